@@ -1,0 +1,1 @@
+//! Models to read, run and copy. Run one with `cargo run --release --example NAME`.

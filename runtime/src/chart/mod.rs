@@ -1,0 +1,3 @@
+//! Statecharts.
+
+pub mod table;

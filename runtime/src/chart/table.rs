@@ -1,0 +1,154 @@
+//! The tables that `statechart!` emits. They drive the chart, and feed its diagrams and statistics.
+
+/// An index into a table's nodes or edges.
+pub type Id = u16;
+
+/// Stands where there is no node, edge or slot.
+pub const NONE: Id = Id::MAX;
+
+/// The node that stands for the chart itself.
+pub const ROOT: Id = 0;
+
+/// The structure of a chart.
+#[derive(Debug)]
+pub struct Table {
+    /// The chart, its states, histories and choices, in source order with parents first.
+    pub nodes: &'static [Node],
+    /// Transitions, initial and default targets, and the branches of choices, grouped by source.
+    pub edges: &'static [Edge],
+    /// The edge of each `after` and `every`.
+    pub timers: &'static [Id],
+}
+
+/// What a node is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// A `state`, with children or without, or the chart.
+    State,
+    /// A `parallel`.
+    Parallel,
+    /// A `final`.
+    Final,
+    /// A `history`.
+    History,
+    /// A `deep history`.
+    DeepHistory,
+    /// A `choice`.
+    Choice,
+}
+
+/// The chart, a state, a history or a choice.
+#[derive(Debug)]
+pub struct Node {
+    /// The name in the source.
+    pub name: &'static str,
+    /// What it is.
+    pub kind: Kind,
+    /// The enclosing node; [`NONE`] for the chart.
+    pub parent: Id,
+    /// The last descendant, or the node itself if it has none.
+    pub last: Id,
+    /// The chart is region 0, and each child state of a `parallel` opens another.
+    pub region: Id,
+    /// The edge of default entry, or a history's default; else [`NONE`].
+    pub initial: Id,
+    /// Where the node's history is recorded, if it has a history among its children; else [`NONE`].
+    pub record: Id,
+    /// The start and end of the node's own timers in [`Table::timers`].
+    pub timers: (Id, Id),
+    /// Whether the node has a `done` transition.
+    pub awaits_done: bool,
+    /// Whether the node has a `when` transition.
+    pub watches: bool,
+}
+
+/// What makes an edge fire.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trigger {
+    /// Default entry into a state, written or implied.
+    Initial,
+    /// The default of a history, as written.
+    Default,
+    /// The default of a history that has none written: its parent's initial targets.
+    ImpliedDefault,
+    /// An `if` or the `else` of a choice.
+    Branch,
+    /// `on`.
+    On,
+    /// `after`.
+    After,
+    /// `every`.
+    Every,
+    /// `when`.
+    When,
+    /// `always`.
+    Always,
+    /// `done`.
+    Done,
+}
+
+/// A way from one node to others.
+#[derive(Debug)]
+pub struct Edge {
+    /// The node that the edge is written in.
+    pub source: Id,
+    /// What makes it fire.
+    pub trigger: Trigger,
+    /// Empty for an internal transition.
+    pub targets: &'static [Id],
+    /// The edge exits and enters only nodes inside this one. [`NONE`] for an internal transition.
+    /// For a `#[local]` transition it is the source.
+    pub scope: Id,
+    /// Whether the timer has `#[resume]`.
+    pub resumes: bool,
+}
+
+/// The source text of a chart, kept apart from its [`Table`] so that firmware does not carry it.
+#[derive(Debug)]
+pub struct Text {
+    /// The `entry`, `exit`, `let` and `defer` items and the parameters, ordered by node.
+    pub notes: &'static [(Id, Note, &'static str)],
+    /// For each edge: its pattern, delay or condition; its guard; its block, without the braces.
+    /// A part that is absent is empty, so an `else` is a branch with no guard.
+    pub labels: &'static [[&'static str; 3]],
+}
+
+/// What a note in a [`Text`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Note {
+    /// `name: Type`.
+    Parameter,
+    /// `name: Type`.
+    Let,
+    /// The block, without the braces.
+    Entry,
+    /// The block, without the braces.
+    Exit,
+    /// The pattern.
+    Defer,
+}
+
+impl Table {
+    #[inline]
+    pub(crate) fn node(&self, id: Id) -> &Node {
+        &self.nodes[usize::from(id)]
+    }
+
+    #[inline]
+    pub(crate) fn edge(&self, id: Id) -> &Edge {
+        &self.edges[usize::from(id)]
+    }
+
+    /// Whether `inner` is a proper descendant of `outer`.
+    #[inline]
+    pub(crate) fn contains(&self, outer: Id, inner: Id) -> bool {
+        outer < inner && inner <= self.node(outer).last
+    }
+
+    /// The direct children of a node, in source order.
+    pub(crate) fn children(&self, parent: Id) -> impl Iterator<Item = Id> {
+        let last = self.node(parent).last;
+        let within = move |id: Id| (id <= last).then_some(id);
+        core::iter::successors(within(parent + 1), move |&child| within(self.node(child).last + 1))
+    }
+}

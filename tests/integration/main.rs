@@ -1,0 +1,1 @@
+//! The integration tests, a module for each behaviour.
