@@ -3,3 +3,40 @@
 #![cfg_attr(not(feature = "std"), no_std)]
 
 pub mod chart;
+#[cfg(feature = "std")]
+pub mod kernel;
+#[cfg(feature = "std")]
+pub mod machine;
+#[cfg(feature = "std")]
+pub mod random;
+#[cfg(feature = "std")]
+pub mod stats;
+#[cfg(feature = "std")]
+mod suggest;
+mod time;
+
+#[cfg(feature = "std")]
+#[doc(no_inline)]
+pub use self::{
+    kernel::{Actor, Error, Model, Result},
+    machine::{Machine, Simulation},
+};
+pub use time::Time;
+
+/// What most models need: `use scaena::prelude::*;`.
+pub mod prelude {
+    pub use crate::Time;
+    #[cfg(feature = "std")]
+    pub use crate::{
+        kernel::{
+            Actor, Addr, Address, Context, Error, Handle, Kernel, Model, Output, Port, Result, RunError,
+            Shared, Source, Stream, Timer,
+        },
+        machine::{Machine, Simulation},
+        random::{
+            Bernoulli, Constant, Empirical, Erlang, Exp, HyperExp, LogNormal, Normal, PoissonArrivals,
+            Triangular, Uniform,
+        },
+        stats::{Counter, Level, Results, Series, Tally},
+    };
+}

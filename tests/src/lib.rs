@@ -1,1 +1,18 @@
 //! Compiles and runs the code of the README and the book.
+
+#[cfg(doctest)]
+macro_rules! pages {
+    ($($name:ident)*) => {$(
+        #[doc = include_str!(concat!("../../book/src/", stringify!($name), ".md"))]
+        mod $name {}
+    )*};
+}
+
+#[cfg(doctest)]
+pages! {
+    actors
+
+    introduction
+
+    statecharts
+}

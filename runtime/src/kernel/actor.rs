@@ -1,0 +1,163 @@
+//! The traits that the parts of a model implement.
+
+use std::ops::Deref;
+
+use super::lane::{Lane, Letter};
+use super::{Addr, Delay, Handle, Kernel, Model, Result, Timer};
+
+/// Something that rests until a message arrives, and then handles it atomically and in zero model time.
+///
+/// An error from any method ends the run.
+///
+/// ```
+/// use scaena::prelude::*;
+///
+/// struct Bell { rings: Counter }
+///
+/// impl Actor for Bell {
+///     type Message = ();
+///
+///     fn start(&mut self, cx: &mut Context<()>) -> Result<()> {
+///         cx.every(15.0, ());
+///         Ok(())
+///     }
+///
+///     fn handle(&mut self, (): (), cx: &mut Context<()>) -> Result<()> {
+///         cx.count(self.rings);
+///         Ok(())
+///     }
+/// }
+///
+/// let model = Model::new();
+/// model.add("bell", Bell { rings: model.counter("rings") });
+/// let mut run = Simulation::new(model);
+/// run.run_until(60.0)?;
+/// assert_eq!(run.results().get("rings")?, 4.0);
+/// # Ok::<(), Error>(())
+/// ```
+#[allow(unused_variables, reason = "the names document the default methods")]
+pub trait Actor: Sized + 'static {
+    /// What can be sent to it.
+    type Message: 'static;
+
+    /// Runs once before any message: when the run starts, or after the handler that spawned the actor.
+    fn start(&mut self, cx: &mut Context<Self::Message>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Handles one message.
+    fn handle(&mut self, message: Self::Message, cx: &mut Context<Self::Message>) -> Result<()>;
+
+    /// Runs when the owner calls [`finish`](crate::Machine::finish) on the run.
+    fn finish(&mut self, cx: &mut Context<Self::Message>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Runs when a timer set with [`Context::set_alarm`] comes due.
+    fn alarm(&mut self, token: u32, cx: &mut Context<Self::Message>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Runs once after the round in which [`Kernel::request_round_end`] was called.
+    fn round_end(&mut self, cx: &mut Context<Self::Message>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Tests the actor's condition, acts on it if it holds, and says whether it did.
+    ///
+    /// It runs when the instant has settled: after [`Kernel::request_check`], and after a change to anything
+    /// that the last check read through `cx`.
+    fn check(&mut self, cx: &mut Context<Self::Message>) -> Result<bool> {
+        Ok(false)
+    }
+}
+
+/// What [`Model::add`] takes: an [`Actor`], or a model of some formalism that knows how to join.
+///
+/// `K` only keeps the implementations apart, and is inferred.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be added to a model",
+    label = "not a component",
+    note = "implement `Actor` for it, or declare it with one of Scaena's macros"
+)]
+pub trait Component<K> {
+    /// What the rest of the model knows it by.
+    type Handle;
+
+    /// Adds the actors, ports and statistics that it is made of.
+    fn add_to(self, model: &Model, name: &str) -> Self::Handle;
+}
+
+#[doc(hidden)]
+#[derive(Debug)]
+pub enum IsActor {}
+
+impl<A: Actor> Component<IsActor> for A {
+    type Handle = Handle<A>;
+
+    fn add_to(self, model: &Model, name: &str) -> Handle<A> {
+        let handle = model.reserve(name);
+        model.install(handle, self);
+        handle
+    }
+}
+
+/// What a handler acts through: the calls that know the actor's message type, and by `Deref` all of [`Kernel`].
+pub struct Context<'a, M> {
+    pub(super) kernel: &'a Kernel,
+    pub(super) lane: &'a Lane<M>,
+}
+
+impl<M> Clone for Context<'_, M> {
+    fn clone(&self) -> Self {
+        Self { kernel: self.kernel, lane: self.lane }
+    }
+}
+
+impl<M> std::fmt::Debug for Context<'_, M> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Context").field(self.kernel).finish()
+    }
+}
+
+impl<M> Deref for Context<'_, M> {
+    type Target = Kernel;
+
+    #[inline]
+    fn deref(&self) -> &Kernel {
+        self.kernel
+    }
+}
+
+impl<M: 'static> Context<'_, M> {
+    /// The actor's own address.
+    #[inline]
+    pub fn me(&self) -> Addr<M> {
+        Addr::new(self.id())
+    }
+
+    /// Sends the actor a message of its own after a delay.
+    #[inline]
+    pub fn schedule<K>(&self, delay: impl Delay<K>, message: M) -> Timer {
+        self.post_in(self.lane, self.id(), delay.length(self), Letter::Message(message))
+    }
+
+    /// Sends the actor a copy of the message after every period, until the timer is cancelled. A random
+    /// period is drawn anew each time.
+    pub fn every<K>(&self, period: impl Delay<K> + 'static, message: M) -> Timer
+    where
+        M: Clone,
+    {
+        let first = period.length(self);
+        let repeat = self.lane.add_repeat(Box::new(move |kernel| (period.length(kernel), message.clone())));
+        let timer = self.post_in(self.lane, self.id(), first, Letter::Repeat(repeat));
+        self.lane.track_repeat(repeat, timer);
+        timer
+    }
+
+    /// Sets a timer that carries a token and no message. It comes to [`Actor::alarm`].
+    #[inline]
+    pub fn set_alarm<K>(&self, delay: impl Delay<K>, token: u32) -> Timer {
+        self.post_in(self.lane, self.id(), delay.length(self), Letter::Alarm(token))
+    }
+}

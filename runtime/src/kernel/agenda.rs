@@ -1,0 +1,323 @@
+//! The queue of future deliveries: earliest first, and first in, first out at one instant.
+//!
+//! The nearest entries sit in a short sorted list, which is all that a small model ever uses. The rest sit in
+//! a radix queue with 6-bit digits, whose cost hardly grows with its size. Equal keys always share a bucket
+//! and every move is stable, so ties need no sequence number.
+
+use crate::time::Key;
+
+/// Names one pending letter.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Ticket {
+    pub(super) family: u32,
+    pub(super) slot: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Entry {
+    pub(super) key: Key,
+    pub(super) ticket: Ticket,
+}
+
+/// The sorted list is emptied into the buckets when it outgrows this.
+const MOST_NEAR: usize = 32;
+/// Buckets are chains of chunks from one pool, so memory follows the entries as time moves through the buckets.
+const CHUNK: usize = 16;
+const DIGIT_BITS: u32 = 6;
+const DIGITS: usize = 1 << DIGIT_BITS;
+const LEVELS: usize = Key::BITS.div_ceil(DIGIT_BITS) as usize;
+
+pub(super) struct Agenda {
+    /// Every entry with a key below `bound`, the next one last.
+    near: Vec<Entry>,
+    bound: Key,
+    far: Radix,
+}
+
+impl Default for Agenda {
+    fn default() -> Self {
+        Self { near: Vec::new(), bound: Key::MAX, far: Radix::default() }
+    }
+}
+
+impl Agenda {
+    pub(super) fn len(&self) -> usize {
+        self.near.len() + self.far.len
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, entry: Entry) {
+        if entry.key >= self.bound {
+            self.far.push(entry);
+        } else if self.near.len() < MOST_NEAR {
+            insert(&mut self.near, entry);
+        } else {
+            self.spill(entry);
+        }
+    }
+
+    #[cold]
+    fn spill(&mut self, entry: Entry) {
+        self.near.drain(..).rev().chain([entry]).for_each(|entry| self.far.push(entry));
+        self.bound = 0;
+    }
+
+    pub(super) fn peek(&self) -> Option<Key> {
+        self.near.last().map(|entry| entry.key).or_else(|| Some(self.far.buckets[self.far.first()?].least))
+    }
+
+    /// Takes the next entry, unless it is later than `limit`.
+    #[inline]
+    pub(super) fn pop(&mut self, limit: Key) -> Option<Entry> {
+        if self.near.is_empty() {
+            self.refill(limit);
+        }
+        self.near.pop_if(|entry| entry.key <= limit)
+    }
+
+    /// Splits the first bucket until it is small or holds one instant, and makes that the sorted list.
+    #[inline(never)]
+    fn refill(&mut self, limit: Key) {
+        let Self { near, far, bound } = self;
+        while let Some(first) = far.first().filter(|&first| far.buckets[first].least <= limit) {
+            let bucket = far.detach(first);
+            if bucket.last_chunk() == bucket.head {
+                far.drain(bucket, |_, entry| insert(near, entry));
+                *bound = if far.len == 0 { Key::MAX } else { near[0].key + 1 };
+                return;
+            } else if first < DIGITS {
+                far.drain(bucket, |_, entry| near.push(entry));
+                near.reverse();
+                *bound = bucket.least + 1;
+                return;
+            }
+            far.floor = bucket.least;
+            far.drain(bucket, Radix::place);
+        }
+    }
+
+    pub(super) fn retain(&mut self, mut keep: impl FnMut(Ticket) -> bool) {
+        self.near.retain(|entry| keep(entry.ticket));
+        let mut from = 0;
+        while let Some(index) = self.far.first_from(from) {
+            let bucket = self.far.detach(index);
+            self.far.drain(bucket, |far, entry| {
+                if keep(entry.ticket) {
+                    far.place(entry);
+                }
+            });
+            from = index + 1;
+        }
+    }
+}
+
+#[inline]
+fn insert(sorted: &mut Vec<Entry>, entry: Entry) {
+    let mut at = sorted.len();
+    sorted.push(entry);
+    while at > 0 && sorted[at - 1].key <= entry.key {
+        sorted[at] = sorted[at - 1];
+        at -= 1;
+    }
+    sorted[at] = entry;
+}
+
+#[derive(Clone, Copy, Default)]
+struct Bucket {
+    least: Key,
+    /// The first chunk.
+    head: u32,
+    /// The position in the pool after the last entry; 0 in an empty bucket.
+    tail: u32,
+}
+
+impl Bucket {
+    fn last_chunk(self) -> u32 {
+        (self.tail - 1) / CHUNK as u32
+    }
+}
+
+/// An entry's bucket is given by the highest digit in which its key differs from the floor, and by that digit.
+struct Radix {
+    /// No key is below this. It rises only to a key that is about to be popped, and never on a peek.
+    floor: Key,
+    len: usize,
+    buckets: Box<[Bucket; LEVELS * DIGITS]>,
+    /// A bit for each bucket in use, and a bit for each level with one.
+    digits: [u64; LEVELS],
+    levels: u32,
+    pool: Vec<Entry>,
+    /// For each chunk, the one after it in its bucket.
+    next: Vec<u32>,
+    free: Vec<u32>,
+}
+
+impl Default for Radix {
+    fn default() -> Self {
+        let buckets = Box::new([Bucket::default(); LEVELS * DIGITS]);
+        let (floor, len, digits, levels, pool, next, free) = Default::default();
+        Self { floor, len, buckets, digits, levels, pool, next, free }
+    }
+}
+
+impl Radix {
+    #[inline(never)]
+    fn push(&mut self, entry: Entry) {
+        if entry.key < self.floor {
+            self.lower_floor(entry.key);
+        }
+        self.place(entry);
+    }
+
+    /// Needed only when popping cancelled entries has carried the floor past the clock.
+    #[cold]
+    fn lower_floor(&mut self, floor: Key) {
+        let mut entries = Vec::with_capacity(self.len);
+        while let Some(first) = self.first() {
+            let bucket = self.detach(first);
+            self.drain(bucket, |_, entry| entries.push(entry));
+        }
+        self.floor = floor;
+        entries.into_iter().for_each(|entry| self.place(entry));
+    }
+
+    #[inline(always)]
+    fn place(&mut self, entry: Entry) {
+        let level = ((entry.key ^ self.floor) | 1).ilog2() / DIGIT_BITS;
+        let digit = (entry.key >> (level * DIGIT_BITS)) as usize % DIGITS;
+        let index = level as usize * DIGITS + digit;
+        let mut tail = self.buckets[index].tail as usize;
+        if tail.is_multiple_of(CHUNK) {
+            let chunk = self.free.pop().unwrap_or_else(|| self.grow());
+            if tail == 0 {
+                self.buckets[index] = Bucket { least: Key::MAX, head: chunk, tail: 0 };
+                self.digits[level as usize] |= 1 << digit;
+                self.levels |= 1 << level;
+            } else {
+                self.next[tail / CHUNK - 1] = chunk;
+            }
+            tail = chunk as usize * CHUNK;
+        }
+        self.pool[tail] = entry;
+        let bucket = &mut self.buckets[index];
+        bucket.tail = tail as u32 + 1;
+        bucket.least = bucket.least.min(entry.key);
+        self.len += 1;
+    }
+
+    #[cold]
+    fn grow(&mut self) -> u32 {
+        assert!(u32::try_from(self.pool.len() + CHUNK).is_ok(), "over four billion messages are pending");
+        self.pool.extend([Entry::default(); CHUNK]);
+        self.next.push(0);
+        self.next.len() as u32 - 1
+    }
+
+    #[inline]
+    fn first(&self) -> Option<usize> {
+        let level = self.levels.trailing_zeros() as usize;
+        Some(level * DIGITS + self.digits.get(level)?.trailing_zeros() as usize)
+    }
+
+    fn first_from(&self, from: usize) -> Option<usize> {
+        (from / DIGITS..LEVELS).find_map(|level| {
+            let skipped = from.saturating_sub(level * DIGITS);
+            let digits = self.digits[level] >> skipped << skipped;
+            (digits != 0).then(|| level * DIGITS + digits.trailing_zeros() as usize)
+        })
+    }
+
+    #[inline]
+    fn detach(&mut self, index: usize) -> Bucket {
+        let level = index / DIGITS;
+        self.digits[level] &= !(1 << (index % DIGITS));
+        self.levels &= !(u32::from(self.digits[level] == 0) << level);
+        std::mem::take(&mut self.buckets[index])
+    }
+
+    /// Hands over the entries of a detached bucket in order, and frees its chunks.
+    #[inline(always)]
+    fn drain(&mut self, bucket: Bucket, mut take: impl FnMut(&mut Self, Entry)) {
+        let last = bucket.last_chunk();
+        let mut chunk = bucket.head;
+        loop {
+            let start = chunk as usize * CHUNK;
+            let end = if chunk == last { bucket.tail as usize } else { start + CHUNK };
+            self.len -= end - start;
+            for at in start..end {
+                let entry = self.pool[at];
+                take(self, entry);
+            }
+            self.free.push(chunk);
+            if chunk == last {
+                return;
+            }
+            chunk = self.next[chunk as usize];
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[derive(Clone, Debug)]
+    enum Step {
+        Push { ahead: u64, copies: u32 },
+        PushEarlier(u64),
+        Pop { ahead: u64, count: u32 },
+        Cancel(u32),
+    }
+
+    fn ahead() -> impl Strategy<Value = u64> + Clone {
+        prop_oneof![0..4u64, 0..300u64, (0..50u32, 0..64u64).prop_map(|(shift, digit)| digit << shift)]
+    }
+
+    fn step() -> impl Strategy<Value = Step> {
+        prop_oneof![
+            30 => ahead().prop_map(|ahead| Step::Push { ahead, copies: 1 }),
+            3 => (ahead(), 1..50u32).prop_map(|(ahead, copies)| Step::Push { ahead, copies }),
+            1 => ahead().prop_map(Step::PushEarlier),
+            10 => (ahead(), 1..12u32).prop_map(|(ahead, count)| Step::Pop { ahead, count }),
+            1 => (2..5u32).prop_map(Step::Cancel),
+        ]
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn behaves_like_a_sorted_list(steps in prop::collection::vec(step(), 0..400)) {
+            let (mut agenda, mut list, mut now, mut serial) = (Agenda::default(), Vec::<Entry>::new(), 0u64, 0);
+            for step in steps {
+                let mut push = |key| {
+                    serial += 1;
+                    let entry = Entry { key, ticket: Ticket { family: 0, slot: serial } };
+                    agenda.push(entry);
+                    list.insert(list.partition_point(|other| other.key <= key), entry);
+                };
+                match step {
+                    Step::Push { ahead, copies } => (0..copies).for_each(|_| push(now + ahead)),
+                    Step::PushEarlier(back) => push(now.saturating_sub(back)),
+                    Step::Pop { ahead, count } => {
+                        let limit = now + ahead;
+                        for _ in 0..count {
+                            let expected = list.first().is_some_and(|first| first.key <= limit).then(|| list.remove(0));
+                            prop_assert_eq!(agenda.pop(limit), expected);
+                            now = expected.map_or(now, |entry| entry.key);
+                        }
+                    }
+                    Step::Cancel(every) => {
+                        agenda.retain(|ticket| ticket.slot % every != 0);
+                        list.retain(|entry| entry.ticket.slot % every != 0);
+                    }
+                }
+                prop_assert_eq!(agenda.peek(), list.first().map(|entry| entry.key));
+                prop_assert_eq!(agenda.len(), list.len());
+            }
+            prop_assert_eq!(std::iter::from_fn(|| agenda.pop(Key::MAX)).collect::<Vec<_>>(), list);
+        }
+    }
+}

@@ -1,0 +1,271 @@
+//! The actors of one type, side by side, so that a delivery costs one dynamic call.
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use super::lane::{Lane, Letter, Receiver};
+use super::names::{Name, short_type_name};
+use super::observe::Happening;
+use super::store::Arena;
+use super::{Actor, ActorId, Context, Kernel, Result, RunErrorKind, Timer};
+use crate::random::Seed;
+use crate::time::{Key, NEVER};
+
+/// An index into one of the kernel's side tables, which only some actors have an entry in.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Extra(Option<std::num::NonZeroU32>);
+
+impl Extra {
+    pub(super) fn new(index: u32) -> Self {
+        Self(std::num::NonZeroU32::new(index + 1))
+    }
+
+    #[inline]
+    pub(super) fn index(self) -> Option<u32> {
+        self.0.map(|number| number.get() - 1)
+    }
+}
+
+/// What the kernel keeps about every actor.
+#[derive(Default)]
+pub(super) struct Member {
+    pub(super) seed: Cell<Seed>,
+    pub(super) generation: Cell<u32>,
+    /// Its own name, or else that of its scope or of its first named ancestor.
+    pub(super) name: Cell<Name>,
+    /// 0 for an actor with a name of its own.
+    pub(super) serial: Cell<u32>,
+    pub(super) children: Cell<u32>,
+    pub(super) generator: Cell<Extra>,
+    pub(super) shares: Cell<Extra>,
+    pub(super) watch: Cell<Extra>,
+    pub(super) is_present: Cell<bool>,
+    pub(super) awaits_round_end: Cell<bool>,
+}
+
+impl Member {
+    pub(super) fn next_child_seed(&self) -> Seed {
+        self.seed.get().child(self.children.replace(self.children.get().wrapping_add(1)).into())
+    }
+}
+
+pub(super) struct Seat<A> {
+    pub(super) member: Member,
+    pub(super) actor: RefCell<Option<A>>,
+}
+
+impl<A> Default for Seat<A> {
+    fn default() -> Self {
+        Self { member: Member::default(), actor: RefCell::new(None) }
+    }
+}
+
+pub(super) struct Family<A: Actor> {
+    pub(super) number: u32,
+    pub(super) lane: Rc<Lane<A::Message>>,
+    seats: Arena<Seat<A>>,
+    len: Cell<u32>,
+    vacant: RefCell<Vec<u32>>,
+}
+
+/// A call that is no letter.
+#[derive(Clone, Copy)]
+pub(super) enum Hook {
+    Start,
+    RoundEnd,
+    Check,
+    Finish,
+}
+
+/// A [`Family`] without its type.
+pub(super) trait AnyFamily: Any {
+    fn type_name(&self) -> &'static str;
+    fn member(&self, index: u32) -> &Member;
+    fn present(&self, home: u32) -> Vec<ActorId>;
+    /// Moves the clock to `key` and delivers the letter, unless it was cancelled or its actor has retired.
+    fn deliver(&self, slot: u32, key: Key, kernel: &Kernel) -> bool;
+    /// Says whether the hook ran, and for a check whether it fired.
+    fn call(&self, id: ActorId, hook: Hook, kernel: &Kernel) -> bool;
+    fn cancel(&self, timer: Timer) -> bool;
+    fn reset(&self, timer: Timer, due: Key, kernel: &Kernel) -> Option<Timer>;
+    fn current(&self, timer: Timer) -> Option<Timer>;
+    fn bury(&self, slot: u32) -> bool;
+    fn vacate(&self, index: u32);
+    fn clear(&self);
+}
+
+impl<A: Actor> Family<A> {
+    pub(super) fn new(number: u32) -> Self {
+        let (lane, seats, len, vacant) = Default::default();
+        Self { number, lane, seats, len, vacant }
+    }
+
+    #[inline]
+    pub(super) fn occupy(&self, home: u32) -> (ActorId, &Seat<A>) {
+        let index = self.vacant.borrow_mut().pop().unwrap_or_else(|| self.len.replace(self.len.get() + 1));
+        let seat = self.seats.make(index);
+        seat.member.is_present.set(true);
+        (ActorId { home, family: self.number, index, generation: seat.member.generation.get() }, seat)
+    }
+
+    /// The seat, unless that actor has retired.
+    #[inline]
+    pub(super) fn seat(&self, (index, generation): Receiver) -> Option<&Seat<A>> {
+        self.seats.get(index).filter(|seat| seat.member.generation.get() == generation)
+    }
+
+    #[inline]
+    fn id(&self, (index, generation): Receiver, kernel: &Kernel) -> ActorId {
+        ActorId { home: kernel.home, family: self.number, index, generation }
+    }
+
+    /// Gives the actor its turn. `act` says whether the actor may have changed.
+    #[inline(always)]
+    fn turn(
+        &self,
+        seat: &Seat<A>,
+        kernel: &Kernel,
+        act: impl FnOnce(&mut A, &mut Context<A::Message>) -> Result<bool>,
+    ) -> bool {
+        let outcome = match &mut *seat.actor.borrow_mut() {
+            Some(actor) => act(actor, &mut Context { kernel, lane: &self.lane }),
+            None => return kernel.fail_with(false, RunErrorKind::NotInstalled),
+        };
+        let acted =
+            outcome.unwrap_or_else(|error| kernel.fail_with(true, RunErrorKind::Handler(error.into())));
+        if acted && let Some(watch) = seat.member.watch.get().index() {
+            kernel.conditions.actor_changed(watch, kernel);
+        }
+        acted
+    }
+
+    #[cold]
+    fn drop_letter(&self, letter: Letter<A::Message>, kernel: &Kernel) {
+        match letter {
+            Letter::Message(_) => kernel.dropped.set(kernel.dropped.get() + 1),
+            Letter::Repeat(repeat) => {
+                let (timer, _repeater) = self.lane.remove_repeat(repeat);
+                self.lane.withdraw(timer.ticket.slot, timer.stamp);
+                self.lane.bury(timer.ticket.slot);
+            }
+            _ => {}
+        }
+    }
+}
+
+impl<A: Actor> AnyFamily for Family<A> {
+    fn type_name(&self) -> &'static str {
+        short_type_name::<A>()
+    }
+
+    fn member(&self, index: u32) -> &Member {
+        &self.seats.make(index).member
+    }
+
+    fn present(&self, home: u32) -> Vec<ActorId> {
+        let members = (0..).zip(self.seats.iter().map(|seat| &seat.member));
+        members
+            .filter(|(_, member)| member.is_present.get())
+            .map(|(index, member)| ActorId {
+                home,
+                family: self.number,
+                index,
+                generation: member.generation.get(),
+            })
+            .collect()
+    }
+
+    fn deliver(&self, slot: u32, key: Key, kernel: &Kernel) -> bool {
+        let (to, letter) = self.lane.take(slot);
+        if let Letter::Tombstone | Letter::Free(_) = letter {
+            kernel.tombstones.set(kernel.tombstones.get().saturating_sub(1));
+            return false;
+        }
+        let Some(seat) = self.seat(to) else {
+            self.drop_letter(letter, kernel);
+            return false;
+        };
+        kernel.set_clock(key);
+        kernel.current.set(self.id(to, kernel));
+        let message = match letter {
+            Letter::Message(message) => Some(message),
+            Letter::Repeat(repeat) => self.lane.repeat(repeat, kernel),
+            Letter::Alarm(token) => {
+                kernel.observe(|| Happening::Alarm(token));
+                return self.turn(seat, kernel, |actor, cx| actor.alarm(token, cx).map(|()| true));
+            }
+            Letter::Tombstone | Letter::Free(_) => None,
+        };
+        let Some(message) = message else { return false };
+        kernel.observe(|| Happening::Message { value: &message, type_name: short_type_name::<A::Message>() });
+        self.turn(seat, kernel, |actor, cx| actor.handle(message, cx).map(|()| true))
+    }
+
+    fn call(&self, id: ActorId, hook: Hook, kernel: &Kernel) -> bool {
+        let Some(seat) = self.seat((id.index, id.generation)) else { return false };
+        kernel.current.set(id);
+        self.turn(seat, kernel, |actor, cx| match hook {
+            Hook::Start => actor.start(cx).map(|()| true),
+            Hook::RoundEnd => {
+                seat.member.awaits_round_end.set(false);
+                actor.round_end(cx).map(|()| true)
+            }
+            Hook::Check => actor.check(cx),
+            Hook::Finish => actor.finish(cx).map(|()| true),
+        })
+    }
+
+    fn cancel(&self, timer: Timer) -> bool {
+        let Some((_, letter)) = self.lane.withdraw(timer.ticket.slot, timer.stamp) else { return false };
+        let due = match letter {
+            Letter::Repeat(repeat) => self.lane.remove_repeat(repeat).0.due,
+            _ => timer.due,
+        };
+        if due == NEVER {
+            self.lane.bury(timer.ticket.slot);
+        }
+        true
+    }
+
+    fn reset(&self, timer: Timer, due: Key, kernel: &Kernel) -> Option<Timer> {
+        let old = self.lane.current(timer)?;
+        let (to, letter) = self.lane.withdraw(old.ticket.slot, old.stamp)?;
+        if old.due == NEVER {
+            self.lane.bury(old.ticket.slot);
+        }
+        let repeat = if let Letter::Repeat(repeat) = letter { Some(repeat) } else { None };
+        let new = kernel.post(&self.lane, self.id(to, kernel), due, letter);
+        repeat.inspect(|&repeat| self.lane.track_repeat(repeat, new));
+        Some(new)
+    }
+
+    fn current(&self, timer: Timer) -> Option<Timer> {
+        self.lane.current(timer)
+    }
+
+    fn bury(&self, slot: u32) -> bool {
+        self.lane.bury(slot)
+    }
+
+    fn vacate(&self, index: u32) {
+        let Seat { member, actor } = self.seats.make(index);
+        let generation = member.generation.get() + 1;
+        member.generation.set(generation);
+        member.is_present.set(false);
+        member.awaits_round_end.set(false);
+        member.children.set(0);
+        // A seat whose generations have run out stays empty, so that no old address comes back to life.
+        if generation < u32::MAX {
+            self.vacant.borrow_mut().push(index);
+        }
+        drop(actor.take());
+    }
+
+    fn clear(&self) {
+        self.seats
+            .iter()
+            .for_each(|seat| drop(seat.actor.try_borrow_mut().ok().and_then(|mut actor| actor.take())));
+        self.lane.clear();
+    }
+}

@@ -1,0 +1,158 @@
+//! The letters that are on their way to the actors of one type.
+
+use std::cell::RefCell;
+
+use super::store::Slab;
+use super::{ActorId, Kernel, Timer};
+use crate::Time;
+
+pub(super) enum Letter<M> {
+    Message(M),
+    Alarm(u32),
+    /// An index into the lane's repeats.
+    Repeat(u32),
+    /// Cancelled, but still named by an entry of the agenda or the round.
+    Tombstone,
+    /// Unused, and followed by this slot in the free list.
+    Free(u32),
+}
+
+/// The receiver's index and generation.
+pub(super) type Receiver = (u32, u32);
+
+struct Slot<M> {
+    /// Changes whenever a letter leaves, so that an old [`Timer`] cannot touch the next one.
+    stamp: u64,
+    to: Receiver,
+    letter: Letter<M>,
+}
+
+struct Slots<M> {
+    all: Vec<Slot<M>>,
+    first_free: u32,
+}
+
+/// Gives the next period and the next copy of a repeating message.
+pub(super) type Repeater<M> = Box<dyn FnMut(&Kernel) -> (Time, M)>;
+
+#[derive(Default)]
+struct Repeat<R> {
+    repeater: Option<R>,
+    /// The current period, which the owner's copy of the timer does not know.
+    timer: Timer,
+}
+
+pub(super) struct Lane<M> {
+    slots: RefCell<Slots<M>>,
+    repeats: RefCell<Slab<Repeat<Repeater<M>>>>,
+}
+
+impl<M> Default for Lane<M> {
+    fn default() -> Self {
+        Self {
+            slots: RefCell::new(Slots { all: Vec::new(), first_free: u32::MAX }),
+            repeats: RefCell::default(),
+        }
+    }
+}
+
+// Letters are always dropped after the borrow ends, since a message may hold a guard that calls the kernel.
+impl<M> Lane<M> {
+    /// Returns the slot and its stamp.
+    #[inline]
+    pub(super) fn put(&self, to: ActorId, letter: Letter<M>) -> (u32, u64) {
+        let slots = &mut *self.slots.borrow_mut();
+        let (index, to) = (slots.first_free, (to.index, to.generation));
+        if let Some(slot) = slots.all.get_mut(index as usize)
+            && let Letter::Free(next) = slot.letter
+        {
+            slots.first_free = next;
+            slot.to = to;
+            slot.letter = letter;
+            return (index, slot.stamp);
+        }
+        slots.grow(Slot { stamp: 1, to, letter })
+    }
+
+    /// Empties a slot that has come due. A repeat keeps its slot.
+    #[inline]
+    pub(super) fn take(&self, index: u32) -> (Receiver, Letter<M>) {
+        let slots = &mut *self.slots.borrow_mut();
+        let slot = &mut slots.all[index as usize];
+        if let Letter::Repeat(repeat) = slot.letter {
+            return (slot.to, Letter::Repeat(repeat));
+        }
+        slot.stamp += 1;
+        let next = std::mem::replace(&mut slots.first_free, index);
+        (slot.to, std::mem::replace(&mut slot.letter, Letter::Free(next)))
+    }
+
+    /// Swaps a pending letter for a tombstone.
+    #[inline]
+    pub(super) fn withdraw(&self, index: u32, stamp: u64) -> Option<(Receiver, Letter<M>)> {
+        let slots = &mut *self.slots.borrow_mut();
+        let slot = slots.all.get_mut(index as usize).filter(|slot| slot.stamp == stamp)?;
+        slot.stamp += 1;
+        Some((slot.to, std::mem::replace(&mut slot.letter, Letter::Tombstone)))
+    }
+
+    /// Frees the slot if it holds a tombstone, and says whether it did.
+    pub(super) fn bury(&self, index: u32) -> bool {
+        let is_tombstone = matches!(self.slots.borrow().all[index as usize].letter, Letter::Tombstone);
+        if is_tombstone {
+            self.take(index);
+        }
+        is_tombstone
+    }
+
+    /// The timer as it now stands, if it is still pending.
+    pub(super) fn current(&self, timer: Timer) -> Option<Timer> {
+        let slots = self.slots.borrow();
+        let slot = slots.all.get(timer.ticket.slot as usize).filter(|slot| slot.stamp == timer.stamp)?;
+        Some(if let Letter::Repeat(repeat) = slot.letter {
+            self.repeats.borrow()[repeat].timer
+        } else {
+            timer
+        })
+    }
+
+    pub(super) fn add_repeat(&self, repeater: Repeater<M>) -> u32 {
+        self.repeats.borrow_mut().insert(Repeat { repeater: Some(repeater), timer: Timer::default() })
+    }
+
+    pub(super) fn track_repeat(&self, repeat: u32, timer: Timer) {
+        self.repeats.borrow_mut()[repeat].timer = timer;
+    }
+
+    /// Queues the next period, and returns the message of this one.
+    pub(super) fn repeat(&self, repeat: u32, kernel: &Kernel) -> Option<M> {
+        let mut repeater = self.repeats.borrow_mut()[repeat].repeater.take()?;
+        let (period, message) = repeater(kernel);
+        let repeat = &mut self.repeats.borrow_mut()[repeat];
+        repeat.repeater = Some(repeater);
+        (repeat.timer.set, repeat.timer.due) = (kernel.key.get(), kernel.due_in(period));
+        kernel.queue(repeat.timer.due, repeat.timer.ticket);
+        Some(message)
+    }
+
+    pub(super) fn remove_repeat(&self, repeat: u32) -> (Timer, Option<Repeater<M>>) {
+        let repeats = &mut *self.repeats.borrow_mut();
+        repeats.free(repeat);
+        (repeats[repeat].timer, repeats[repeat].repeater.take())
+    }
+
+    pub(super) fn clear(&self) {
+        let emptied = Self::default();
+        self.slots.swap(&emptied.slots);
+        self.repeats.swap(&emptied.repeats);
+    }
+}
+
+impl<M> Slots<M> {
+    #[cold]
+    fn grow(&mut self, slot: Slot<M>) -> (u32, u64) {
+        let stamp = slot.stamp;
+        self.all.push(slot);
+        (self.all.len() as u32 - 1, stamp)
+    }
+}

@@ -1,0 +1,239 @@
+//! The actor kernel that every formalism runs on.
+//!
+//! A [`Model`] is built from components, and a [`Machine`](crate::Machine) runs it. Handlers act through a
+//! [`Context`], which gives them the [`Kernel`].
+//!
+//! # Order
+//!
+//! A message with a delay is delivered in round 0 of its instant. One with no delay belongs to the next round
+//! of the same instant. Within a round, first sent is first served. When no message is left in an instant it
+//! has *settled*, and conditions are checked, one at a time, with the instant settling again after each.
+
+mod actor;
+mod address;
+mod agenda;
+mod conditions;
+mod delay;
+mod engine;
+mod error;
+mod family;
+mod lane;
+mod measure;
+mod model;
+mod names;
+mod observe;
+mod population;
+mod ports;
+mod post;
+mod shared;
+mod store;
+mod streams;
+
+use std::any::{Any, TypeId};
+use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::{HashMap, VecDeque};
+use std::fmt;
+use std::rc::{Rc, Weak};
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::Duration;
+
+pub use actor::{Actor, Component, Context};
+pub(crate) use address::plain_data;
+pub use address::{ActorId, Addr, Address, Handle};
+pub use conditions::Signal;
+pub use delay::Delay;
+pub use engine::Engine;
+pub use error::{Error, Result, RunError, RunErrorKind};
+pub use measure::{Measure, Shares};
+pub use model::Model;
+pub(crate) use names::short_type_name;
+pub use observe::{Happening, Observation};
+pub use ports::{Coupling, Output, Port, Probe, Source};
+pub use post::Timer;
+pub use shared::Shared;
+pub use streams::{Draw, Sample, Stream};
+
+use self::agenda::{Agenda, Ticket};
+use self::store::{Arena, Slab};
+use crate::random::{Generator, Seed};
+use crate::stats::Registry;
+use crate::time::{Key, Scale, Time};
+
+/// A running model as its actors see it: the clock, the post, randomness, statistics and shared state.
+///
+/// Every `cx` dereferences to it, so a helper function can take `cx: &Kernel` whatever calls it. Between the
+/// calls of a run, the owner gets it from [`Machine::kernel`](crate::Machine::kernel).
+///
+/// A mistake, such as a negative delay, does not interrupt the handler. It ends the run once the handler returns.
+pub struct Kernel {
+    this: Weak<Self>,
+    /// Tells this model's handles from those of any other.
+    home: u32,
+    seed: Seed,
+
+    scale: Cell<Scale>,
+    unit: Cell<Duration>,
+    key: Cell<Key>,
+    now: Cell<Time>,
+    round: Cell<u32>,
+    round_limit: Cell<u32>,
+    warm_up: Cell<Time>,
+
+    agenda: RefCell<Agenda>,
+    /// What is left of this round, followed by the next.
+    ready: RefCell<VecDeque<Ticket>>,
+    left_in_round: Cell<usize>,
+    round_ends: RefCell<Vec<ActorId>>,
+    tombstones: Cell<usize>,
+    dropped: Cell<u64>,
+
+    /// Whose turn it is.
+    current: Cell<ActorId>,
+    /// Set when there is more to do than take the next entry of the agenda.
+    attention: Cell<bool>,
+    is_stopping: Cell<bool>,
+    fault: OnceCell<RunError>,
+
+    population: population::Population,
+    names: RefCell<names::Names>,
+    wiring: ports::Wiring,
+    conditions: conditions::Conditions,
+    generators: RefCell<Slab<Generator>>,
+    streams: RefCell<Vec<Box<dyn streams::AnyStream>>>,
+    shared: Arena<OnceCell<Box<dyn shared::AnyShared>>>,
+    shared_count: Cell<u32>,
+    services: RefCell<HashMap<TypeId, Rc<dyn Any>>>,
+    statistics: RefCell<Registry>,
+    measures: measure::Measures,
+    observers: observe::Observers,
+}
+
+impl fmt::Debug for Kernel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Kernel")
+            .field("now", &self.now.get())
+            .field("round", &self.round())
+            .finish_non_exhaustive()
+    }
+}
+
+impl Kernel {
+    fn new(seed: Seed) -> Rc<Self> {
+        static HOMES: AtomicU32 = AtomicU32::new(1);
+        let home = HOMES.fetch_add(1, Ordering::Relaxed);
+        let kernel = Rc::new_cyclic(|this| Self {
+            this: this.clone(),
+            home,
+            seed,
+            scale: Cell::default(),
+            unit: Cell::new(Duration::from_secs(1)),
+            key: Cell::default(),
+            now: Cell::default(),
+            round: Cell::default(),
+            round_limit: Cell::new(1_000_000),
+            warm_up: Cell::default(),
+            agenda: RefCell::default(),
+            ready: RefCell::default(),
+            left_in_round: Cell::default(),
+            round_ends: RefCell::default(),
+            tombstones: Cell::default(),
+            dropped: Cell::default(),
+            current: Cell::new(population::owner(home)),
+            attention: Cell::new(true),
+            is_stopping: Cell::default(),
+            fault: OnceCell::new(),
+            population: Default::default(),
+            names: RefCell::default(),
+            wiring: Default::default(),
+            conditions: Default::default(),
+            generators: RefCell::default(),
+            streams: RefCell::default(),
+            shared: Arena::default(),
+            shared_count: Cell::default(),
+            services: RefCell::default(),
+            statistics: RefCell::default(),
+            measures: Default::default(),
+            observers: Default::default(),
+        });
+        kernel.seat_owner();
+        kernel
+    }
+
+    /// The model time. A condition that reads it is checked again at every later instant at which
+    /// something happens.
+    #[inline]
+    pub fn now(&self) -> Time {
+        self.depend_on(&self.conditions.clock);
+        self.now.get()
+    }
+
+    /// The round within the current instant, from 0.
+    pub fn round(&self) -> u32 {
+        self.round.get()
+    }
+
+    /// How long one unit of model time is.
+    pub fn unit(&self) -> Duration {
+        self.unit.get()
+    }
+
+    #[inline]
+    fn set_clock(&self, key: Key) {
+        self.key.set(key);
+        self.now.set(self.scale.get().time(key));
+    }
+
+    /// Ends the run after this round.
+    pub fn stop(&self) {
+        self.is_stopping.set(true);
+        self.attention.set(true);
+    }
+
+    /// Ends the run with an error in the current actor's name, as if its handler had returned it.
+    pub fn fail(&self, error: impl Into<Error>) {
+        self.fail_with((), RunErrorKind::Handler(error.into().into()));
+    }
+
+    /// Notes the run's first fault, and returns `stand_in` for the caller to go on with.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn fail_with<T>(&self, stand_in: T, kind: RunErrorKind) -> T {
+        let id = self.current.get();
+        let actor = (id != population::owner(self.home)).then(|| self.name_of(id));
+        self.fault.get_or_init(|| RunError { kind, actor, time: self.now.get() });
+        self.attention.set(true);
+        stand_in
+    }
+
+    /// Whether a handle is this model's. If it is not, the run fails.
+    #[inline]
+    fn owns(&self, home: u32) -> bool {
+        home == self.home || self.fail_with(false, RunErrorKind::ForeignHandle)
+    }
+
+    /// Asks for one call of [`Actor::round_end`] after the current round. From within `round_end`, it asks
+    /// for one after the next.
+    pub fn request_round_end(&self) {
+        if !self.member(self.id()).awaits_round_end.replace(true) {
+            self.round_ends.borrow_mut().push(self.id());
+            self.attention.set(true);
+        }
+    }
+
+    /// The service of this type, if [`Model::service`] has made it.
+    pub fn service<S: 'static>(&self) -> Option<Rc<S>> {
+        self.services.borrow().get(&TypeId::of::<S>())?.clone().downcast().ok()
+    }
+
+    /// An owning reference, for what must outlive a handler, such as a future or a guard.
+    pub fn share(&self) -> Rc<Self> {
+        self.this.upgrade().expect("a kernel is only ever reached through its `Rc`")
+    }
+
+    /// Drops all that may hold a [`share`](Self::share) of the kernel, so that the kernel can be dropped.
+    fn clear(&self) {
+        self.population.clear();
+        self.shared.iter().filter_map(OnceCell::get).for_each(|shared| shared.clear());
+        drop((self.services.take(), self.observers.take()));
+    }
+}

@@ -1,0 +1,194 @@
+//! Building a model.
+
+use std::any::TypeId;
+use std::rc::Rc;
+use std::time::Duration;
+
+use super::names::{Name, Space};
+use super::{Actor, ActorId, Component, Handle, Kernel, RunErrorKind};
+use crate::random::Seed;
+use crate::time::{Scale, Time};
+
+/// Components, their wiring, random streams and statistics, ready for a [`Machine`](crate::Machine) to run.
+///
+/// Every call takes `&self`, so calls nest freely. None returns an error: a mistake, such as one name used
+/// twice, is kept, and the first call of the run returns it.
+///
+/// ```
+/// use scaena::prelude::*;
+///
+/// let model = Model::with_seed(1);
+/// let orders = model.port::<u32>("orders");
+/// let log = model.probe::<String>();
+/// model.connect(orders, model.delayed(model.adapt(log, |number| format!("order {number}")), 2.0));
+///
+/// let mut run = Simulation::new(model);
+/// run.kernel().send(orders, 7);
+/// run.run_until(10.0)?;
+/// assert_eq!(run.actor(log).messages(), [(2.0, "order 7".to_owned())]);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Model {
+    pub(super) kernel: Rc<Kernel>,
+    pub(super) scope: Name,
+    /// False in the views that scopes and running actors get.
+    owns_kernel: bool,
+}
+
+impl Default for Model {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Drop for Model {
+    fn drop(&mut self) {
+        if self.owns_kernel {
+            self.kernel.clear();
+        }
+    }
+}
+
+impl Model {
+    /// An empty model with seed 1.
+    pub fn new() -> Self {
+        Self::with_seed(1)
+    }
+
+    /// An empty model for the first replication of a seed.
+    pub fn with_seed(seed: u64) -> Self {
+        Self::with_replication(seed, 0)
+    }
+
+    /// An empty model for one replication of a seed, counted from 0. Replications draw independently.
+    pub fn with_replication(seed: u64, replication: u64) -> Self {
+        Self { kernel: Kernel::new(Seed::new(seed, replication)), scope: Name::default(), owns_kernel: true }
+    }
+
+    pub(super) fn view(kernel: Rc<Kernel>, scope: Name) -> Self {
+        Self { kernel, scope, owns_kernel: false }
+    }
+
+    /// The kernel, for sending the first messages and for reading what has been built.
+    pub fn kernel(&self) -> &Kernel {
+        &self.kernel
+    }
+
+    pub(crate) fn invalid(&self, text: String) {
+        self.kernel.fail_with((), RunErrorKind::Invalid(text));
+    }
+
+    /// Says how long one unit of model time is, which matters to `Duration`s and to real time. The default is
+    /// one second.
+    pub fn set_unit(&self, unit: Duration) {
+        if unit.is_zero() {
+            return self.invalid("the unit of time must not be zero".into());
+        }
+        self.kernel.unit.set(unit);
+    }
+
+    /// Makes every instant a whole number of ticks of this length, so that ten delays of 0.1 meet one of 1.0.
+    /// Delays round to the nearest tick. Without a resolution, time is an `f64`.
+    pub fn set_resolution(&self, resolution: Time) {
+        let kernel = &self.kernel;
+        if !(resolution > 0.0 && resolution.is_normal()) {
+            self.invalid(format!("the resolution must be above 0 and finite, not {resolution}"));
+        } else if kernel.key.get() != 0 || kernel.agenda.borrow().len() > 0 {
+            self.invalid("the resolution must be set before the first timed send".into());
+        } else {
+            kernel.scale.set(Scale::ticked(resolution));
+        }
+    }
+
+    /// Has the statistics start afresh at this time, before anything that is due at it.
+    pub fn set_warm_up(&self, time: Time) {
+        if !(time >= 0.0 && time.is_finite()) {
+            return self.invalid(format!("the warm-up must be finite and not negative, not {time}"));
+        }
+        self.kernel.warm_up.set(time);
+    }
+
+    /// Says how many rounds one instant may have before the run ends as a loop with no delay. The default is
+    /// a million. A few more are allowed for each condition, since those fire one to a round.
+    pub fn set_round_limit(&self, rounds: u32) {
+        self.kernel.round_limit.set(rounds);
+    }
+
+    pub(super) fn claim(&self, space: Space, text: &str) -> Name {
+        let name = self.kernel.names.borrow_mut().add(self.scope, text);
+        if !self.kernel.names.borrow_mut().claim(space, name) {
+            self.kernel.fail_with((), RunErrorKind::DuplicateName(self.full_name(name)));
+        }
+        name
+    }
+
+    pub(super) fn full_name(&self, name: Name) -> String {
+        self.kernel.names.borrow().full(name)
+    }
+
+    /// Adds a component, and returns the handle by which the rest of the model knows it.
+    pub fn add<K, C: Component<K>>(&self, name: impl AsRef<str>, component: C) -> C::Handle {
+        component.add_to(self, name.as_ref())
+    }
+
+    /// Adds an actor that is part of the plumbing, and has no name or random stream worth keeping stable.
+    pub fn add_unnamed<A: Actor>(&self, actor: A) -> Handle<A> {
+        let seed = self.kernel.seed_for(Space::Metric, self.scope);
+        self.kernel.add_unnamed(self.scope, seed, actor)
+    }
+
+    /// Gives out an actor's handle before the actor exists, so that actors can know each other.
+    pub fn reserve<A: Actor>(&self, name: impl AsRef<str>) -> Handle<A> {
+        self.kernel.reserve(self.claim(Space::Component, name.as_ref()))
+    }
+
+    /// Puts an actor in the place that was reserved for it.
+    pub fn install<A: Actor>(&self, reserved: Handle<A>, actor: A) {
+        let seat = self.kernel.seat_of::<A>(reserved.0).and_then(|seat| seat.actor.try_borrow_mut().ok());
+        match seat {
+            Some(mut place) if place.is_none() => *place = Some(actor),
+            _ => self.invalid(format!("`{}` is installed twice", self.kernel.name_of(reserved.0))),
+        }
+    }
+
+    /// Retires an actor or a port, after the handler that is running. Its name becomes free.
+    pub fn remove(&self, actor: ActorId) {
+        self.kernel.retire_later(actor);
+    }
+
+    /// Runs `build` with every name put under this one: `robot` in the scope `line2` is `line2.robot`.
+    pub fn scope<R>(&self, name: impl AsRef<str>, build: impl FnOnce(&Self) -> R) -> R {
+        build(&self.nested(name))
+    }
+
+    /// The same model with every name put under this one. Unlike [`scope`](Self::scope) it can be kept in a
+    /// loop, so very deep hierarchies need no recursion. Only the outermost model can be run.
+    pub fn nested(&self, name: impl AsRef<str>) -> Self {
+        let scope = self.kernel.names.borrow_mut().add(self.scope, name.as_ref());
+        Self::view(self.kernel.clone(), scope)
+    }
+
+    /// The same model with every name put under that of an actor, for a component's ports and statistics.
+    pub fn scope_of(&self, actor: ActorId) -> Self {
+        let kernel = &self.kernel;
+        match kernel.owns(actor.home).then(|| kernel.member(actor)) {
+            Some(member) if member.serial.get() == 0 => Self::view(kernel.clone(), member.name.get()),
+            _ => Self::view(kernel.clone(), Name::default()).nested(kernel.name_of(actor)),
+        }
+    }
+
+    pub(super) fn is_view(&self) -> bool {
+        !self.owns_kernel
+    }
+
+    /// The model's one service of this type, which `make` makes on the first call. A formalism keeps in it
+    /// what its components share.
+    pub fn service<S: 'static>(&self, make: impl FnOnce() -> S) -> Rc<S> {
+        self.kernel.service().unwrap_or_else(|| {
+            let service = Rc::new(make());
+            self.kernel.services.borrow_mut().insert(TypeId::of::<S>(), service.clone());
+            service
+        })
+    }
+}

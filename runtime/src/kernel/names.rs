@@ -1,0 +1,80 @@
+//! Dotted names, kept as a tree so that deep scopes cost no more than shallow ones.
+
+use std::collections::HashMap;
+
+/// An index into [`Names`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Name(u32);
+
+/// What a name is unique among.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Space {
+    Component,
+    Statistic,
+    Metric,
+    Stream,
+}
+
+struct Part {
+    parent: Name,
+    /// Where the part's text ends in the buffer. It starts where the text of the part before it ends.
+    end: usize,
+    /// FNV-1a of the whole dotted name, so that a name has one hash however it is split into scopes.
+    hash: u64,
+}
+
+pub(super) struct Names {
+    parts: Vec<Part>,
+    buffer: String,
+    claimed: HashMap<(Space, u64), Name>,
+}
+
+impl Default for Names {
+    fn default() -> Self {
+        let root = Part { parent: Name::default(), end: 0, hash: 0xcbf2_9ce4_8422_2325 };
+        Self { parts: vec![root], buffer: String::new(), claimed: HashMap::new() }
+    }
+}
+
+impl Names {
+    pub(super) fn add(&mut self, scope: Name, text: &str) -> Name {
+        let dot = (scope != Name::default()).then_some(b'.');
+        let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+        let hash = dot.into_iter().chain(text.bytes()).fold(self.hash(scope), step);
+        self.buffer.push_str(text);
+        self.parts.push(Part { parent: scope, end: self.buffer.len(), hash });
+        Name(self.parts.len() as u32 - 1)
+    }
+
+    /// Takes the name for one use, and says whether it was still free.
+    pub(super) fn claim(&mut self, space: Space, name: Name) -> bool {
+        let earlier = self.claimed.insert((space, self.hash(name)), name);
+        earlier.is_none_or(|earlier| self.full(earlier) != self.full(name))
+    }
+
+    pub(super) fn release(&mut self, space: Space, name: Name) {
+        self.claimed.remove(&(space, self.hash(name)));
+    }
+
+    pub(super) fn hash(&self, name: Name) -> u64 {
+        self.parts[name.0 as usize].hash
+    }
+
+    pub(super) fn full(&self, mut name: Name) -> String {
+        let mut texts = Vec::new();
+        while name != Name::default() {
+            let part = &self.parts[name.0 as usize];
+            texts.push(&self.buffer[self.parts[name.0 as usize - 1].end..part.end]);
+            name = part.parent;
+        }
+        texts.reverse();
+        texts.join(".")
+    }
+}
+
+/// `Customer` for `shop::people::Customer<u8>`.
+pub(crate) fn short_type_name<T: ?Sized>() -> &'static str {
+    let full = std::any::type_name::<T>();
+    let path = full.split('<').next().unwrap_or(full);
+    if path.starts_with(['(', '[', '&']) { full } else { path.rsplit("::").next().unwrap_or(path) }
+}

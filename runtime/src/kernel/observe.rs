@@ -1,0 +1,106 @@
+//! Watching a run without taking part in it.
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+
+use super::{ActorId, Kernel, Model};
+use crate::Time;
+
+/// One thing that happened in a run, as [`Model::observe`] reports it.
+#[derive(Debug)]
+pub struct Observation<'a> {
+    kernel: &'a Kernel,
+    what: Happening<'a>,
+}
+
+/// What an [`Observation`] is about.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Happening<'a> {
+    /// The actor is about to handle a message.
+    #[non_exhaustive]
+    Message {
+        /// The message, which `downcast_ref` gives its type back to.
+        value: &'a dyn Any,
+        /// The name of its type.
+        type_name: &'static str,
+    },
+    /// The actor's alarm with this token has come due.
+    Alarm(u32),
+    /// The actor has entered the state of this name.
+    Entered(&'a str),
+    /// The actor has left the state of this name.
+    Exited(&'a str),
+}
+
+impl<'a> Observation<'a> {
+    /// When it happened.
+    pub fn time(&self) -> Time {
+        self.kernel.now.get()
+    }
+
+    /// The round of that instant.
+    pub fn round(&self) -> u32 {
+        self.kernel.round()
+    }
+
+    /// Whom it happened to.
+    pub fn actor(&self) -> ActorId {
+        self.kernel.id()
+    }
+
+    /// That actor's full name.
+    pub fn actor_name(&self) -> String {
+        self.kernel.name_of(self.actor())
+    }
+
+    /// What happened.
+    pub fn what(&self) -> Happening<'a> {
+        self.what
+    }
+}
+
+type Observer = Box<dyn FnMut(&Observation<'_>)>;
+
+#[derive(Default)]
+pub(super) struct Observers {
+    any: Cell<bool>,
+    all: RefCell<Vec<Observer>>,
+}
+
+impl Observers {
+    pub(super) fn take(&self) -> Vec<Observer> {
+        self.all.take()
+    }
+}
+
+impl Model {
+    /// Has `observer` called for every delivery and every change of state. With none, nothing is paid for it.
+    pub fn observe(&self, observer: impl FnMut(&Observation<'_>) + 'static) {
+        self.kernel.observers.all.borrow_mut().push(Box::new(observer));
+        self.kernel.observers.any.set(true);
+        self.kernel.measures.follow_states();
+    }
+}
+
+impl Kernel {
+    /// Whether anything observes the run. A formalism with a short cut past the kernel's deliveries must not
+    /// take it then.
+    #[inline]
+    pub fn is_observed(&self) -> bool {
+        self.observers.any.get()
+    }
+
+    #[inline]
+    pub(super) fn observe<'a>(&self, what: impl FnOnce() -> Happening<'a>) {
+        if self.is_observed() {
+            self.tell_observers(what());
+        }
+    }
+
+    #[cold]
+    fn tell_observers(&self, what: Happening<'_>) {
+        let observation = Observation { kernel: self, what };
+        self.observers.all.borrow_mut().iter_mut().for_each(|observer| observer(&observation));
+    }
+}

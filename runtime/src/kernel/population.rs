@@ -1,0 +1,293 @@
+//! Who is in the model: adding, spawning, reading and retiring actors.
+
+use std::any::{Any, TypeId};
+use std::cell::{Cell, OnceCell, Ref, RefCell};
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use super::family::{AnyFamily, Family, Hook, Member, Seat};
+use super::lane::Lane;
+use super::names::{Name, Space};
+use super::store::Arena;
+use super::{Actor, ActorId, Context, Handle, Kernel, Model, Result, RunErrorKind};
+use crate::random::Seed;
+
+struct Record {
+    family: Box<dyn AnyFamily>,
+    lane: Rc<dyn Any>,
+}
+
+#[derive(Default)]
+pub(super) struct Population {
+    families: Arena<OnceCell<Record>>,
+    /// The family of each type, sorted for a binary search.
+    numbers: RefCell<Vec<(TypeId, u32)>>,
+    /// Each entry is an actor, and how many of those after it in its family follow it.
+    unstarted: RefCell<VecDeque<(ActorId, u32)>>,
+    retiring: RefCell<Vec<ActorId>>,
+    has_changes: Cell<bool>,
+    serials: Cell<u32>,
+}
+
+impl Population {
+    fn records(&self) -> impl Iterator<Item = &Record> {
+        self.families.iter().map_while(OnceCell::get)
+    }
+
+    pub(super) fn clear(&self) {
+        self.records().for_each(|record| record.family.clear());
+    }
+}
+
+/// Takes the turn whenever no actor has it, so that the code that builds and runs a model can send and draw.
+struct Owner;
+
+impl Actor for Owner {
+    type Message = ();
+
+    fn handle(&mut self, (): (), _: &mut Context<()>) -> Result<()> {
+        Ok(())
+    }
+}
+
+pub(super) fn owner(home: u32) -> ActorId {
+    ActorId { home, family: 0, index: 0, generation: 0 }
+}
+
+impl Kernel {
+    pub(super) fn seat_owner(&self) {
+        self.seat::<Owner>(Name::default(), 0, self.seed).1.actor.replace(Some(Owner));
+    }
+
+    #[inline]
+    fn entry(&self, family: u32) -> &Record {
+        self.population.families.get(family).and_then(OnceCell::get).expect("the id is of this model")
+    }
+
+    #[inline]
+    pub(super) fn family(&self, family: u32) -> &dyn AnyFamily {
+        &*self.entry(family).family
+    }
+
+    #[inline]
+    pub(super) fn lane<M: 'static>(&self, id: ActorId) -> Option<&Lane<M>> {
+        if self.owns(id.home) { self.entry(id.family).lane.downcast_ref() } else { None }
+    }
+
+    #[inline]
+    pub(super) fn member(&self, id: ActorId) -> &Member {
+        self.family(id.family).member(id.index)
+    }
+
+    /// The seat of that actor, if it is of this type and has not retired.
+    #[inline]
+    pub(super) fn seat_of<A: Actor>(&self, id: ActorId) -> Option<&Seat<A>> {
+        let family: &dyn Any = self.owns(id.home).then(|| self.family(id.family))?;
+        family.downcast_ref::<Family<A>>()?.seat((id.index, id.generation))
+    }
+
+    fn family_of<A: Actor>(&self) -> &Family<A> {
+        let mut numbers = self.population.numbers.borrow_mut();
+        let at = numbers.binary_search_by_key(&TypeId::of::<A>(), |entry| entry.0).unwrap_or_else(|at| {
+            let number = numbers.len() as u32;
+            numbers.insert(at, (TypeId::of::<A>(), number));
+            let family = Family::<A>::new(number);
+            let record = Record { lane: family.lane.clone(), family: Box::new(family) };
+            self.population.families.make(number).get_or_init(|| record);
+            at
+        });
+        (self.family(numbers[at].1) as &dyn Any).downcast_ref().expect("the family was found by its type")
+    }
+
+    fn seat<A: Actor>(&self, name: Name, serial: u32, seed: Seed) -> (ActorId, &Seat<A>) {
+        let (id, seat) = self.family_of::<A>().occupy(self.home);
+        seat.member.name.set(name);
+        seat.member.serial.set(serial);
+        seat.member.seed.set(seed);
+        (id, seat)
+    }
+
+    fn start_later(&self, id: ActorId) {
+        let mut unstarted = self.population.unstarted.borrow_mut();
+        match unstarted.back_mut() {
+            Some((first, more)) if id == ActorId { index: first.index + *more + 1, ..*first } => *more += 1,
+            _ => unstarted.push_back((id, 0)),
+        }
+        self.note_change();
+    }
+
+    /// Has [`admit_and_retire`](Self::admit_and_retire) look at the model before the next turn.
+    pub(super) fn note_change(&self) {
+        self.population.has_changes.set(true);
+        self.attention.set(true);
+    }
+
+    pub(super) fn has_changes(&self) -> bool {
+        self.population.has_changes.get()
+    }
+
+    pub(super) fn reserve<A: Actor>(&self, name: Name) -> Handle<A> {
+        let (id, _) = self.seat::<A>(name, 0, self.seed_for(Space::Component, name));
+        self.start_later(id);
+        Handle::new(id)
+    }
+
+    pub(super) fn add_unnamed<A: Actor>(&self, under: Name, seed: Seed, actor: A) -> Handle<A> {
+        let serial = self.population.serials.get().checked_add(1).unwrap_or(1);
+        self.population.serials.set(serial);
+        let (id, seat) = self.seat(under, serial, seed);
+        seat.actor.replace(Some(actor));
+        self.start_later(id);
+        Handle::new(id)
+    }
+
+    /// Adds an actor, which starts after this handler. Its random stream comes from its parent and from how
+    /// many that one has spawned.
+    pub fn spawn<A: Actor>(&self, actor: A) -> Handle<A> {
+        let parent = self.member(self.id());
+        self.add_unnamed(parent.name.get(), parent.next_child_seed(), actor)
+    }
+
+    /// Changes the model while it runs, with every call that built it. New actors start after this handler.
+    pub fn restructure<R>(&self, change: impl FnOnce(&Model) -> R) -> R {
+        change(&Model::view(self.share(), Name::default()))
+    }
+
+    /// Removes the current actor after this handler. Messages to it are then counted and dropped.
+    pub fn retire(&self) {
+        self.retire_later(self.id());
+    }
+
+    pub(super) fn retire_later(&self, id: ActorId) {
+        if id != owner(self.home) && self.owns(id.home) {
+            self.population.retiring.borrow_mut().push(id);
+            self.note_change();
+        }
+    }
+
+    /// Starts the actors that were added and removes those that retired, until none is left or the run fails.
+    #[inline]
+    pub(super) fn admit_and_retire(&self) {
+        if self.population.has_changes.get() {
+            self.apply_changes();
+        }
+    }
+
+    fn apply_changes(&self) {
+        let Population { unstarted, retiring, has_changes, .. } = &self.population;
+        // A `start` that spawns is a loop with no delay, unless it comes to an end.
+        let mut generations = 0;
+        let mut left_in_generation = unstarted.borrow().len();
+        while self.fault.get().is_none() {
+            let retired = retiring.borrow_mut().pop();
+            if let Some(id) = retired {
+                self.remove(id);
+                continue;
+            }
+            let Some((first, more)) = unstarted.borrow_mut().pop_front() else {
+                self.current.set(owner(self.home));
+                self.refuse_rings();
+                return has_changes.set(false);
+            };
+            if left_in_generation == 0 {
+                generations += 1;
+                left_in_generation = unstarted.borrow().len() + 1;
+            }
+            left_in_generation -= 1;
+            if generations > self.round_limit.get() {
+                return self.fail_with((), RunErrorKind::ZeroTimeLoop(vec![self.name_of(first)]));
+            }
+            for index in (first.index..=first.index + more).take_while(|_| self.fault.get().is_none()) {
+                self.family(first.family).call(ActorId { index, ..first }, Hook::Start, self);
+            }
+        }
+    }
+
+    fn remove(&self, id: ActorId) {
+        let family = self.family(id.family);
+        let member = family.member(id.index);
+        if member.generation.get() != id.generation {
+            return;
+        }
+        if member.serial.get() == 0 {
+            self.names.borrow_mut().release(Space::Component, member.name.get());
+        }
+        if let Some(generator) = member.generator.take().index() {
+            self.generators.borrow_mut().free(generator);
+        }
+        if let Some(watch) = member.watch.take().index() {
+            self.conditions.remove(watch, self);
+        }
+        self.close_shares(member);
+        self.wiring.forget(id);
+        self.current.set(owner(self.home));
+        family.vacate(id.index);
+    }
+
+    pub(super) fn finish_all(&self) {
+        let present: Vec<_> =
+            self.population.records().flat_map(|record| record.family.present(self.home)).collect();
+        for id in present.into_iter().take_while(|_| self.fault.get().is_none()) {
+            self.family(id.family).call(id, Hook::Finish, self);
+        }
+    }
+
+    /// The actor whose turn it is.
+    #[inline]
+    pub fn id(&self) -> ActorId {
+        self.current.get()
+    }
+
+    /// Runs `act` in another actor's name: with its random stream, and with errors and state changes put down
+    /// to it. This is for a formalism whose one actor runs many components.
+    #[inline]
+    pub fn on_behalf_of<R>(&self, id: ActorId, act: impl FnOnce() -> R) -> R {
+        let own = self.current.replace(if self.owns(id.home) { id } else { self.id() });
+        let result = act();
+        self.current.set(own);
+        result
+    }
+
+    /// Whether the actor is in the model and has not retired.
+    pub fn is_present(&self, id: ActorId) -> bool {
+        id.home == self.home && self.member(id).generation.get() == id.generation
+    }
+
+    /// An actor's full name. A spawned one is named after its first named ancestor: `door/Customer#17`.
+    pub fn name_of(&self, id: ActorId) -> String {
+        if id.home != self.home {
+            return "an actor of another model".into();
+        }
+        let (family, member) = (self.family(id.family), self.member(id));
+        let name = self.names.borrow().full(member.name.get());
+        match member.serial.get() {
+            _ if !self.is_present(id) => format!("a retired {}", family.type_name()),
+            0 => name,
+            serial if name.is_empty() => format!("{}#{serial}", family.type_name()),
+            serial => format!("{name}/{}#{serial}", family.type_name()),
+        }
+    }
+
+    /// The handle of an actor, if it is of this type and has not retired.
+    pub fn downcast<A: Actor>(&self, id: ActorId) -> Option<Handle<A>> {
+        self.seat_of::<A>(id).map(|_| Handle::new(id))
+    }
+
+    /// Reads another actor; `None` if it has retired. A condition that does so is checked again after each of
+    /// that actor's turns. An actor cannot read itself this way, since it has `self`.
+    #[inline]
+    pub fn inspect<A: Actor, R>(&self, handle: Handle<A>, read: impl FnOnce(&A) -> R) -> Option<R> {
+        self.borrow_actor(handle).map(|actor| read(&actor))
+    }
+
+    #[inline]
+    pub(super) fn borrow_actor<A: Actor>(&self, handle: Handle<A>) -> Option<Ref<'_, A>> {
+        let seat = self.seat_of::<A>(handle.0)?;
+        self.conditions.depend_on_actor(handle.0, &seat.member);
+        let Ok(actor) = seat.actor.try_borrow() else {
+            let advice = "an actor cannot read itself through `cx`; use `self`, or `cx.is_in` in a chart";
+            return self.fail_with(None, RunErrorKind::Invalid(advice.into()));
+        };
+        Ref::filter_map(actor, Option::as_ref).ok()
+    }
+}

@@ -1,0 +1,93 @@
+//! Two plain containers that the kernel keeps its parts in.
+
+use std::cell::OnceCell;
+use std::ops::{Index, IndexMut};
+
+const FIRST_BLOCK: usize = 8;
+
+/// An array that grows through a shared reference and never moves an item, so a handler can add actors while
+/// its own is borrowed. Each block is twice the size of the one before.
+pub(crate) struct Arena<T> {
+    blocks: [OnceCell<Box<[T]>>; 32],
+}
+
+impl<T> Default for Arena<T> {
+    fn default() -> Self {
+        Self { blocks: [const { OnceCell::new() }; 32] }
+    }
+}
+
+#[inline]
+fn locate(index: u32) -> (usize, usize) {
+    let position = index as usize + FIRST_BLOCK;
+    let block = (position.ilog2() - FIRST_BLOCK.ilog2()) as usize;
+    (block % 32, position - (FIRST_BLOCK << block))
+}
+
+impl<T: Default> Arena<T> {
+    /// The item, which is first made with its whole block if need be.
+    pub(crate) fn make(&self, index: u32) -> &T {
+        let (block, offset) = locate(index);
+        &self.blocks[block].get_or_init(|| (0..FIRST_BLOCK << block).map(|_| T::default()).collect())[offset]
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, index: u32) -> Option<&T> {
+        let (block, offset) = locate(index);
+        self.blocks[block].get()?.get(offset)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &T> {
+        self.blocks.iter().map_while(OnceCell::get).flatten()
+    }
+}
+
+/// A vector whose places are reused. A freed item stays until its place is filled again.
+pub(crate) struct Slab<T> {
+    items: Vec<T>,
+    free: Vec<u32>,
+}
+
+impl<T> Default for Slab<T> {
+    fn default() -> Self {
+        Self { items: Vec::new(), free: Vec::new() }
+    }
+}
+
+impl<T> Slab<T> {
+    #[inline]
+    pub(crate) fn insert(&mut self, item: T) -> u32 {
+        if let Some(index) = self.free.pop() {
+            self.items[index as usize] = item;
+            return index;
+        }
+        self.items.push(item);
+        self.items.len() as u32 - 1
+    }
+
+    #[inline]
+    pub(crate) fn free(&mut self, index: u32) {
+        self.free.push(index);
+    }
+
+    /// The most items that were ever held at once.
+    pub(crate) fn peak(&self) -> usize {
+        self.items.len()
+    }
+}
+
+impl<T> Index<u32> for Slab<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, index: u32) -> &T {
+        &self.items[index as usize]
+    }
+}
+
+impl<T> IndexMut<u32> for Slab<T> {
+    #[inline]
+    fn index_mut(&mut self, index: u32) -> &mut T {
+        &mut self.items[index as usize]
+    }
+}

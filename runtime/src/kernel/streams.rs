@@ -1,0 +1,192 @@
+//! Random streams: one for each actor, and named ones that actors share.
+
+use std::any::Any;
+use std::marker::PhantomData;
+
+use rand::distr::Distribution;
+
+use super::family::Extra;
+use super::names::{Name, Space};
+use super::{Kernel, Model, plain_data};
+use crate::Time;
+use crate::random::{Generator, PoissonArrivals, Seed};
+use crate::stats::Place;
+
+/// A distribution with a random stream of its own. Made by [`Model::stream`].
+///
+/// Its draws depend only on the seed, the replication and its name, so two scenarios can share their arrivals
+/// even when all else differs. It is a [`Delay`](super::Delay), and [`Kernel::sample`] takes it.
+pub struct Stream<T = f64>(Place, PhantomData<fn() -> T>);
+
+plain_data!(Stream);
+
+/// What [`Model::stream`] takes: any [`Distribution`], or [`PoissonArrivals`].
+///
+/// `K` only keeps the implementations apart, and is inferred.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a distribution",
+    note = "`Exp::new` and its kin return a `Result`; is a `?` missing?"
+)]
+pub trait Draw<T, K> {
+    /// Draws a value at the given time.
+    fn draw(&self, now: Time, generator: &mut Generator) -> T;
+}
+
+/// What [`Kernel::sample`] takes: a [`Stream`], or a distribution, which then draws from the actor's stream.
+///
+/// `K` only keeps the implementations apart, and is inferred.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is neither a stream nor a distribution",
+    note = "`Exp::new` and its kin return a `Result`; is a `?` missing?"
+)]
+pub trait Sample<T, K> {
+    /// Draws a value.
+    fn sample_in(&self, kernel: &Kernel) -> T;
+}
+
+#[doc(hidden)]
+#[derive(Debug)]
+pub enum IsDistribution {}
+
+#[doc(hidden)]
+#[derive(Debug)]
+pub enum IsArrivals {}
+
+#[doc(hidden)]
+#[derive(Debug)]
+pub enum IsStream {}
+
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct IsDrawn<K>(K);
+
+impl<T, D: Distribution<T>> Draw<T, IsDistribution> for D {
+    #[inline]
+    fn draw(&self, _: Time, generator: &mut Generator) -> T {
+        self.sample(generator)
+    }
+}
+
+impl Draw<f64, IsArrivals> for PoissonArrivals {
+    fn draw(&self, now: Time, generator: &mut Generator) -> f64 {
+        self.gap(now, generator)
+    }
+}
+
+impl Draw<f64, IsArrivals> for &PoissonArrivals {
+    fn draw(&self, now: Time, generator: &mut Generator) -> f64 {
+        self.gap(now, generator)
+    }
+}
+
+impl<T, K, D: Draw<T, K>> Sample<T, IsDrawn<K>> for D {
+    #[inline]
+    fn sample_in(&self, kernel: &Kernel) -> T {
+        kernel.with_rng(|generator| self.draw(kernel.now.get(), generator))
+    }
+}
+
+impl<T: 'static> Sample<T, IsStream> for Stream<T> {
+    #[inline]
+    fn sample_in(&self, kernel: &Kernel) -> T {
+        let mut drawn = None::<T>;
+        let stream = kernel.owns(self.0.home).then_some(self.0.index as usize);
+        let mut streams = kernel.streams.borrow_mut();
+        // The type is known while compiling, so a stream of numbers pays for no downcast.
+        if let Some(number) = (&mut drawn as &mut dyn Any).downcast_mut::<Option<f64>>() {
+            *number = Some(stream.map_or(f64::NAN, |stream| streams[stream].number(kernel.now.get())));
+        } else if let Some(stream) = stream {
+            streams[stream].draw_into(kernel.now.get(), &mut drawn);
+        }
+        drawn.expect("the stream belongs to another model")
+    }
+}
+
+impl<T: 'static> Sample<T, IsStream> for &Stream<T> {
+    #[inline]
+    fn sample_in(&self, kernel: &Kernel) -> T {
+        Sample::<T, IsStream>::sample_in(*self, kernel)
+    }
+}
+
+pub(super) trait AnyStream {
+    fn number(&mut self, now: Time) -> f64;
+    /// `place` is an `Option` of the stream's type.
+    fn draw_into(&mut self, now: Time, place: &mut dyn Any);
+}
+
+struct Source<F> {
+    generator: Generator,
+    draw: F,
+}
+
+impl<T: 'static, F: Fn(Time, &mut Generator) -> T> AnyStream for Source<F> {
+    fn number(&mut self, now: Time) -> f64 {
+        let value = (self.draw)(now, &mut self.generator);
+        (&value as &dyn Any).downcast_ref().copied().unwrap_or(f64::NAN)
+    }
+
+    fn draw_into(&mut self, now: Time, place: &mut dyn Any) {
+        if let Some(place) = place.downcast_mut::<Option<T>>() {
+            *place = Some((self.draw)(now, &mut self.generator));
+        }
+    }
+}
+
+impl Kernel {
+    pub(super) fn seed_for(&self, space: Space, name: Name) -> Seed {
+        // The owner's spawned children count up from 0 under the same seed, so the spaces count down.
+        self.seed.child(u64::MAX - space as u64).child(self.names.borrow().hash(name))
+    }
+
+    /// Draws from a stream, or from a distribution with the actor's own stream.
+    ///
+    /// # Panics
+    /// If a stream of anything but `f64` belongs to another model.
+    #[inline]
+    pub fn sample<T, K>(&self, source: impl Sample<T, K>) -> T {
+        source.sample_in(self)
+    }
+
+    /// Says yes with the given probability, from the actor's own stream.
+    pub fn chance(&self, probability: f64) -> bool {
+        if !(0.0..=1.0).contains(&probability) {
+            let text = format!("a probability must be from 0 to 1, not {probability}");
+            return self.fail_with(false, super::RunErrorKind::Invalid(text));
+        }
+        self.with_rng(rand::RngExt::random::<f64>) < probability
+    }
+
+    /// Lends the actor's own generator, for shuffling and the like. `draw` must not draw through `cx`.
+    #[inline]
+    pub fn with_rng<R>(&self, draw: impl FnOnce(&mut Generator) -> R) -> R {
+        let member = self.member(self.id());
+        let generators = &mut *self.generators.borrow_mut();
+        let index = member.generator.get().index().unwrap_or_else(|| {
+            let index = generators.insert(member.seed.get().generator());
+            member.generator.set(Extra::new(index));
+            index
+        });
+        draw(&mut generators[index])
+    }
+}
+
+impl Model {
+    /// Gives a distribution a named random stream of its own.
+    pub fn stream<T: 'static, K>(
+        &self,
+        name: impl AsRef<str>,
+        distribution: impl Draw<T, K> + 'static,
+    ) -> Stream<T> {
+        let generator = self.rng(name);
+        let draw = move |now, generator: &mut Generator| distribution.draw(now, generator);
+        let mut streams = self.kernel.streams.borrow_mut();
+        streams.push(Box::new(Source { generator, draw }));
+        Stream(Place { home: self.kernel.home, index: streams.len() as u32 - 1 }, PhantomData)
+    }
+
+    /// A named generator, for drawing while the model is built.
+    pub fn rng(&self, name: impl AsRef<str>) -> Generator {
+        self.kernel.seed_for(Space::Stream, self.claim(Space::Stream, name.as_ref())).generator()
+    }
+}

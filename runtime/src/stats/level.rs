@@ -1,0 +1,67 @@
+//! The running summary behind a level.
+
+use super::Histogram;
+use crate::Time;
+
+#[derive(Clone)]
+pub(crate) struct LevelData {
+    pub(crate) value: f64,
+    started: Time,
+    changed: Time,
+    area: f64,
+    least: f64,
+    most: f64,
+    /// A level that is only ever 0 or 1 has no extremes worth reporting.
+    is_share: bool,
+    pub(super) histogram: Option<Box<Histogram>>,
+}
+
+impl LevelData {
+    pub(crate) fn new(now: Time, value: f64, is_share: bool) -> Self {
+        Self {
+            value,
+            started: now,
+            changed: now,
+            area: 0.0,
+            least: value,
+            most: value,
+            is_share,
+            histogram: None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn set(&mut self, now: Time, value: f64) {
+        let held = now - self.changed;
+        self.area += self.value * held;
+        if let Some(histogram) = &mut self.histogram {
+            histogram.add(self.value, held);
+        }
+        (self.value, self.changed) = (value, now);
+        self.least = if value < self.least { value } else { self.least };
+        self.most = if value > self.most { value } else { self.most };
+    }
+
+    pub(super) fn reset(&mut self, now: Time) {
+        *self = Self { histogram: self.histogram.take(), ..Self::new(now, self.value, self.is_share) };
+        self.histogram.iter_mut().for_each(|histogram| histogram.clear());
+    }
+
+    /// A copy that counts the current value up to `now`. Reading must not touch the original, whose sums
+    /// would then round differently.
+    pub(super) fn closed(&self, now: Time) -> Self {
+        let mut copy = self.clone();
+        copy.set(now, self.value);
+        copy
+    }
+
+    /// The mean first, then the rest, each with the suffix of its name.
+    pub(super) fn figures(&self) -> Vec<(String, f64)> {
+        let span = self.changed - self.started;
+        let mut figures = vec![(String::new(), if span > 0.0 { self.area / span } else { self.value })];
+        if !self.is_share {
+            figures.extend([(".min".into(), self.least), (".max".into(), self.most)]);
+        }
+        figures
+    }
+}

@@ -1,0 +1,115 @@
+//! All the statistics of one model.
+
+use std::rc::Rc;
+
+use super::level::LevelData;
+use super::sealed::Kind;
+use super::series::SeriesData;
+use super::tally::TallyData;
+use super::{Histogram, Results};
+use crate::Time;
+
+/// A figure that is worked out from others.
+#[derive(Clone)]
+pub(crate) struct Derived {
+    pub(crate) name: String,
+    pub(crate) is_metric: bool,
+    pub(crate) compute: Rc<dyn Fn(&Results) -> f64>,
+}
+
+#[derive(Default)]
+pub(crate) struct Registry {
+    pub(crate) counters: Vec<u64>,
+    pub(crate) tallies: Vec<TallyData>,
+    pub(crate) levels: Vec<LevelData>,
+    series: Vec<SeriesData>,
+    pub(crate) derived: Vec<Derived>,
+    /// Every statistic's name, kind and index, in the order of registration.
+    names: Vec<(String, Kind, usize)>,
+    since: Time,
+}
+
+impl Registry {
+    pub(crate) fn add_counter(&mut self, name: String) -> u32 {
+        self.counters.push(0);
+        self.register(name, Kind::Counter, self.counters.len())
+    }
+
+    pub(crate) fn add_tally(&mut self, name: String) -> u32 {
+        self.tallies.push(TallyData::default());
+        self.register(name, Kind::Tally, self.tallies.len())
+    }
+
+    pub(crate) fn add_level(&mut self, name: String, now: Time, value: f64, is_share: bool) -> u32 {
+        self.levels.push(LevelData::new(now, value, is_share));
+        self.register(name, Kind::Level, self.levels.len())
+    }
+
+    pub(crate) fn add_series(&mut self, name: String) -> u32 {
+        self.series.push(SeriesData::default());
+        self.register(name, Kind::Series, self.series.len())
+    }
+
+    fn register(&mut self, name: String, kind: Kind, count: usize) -> u32 {
+        self.names.push((name, kind, count - 1));
+        count as u32 - 1
+    }
+
+    pub(crate) fn name(&self, kind: Kind, index: usize) -> &str {
+        self.names.iter().find(|entry| (entry.1, entry.2) == (kind, index)).map_or("", |entry| &entry.0)
+    }
+
+    pub(crate) fn keep_histogram(&mut self, kind: Kind, index: usize, histogram: Histogram) {
+        match kind {
+            Kind::Tally => self.tallies[index].detail.get_or_insert_default().histogram = Some(histogram),
+            _ => self.levels[index].histogram = Some(Box::new(histogram)),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn record(&mut self, kind: Kind, index: usize, now: Time, value: f64) {
+        match kind {
+            Kind::Tally => self.tallies[index].record(value),
+            Kind::Level => self.levels[index].set(now, value),
+            _ => self.series[index].record(now, value),
+        }
+    }
+
+    pub(crate) fn reset(&mut self, now: Time) {
+        self.since = now;
+        self.counters.fill(0);
+        self.tallies.iter_mut().for_each(TallyData::reset);
+        self.levels.iter_mut().for_each(|level| level.reset(now));
+        self.series.iter_mut().for_each(|series| series.reset(now));
+    }
+
+    /// Everything but the derived figures, which run the user's code.
+    pub(crate) fn results(&self, home: u32, now: Time) -> Results {
+        let mut results = Results::new(home, self.since, now);
+        for (name, kind, index) in &self.names {
+            match kind {
+                Kind::Counter => {
+                    let count = self.counters[*index] as f64;
+                    let rate = if now > self.since { count / (now - self.since) } else { f64::NAN };
+                    results.add_statistic(
+                        *kind,
+                        name,
+                        vec![(String::new(), count), (".rate".into(), rate)],
+                        None,
+                    );
+                }
+                Kind::Tally => {
+                    let tally = &self.tallies[*index];
+                    let histogram = tally.detail.as_ref().and_then(|detail| detail.histogram.clone());
+                    results.add_statistic(*kind, name, tally.figures(), histogram);
+                }
+                Kind::Level => {
+                    let level = self.levels[*index].closed(now);
+                    results.add_statistic(*kind, name, level.figures(), level.histogram.map(|boxed| *boxed));
+                }
+                Kind::Series => results.add_series(name, self.series[*index].points.clone()),
+            }
+        }
+        results
+    }
+}

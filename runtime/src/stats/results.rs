@@ -1,0 +1,192 @@
+//! What a run has measured up to some instant.
+
+use std::collections::HashMap;
+use std::fmt;
+
+use super::sealed::Kind;
+use super::{Averaged, Counter, Histogram, Place};
+use crate::Time;
+use crate::suggest::did_you_mean;
+
+/// A copy of a run's statistics, as named figures. It prints as a table.
+///
+/// A figure that is not defined, such as the mean of no observations, is NaN.
+#[derive(Clone, Debug)]
+pub struct Results {
+    home: u32,
+    since: Time,
+    now: Time,
+    figures: Vec<Figure>,
+    by_name: HashMap<String, usize>,
+    /// For counters, tallies and levels: the first two figures of each statistic.
+    leading: [Vec<[f64; 2]>; 3],
+    histograms: Vec<(String, Histogram)>,
+    series: Vec<(String, Vec<(Time, f64)>)>,
+    notes: Vec<String>,
+}
+
+/// One named number in the [`Results`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Figure {
+    name: String,
+    value: f64,
+    is_metric: bool,
+}
+
+impl Figure {
+    /// The full name, such as `line2.stay.max`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The value; NaN if it is not defined.
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// Whether it was declared with [`Model::metric`](crate::Model::metric), as one of the model's answers.
+    pub fn is_metric(&self) -> bool {
+        self.is_metric
+    }
+}
+
+/// The results have no figure of that name.
+#[derive(Clone, PartialEq, Eq)]
+pub struct UnknownFigure(String);
+
+impl fmt::Display for UnknownFigure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl fmt::Debug for UnknownFigure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for UnknownFigure {}
+
+impl Results {
+    pub(super) fn new(home: u32, since: Time, now: Time) -> Self {
+        let (figures, by_name, leading, histograms, series, notes) = Default::default();
+        Self { home, since, now, figures, by_name, leading, histograms, series, notes }
+    }
+
+    pub(super) fn add_statistic(
+        &mut self,
+        kind: Kind,
+        name: &str,
+        figures: Vec<(String, f64)>,
+        histogram: Option<Histogram>,
+    ) {
+        self.leading[kind as usize]
+            .push([0, 1].map(|at| figures.get(at).map_or(f64::NAN, |figure| figure.1)));
+        for (suffix, value) in figures {
+            self.set(format!("{name}{suffix}"), value, false);
+        }
+        self.histograms.extend(histogram.map(|histogram| (name.to_owned(), histogram)));
+    }
+
+    pub(super) fn add_series(&mut self, name: &str, points: Vec<(Time, f64)>) {
+        self.series.push((name.to_owned(), points));
+    }
+
+    pub(crate) fn add_note(&mut self, note: String) {
+        self.notes.push(note);
+    }
+
+    /// A figure takes the place of an earlier one of its name.
+    pub(crate) fn set(&mut self, name: String, value: f64, is_metric: bool) {
+        let figure = Figure { name: name.clone(), value, is_metric };
+        match *self.by_name.entry(name).or_insert(self.figures.len()) {
+            at if at < self.figures.len() => self.figures[at] = figure,
+            _ => self.figures.push(figure),
+        }
+    }
+
+    fn leading(&self, kind: Kind, place: Place) -> [f64; 2] {
+        let figures = self.leading[kind as usize].get(place.index as usize);
+        figures.filter(|_| place.home == self.home).copied().unwrap_or([f64::NAN; 2])
+    }
+
+    /// The instant at which the results were read.
+    pub fn now(&self) -> Time {
+        self.now
+    }
+
+    /// How long the statistics have been measuring: the time since the warm-up ended.
+    pub fn measured_time(&self) -> Time {
+        self.now - self.since
+    }
+
+    /// The figure of that name.
+    ///
+    /// # Errors
+    /// If there is none. The error suggests the nearest name.
+    pub fn get(&self, name: &str) -> Result<f64, UnknownFigure> {
+        self.by_name.get(name).map(|&at| self.figures[at].value).ok_or_else(|| {
+            let hint = did_you_mean(name, self.figures.iter().map(Figure::name));
+            UnknownFigure(format!("the results have no figure `{name}`{hint}"))
+        })
+    }
+
+    /// The count of a counter.
+    pub fn count(&self, counter: Counter) -> f64 {
+        self.leading(Kind::Counter, counter.0)[0]
+    }
+
+    /// The count of a counter in a unit of measured time.
+    pub fn rate(&self, counter: Counter) -> f64 {
+        self.leading(Kind::Counter, counter.0)[1]
+    }
+
+    /// The mean of a tally, or the time-weighted mean of a level.
+    pub fn mean<S: Averaged>(&self, statistic: S) -> f64 {
+        self.leading(S::KIND, statistic.place())[0]
+    }
+
+    /// Every figure: the metrics first, then the rest, each in the order of registration.
+    pub fn figures(&self) -> impl Iterator<Item = &Figure> {
+        let with = |is_metric| self.figures.iter().filter(move |figure| figure.is_metric == is_metric);
+        with(true).chain(with(false))
+    }
+
+    /// Every histogram, with the name of its statistic.
+    pub fn histograms(&self) -> impl Iterator<Item = (&str, &Histogram)> {
+        self.histograms.iter().map(|(name, histogram)| (name.as_str(), histogram))
+    }
+
+    /// Every series, with its name. A point is a time and the value from then on.
+    pub fn series(&self) -> impl Iterator<Item = (&str, &[(Time, f64)])> {
+        self.series.iter().map(|(name, points)| (name.as_str(), points.as_slice()))
+    }
+
+    /// What the modeller should know about the run, such as messages that were dropped.
+    pub fn notes(&self) -> impl Iterator<Item = &str> {
+        self.notes.iter().map(String::as_str)
+    }
+}
+
+impl fmt::Display for Results {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let width = self.figures.iter().map(|figure| figure.name.chars().count()).max().unwrap_or(0);
+        write!(f, "from time {} to {}", self.since, self.now)?;
+        for figure in self.figures() {
+            write!(f, "\n  {:width$}  {}", figure.name, readable(figure.value))?;
+        }
+        self.notes.iter().try_for_each(|note| write!(f, "\nnote: {note}"))
+    }
+}
+
+/// A whole number in full, and any other to five significant digits.
+fn readable(value: f64) -> String {
+    let magnitude = value.abs().log10().floor();
+    match value {
+        _ if value.is_nan() => "-".into(),
+        _ if value.fract() == 0.0 && magnitude < 15.0 => format!("{value}"),
+        _ if (-5.0..15.0).contains(&magnitude) => format!("{value:.*}", (4.0 - magnitude).max(0.0) as usize),
+        _ => format!("{value:.4e}"),
+    }
+}

@@ -1,0 +1,98 @@
+//! The running summary behind a tally.
+
+use sketches_ddsketch::{Config, DDSketch};
+
+use super::Histogram;
+
+#[derive(Clone)]
+pub(crate) struct TallyData {
+    pub(super) count: u64,
+    mean: f64,
+    squares: f64,
+    least: f64,
+    most: f64,
+    pub(super) detail: Option<Box<Detail>>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Detail {
+    pub(super) histogram: Option<Histogram>,
+    shares: Vec<f64>,
+    sketch: Option<DDSketch>,
+}
+
+/// Quantiles are within 0.5% of the true value, over 17 orders of magnitude.
+fn sketch() -> DDSketch {
+    DDSketch::new(Config::new(0.005, 4096, 1e-12))
+}
+
+impl Default for TallyData {
+    fn default() -> Self {
+        Self {
+            count: 0,
+            mean: 0.0,
+            squares: 0.0,
+            least: f64::INFINITY,
+            most: f64::NEG_INFINITY,
+            detail: None,
+        }
+    }
+}
+
+impl TallyData {
+    /// Welford's update, which keeps its precision when the deviation is small beside the mean.
+    #[inline]
+    pub(super) fn record(&mut self, value: f64) {
+        self.count += 1;
+        let step = value - self.mean;
+        self.mean += step / self.count as i64 as f64;
+        self.squares += step * (value - self.mean);
+        self.least = if value < self.least { value } else { self.least };
+        self.most = if value > self.most { value } else { self.most };
+        if let Some(detail) = &mut self.detail {
+            detail.record(value);
+        }
+    }
+
+    pub(crate) fn keep_quantiles(&mut self, shares: Vec<f64>) {
+        let detail = self.detail.get_or_insert_default();
+        detail.shares = shares;
+        detail.sketch.get_or_insert_with(sketch);
+    }
+
+    pub(super) fn reset(&mut self) {
+        *self = Self { detail: self.detail.take(), ..Self::default() };
+        if let Some(detail) = &mut self.detail {
+            detail.histogram.iter_mut().for_each(Histogram::clear);
+            detail.sketch.iter_mut().for_each(|old| *old = sketch());
+        }
+    }
+
+    /// The mean first, then the rest, each with the suffix of its name.
+    pub(super) fn figures(&self) -> Vec<(String, f64)> {
+        let known = |least: u64, value: f64| if self.count >= least { value } else { f64::NAN };
+        let mut figures = vec![
+            (String::new(), known(1, self.mean)),
+            (".count".into(), self.count as f64),
+            (".deviation".into(), known(2, (self.squares / (self.count as f64 - 1.0)).sqrt())),
+            (".min".into(), known(1, self.least)),
+            (".max".into(), known(1, self.most)),
+        ];
+        if let Some(Detail { shares, sketch: Some(sketch), .. }) = self.detail.as_deref() {
+            figures.extend(shares.iter().map(|&share| {
+                let value = sketch.quantile(share).ok().flatten();
+                let value = value.map_or(f64::NAN, |value| value.clamp(self.least, self.most));
+                (format!(".p{}", (share * 1e8).round() / 1e6), value)
+            }));
+        }
+        figures
+    }
+}
+
+impl Detail {
+    #[inline(never)]
+    fn record(&mut self, value: f64) {
+        self.histogram.iter_mut().for_each(|histogram| histogram.add(value, 1.0));
+        self.sketch.iter_mut().for_each(|sketch| sketch.add(value));
+    }
+}
