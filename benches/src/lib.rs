@@ -1,1 +1,29 @@
-//! The workloads of the scoreboard and the criterion benches.
+//! Scaena's speed and memory, measured beside its peers.
+//!
+//! ```text
+//! cargo run --release -p scaena-benches --bin scoreboard [FILTER...]
+//! cargo run --release -p scaena-benches --bin memory
+//! cargo bench -p scaena-benches [FILTER]
+//! ```
+//!
+//! Each family of workloads is a module, with a file for each side. A side is one function: it builds its
+//! model from the shared input, runs it inside [`Stopwatch::time`], and returns its counts. Scaena's side
+//! uses only the public API, as a user would.
+
+mod race;
+mod stopwatch;
+mod workload;
+
+pub mod mm1;
+pub mod phold;
+
+pub use race::{Rounds, Times, race};
+pub use stopwatch::{Clock, Stopwatch};
+pub use workload::{Builder, Outcome, Run, Side, Size, Workload};
+
+/// Every workload, in the scoreboard's order.
+pub fn workloads(size: Size) -> Vec<Workload> {
+    let mut all = vec![mm1::events(size)];
+    all.extend(phold::workloads(size));
+    all
+}

@@ -1,0 +1,92 @@
+//! Prints, as CSV, the heap bytes that Scaena's models ask for: the peak while one is built and run, and
+//! what it holds at the end.
+//!
+//! A vector that grows counts with both its old and its new buffer in the peak.
+
+use std::io::{self, Write};
+
+use peak_alloc::PeakAlloc;
+use scaena::prelude::*;
+use scaena_benches::mm1;
+
+#[global_allocator]
+static HEAP: PeakAlloc = PeakAlloc;
+
+const ACTORS: usize = 1_000_000;
+
+/// One row of the report.
+struct Case {
+    name: &'static str,
+    /// What the bytes are divided by, and how many of it there are.
+    per: (&'static str, usize),
+    /// Builds a model and runs it.
+    run: fn() -> Result<Simulation>,
+}
+
+const CASES: &[Case] = &[
+    Case { name: "mm1_to_1e6", per: ("run", 1), run: || run_until(mm1::model()?, 1e6) },
+    Case { name: "mm1_to_1e7", per: ("run", 1), run: || run_until(mm1::model()?, 1e7) },
+    Case { name: "idle_added_1e6", per: ("actor", ACTORS), run: || run_until(added_actors(), 1.0) },
+    Case { name: "idle_spawned_1e6", per: ("actor", ACTORS), run: || run_until(spawned_actors(), 1.0) },
+];
+
+fn main() -> Result<()> {
+    let mut out = io::stdout();
+    writeln!(out, "workload,per,peak_bytes,held_bytes")?;
+    for &Case { name, per: (unit, units), run } in CASES {
+        HEAP.reset_peak_usage();
+        let before = HEAP.current_usage();
+        let simulation = run()?;
+        let [peak, held] =
+            [HEAP.peak_usage(), HEAP.current_usage()].map(|bytes| (bytes - before) as f64 / units as f64);
+        drop(simulation);
+        writeln!(out, "{name},{unit},{peak:.1},{held:.1}")?;
+    }
+    Ok(())
+}
+
+fn run_until(model: Model, horizon: Time) -> Result<Simulation> {
+    let mut run = Simulation::new(model);
+    run.run_until(horizon)?;
+    Ok(run)
+}
+
+/// An actor with no state, so that all its bytes are the kernel's.
+struct Idle;
+
+impl Actor for Idle {
+    type Message = ();
+
+    fn handle(&mut self, (): (), _: &mut Context<()>) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// Each actor has a name of its own.
+fn added_actors() -> Model {
+    let model = Model::new();
+    for index in 0..ACTORS {
+        model.add(format!("actor{index}"), Idle);
+    }
+    model
+}
+
+/// One actor spawns them all.
+fn spawned_actors() -> Model {
+    struct Parent;
+
+    impl Actor for Parent {
+        type Message = ();
+
+        fn handle(&mut self, (): (), cx: &mut Context<()>) -> Result<()> {
+            for _ in 0..ACTORS {
+                cx.spawn(Idle);
+            }
+            Ok(())
+        }
+    }
+
+    let model = Model::new();
+    model.kernel().send(model.add("parent", Parent), ());
+    model
+}
