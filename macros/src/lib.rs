@@ -1,1 +1,25 @@
 //! The procedural macros of Scaena.
+
+#[cfg(feature = "std")]
+mod parameters;
+
+/// Makes a struct the parameters of an experiment, and gives it `Default`. See the trait of the same name.
+#[cfg(feature = "std")]
+#[proc_macro_derive(Parameters, attributes(param))]
+pub fn derive_parameters(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    parameters::expand(&syn::parse_macro_input!(input)).into()
+}
+
+/// Lets an enum with no fields be a parameter or a cell of a table. See the trait of the same name.
+#[cfg(feature = "std")]
+#[proc_macro_derive(Value, attributes(param))]
+pub fn derive_value(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    parameters::value::expand(&syn::parse_macro_input!(input)).into()
+}
+
+/// Makes a struct a row of an output table, with a column for each field. See the trait of the same name.
+#[cfg(feature = "std")]
+#[proc_macro_derive(Row, attributes(param))]
+pub fn derive_row(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    parameters::row::expand(&syn::parse_macro_input!(input)).into()
+}

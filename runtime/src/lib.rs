@@ -3,6 +3,8 @@
 #![cfg_attr(not(feature = "std"), no_std)]
 
 pub mod chart;
+#[cfg(feature = "experiment")]
+pub mod experiment;
 #[cfg(feature = "std")]
 pub mod kernel;
 #[cfg(feature = "std")]
@@ -13,6 +15,8 @@ pub mod random;
 pub mod stats;
 #[cfg(feature = "std")]
 mod suggest;
+#[cfg(feature = "experiment")]
+pub mod table;
 mod time;
 
 #[cfg(feature = "std")]
@@ -25,6 +29,13 @@ pub use time::Time;
 
 /// What most models need: `use scaena::prelude::*;`.
 pub mod prelude {
+    #[cfg(feature = "experiment")]
+    pub use {
+        crate::experiment::{Experiment, Limit, Parameters},
+        crate::table::Value,
+        std::process::ExitCode,
+    };
+
     pub use crate::Time;
     #[cfg(feature = "std")]
     pub use crate::{
@@ -39,4 +50,10 @@ pub mod prelude {
         },
         stats::{Counter, Level, Results, Series, Tally},
     };
+}
+
+#[doc(hidden)]
+pub mod __private {
+    #[cfg(feature = "experiment")]
+    pub use crate::experiment::private::*;
 }

@@ -1,1 +1,3 @@
 //! The integration tests, a module for each behaviour.
+
+mod experiment;

@@ -1,0 +1,175 @@
+//! The experiment as its user sees it.
+
+use std::ffi::OsString;
+use std::fmt;
+use std::io::{self, IsTerminal, Write};
+use std::marker::PhantomData;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use super::parameters::{Field, with_values};
+use super::runner::{self, Prepare};
+use super::settings::Settings;
+use super::{ExperimentError, Parameters, Study, cli};
+use crate::Time;
+use crate::kernel::{Model, Result};
+
+/// A model function with its parameters, run at many points and over many replications.
+///
+/// Each method is a flag of the command line. [`main`](Self::main) reads the flags, which override the
+/// methods; [`run`](Self::run) takes the methods alone. Mistakes are reported by those two.
+///
+/// ```
+/// use scaena::prelude::*;
+///
+/// #[derive(Parameters)]
+/// struct Dice {
+///     #[param(default = 6, min = 1)]
+///     sides: u32,
+/// }
+///
+/// fn build(dice: &Dice, model: &Model) -> Result<()> {
+///     let roll = model.kernel().sample(Uniform::new_inclusive(1, dice.sides)?);
+///     model.metric("roll", move |_| f64::from(roll));
+///     Ok(())
+/// }
+///
+/// let study = Experiment::new(build).set("sides", "6,20").replications(400).run()?;
+/// let roll = study.estimate(&[("sides", "20")], "roll")?;
+/// assert!((roll.mean() - 10.5).abs() < 1.0 && roll.n() == 400);
+/// # Ok::<(), Error>(())
+/// ```
+#[must_use = "an experiment does nothing until `run` or `main` is called"]
+pub struct Experiment<P> {
+    fields: Arc<[Field]>,
+    prepare: Arc<Prepare>,
+    settings: Settings,
+    parameters: PhantomData<fn(&P)>,
+}
+
+impl<P> Clone for Experiment<P> {
+    fn clone(&self) -> Self {
+        let Self { fields, prepare, settings, parameters } = self;
+        Self {
+            fields: fields.clone(),
+            prepare: prepare.clone(),
+            settings: settings.clone(),
+            parameters: *parameters,
+        }
+    }
+}
+
+impl<P> fmt::Debug for Experiment<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Experiment").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}
+
+impl<P: Parameters> Experiment<P> {
+    /// An experiment with one replication at the default parameters, seed 1 and no warm-up.
+    pub fn new(build: impl Fn(&P, &Model) -> Result<()> + Send + Sync + 'static) -> Self {
+        Self::with_input(|_| Ok(()), move |parameters, (), model| build(parameters, model))
+    }
+
+    /// An experiment whose model needs input data. `load` runs once for each point, whose replications share
+    /// what it returns.
+    pub fn with_input<I: Send + Sync + 'static>(
+        load: impl Fn(&P) -> Result<I> + Send + Sync + 'static,
+        build: impl Fn(&P, &I, &Model) -> Result<()> + Send + Sync + 'static,
+    ) -> Self {
+        let build = Arc::new(build);
+        let prepare: Arc<Prepare> = Arc::new(move |values| {
+            let parameters = with_values::<P>(values)?;
+            let (input, build) = (load(&parameters)?, build.clone());
+            Ok(Box::new(move |model| build(&parameters, &input, model)))
+        });
+        Self {
+            fields: Field::all_of::<P>().into(),
+            prepare,
+            settings: Settings::default(),
+            parameters: PhantomData,
+        }
+    }
+
+    fn with(mut self, change: impl FnOnce(&mut Settings)) -> Self {
+        change(&mut self.settings);
+        self
+    }
+
+    /// Gives a parameter one value, or a list of values and ranges: `12`, `"8,10,12"`, `"0..=20,unlimited"`,
+    /// `"0..=1:0.1"`. Several parameters make a full grid, in which the last varies fastest.
+    pub fn set(self, parameter: &str, values: impl fmt::Display) -> Self {
+        self.with(|settings| {
+            settings.sets.retain(|(name, _)| name != parameter);
+            settings.sets.push((parameter.to_owned(), values.to_string()));
+        })
+    }
+
+    /// Ends each run at this model time. Without it, a run goes on until it is stopped or has nothing to do.
+    pub fn until(self, time: Time) -> Self {
+        self.with(|settings| settings.until = time)
+    }
+
+    /// Measures nothing before this model time.
+    pub fn warm_up(self, time: Time) -> Self {
+        self.with(|settings| settings.warm_up = time)
+    }
+
+    /// Runs each point this many times. Replication `r` has the same random numbers at every point.
+    pub fn replications(self, count: u64) -> Self {
+        self.with(|settings| settings.replications = Some(count))
+    }
+
+    /// Runs this replication alone, counted from 0, and lets its panic reach the panic hook.
+    pub fn only_replication(self, replication: u64) -> Self {
+        self.with(|settings| settings.only_replication = Some(replication))
+    }
+
+    /// The seed of all random numbers.
+    pub fn seed(self, seed: u64) -> Self {
+        self.with(|settings| settings.seed = seed)
+    }
+
+    /// Runs this many replications side by side, instead of one on each core. Results do not depend on it.
+    pub fn threads(self, count: usize) -> Self {
+        self.with(|settings| settings.threads = Some(count))
+    }
+
+    /// Writes the study to a file, as [`Study::write_csv`] does. `-` is standard output.
+    pub fn csv(self, path: impl Into<PathBuf>) -> Self {
+        self.with(|settings| settings.csv = Some(path.into()))
+    }
+
+    /// Shows a progress bar on standard error, if that is a terminal.
+    pub fn progress(self) -> Self {
+        self.with(|settings| settings.shows_progress = io::stderr().is_terminal())
+    }
+
+    /// Runs every replication of every point.
+    ///
+    /// # Errors
+    /// If a setting is wrong, a file cannot be written, or a replication fails. The results of the other
+    /// replications are then in [`ExperimentError::study`].
+    pub fn run(&self) -> Result<Study, ExperimentError> {
+        runner::run(&self.fields, &*self.prepare, &self.settings, &mut io::stdout())
+    }
+
+    /// Is the whole program: reads the command line, runs, and prints the results. The exit code is 2 after a
+    /// usage error, and 1 if a replication failed or a file could not be written.
+    pub fn main(self) -> ExitCode {
+        self.progress().main_with(std::env::args_os().skip(1), &mut io::stdout(), &mut io::stderr())
+    }
+
+    /// Does what [`main`](Self::main) does, with these arguments (without the program's name), and these
+    /// writers for standard output and standard error.
+    pub fn main_with(
+        &self,
+        arguments: impl IntoIterator<Item = impl Into<OsString>>,
+        out: &mut dyn Write,
+        err: &mut dyn Write,
+    ) -> ExitCode {
+        let arguments = arguments.into_iter().map(Into::into).collect();
+        cli::main(&self.fields, &*self.prepare, self.settings.clone(), arguments, out, err)
+    }
+}

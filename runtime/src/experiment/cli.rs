@@ -1,0 +1,125 @@
+//! The command line: arguments in, and a table, messages and an exit code out.
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+
+use super::flags::{FLAGS, Flag, Takes};
+use super::parameters::Field;
+use super::readable::{Readable, wrapped};
+use super::runner::{self, Prepare, unless_closed};
+use super::settings::Settings;
+use super::{ExperimentError, Study};
+use crate::table::Value;
+
+const USAGE_ERROR: u8 = 2;
+/// As clap indents the help of a flag.
+const INDENT: &str = "          ";
+
+/// Nothing can be done about a failure to write to `err`, so those are ignored.
+pub(super) fn main(
+    fields: &Arc<[Field]>,
+    prepare: &Prepare,
+    mut settings: Settings,
+    arguments: Vec<OsString>,
+    out: &mut dyn Write,
+    err: &mut dyn Write,
+) -> ExitCode {
+    let matches = match command(fields, &settings).try_get_matches_from(arguments) {
+        Ok(matches) => matches,
+        Err(mistake) if mistake.use_stderr() => {
+            let _ = write!(err, "{mistake}");
+            return USAGE_ERROR.into();
+        }
+        Err(help) => return print(help.to_string().trim_end(), out, err),
+    };
+    let outcome = apply(&matches, &mut settings).and_then(|()| runner::run(fields, prepare, &settings, out));
+
+    let mut code = ExitCode::SUCCESS;
+    if let Some(study) = outcome.as_ref().map_or_else(ExperimentError::study, Some) {
+        if wants_table(study, outcome.is_err()) {
+            code = print(&Readable { study, shows_all: settings.shows_all }.to_string(), out, err);
+        }
+        study.notes().for_each(|note| drop(writeln!(err, "note: {note}")));
+    }
+    let Err(error) = outcome else { return code };
+    let _ = writeln!(err, "error: {error}");
+    if error.is_usage() { USAGE_ERROR.into() } else { ExitCode::FAILURE }
+}
+
+/// The table also stands in for a CSV file that could not be written, so that the work is not lost.
+fn wants_table(study: &Study, has_error: bool) -> bool {
+    let is_lost = |path: &PathBuf| has_error && study.failure_count == 0 && path != Path::new("-");
+    study.has_results() && study.settings.csv.as_ref().is_none_or(is_lost)
+}
+
+fn print(text: &str, out: &mut dyn Write, err: &mut dyn Write) -> ExitCode {
+    let Err(cause) = unless_closed(writeln!(out, "{text}").and_then(|()| out.flush())) else {
+        return ExitCode::SUCCESS;
+    };
+    let _ = writeln!(err, "error: cannot write to standard output: {cause}");
+    ExitCode::FAILURE
+}
+
+fn command(fields: &[Field], settings: &Settings) -> Command {
+    let name = Path::new(&settings.program).file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let mut command = Command::new(name).no_binary_name(true).args_override_self(true).next_line_help(true);
+    if !fields.is_empty() {
+        let lines: Vec<_> = fields.iter().map(|field| describe(field, settings)).collect();
+        command = command.after_help(format!("Parameters:\n{}", lines.join("\n")));
+    }
+    command.args(FLAGS.iter().map(|flag| argument(flag, settings)))
+}
+
+fn argument(flag: &Flag, settings: &Settings) -> Arg {
+    let default =
+        (flag.default)(settings).map(|default| format!(" [default: {default}]")).unwrap_or_default();
+    let argument = Arg::new(flag.name).long(flag.name).help(format!("{}{default}", flag.help));
+    match flag.takes {
+        Takes::Nothing(_) => argument.action(ArgAction::SetTrue),
+        Takes::Value(name, _) => argument.value_name(name).allow_negative_numbers(true),
+        Takes::Values(name, _) => argument.value_name(name).action(ArgAction::Append),
+        Takes::Paths(name, _) => {
+            argument.value_name(name).action(ArgAction::Append).value_parser(value_parser!(PathBuf))
+        }
+    }
+}
+
+fn describe(field: &Field, settings: &Settings) -> String {
+    let bounds = match field.bounds.map(|bound| bound.map(|bound| bound.to_text())) {
+        [Some(min), Some(max)] => format!(", from {min} to {max}"),
+        [Some(min), None] => format!(", at least {min}"),
+        [None, Some(max)] => format!(", at most {max}"),
+        [None, None] => String::new(),
+    };
+    let preset = settings.sets.iter().find(|(name, _)| name == field.name);
+    let default = preset.map_or(&field.default, |(_, values)| values);
+    let text = format!("  {}: {}{bounds} [default: {default}]", field.name, field.expected);
+    if field.doc.is_empty() { text } else { format!("{text}\n{}", wrapped(field.doc.split(' '), INDENT)) }
+}
+
+fn apply(matches: &ArgMatches, settings: &mut Settings) -> Result<(), ExperimentError> {
+    settings.presets = std::mem::take(&mut settings.sets);
+    for flag in FLAGS {
+        match flag.takes {
+            Takes::Nothing(apply) if matches.get_flag(flag.name) => apply(settings),
+            Takes::Nothing(_) => {}
+            Takes::Value(_, apply) | Takes::Values(_, apply) => {
+                for text in matches.get_many::<String>(flag.name).into_iter().flatten() {
+                    apply(settings, text)
+                        .map_err(|cause| ExperimentError::usage(format!("`--{}`: {cause}", flag.name)))?;
+                }
+            }
+            Takes::Paths(_, apply) => {
+                if let Some(paths) = matches.get_many::<PathBuf>(flag.name) {
+                    apply(settings, paths.cloned().collect());
+                }
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,61 @@
+//! Why an experiment gave no complete study.
+
+use std::fmt;
+use std::path::Path;
+
+use super::Study;
+
+/// Why an experiment gave no complete study.
+pub struct ExperimentError {
+    text: String,
+    is_usage: bool,
+    study: Option<Box<Study>>,
+}
+
+impl ExperimentError {
+    pub(super) fn usage(text: String) -> Self {
+        Self { text, is_usage: true, study: None }
+    }
+
+    pub(super) fn other(text: String) -> Self {
+        Self { text, is_usage: false, study: None }
+    }
+
+    pub(super) fn cannot_write(path: &Path, cause: impl fmt::Display) -> Self {
+        Self::other(format!("cannot write `{}`: {cause}", path.display()))
+    }
+
+    /// The same error, found before anything has run.
+    pub(super) fn before_the_run(self) -> Self {
+        Self { is_usage: true, ..self }
+    }
+
+    pub(super) fn with_study(self, study: Study) -> Self {
+        Self { study: Some(Box::new(study)), ..self }
+    }
+
+    /// Whether the settings were refused, so that nothing ran. The command line then exits with 2.
+    pub fn is_usage(&self) -> bool {
+        self.is_usage
+    }
+
+    /// The results that there are, if some replications failed or the CSV could not be written.
+    pub fn study(&self) -> Option<&Study> {
+        self.study.as_deref()
+    }
+}
+
+impl fmt::Display for ExperimentError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+/// The same text as `Display`, since this is what `main` and `unwrap` print.
+impl fmt::Debug for ExperimentError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for ExperimentError {}

@@ -1,0 +1,101 @@
+//! The flags of the command line, and what each does to the settings.
+
+use super::settings::Settings;
+use crate::table::Value;
+use crate::table::value::quoted;
+
+pub(super) struct Flag {
+    pub(super) name: &'static str,
+    pub(super) takes: Takes,
+    pub(super) help: &'static str,
+    /// The program's own setting, for `--help`.
+    pub(super) default: fn(&Settings) -> Option<String>,
+}
+
+type Apply = fn(&mut Settings, &str) -> Result<(), String>;
+
+/// What follows a flag, with its name in `--help`.
+pub(super) enum Takes {
+    Nothing(fn(&mut Settings)),
+    /// If it is given twice, the last one counts.
+    Value(&'static str, Apply),
+    /// It may be given several times.
+    Values(&'static str, Apply),
+    Paths(&'static str, fn(&mut Settings, Vec<std::path::PathBuf>)),
+}
+
+const fn flag(name: &'static str, takes: Takes, help: &'static str) -> Flag {
+    Flag { name, takes, help, default: |_| None }
+}
+
+impl Flag {
+    const fn showing(self, default: fn(&Settings) -> Option<String>) -> Self {
+        Self { default, ..self }
+    }
+}
+
+fn read<T: Value>(setting: &mut T, text: &str) -> Result<(), String> {
+    T::from_text(text).map(|value| *setting = value)
+}
+
+fn read_some<T: Value>(setting: &mut Option<T>, text: &str) -> Result<(), String> {
+    T::from_text(text).map(|value| *setting = Some(value))
+}
+
+fn set(settings: &mut Settings, text: &str) -> Result<(), String> {
+    let (name, values) =
+        text.split_once('=').ok_or_else(|| format!("{} is not NAME=VALUES", quoted(text)))?;
+    settings.sets.push((name.trim().to_owned(), values.to_owned()));
+    Ok(())
+}
+
+pub(super) const FLAGS: &[Flag] = &[
+    flag(
+        "set",
+        Takes::Values("NAME=VALUES", set),
+        "Values of a parameter: 8,10,12 or 0..=20,unlimited or 0..=1:0.1. Several make a full grid",
+    ),
+    flag(
+        "until",
+        Takes::Value("T", |s, text| read(&mut s.until, text)),
+        "The model time at which a run ends",
+    )
+    .showing(|s| {
+        Some(if s.until.is_finite() { s.until.to_text() } else { "when nothing is left to do".into() })
+    }),
+    flag(
+        "warm-up",
+        Takes::Value("T", |s, text| read(&mut s.warm_up, text)),
+        "The model time before which nothing is measured",
+    )
+    .showing(|s| Some(s.warm_up.to_text())),
+    flag(
+        "replications",
+        Takes::Value("N", |s, text| read_some(&mut s.replications, text)),
+        "Independent runs of each point",
+    )
+    .showing(|s| Some(s.first_replications().to_text())),
+    flag(
+        "only-replication",
+        Takes::Value("R", |s, text| read_some(&mut s.only_replication, text)),
+        "Run this replication alone, counted from 0",
+    ),
+    flag("seed", Takes::Value("S", |s, text| read(&mut s.seed, text)), "The seed of all random numbers")
+        .showing(|s| Some(s.seed.to_text())),
+    flag(
+        "threads",
+        Takes::Value("N", |s, text| read_some(&mut s.threads, text)),
+        "Replications side by side; results do not depend on it",
+    )
+    .showing(|s| Some(s.threads.map_or("all cores".into(), |threads| threads.to_text()))),
+    flag(
+        "all",
+        Takes::Nothing(|s| s.shows_all = true),
+        "Show every figure, and not only the model's metrics",
+    ),
+    flag(
+        "csv",
+        Takes::Paths("FILE", |s, mut paths| s.csv = paths.pop()),
+        "Write a row for each point and figure instead of the table; - is standard output",
+    ),
+];

@@ -1,0 +1,38 @@
+//! Experiments: a model function and a struct of [`Parameters`] make a complete program.
+//!
+//! An [`Experiment`] runs the model at every point of a grid, several times each, and gives a [`Study`] with
+//! an [`Estimate`] for each point and figure.
+
+mod builder;
+mod cli;
+mod error;
+mod estimate;
+mod flags;
+mod limit;
+mod output;
+mod panics;
+mod parameters;
+mod points;
+mod pool;
+mod progress;
+mod readable;
+mod replication;
+mod runner;
+mod settings;
+mod study;
+mod summary;
+mod sweep;
+
+pub use builder::Experiment;
+pub use error::ExperimentError;
+pub use estimate::Estimate;
+pub use limit::Limit;
+pub use parameters::Parameters;
+pub use scaena_macros::Parameters;
+pub use study::{Failure, Point, Study};
+
+/// What the derives emit paths to.
+pub(crate) mod private {
+    pub use super::parameters::{FromInteger, Parameters, Visitor, mistaken};
+    pub use crate::table::value::{Value, choose, one_of};
+}

@@ -1,0 +1,83 @@
+//! The points of a study: every scenario, crossed with the grid of `--set`.
+
+use super::parameters::{Field, find};
+use super::settings::Settings;
+use super::sweep;
+use crate::table::value::quoted;
+
+pub(super) const MOST_POINTS: usize = 1_000_000;
+
+/// Values that vary together: one parameter of `--set`, or the columns of a scenarios file.
+pub(super) struct Axis {
+    pub(super) fields: Vec<usize>,
+    /// Row after row, with a value for each field.
+    pub(super) values: Vec<String>,
+}
+
+impl Axis {
+    fn len(&self) -> usize {
+        self.values.len() / self.fields.len()
+    }
+}
+
+/// The full grid over some axes, of which the last varies fastest.
+pub(super) struct Points {
+    defaults: Vec<String>,
+    axes: Vec<Axis>,
+    len: usize,
+}
+
+impl Points {
+    pub(super) fn new(fields: &[Field], settings: &Settings) -> Result<Self, String> {
+        let mut axes: Vec<Axis> = Vec::new();
+        for (name, list) in &settings.sets {
+            let field = find(fields, name)?;
+            if axes.iter().any(|axis| axis.fields.contains(&field)) {
+                return Err(format!(
+                    "`{name}` is set twice; give all its values in one list, as in `{name}=1,2`"
+                ));
+            }
+            axes.push(axis(fields, field, list)?);
+        }
+        for (name, list) in settings.presets.iter().rev() {
+            let field = find(fields, name)?;
+            if !axes.iter().any(|axis| axis.fields.contains(&field)) {
+                axes.insert(0, axis(fields, field, list)?);
+            }
+        }
+        for (index, field) in fields.iter().enumerate() {
+            if field.bounds != [None; 2] && !axes.iter().any(|axis| axis.fields.contains(&index)) {
+                field
+                    .read(&field.default)
+                    .map_err(|cause| format!("the default of `{}`: {cause}", field.name))?;
+            }
+        }
+        let len = axes.iter().try_fold(1, |len: usize, axis| len.checked_mul(axis.len()));
+        let len = len.filter(|&len| len <= MOST_POINTS).ok_or_else(|| {
+            let sizes: Vec<_> = axes.iter().map(|axis| axis.len().to_string()).collect();
+            format!("the grid has {} points, and a study may have {MOST_POINTS}", sizes.join(" x "))
+        })?;
+        Ok(Self { defaults: fields.iter().map(|field| field.default.clone()).collect(), axes, len })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The value of every parameter at one point.
+    pub(super) fn values(&self, mut point: usize) -> Vec<String> {
+        let mut values = self.defaults.clone();
+        for axis in self.axes.iter().rev() {
+            let row = &axis.values[point % axis.len() * axis.fields.len()..];
+            axis.fields.iter().zip(row).for_each(|(&field, value)| values[field].clone_from(value));
+            point /= axis.len();
+        }
+        values
+    }
+}
+
+fn axis(fields: &[Field], field: usize, list: &str) -> Result<Axis, String> {
+    let values = sweep::values(&fields[field], list)
+        .map_err(|cause| format!("in {}: {cause}", quoted(&format!("{}={list}", fields[field].name))))?;
+    Ok(Axis { fields: vec![field], values })
+}

@@ -1,0 +1,6 @@
+//! Values as text.
+
+pub(crate) mod value;
+
+pub use scaena_macros::Value;
+pub use value::Value;
