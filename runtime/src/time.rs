@@ -16,6 +16,9 @@ mod scale {
     /// The key of what never comes due.
     pub(crate) const NEVER: Key = Key::MAX;
 
+    /// The share of a tick by which a horizon may fall short of it, as a sum of many `f64`s does.
+    const DRIFT: f64 = 1e-4;
+
     /// Converts between times and keys.
     #[derive(Clone, Copy, Debug, Default)]
     pub(crate) enum Scale {
@@ -59,7 +62,7 @@ mod scale {
                 Self::Dense => self.after(0, time),
                 Self::Ticked { length, per } => {
                     let ticks = time * per / length;
-                    whole(ticks).unwrap_or(ticks) as Key
+                    whole(ticks).unwrap_or(ticks + DRIFT) as Key
                 }
             }
         }

@@ -3,7 +3,7 @@
 use std::ops::Deref;
 
 use super::lane::{Lane, Letter};
-use super::{Addr, Delay, Handle, Kernel, Model, Result, Timer};
+use super::{ActorId, Addr, Delay, Handle, Kernel, Model, Result, Timer};
 
 /// Something that rests until a message arrives, and then handles it atomically and in zero model time.
 ///
@@ -106,11 +106,13 @@ impl<A: Actor> Component<IsActor> for A {
 pub struct Context<'a, M> {
     pub(super) kernel: &'a Kernel,
     pub(super) lane: &'a Lane<M>,
+    /// Differs from [`Kernel::id`] within [`Kernel::on_behalf_of`].
+    pub(super) me: ActorId,
 }
 
 impl<M> Clone for Context<'_, M> {
     fn clone(&self) -> Self {
-        Self { kernel: self.kernel, lane: self.lane }
+        Self { kernel: self.kernel, lane: self.lane, me: self.me }
     }
 }
 
@@ -133,13 +135,13 @@ impl<M: 'static> Context<'_, M> {
     /// The actor's own address.
     #[inline]
     pub fn me(&self) -> Addr<M> {
-        Addr::new(self.id())
+        Addr::new(self.me)
     }
 
     /// Sends the actor a message of its own after a delay.
     #[inline]
     pub fn schedule<K>(&self, delay: impl Delay<K>, message: M) -> Timer {
-        self.post_in(self.lane, self.id(), delay.length(self), Letter::Message(message))
+        self.post_in(self.lane, self.me, delay.length(self), Letter::Message(message))
     }
 
     /// Sends the actor a copy of the message after every period, until the timer is cancelled. A random
@@ -150,7 +152,7 @@ impl<M: 'static> Context<'_, M> {
     {
         let first = period.length(self);
         let repeat = self.lane.add_repeat(Box::new(move |kernel| (period.length(kernel), message.clone())));
-        let timer = self.post_in(self.lane, self.id(), first, Letter::Repeat(repeat));
+        let timer = self.post_in(self.lane, self.me, first, Letter::Repeat(repeat));
         self.lane.track_repeat(repeat, timer);
         timer
     }
@@ -158,6 +160,6 @@ impl<M: 'static> Context<'_, M> {
     /// Sets a timer that carries a token and no message. It comes to [`Actor::alarm`].
     #[inline]
     pub fn set_alarm<K>(&self, delay: impl Delay<K>, token: u32) -> Timer {
-        self.post_in(self.lane, self.id(), delay.length(self), Letter::Alarm(token))
+        self.post_in(self.lane, self.me, delay.length(self), Letter::Alarm(token))
     }
 }

@@ -125,7 +125,8 @@ impl Conditions {
         !self.clock.readers.borrow().is_empty()
     }
 
-    /// Checks the condition that has waited longest, and says whether it fired.
+    /// Checks the condition that has waited longest, and says whether it fired. One that made a condition due
+    /// counts as having fired, so that a loop of such checks meets the limit of rounds.
     pub(super) fn check_next(&self, kernel: &Kernel) -> bool {
         let Some(Reverse((_, index))) = self.due.borrow_mut().pop() else { return false };
         let check = self.next_serial();
@@ -138,9 +139,10 @@ impl Conditions {
             watch.actor
         };
         self.checking.set(Some(Reader { watch: index, check }));
+        let due = self.due.borrow().len();
         let fired = kernel.family(actor.family).call(actor, Hook::Check, kernel);
         self.checking.set(None);
-        fired
+        fired || self.due.borrow().len() > due
     }
 }
 

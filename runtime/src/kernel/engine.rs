@@ -10,6 +10,8 @@ use super::{Actor, ActorId, Handle, Kernel, Model, RunError, RunErrorKind};
 use crate::stats::Results;
 use crate::time::{Key, NEVER, Time};
 
+/// Leaves room to count the round that breaks the limit.
+pub(super) const MOST_ROUNDS: u32 = u32::MAX - 2;
 /// In this many last rounds before the limit, the actors that run are noted for the error.
 const SUSPECT_ROUNDS: u32 = 256;
 /// A loop in which each message sends several would fill the memory long before the limit of rounds.
@@ -24,7 +26,8 @@ pub struct Engine {
     /// The calls of `round_end` that are left for this round, the next one last.
     closing: Vec<ActorId>,
     is_round_closed: bool,
-    is_warm: bool,
+    /// The clock was moved here with nothing to deliver, so conditions on it wait for the owner to send.
+    is_instant_empty: bool,
     is_finished: bool,
     suspects: BTreeSet<ActorId>,
 }
@@ -36,7 +39,7 @@ impl Engine {
             model.invalid("a nested scope cannot be run; pass the model that it came from".into());
         }
         let (closing, suspects) = Default::default();
-        Self { model, closing, is_round_closed: false, is_warm: false, is_finished: false, suspects }
+        Self { model, closing, is_round_closed: false, is_instant_empty: false, is_finished: false, suspects }
     }
 
     /// The model, which can still be added to.
@@ -62,7 +65,8 @@ impl Engine {
     /// Whether the run is over: it was stopped or finished, or has failed.
     pub fn has_ended(&self) -> bool {
         let kernel = self.kernel();
-        self.is_finished || kernel.fault.get().is_some() || (kernel.is_stopping.get() && self.is_round_closed)
+        let has_stopped = kernel.is_stopping.get() && self.is_round_closed && self.closing.is_empty();
+        self.is_finished || kernel.fault.get().is_some() || has_stopped
     }
 
     /// A time before which nothing is due; `None` if nothing is pending. A cancelled timer may still count.
@@ -104,8 +108,7 @@ impl Engine {
             }
         }
         if limit != NEVER && limit != kernel.key.get() && !self.has_ended() {
-            kernel.set_clock(limit);
-            self.open_instant(kernel);
+            self.skip_to(kernel, limit);
         }
         self.hand_back()
     }
@@ -151,13 +154,20 @@ impl Engine {
 
     /// The limit, or the last instant of the warm-up if that comes first.
     fn cold_limit(&self, kernel: &Kernel, limit: Key) -> Key {
-        if self.is_warm { limit } else { limit.min(warm_key(kernel).saturating_sub(1)) }
+        warm_key(kernel).map_or(limit, |warm| limit.min(warm.saturating_sub(1)))
     }
 
     fn open_instant(&mut self, kernel: &Kernel) {
         kernel.round.set(0);
         self.is_round_closed = false;
+        self.is_instant_empty = false;
         self.suspects.clear();
+    }
+
+    fn skip_to(&mut self, kernel: &Kernel, key: Key) {
+        kernel.set_clock(key);
+        self.open_instant(kernel);
+        self.is_instant_empty = true;
     }
 
     /// Gives one actor one turn, and says whether there was one to give.
@@ -175,6 +185,9 @@ impl Engine {
             } else if kernel.is_stopping.get() {
                 return false;
             } else if has_next_round(kernel) {
+                if std::mem::take(&mut self.is_instant_empty) {
+                    kernel.notify(&kernel.conditions.clock);
+                }
                 kernel.left_in_round.set(kernel.ready.borrow().len());
                 self.open_round(kernel);
                 false
@@ -234,11 +247,14 @@ impl Engine {
     #[cold]
     fn refuse_loop(&mut self, kernel: &Kernel) {
         let allowed = kernel.round_limit.get() as usize + 4 * kernel.conditions.peak();
-        if kernel.round.get() as usize > allowed.min(u32::MAX as usize - 2)
+        if kernel.round.get() as usize > allowed.min(MOST_ROUNDS as usize)
             || kernel.left_in_round.get() > LARGEST_LATE_ROUND
         {
             self.suspects.insert(kernel.id());
-            let names = self.suspects.iter().map(|&id| kernel.name_of(id)).collect();
+            self.suspects.remove(&owner(kernel.home));
+            let mut names: Vec<_> = self.suspects.iter().map(|&id| kernel.name_of(id)).collect();
+            // Retired actors of one type all have one name.
+            names.dedup();
             kernel.fail_with((), RunErrorKind::ZeroTimeLoop(names));
         }
     }
@@ -248,10 +264,8 @@ impl Engine {
         loop {
             let entry = kernel.agenda.borrow_mut().pop(self.cold_limit(kernel, limit));
             let Some(entry) = entry else {
-                if self.is_warm || warm_key(kernel) > limit {
-                    return false;
-                }
-                self.end_warm_up(kernel);
+                let Some(warm) = warm_key(kernel).filter(|&warm| warm <= limit) else { return false };
+                self.end_warm_up(kernel, warm);
                 continue;
             };
             let round = kernel.round.replace(0);
@@ -272,11 +286,10 @@ impl Engine {
     }
 
     #[cold]
-    fn end_warm_up(&mut self, kernel: &Kernel) {
-        self.is_warm = true;
-        if warm_key(kernel) > kernel.key.get() {
-            kernel.set_clock(warm_key(kernel));
-            self.open_instant(kernel);
+    fn end_warm_up(&mut self, kernel: &Kernel, warm: Key) {
+        kernel.warm_up.set(None);
+        if warm > kernel.key.get() {
+            self.skip_to(kernel, warm);
             kernel.statistics.borrow_mut().reset(kernel.now.get());
         }
     }
@@ -287,6 +300,6 @@ fn has_next_round(kernel: &Kernel) -> bool {
     !(kernel.ready.borrow().is_empty() && kernel.round_ends.borrow().is_empty())
 }
 
-fn warm_key(kernel: &Kernel) -> Key {
-    kernel.scale.get().after(0, kernel.warm_up.get())
+fn warm_key(kernel: &Kernel) -> Option<Key> {
+    kernel.warm_up.get().map(|time| kernel.scale.get().after(0, time))
 }

@@ -91,6 +91,8 @@ pub(super) trait AnyFamily: Any {
     fn reset(&self, timer: Timer, due: Key, kernel: &Kernel) -> Option<Timer>;
     fn current(&self, timer: Timer) -> Option<Timer>;
     fn bury(&self, slot: u32) -> bool;
+    /// Notes a letter that never comes due, so that it can be dropped once its actor has retired.
+    fn park(&self, slot: u32);
     fn vacate(&self, index: u32);
     fn clear(&self);
 }
@@ -124,12 +126,13 @@ impl<A: Actor> Family<A> {
     #[inline(always)]
     fn turn(
         &self,
+        me: ActorId,
         seat: &Seat<A>,
         kernel: &Kernel,
         act: impl FnOnce(&mut A, &mut Context<A::Message>) -> Result<bool>,
     ) -> bool {
         let outcome = match &mut *seat.actor.borrow_mut() {
-            Some(actor) => act(actor, &mut Context { kernel, lane: &self.lane }),
+            Some(actor) => act(actor, &mut Context { kernel, lane: &self.lane, me }),
             None => return kernel.fail_with(false, RunErrorKind::NotInstalled),
         };
         let acted =
@@ -187,25 +190,26 @@ impl<A: Actor> AnyFamily for Family<A> {
             return false;
         };
         kernel.set_clock(key);
-        kernel.current.set(self.id(to, kernel));
+        let id = self.id(to, kernel);
+        kernel.current.set(id);
         let message = match letter {
             Letter::Message(message) => Some(message),
             Letter::Repeat(repeat) => self.lane.repeat(repeat, kernel),
             Letter::Alarm(token) => {
                 kernel.observe(|| Happening::Alarm(token));
-                return self.turn(seat, kernel, |actor, cx| actor.alarm(token, cx).map(|()| true));
+                return self.turn(id, seat, kernel, |actor, cx| actor.alarm(token, cx).map(|()| true));
             }
             Letter::Tombstone | Letter::Free(_) => None,
         };
         let Some(message) = message else { return false };
         kernel.observe(|| Happening::Message { value: &message, type_name: short_type_name::<A::Message>() });
-        self.turn(seat, kernel, |actor, cx| actor.handle(message, cx).map(|()| true))
+        self.turn(id, seat, kernel, |actor, cx| actor.handle(message, cx).map(|()| true))
     }
 
     fn call(&self, id: ActorId, hook: Hook, kernel: &Kernel) -> bool {
         let Some(seat) = self.seat((id.index, id.generation)) else { return false };
         kernel.current.set(id);
-        self.turn(seat, kernel, |actor, cx| match hook {
+        self.turn(id, seat, kernel, |actor, cx| match hook {
             Hook::Start => actor.start(cx).map(|()| true),
             Hook::RoundEnd => {
                 seat.member.awaits_round_end.set(false);
@@ -248,6 +252,10 @@ impl<A: Actor> AnyFamily for Family<A> {
         self.lane.bury(slot)
     }
 
+    fn park(&self, slot: u32) {
+        self.lane.park(slot);
+    }
+
     fn vacate(&self, index: u32) {
         let Seat { member, actor } = self.seats.make(index);
         let generation = member.generation.get() + 1;
@@ -260,6 +268,11 @@ impl<A: Actor> AnyFamily for Family<A> {
             self.vacant.borrow_mut().push(index);
         }
         drop(actor.take());
+        self.lane.sweep_parked(|to, timer| {
+            if self.seat(to).is_none() {
+                self.cancel(timer);
+            }
+        });
     }
 
     fn clear(&self) {

@@ -1,6 +1,6 @@
 //! The letters that are on their way to the actors of one type.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use super::store::Slab;
 use super::{ActorId, Kernel, Timer};
@@ -45,6 +45,9 @@ struct Repeat<R> {
 pub(super) struct Lane<M> {
     slots: RefCell<Slots<M>>,
     repeats: RefCell<Slab<Repeat<Repeater<M>>>>,
+    /// For each slot, the stamp of its last letter that never comes due, and so is in no queue.
+    parked: RefCell<Vec<u64>>,
+    newly_parked: Cell<usize>,
 }
 
 impl<M> Default for Lane<M> {
@@ -52,6 +55,8 @@ impl<M> Default for Lane<M> {
         Self {
             slots: RefCell::new(Slots { all: Vec::new(), first_free: u32::MAX }),
             repeats: RefCell::default(),
+            parked: RefCell::default(),
+            newly_parked: Cell::default(),
         }
     }
 }
@@ -98,11 +103,38 @@ impl<M> Lane<M> {
 
     /// Frees the slot if it holds a tombstone, and says whether it did.
     pub(super) fn bury(&self, index: u32) -> bool {
-        let is_tombstone = matches!(self.slots.borrow().all[index as usize].letter, Letter::Tombstone);
+        // The slot is gone if a guard cancels a timer while the model is being dropped.
+        let is_tombstone = matches!(
+            self.slots.borrow().all.get(index as usize),
+            Some(Slot { letter: Letter::Tombstone, .. })
+        );
         if is_tombstone {
             self.take(index);
         }
         is_tombstone
+    }
+
+    pub(super) fn park(&self, index: u32) {
+        let (slots, parked) = (self.slots.borrow(), &mut *self.parked.borrow_mut());
+        parked.resize(slots.all.len(), 0);
+        parked[index as usize] = slots.all[index as usize].stamp;
+        self.newly_parked.set(self.newly_parked.get() + 1);
+    }
+
+    /// Visits the letters that never come due, if enough have been added since the last visit to pay for it.
+    #[inline]
+    pub(super) fn sweep_parked(&self, mut visit: impl FnMut(Receiver, Timer)) {
+        let count = self.parked.borrow().len();
+        if self.newly_parked.get() * 2 <= count {
+            return;
+        }
+        self.newly_parked.set(0);
+        for index in 0..count {
+            let Slot { stamp, to, .. } = self.slots.borrow().all[index];
+            if self.parked.borrow()[index] == stamp {
+                visit(to, Timer::parked(index as u32, stamp));
+            }
+        }
     }
 
     /// The timer as it now stands, if it is still pending.

@@ -67,32 +67,44 @@ impl Measures {
 }
 
 impl Model {
-    fn register(&self, name: &str, add: impl FnOnce(&mut Registry, String) -> u32) -> Place {
-        let name = self.full_name(self.claim(Space::Statistic, name));
+    /// Also claims the names of the further figures, so that no other statistic hides one.
+    fn register(
+        &self,
+        name: &str,
+        figures: &[&str],
+        add: impl FnOnce(&mut Registry, String) -> u32,
+    ) -> Place {
+        let name = self.claim(Space::Statistic, name);
+        let under = Self::view(self.kernel.clone(), name);
+        for figure in figures {
+            under.claim(Space::Statistic, figure);
+        }
+        let name = self.full_name(name);
         Place { home: self.kernel.home, index: add(&mut self.kernel.statistics.borrow_mut(), name) }
     }
 
     /// Adds a counter.
     pub fn counter(&self, name: impl AsRef<str>) -> Counter {
-        Counter(self.register(name.as_ref(), Registry::add_counter))
+        Counter(self.register(name.as_ref(), &["rate"], Registry::add_counter))
     }
 
     /// Adds a tally.
     pub fn tally(&self, name: impl AsRef<str>) -> Tally {
-        Tally(self.register(name.as_ref(), Registry::add_tally))
+        Tally(self.register(name.as_ref(), &["count", "deviation", "min", "max"], Registry::add_tally))
     }
 
     /// Adds a level with its first value.
     pub fn level(&self, name: impl AsRef<str>, value: f64) -> Level {
         let now = self.kernel.now.get();
-        let level = Level(self.register(name.as_ref(), |all, name| all.add_level(name, now, value, false)));
+        let add = |all: &mut Registry, name| all.add_level(name, now, value, false);
+        let level = Level(self.register(name.as_ref(), &["min", "max"], add));
         self.kernel.record(level, value);
         level
     }
 
     /// Adds a series.
     pub fn series(&self, name: impl AsRef<str>) -> Series {
-        Series(self.register(name.as_ref(), Registry::add_series))
+        Series(self.register(name.as_ref(), &[], Registry::add_series))
     }
 
     /// Has a tally report quantiles, to within 0.5% of their value. 0.95 gives the figure `name.p95`.
@@ -165,7 +177,8 @@ impl Model {
             };
         }
         let (model, now) = (self.scope_of(actor), kernel.now.get());
-        let level = |state| Level(model.register(state, |all, name| all.add_level(name, now, 0.0, true)));
+        let level =
+            |state| Level(model.register(state, &[], |all, name| all.add_level(name, now, 0.0, true)));
         let levels: Rc<[_]> = states.into_iter().map(|state| state.map(level)).collect();
         let mut shares = kernel.measures.shares.borrow_mut();
         member.inspect(|member| member.shares.set(Extra::new(shares.len() as u32)));

@@ -77,7 +77,8 @@ pub struct Kernel {
     now: Cell<Time>,
     round: Cell<u32>,
     round_limit: Cell<u32>,
-    warm_up: Cell<Time>,
+    /// `None` once it has ended.
+    warm_up: Cell<Option<Time>>,
 
     agenda: RefCell<Agenda>,
     /// What is left of this round, followed by the next.
@@ -99,6 +100,8 @@ pub struct Kernel {
     wiring: ports::Wiring,
     conditions: conditions::Conditions,
     generators: RefCell<Slab<Generator>>,
+    /// How many unnamed actors have taken their seed from each of these.
+    plumbing_seeds: RefCell<HashMap<Seed, u64>>,
     streams: RefCell<Vec<Box<dyn streams::AnyStream>>>,
     shared: Arena<OnceCell<Box<dyn shared::AnyShared>>>,
     shared_count: Cell<u32>,
@@ -147,6 +150,7 @@ impl Kernel {
             wiring: Default::default(),
             conditions: Default::default(),
             generators: RefCell::default(),
+            plumbing_seeds: RefCell::default(),
             streams: RefCell::default(),
             shared: Arena::default(),
             shared_count: Cell::default(),
@@ -234,6 +238,7 @@ impl Kernel {
     fn clear(&self) {
         self.population.clear();
         self.shared.iter().filter_map(OnceCell::get).for_each(|shared| shared.clear());
-        drop((self.services.take(), self.observers.take()));
+        let derived = std::mem::take(&mut self.statistics.borrow_mut().derived);
+        drop((self.services.take(), self.observers.take(), derived));
     }
 }

@@ -106,13 +106,18 @@ impl Model {
         if !(time >= 0.0 && time.is_finite()) {
             return self.invalid(format!("the warm-up must be finite and not negative, not {time}"));
         }
-        self.kernel.warm_up.set(time);
+        let kernel = &self.kernel;
+        if kernel.key.get() > 0 && kernel.scale.get().after(0, time) <= kernel.key.get() {
+            return self.invalid(format!("the warm-up cannot end at {time}, which does not lie ahead"));
+        }
+        kernel.warm_up.set(Some(time));
+        kernel.attention.set(true);
     }
 
     /// Says how many rounds one instant may have before the run ends as a loop with no delay. The default is
     /// a million. A few more are allowed for each condition, since those fire one to a round.
     pub fn set_round_limit(&self, rounds: u32) {
-        self.kernel.round_limit.set(rounds);
+        self.kernel.round_limit.set(rounds.min(super::engine::MOST_ROUNDS));
     }
 
     pub(super) fn claim(&self, space: Space, text: &str) -> Name {
@@ -134,7 +139,7 @@ impl Model {
 
     /// Adds an actor that is part of the plumbing, and has no name or random stream worth keeping stable.
     pub fn add_unnamed<A: Actor>(&self, actor: A) -> Handle<A> {
-        let seed = self.kernel.seed_for(Space::Metric, self.scope);
+        let seed = self.kernel.plumbing_seed(self.kernel.seed_for(Space::Metric, self.scope));
         self.kernel.add_unnamed(self.scope, seed, actor)
     }
 

@@ -7,6 +7,7 @@ use super::{
     Actor, ActorId, Addr, Address, Context, Delay, Handle, Kernel, Model, Result, RunErrorKind, plain_data,
 };
 use crate::Time;
+use crate::random::Seed;
 
 /// Both an address and an output: what is sent to it goes on, in the same round, to all that it is connected
 /// to. Made by [`Model::port`].
@@ -210,8 +211,9 @@ impl Model {
         mut convert: impl FnMut(M) -> A::Message + 'static,
     ) -> Addr<M> {
         let to = to.addr();
-        let adapter =
-            self.add_unnamed(Adapter(Box::new(move |message, cx| cx.forward(to, convert(message)))));
+        let adapter = Adapter(Box::new(move |message, cx| cx.forward(to, convert(message))));
+        // It never draws, and only hands its receiver's seed on to a delayed address in front of it.
+        let adapter = self.kernel.add_unnamed(self.scope, self.seed_of(to.0), adapter);
         self.link(adapter.0, to.0);
         adapter.addr()
     }
@@ -222,10 +224,14 @@ impl Model {
         let pass = move |message, cx: &Kernel| {
             cx.send_in(delay.length(cx), to, message);
         };
+        // A random delay takes its stream from the receiver, so that other wiring does not disturb it.
+        let seed = self.kernel.plumbing_seed(self.seed_of(to.0));
+        self.kernel.add_unnamed(self.scope, seed, Adapter(Box::new(pass))).addr()
+    }
+
+    fn seed_of(&self, id: ActorId) -> Seed {
         let kernel = &self.kernel;
-        // A random delay draws like a child of the receiver, so that other wiring does not disturb it.
-        let seed = if kernel.is_present(to.0) { kernel.member(to.0).next_child_seed() } else { kernel.seed };
-        kernel.add_unnamed(self.scope, seed, Adapter(Box::new(pass))).addr()
+        if kernel.is_present(id) { kernel.member(id).seed.get() } else { kernel.seed }
     }
 
     /// Adds an address that records what it is sent.

@@ -18,6 +18,13 @@ pub struct Timer {
     pub(super) due: Key,
 }
 
+impl Timer {
+    /// Enough of a timer that never comes due for its family to cancel it.
+    pub(super) fn parked(slot: u32, stamp: u64) -> Self {
+        Self { ticket: Ticket { family: 0, slot }, stamp, due: NEVER, ..Self::default() }
+    }
+}
+
 /// Fewer tombstones than this are not worth a sweep.
 const FEW_TOMBSTONES: usize = 8;
 
@@ -91,7 +98,15 @@ impl Kernel {
             self.attention.set(true);
         } else if due != NEVER {
             self.agenda.borrow_mut().push(Entry { key: due, ticket });
+        } else {
+            self.park(ticket);
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn park(&self, ticket: Ticket) {
+        self.family(ticket.family).park(ticket.slot);
     }
 
     /// Cancels a timer in constant time, even at its own instant, and says whether it was still pending.

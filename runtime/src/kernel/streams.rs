@@ -139,6 +139,14 @@ impl Kernel {
         self.seed.child(u64::MAX - space as u64).child(self.names.borrow().hash(name))
     }
 
+    /// A new seed under that of a scope or a receiver, which leaves the seeds of its spawned children alone.
+    pub(super) fn plumbing_seed(&self, under: Seed) -> Seed {
+        let mut counts = self.plumbing_seeds.borrow_mut();
+        let count = counts.entry(under).or_default();
+        *count += 1;
+        under.child(u64::MAX / 2).child(*count)
+    }
+
     /// Draws from a stream, or from a distribution with the actor's own stream.
     ///
     /// # Panics

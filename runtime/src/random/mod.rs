@@ -18,7 +18,7 @@ use rand::SeedableRng;
 pub type Generator = rand_xoshiro::Xoshiro256PlusPlus;
 
 /// Names one stream of random numbers, and gives the names of the streams derived from it.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Seed(u64);
 
 impl Seed {

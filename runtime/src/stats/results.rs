@@ -18,6 +18,8 @@ pub struct Results {
     now: Time,
     figures: Vec<Figure>,
     by_name: HashMap<String, usize>,
+    /// Where the metrics are among the figures, in the order in which they were declared.
+    metrics: Vec<usize>,
     /// For counters, tallies and levels: the first two figures of each statistic.
     leading: [Vec<[f64; 2]>; 3],
     histograms: Vec<(String, Histogram)>,
@@ -70,8 +72,8 @@ impl std::error::Error for UnknownFigure {}
 
 impl Results {
     pub(super) fn new(home: u32, since: Time, now: Time) -> Self {
-        let (figures, by_name, leading, histograms, series, notes) = Default::default();
-        Self { home, since, now, figures, by_name, leading, histograms, series, notes }
+        let (figures, by_name, metrics, leading, histograms, series, notes) = Default::default();
+        Self { home, since, now, figures, by_name, metrics, leading, histograms, series, notes }
     }
 
     pub(super) fn add_statistic(
@@ -100,9 +102,11 @@ impl Results {
     /// A figure takes the place of an earlier one of its name.
     pub(crate) fn set(&mut self, name: String, value: f64, is_metric: bool) {
         let figure = Figure { name: name.clone(), value, is_metric };
-        match *self.by_name.entry(name).or_insert(self.figures.len()) {
-            at if at < self.figures.len() => self.figures[at] = figure,
-            _ => self.figures.push(figure),
+        let at = *self.by_name.entry(name).or_insert(self.figures.len());
+        self.metrics.extend(is_metric.then_some(at));
+        match self.figures.get_mut(at) {
+            Some(earlier) => *earlier = figure,
+            None => self.figures.push(figure),
         }
     }
 
@@ -149,8 +153,8 @@ impl Results {
 
     /// Every figure: the metrics first, then the rest, each in the order of registration.
     pub fn figures(&self) -> impl Iterator<Item = &Figure> {
-        let with = |is_metric| self.figures.iter().filter(move |figure| figure.is_metric == is_metric);
-        with(true).chain(with(false))
+        let metrics = self.metrics.iter().map(|&at| &self.figures[at]);
+        metrics.chain(self.figures.iter().filter(|figure| !figure.is_metric))
     }
 
     /// Every histogram, with the name of its statistic.
