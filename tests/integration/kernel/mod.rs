@@ -1,0 +1,21 @@
+//! The actor kernel, as its users see it.
+
+mod allocation;
+mod conditions;
+mod distributions;
+mod dropping;
+mod errors;
+mod hooks;
+mod horizons;
+mod observers;
+mod order;
+mod population;
+mod ports;
+mod queue;
+mod random_runs;
+mod script;
+mod statistics;
+mod streams;
+mod time;
+mod timers;
+mod warm_up;
