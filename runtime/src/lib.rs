@@ -3,6 +3,8 @@
 #![cfg_attr(not(feature = "std"), no_std)]
 
 pub mod chart;
+#[cfg(feature = "std")]
+pub mod diagram;
 #[cfg(feature = "experiment")]
 pub mod experiment;
 #[cfg(feature = "std")]

@@ -1,3 +1,7 @@
 //! Statecharts.
 
+#[cfg(feature = "std")]
+mod draw;
+#[cfg(feature = "std")]
+mod scxml;
 pub mod table;
