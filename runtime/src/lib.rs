@@ -12,6 +12,8 @@ pub mod kernel;
 #[cfg(feature = "std")]
 pub mod machine;
 #[cfg(feature = "std")]
+pub mod petri;
+#[cfg(feature = "std")]
 pub mod random;
 #[cfg(feature = "std")]
 pub mod stats;

@@ -1,0 +1,32 @@
+//! Petri nets: timed, stochastic and time stream nets as plain data.
+//!
+//! ```
+//! use scaena::petri::Net;
+//!
+//! let mut press = Net::builder("Press");
+//! let raw = press.place("raw", 12);
+//! let free = press.place("free", 1);
+//! let [busy, done] = press.places(["busy", "done"]);
+//! press.transition("load").takes(raw + free).gives(busy).within(1.0..=2.0);
+//! press.transition("finish").takes(busy).gives(done + free).rate(0.5);
+//! let pack = press.transition("pack").takes(6 * done).id();
+//! let press = press.build()?;
+//!
+//! assert_eq!(press[raw].tokens(), 12);
+//! assert_eq!(press[pack].inputs()[0].weight(), 6);
+//! # Ok::<(), scaena::petri::NetError>(())
+//! ```
+
+mod arc;
+mod builder;
+mod check;
+mod interval;
+mod net;
+mod timing;
+
+pub use arc::{Arc, ArcKind, Arcs};
+pub use builder::{NetBuilder, TransitionBuilder};
+pub use check::NetError;
+pub use interval::Interval;
+pub use net::{MAX_TOKENS, Net, Place, PlaceInfo, Transition, TransitionInfo};
+pub use timing::{Rule, Servers, Timing};

@@ -1,0 +1,3 @@
+//! Petri nets.
+
+mod builder;
