@@ -17,7 +17,7 @@ pub fn derive_value(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     parameters::value::expand(&syn::parse_macro_input!(input)).into()
 }
 
-/// Makes a struct a row of an output table, with a column for each field. See the trait of the same name.
+/// Makes a struct a row of a table, with a column for each field. See the trait of the same name.
 #[cfg(feature = "std")]
 #[proc_macro_derive(Row, attributes(param))]
 pub fn derive_row(input: proc_macro::TokenStream) -> proc_macro::TokenStream {

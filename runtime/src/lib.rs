@@ -36,7 +36,7 @@ pub mod prelude {
     #[cfg(feature = "experiment")]
     pub use {
         crate::experiment::{Experiment, Limit, Parameters},
-        crate::table::Value,
+        crate::table::{self, Row, Value},
         std::process::ExitCode,
     };
 

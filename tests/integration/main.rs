@@ -3,3 +3,4 @@
 mod experiment;
 mod kernel;
 mod petri;
+mod table;

@@ -1,37 +1,62 @@
-//! `#[derive(Row)]`, for a struct that is one row of an output table.
+//! `#[derive(Row)]`, for a struct that is one row of a table.
 
 use darling::error::Accumulator;
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::DeriveInput;
 use syn::ext::IdentExt;
+use syn::{DeriveInput, Field};
 
 use super::{mistake, named_fields, private_path, with_errors};
 
 pub(crate) fn expand(input: &DeriveInput) -> TokenStream {
     let mut errors = Accumulator::default();
     let private = private_path(input, &mut errors);
-    let fields = named_fields(input, "Row", &mut errors).unwrap_or_default();
+    let fields = named_fields(input, "Row", &mut errors);
+    let is_struct = fields.is_some();
+    let fields = fields.unwrap_or_default();
+    fields.iter().for_each(|field| check(field, &mut errors));
+
     let idents: Vec<_> = fields.iter().filter_map(|field| field.ident.as_ref()).collect();
-    for ident in idents.iter().filter(|ident| ident.unraw() == "replication") {
-        errors.push(mistake(
-            ident,
-            "every table has the column `replication` already; give the field another name",
-        ));
-    }
     let columns = idents.iter().map(|ident| ident.unraw().to_string());
-    let types = fields.iter().map(|field| &field.ty);
+    let types: Vec<_> = fields.iter().map(|field| &field.ty).collect();
+    let indices = 0..fields.len();
+    let from_cells = if is_struct {
+        quote!(::core::result::Result::Ok(Self { #(#idents: __cells.get::<#types>(#indices)?),* }))
+    } else {
+        quote!(::core::unreachable!())
+    };
     let name = &input.ident;
     let (generics, arguments, bounds) = input.generics.split_for_impl();
     let output = quote! {
         #[automatically_derived]
         impl #generics #private::Row for #name #arguments #bounds {
-            const COLUMNS: &'static [&'static ::core::primitive::str] = &[#(#columns),*];
+            const COLUMNS: &'static [#private::Column] = &[
+                #(#private::Column { name: #columns, is_number: <#types as #private::Value>::IS_NUMBER }),*
+            ];
 
-            fn cells(&self) -> ::std::vec::Vec<::std::string::String> {
-                ::std::vec![#(<#types as #private::Cell>::cell(&self.#idents)),*]
+            fn from_cells(__cells: &#private::Cells<'_>) -> ::core::result::Result<Self, #private::TableError> {
+                #from_cells
+            }
+
+            fn to_cells(&self) -> ::std::vec::Vec<::std::string::String> {
+                ::std::vec![#(<#types as #private::Value>::to_text(&self.#idents)),*]
             }
         }
     };
     with_errors(output, errors)
+}
+
+fn check(field: &Field, errors: &mut Accumulator) {
+    if let Some(ident) = field.ident.as_ref().filter(|ident| ident.unraw() == "replication") {
+        errors.push(mistake(
+            ident,
+            "every table has the column `replication` already; give the field another name",
+        ));
+    }
+    for attribute in field.attrs.iter().filter(|attribute| attribute.path().is_ident("param")) {
+        errors.push(mistake(
+            attribute,
+            "a field of a row takes no `#[param]`; use an `Option` for an empty cell, and `Rows::require` for bounds",
+        ));
+    }
 }

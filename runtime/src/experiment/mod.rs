@@ -34,5 +34,8 @@ pub use study::{Failure, Point, Study};
 /// What the derives emit paths to.
 pub(crate) mod private {
     pub use super::parameters::{FromInteger, Parameters, Visitor, mistaken};
+    pub use crate::table::TableError;
+    pub use crate::table::row::{Cells, Row};
+    pub use crate::table::sheet::Column;
     pub use crate::table::value::{Value, choose, one_of};
 }

@@ -6,9 +6,9 @@ use std::{fmt, io};
 use super::parameters::{Field, find};
 use super::readable::Readable;
 use super::settings::Settings;
-use super::{Estimate, ExperimentError, output};
+use super::{Estimate, ExperimentError};
 use crate::suggest::did_you_mean;
-use crate::table::Value;
+use crate::table::{Value, write};
 
 /// The estimates at every point of an experiment. It prints as the readable table.
 #[derive(Clone, Debug)]
@@ -103,13 +103,13 @@ impl Study {
 
         let mut writer = io::BufWriter::new(writer);
         let names = self.fields.iter().map(|field| field.name);
-        writer.write_all(output::line(names.chain(["metric", "mean", "half_width", "n"])).as_bytes())?;
+        writer.write_all(write::line(names.chain(["metric", "mean", "half_width", "n"])).as_bytes())?;
         for point in &self.points {
-            let values = output::prefix(&point.values);
+            let values = write::prefix(&point.values);
             for estimate in &point.estimates {
-                let mean = output::number(estimate.mean());
+                let mean = write::number(estimate.mean());
                 let (half, n) = (estimate.half_width().to_text(), estimate.n().to_string());
-                write!(writer, "{values}{}", output::line([estimate.name(), &mean, &half, &n]))?;
+                write!(writer, "{values}{}", write::line([estimate.name(), &mean, &half, &n]))?;
             }
         }
         writer.flush()

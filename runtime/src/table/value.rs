@@ -27,6 +27,9 @@ pub trait Value: Sized {
     /// Whether it is a number, so that it can have ranges, bounds and a decimal comma.
     const IS_NUMBER: bool = false;
 
+    /// Whether an empty cell of a table is one of its values.
+    const IS_OPTIONAL: bool = false;
+
     /// Reads a value.
     ///
     /// # Errors
@@ -195,6 +198,7 @@ impl Value for PathBuf {
 /// `None` is the empty text.
 impl<T: Value> Value for Option<T> {
     const IS_NUMBER: bool = T::IS_NUMBER;
+    const IS_OPTIONAL: bool = true;
 
     fn from_text(text: &str) -> Result<Self, String> {
         if text.is_empty() { Ok(None) } else { T::from_text(text).map(Some) }

@@ -1,0 +1,41 @@
+//! A struct as one row of a table.
+
+use super::sheet::{Column, Record, Sheet};
+use super::{TableError, Value};
+
+/// A struct that is one row of a table, with a column for each field. Derive it.
+///
+/// Each field is a [`Value`]. No field may be named `replication`, which is a column of every table that an
+/// experiment writes. See [the module](super) for an example.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a row of a table",
+    note = "add `#[derive(Row)]` to it"
+)]
+pub trait Row: Sized {
+    #[doc(hidden)]
+    const COLUMNS: &'static [Column];
+
+    #[doc(hidden)]
+    fn from_cells(cells: &Cells<'_>) -> Result<Self, TableError>;
+
+    #[doc(hidden)]
+    fn to_cells(&self) -> Vec<String>;
+}
+
+/// One row of a file, for a [`Row`] to read itself from.
+pub struct Cells<'a> {
+    pub(super) sheet: &'a Sheet,
+    pub(super) record: &'a Record,
+    /// Where the file has each field.
+    pub(super) places: &'a [usize],
+}
+
+impl Cells<'_> {
+    /// Reads the field with this index.
+    pub fn get<T: Value>(&self, field: usize) -> Result<T, TableError> {
+        self.sheet.read(self.record, self.places[field], |text| match text {
+            "" if !T::IS_OPTIONAL => Err(String::new()),
+            _ => T::from_text(text),
+        })
+    }
+}
