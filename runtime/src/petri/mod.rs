@@ -17,13 +17,16 @@
 //! # Ok::<(), scaena::petri::NetError>(())
 //! ```
 
+mod analysis;
 mod arc;
 mod builder;
 mod check;
+mod decimal;
 mod interval;
 mod net;
 mod timing;
 
+pub use analysis::{Analysis, AnalysisError, Graph, Liveness, Marking, Verdict, Witness};
 pub use arc::{Arc, ArcKind, Arcs};
 pub use builder::{NetBuilder, TransitionBuilder};
 pub use check::NetError;

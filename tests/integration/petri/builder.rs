@@ -39,7 +39,6 @@ fn rank_follows_priority_and_then_chains() {
 }
 
 #[test]
-#[expect(clippy::erasing_op, reason = "a weight of 0 is one of the mistakes")]
 fn an_invalid_net_is_refused_by_name() {
     macro_rules! refused {
         ($(|$net:ident, $p:pat, $q:pat_param| $add:expr => $message:literal,)*) => {$(

@@ -1,3 +1,7 @@
 //! Petri nets.
 
 mod builder;
+mod classes;
+mod markings;
+mod nets;
+mod verdicts;

@@ -1,0 +1,197 @@
+//! Markings packed into bit fields, so that a transition tests and changes many places in one operation.
+//!
+//! Each field has a spare top bit, which is 0 in a key. Subtracting weights with that bit set shows, without
+//! a borrow between fields, which places hold enough. An addition that sets it shows that the field is too
+//! narrow: the field is widened, and the keys are packed again.
+
+use super::search::{Space, Steps, Stop};
+use super::store::Store;
+use crate::petri::{ArcKind, Net, Place, Transition};
+
+const MAX_BITS: u32 = 63;
+
+/// After so many widenings of single places, all the places of a width grow together.
+const SINGLE_WIDENINGS: u32 = 8;
+
+#[derive(Clone, Copy)]
+struct Field {
+    word: usize,
+    shift: u32,
+    bits: u32,
+}
+
+impl Field {
+    fn spare_bit(self) -> u64 {
+        1 << (self.shift + self.bits)
+    }
+}
+
+/// What one transition asks of one word, and does to it.
+#[derive(Clone, Copy, Default)]
+struct Touch {
+    word: usize,
+    spare_bits: u64,
+    needs: u64,
+    inhibiting_bits: u64,
+    inhibits_at: u64,
+    change: u64,
+}
+
+impl Touch {
+    #[inline]
+    fn allows(&self, key: &[u64]) -> bool {
+        let raised = key[self.word] | self.spare_bits;
+        let lacking = !(raised - self.needs) & self.spare_bits;
+        let inhibiting = (raised - self.inhibits_at) & self.inhibiting_bits;
+        lacking | inhibiting == 0
+    }
+}
+
+pub(super) struct Markings<'net> {
+    net: &'net Net,
+    fields: Vec<Field>,
+    /// Each transition's first touch, which is empty if it has no arcs, and then its others.
+    touches: Vec<(Touch, Vec<Touch>)>,
+    widenings: u32,
+}
+
+impl<'net> Markings<'net> {
+    pub(super) fn new(net: &'net Net) -> Self {
+        let mut largest = net.counted_tokens();
+        // Tokens move about, so every place starts with room for a small pile.
+        let pile = largest.iter().copied().max().unwrap_or(0).clamp(1, 7);
+        for transition in net.transitions() {
+            for arc in ArcKind::ALL.into_iter().flat_map(|kind| net.counted_arcs(transition, kind)) {
+                largest[arc.place.index()] = largest[arc.place.index()].max(arc.weight);
+            }
+        }
+        Self::with_widths(net, largest.into_iter().map(|tokens| tokens.max(pile).ilog2() + 1), 0)
+    }
+
+    fn with_widths(net: &'net Net, widths: impl Iterator<Item = u32>, widenings: u32) -> Self {
+        let (mut word, mut used) = (0, 0);
+        let place = |bits| {
+            if used + bits + 1 > u64::BITS {
+                (word, used) = (word + 1, 0);
+            }
+            let field = Field { word, shift: used, bits };
+            used += bits + 1;
+            field
+        };
+        let fields: Vec<_> = widths.map(place).collect();
+        let touches = net.transitions().map(|transition| touches(net, transition, &fields)).collect();
+        Self { net, fields, touches, widenings }
+    }
+
+    fn words(&self) -> usize {
+        self.fields.last().map_or(1, |field| field.word + 1)
+    }
+
+    fn pack(&self, tokens: &[u64]) -> Vec<u64> {
+        let mut key = vec![0; self.words()];
+        for (field, tokens) in self.fields.iter().zip(tokens) {
+            key[field.word] |= tokens << field.shift;
+        }
+        key
+    }
+
+    #[inline]
+    fn apply(&self, touch: &Touch, key: &mut [u64]) -> Result<(), Stop> {
+        let word = key[touch.word].wrapping_add(touch.change);
+        key[touch.word] = word;
+        if word & touch.spare_bits == 0 { Ok(()) } else { Err(self.overflow(touch.word, word)) }
+    }
+
+    #[cold]
+    fn overflow(&self, index: usize, word: u64) -> Stop {
+        let place = self.fields.iter().position(|field| field.word == index && word & field.spare_bit() != 0);
+        Stop::Overflow(Place::from_index(place.expect("a spare bit belongs to a field")))
+    }
+}
+
+fn touches(net: &Net, transition: Transition, fields: &[Field]) -> (Touch, Vec<Touch>) {
+    let mut weights = std::collections::BTreeMap::<Place, [u64; 4]>::new();
+    for kind in ArcKind::ALL {
+        for arc in net.counted_arcs(transition, kind) {
+            weights.entry(arc.place).or_default()[kind as usize] = arc.weight;
+        }
+    }
+    let mut touches: Vec<Touch> = Vec::new();
+    for (place, [takes, gives, reads, inhibits_at]) in weights {
+        let field = fields[place.index()];
+        let mut touch = touches
+            .pop_if(|touch| touch.word == field.word)
+            .unwrap_or(Touch { word: field.word, ..Touch::default() });
+        touch.spare_bits |= field.spare_bit();
+        touch.needs |= takes.max(reads) << field.shift;
+        touch.change = touch.change.wrapping_add(gives << field.shift).wrapping_sub(takes << field.shift);
+        if inhibits_at > 0 {
+            touch.inhibiting_bits |= field.spare_bit();
+            touch.inhibits_at |= inhibits_at << field.shift;
+        }
+        touches.push(touch);
+    }
+    // A touch that needs tokens is the likeliest to refuse.
+    touches.sort_by_key(|touch| touch.needs == 0);
+    let mut touches = touches.into_iter();
+    (touches.next().unwrap_or_default(), touches.collect())
+}
+
+impl Space for Markings<'_> {
+    fn initial(&self) -> Vec<u64> {
+        self.pack(&self.net.counted_tokens())
+    }
+
+    #[inline]
+    fn steps(&self, key: &[u64], steps: &mut Steps) -> Result<(), Stop> {
+        steps.clear();
+        for (index, chunk) in self.touches.chunks(64).enumerate() {
+            // Which transitions are enabled is hard to predict, so they are sifted without a branch.
+            let sift =
+                |candidates: u64, (first, _): &(Touch, _)| candidates << 1 | u64::from(first.allows(key));
+            let mut candidates = chunk.iter().rev().fold(0, sift);
+            while candidates != 0 {
+                let offset = candidates.trailing_zeros() as usize;
+                candidates &= candidates - 1;
+                let (first, others) = &chunk[offset];
+                if others.iter().all(|touch| touch.allows(key)) {
+                    let next = steps.push(Transition::from_index(index * 64 + offset), key)?;
+                    self.apply(first, next)?;
+                    others.iter().try_for_each(|touch| self.apply(touch, next))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn unpack(&self, key: &[u64], tokens: &mut Vec<u64>) {
+        tokens.clear();
+        tokens
+            .extend(self.fields.iter().map(|field| key[field.word] >> field.shift & ((1 << field.bits) - 1)));
+    }
+
+    fn widen(&mut self, place: Place, store: &mut Store, bytes: usize) -> Result<bool, Stop> {
+        let narrow = self.fields[place.index()].bits;
+        if narrow == MAX_BITS {
+            return Ok(false);
+        }
+        let width = |(index, field): (usize, &Field)| {
+            let grows =
+                index == place.index() || (self.widenings >= SINGLE_WIDENINGS && field.bits == narrow);
+            if grows { (2 * narrow + 1).min(MAX_BITS) } else { field.bits }
+        };
+        let wider =
+            Self::with_widths(self.net, self.fields.iter().enumerate().map(width), self.widenings + 1);
+        if store.len().saturating_mul(wider.words() * size_of::<u64>()) > bytes {
+            return Err(Stop::Memory);
+        }
+        let mut repacked = Store::new();
+        let mut tokens = Vec::new();
+        for state in 0..store.len() {
+            self.unpack(store.get(state), &mut tokens);
+            repacked.insert(&wider.pack(&tokens));
+        }
+        (*self, *store) = (wider, repacked);
+        Ok(true)
+    }
+}
