@@ -1,7 +1,21 @@
 //! The procedural macros of Scaena.
 
+mod cfg;
+mod cursor;
+mod errors;
 #[cfg(feature = "std")]
 mod parameters;
+mod pattern;
+mod statechart;
+mod text;
+mod tokens;
+
+/// What `scaena::statechart!` calls.
+#[doc(hidden)]
+#[proc_macro]
+pub fn statechart(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    statechart::expand(input.into()).into()
+}
 
 /// Makes a struct the parameters of an experiment, and gives it `Default`. See the trait of the same name.
 #[cfg(feature = "std")]

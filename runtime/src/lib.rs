@@ -2,6 +2,9 @@
 
 #![cfg_attr(not(feature = "std"), no_std)]
 
+#[cfg(feature = "serde")]
+extern crate alloc;
+
 pub mod chart;
 #[cfg(feature = "std")]
 pub mod diagram;
@@ -40,9 +43,11 @@ pub mod prelude {
         std::process::ExitCode,
     };
 
-    pub use crate::Time;
+    pub use crate::chart::{Chart, Outcome, State};
+    pub use crate::{Time, statechart};
     #[cfg(feature = "std")]
     pub use crate::{
+        chart::{ActorContext, ReadState},
         kernel::{
             Actor, Addr, Address, Context, Error, Handle, Kernel, Model, Output, Port, Result, RunError,
             Shared, Source, Stream, Timer,

@@ -1,5 +1,6 @@
 //! The integration tests, a module for each behaviour.
 
+mod cases;
 mod experiment;
 mod kernel;
 mod petri;

@@ -58,7 +58,7 @@ pub struct Node {
     pub timers: (Id, Id),
     /// Whether the node has a `done` transition.
     pub awaits_done: bool,
-    /// Whether the node has a `when` transition.
+    /// Whether the node or one of its ancestors has a `when` transition.
     pub watches: bool,
 }
 
@@ -151,4 +151,21 @@ impl Table {
         let within = move |id: Id| (id <= last).then_some(id);
         core::iter::successors(within(parent + 1), move |&child| within(self.node(child).last + 1))
     }
+}
+
+impl Kind {
+    pub(crate) fn is_history(self) -> bool {
+        matches!(self, Self::History | Self::DeepHistory)
+    }
+}
+
+/// A parameter or a `let` of a state.
+#[derive(Debug)]
+pub struct Variable {
+    /// The state that has it.
+    pub owner: Id,
+    /// The name in the source.
+    pub name: &'static str,
+    /// Whether transitions supply it.
+    pub is_parameter: bool,
 }

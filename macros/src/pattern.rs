@@ -1,0 +1,167 @@
+//! Patterns over the user's events, written without the name of their enum.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::{Pat, Path, PathArguments, Type};
+
+use crate::text::text;
+
+#[derive(Clone)]
+pub(crate) struct Pattern(Pat);
+
+/// One side of a `|`.
+pub(crate) struct Alternative {
+    /// The variant; `None` for `_`, a literal and the like.
+    head: Option<String>,
+    /// Whether it matches all of its variant, or else all events.
+    is_total: bool,
+    text: String,
+}
+
+impl Alternative {
+    pub(crate) fn covers(&self, other: &Self) -> bool {
+        self.text == other.text || (self.is_total && (self.head.is_none() || self.head == other.head))
+    }
+
+    pub(crate) fn may_meet(&self, other: &Self) -> bool {
+        self.head.is_none() || other.head.is_none() || self.head == other.head
+    }
+}
+
+impl ToTokens for Pattern {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        self.0.to_tokens(tokens);
+    }
+}
+
+impl syn::parse::Parse for Pattern {
+    fn parse(input: syn::parse::ParseStream) -> syn::Result<Self> {
+        Pat::parse_multi_with_leading_vert(input).map(Self)
+    }
+}
+
+impl Pattern {
+    /// The pattern with the enum's path before the head of each alternative.
+    pub(crate) fn qualified(&self, event: &Type) -> TokenStream {
+        enum_path(event).map_or_else(|| self.to_token_stream(), |path| qualify(&self.0, &path))
+    }
+
+    pub(crate) fn alternatives(&self) -> Vec<Alternative> {
+        let mut found = Vec::new();
+        split(&self.0, &mut found);
+        found
+    }
+
+    pub(crate) fn bindings(&self) -> Vec<Ident> {
+        let mut found = Vec::new();
+        bindings(&self.0, true, &mut found);
+        found
+    }
+}
+
+fn enum_path(event: &Type) -> Option<Path> {
+    match event {
+        Type::Group(inner) => enum_path(&inner.elem),
+        Type::Paren(inner) => enum_path(&inner.elem),
+        Type::Reference(inner) => enum_path(&inner.elem),
+        Type::Path(named) if named.qself.is_none() => {
+            let mut path = named.path.clone();
+            path.segments.iter_mut().for_each(|segment| segment.arguments = PathArguments::None);
+            Some(path)
+        }
+        _ => None,
+    }
+}
+
+fn qualify(pattern: &Pat, path: &Path) -> TokenStream {
+    // The path stands where the variant does, so that an error about the pattern points at the user's line.
+    let prefix = |head: &Ident| {
+        let moved = path.to_token_stream().into_iter().map(|mut token| {
+            token.set_span(token.span().located_at(head.span()));
+            token
+        });
+        quote_spanned!(head.span()=> #(#moved)*::)
+    };
+    let prefixed = |head: &Path| {
+        let prefix = head.get_ident().map(prefix);
+        quote!(#prefix #pattern)
+    };
+    match pattern {
+        Pat::Or(or) => {
+            let cases = or.cases.iter().map(|case| qualify(case, path));
+            quote!(#(#cases)|*)
+        }
+        Pat::Paren(inner) => {
+            let inner = qualify(&inner.pat, path);
+            quote!((#inner))
+        }
+        Pat::Ident(named) => match (&named.subpat, &named.ident, &named.by_ref, &named.mutability) {
+            (Some((_, inner)), name, by_ref, mutability) => {
+                let inner = qualify(inner, path);
+                quote!(#by_ref #mutability #name @ #inner)
+            }
+            (None, name, ..) => {
+                let prefix = prefix(name);
+                quote!(#prefix #name { .. })
+            }
+        },
+        Pat::TupleStruct(tuple) => prefixed(&tuple.path),
+        Pat::Struct(fields) => prefixed(&fields.path),
+        _ => pattern.to_token_stream(),
+    }
+}
+
+fn split(pattern: &Pat, found: &mut Vec<Alternative>) {
+    let last = |path: &Path| path.segments.last().map(|segment| segment.ident.to_string());
+    let (head, is_total) = match pattern {
+        Pat::Or(or) => return or.cases.iter().for_each(|case| split(case, found)),
+        Pat::Paren(inner) => return split(&inner.pat, found),
+        Pat::Ident(named) => match &named.subpat {
+            Some((_, inner)) => return split(inner, found),
+            None => (Some(named.ident.to_string()), true),
+        },
+        Pat::Path(named) => (last(&named.path), true),
+        Pat::TupleStruct(tuple) => (last(&tuple.path), tuple.elems.iter().all(is_irrefutable)),
+        Pat::Struct(fields) => {
+            (last(&fields.path), fields.fields.iter().all(|field| is_irrefutable(&field.pat)))
+        }
+        _ => (None, matches!(pattern, Pat::Wild(_))),
+    };
+    found.push(Alternative { head, is_total, text: text(pattern) });
+}
+
+/// A macro cannot tell a constant from a binding, so it goes by the case of the first letter.
+fn is_binding(name: &Ident) -> bool {
+    !name.to_string().starts_with(char::is_uppercase)
+}
+
+fn is_irrefutable(pattern: &Pat) -> bool {
+    match pattern {
+        Pat::Wild(_) | Pat::Rest(_) => true,
+        Pat::Ident(named) => {
+            is_binding(&named.ident) && named.subpat.iter().all(|(_, inner)| is_irrefutable(inner))
+        }
+        Pat::Tuple(tuple) => tuple.elems.iter().all(is_irrefutable),
+        _ => false,
+    }
+}
+
+fn bindings(pattern: &Pat, is_head: bool, found: &mut Vec<Ident>) {
+    let inner: Vec<&Pat> = match pattern {
+        Pat::Or(or) => return or.cases.iter().take(1).for_each(|case| bindings(case, is_head, found)),
+        Pat::Paren(inner) => return bindings(&inner.pat, is_head, found),
+        Pat::Ident(named) => {
+            if named.subpat.is_some() || (!is_head && is_binding(&named.ident)) {
+                found.push(named.ident.clone());
+            }
+            return named.subpat.iter().for_each(|(_, inner)| bindings(inner, is_head, found));
+        }
+        Pat::TupleStruct(tuple) => tuple.elems.iter().collect(),
+        Pat::Tuple(tuple) => tuple.elems.iter().collect(),
+        Pat::Slice(slice) => slice.elems.iter().collect(),
+        Pat::Struct(fields) => fields.fields.iter().map(|field| &*field.pat).collect(),
+        Pat::Reference(reference) => vec![&reference.pat],
+        _ => Vec::new(),
+    };
+    inner.into_iter().for_each(|inner| bindings(inner, false, found));
+}

@@ -1,0 +1,160 @@
+//! The code that a chart expands to.
+
+mod actions;
+mod blocks;
+mod calls;
+mod guards;
+mod routes;
+mod tables;
+mod variables;
+
+use proc_macro2::{Ident, Literal, Span, TokenStream, TokenTree};
+use quote::{ToTokens, format_ident, quote};
+use syn::{Generics, Lifetime, Type, TypeParamBound, parse_quote};
+
+use super::model::{Chart, Id, ROOT};
+use super::syntax::Trigger;
+use crate::tokens::{Mentions, name_lifetimes};
+
+const QUEUE: usize = 16;
+
+/// A chart with the names and types that all parts of the expansion share.
+struct Emitter<'a> {
+    chart: &'a Chart,
+    root: &'a TokenTree,
+    /// The path of the runtime's hidden module.
+    private: TokenStream,
+    /// The name of the enum of states.
+    state: Ident,
+    /// The chart's type, with its generic arguments.
+    own: TokenStream,
+    data: TokenStream,
+    event: TokenStream,
+    output: TokenStream,
+    io: TokenStream,
+    fault: TokenStream,
+    /// The names given to the lifetimes that last for one call.
+    lent: Vec<Lifetime>,
+    receiver: Ident,
+    cx: Ident,
+    /// The edge of each timer.
+    timers: Vec<Id>,
+    /// The nodes that record a history.
+    records: Vec<Id>,
+    /// How many raised events and completions a call can hold.
+    raised: usize,
+    /// How many events the chart can keep.
+    deferred: usize,
+    has_clock: bool,
+}
+
+/// `is_sound` says that no mistake was found. Without it the output only has to compile.
+pub(super) fn emit(chart: &Chart, root: &TokenTree, is_sound: bool) -> TokenStream {
+    let emitter = Emitter::new(chart, root);
+    let (states, tables, storage) = (emitter.states(), emitter.tables(), emitter.storage());
+    let (blocks, calls) = (emitter.blocks(is_sound.then(|| emitter.routes()).flatten()), emitter.calls());
+    let levels = &chart.nodes[ROOT].attributes.levels;
+    quote! {
+        #states #tables #storage #calls
+        #levels const _: () = { #blocks };
+    }
+}
+
+fn number(id: Id) -> Literal {
+    Literal::usize_unsuffixed(id)
+}
+
+impl<'a> Emitter<'a> {
+    fn new(chart: &'a Chart, root: &'a TokenTree) -> Self {
+        let (header, mut lent) = (&chart.header, Vec::new());
+        let mut lend = |kind: Option<&Type>, name| {
+            let name = Lifetime::new(name, Span::call_site());
+            let (tokens, is_lent) =
+                name_lifetimes(kind.map_or_else(|| quote!(()), with_object_lifetime), &name);
+            lent.extend((is_lent && !lent.contains(&name)).then_some(name));
+            tokens
+        };
+        // An output may borrow from the event.
+        let (event, output) = (lend(Some(&header.event), "'event"), lend(header.emits.as_ref(), "'event"));
+        let io = lend(header.with.as_ref(), "'io");
+        let fault = match &header.fails {
+            _ if header.is_actor => quote!(#root::Error),
+            Some(fault) => quote!(#fault),
+            None => quote!(::core::convert::Infallible),
+        };
+        let (in_blocks, in_guards) = mentions(chart);
+        let queue = chart.nodes[ROOT].attributes.queue.unwrap_or(QUEUE);
+        let dones = chart.edges.iter().filter(|edge| matches!(edge.trigger, Trigger::Done)).count();
+        let timers: Vec<_> =
+            (0..chart.edges.len()).filter(|&edge| chart.edges[edge].trigger.delay().is_some()).collect();
+        let (name, arguments) = (&header.name, header.generics.split_for_impl().1);
+        Self {
+            chart,
+            root,
+            private: quote!(#root::chart::__private),
+            state: format_ident!("{name}State"),
+            own: quote!(#name #arguments),
+            data: header.data.as_ref().map_or_else(|| quote!(()), ToTokens::to_token_stream),
+            event,
+            output,
+            io,
+            fault,
+            lent,
+            receiver: Ident::new("self", Span::call_site().resolved_at(header.site)),
+            cx: Ident::new("cx", Span::call_site().resolved_at(header.site)),
+            records: (0..chart.nodes.len()).filter(|&id| chart.has_history(id)).collect(),
+            raised: if dones > 0 || in_blocks.may_call("raise") { queue + dones } else { 0 },
+            deferred: if chart.nodes.iter().any(|node| !node.defers.is_empty()) { queue } else { 0 },
+            has_clock: !header.is_actor
+                && (!timers.is_empty() || in_blocks.may_call("now") || in_guards.may_call("now")),
+            timers,
+        }
+    }
+
+    /// The chart's generics, with more lifetimes in front, and for an actor the bounds that the kernel sets.
+    fn generics(&self, lifetimes: &[Lifetime]) -> Generics {
+        let mut generics = self.chart.header.generics.clone();
+        if self.chart.header.is_actor && !generics.params.is_empty() {
+            let own = &self.own;
+            generics.make_where_clause().predicates.push(parse_quote!(#own: 'static));
+        }
+        lifetimes.iter().rev().for_each(|lifetime| generics.params.insert(0, parse_quote!(#lifetime)));
+        generics
+    }
+
+    /// The lint levels of a node and the states around it, outermost first.
+    fn levels(&self, id: Id) -> TokenStream {
+        let outwards: Vec<_> = self.chart.ancestors(id).filter(|&outer| outer != ROOT).collect();
+        outwards.iter().rev().map(|&outer| self.chart.nodes[outer].attributes.levels.clone()).collect()
+    }
+}
+
+/// A lent `dyn Trait` may borrow, as it may in any `&mut dyn Trait` parameter.
+fn with_object_lifetime(kind: &Type) -> TokenStream {
+    match kind {
+        Type::TraitObject(object)
+            if object.bounds.iter().any(|bound| matches!(bound, TypeParamBound::Lifetime(_))) =>
+        {
+            quote!((#kind))
+        }
+        Type::TraitObject(_) => quote!((#kind + '_)),
+        _ => kind.to_token_stream(),
+    }
+}
+
+/// What the code with a mutable `cx` names, and what the code with a shared one does.
+fn mentions(chart: &Chart) -> (Mentions, Mentions) {
+    let (mut in_blocks, mut in_guards) = (Mentions::default(), Mentions::default());
+    for node in &chart.nodes {
+        let blocks = node.entries.iter().chain(&node.exits).map(|block| &block.body);
+        let values = node.variables.iter().map(|variable| &variable.value);
+        in_blocks.add(quote!(#(#blocks;)* #(#values;)*));
+    }
+    for edge in &chart.edges {
+        let (block, delay) = (&edge.block, edge.trigger.delay());
+        let arguments = edge.targets.iter().flat_map(|target| &target.arguments);
+        in_blocks.add(quote!(#block; #delay; #(#arguments;)*));
+        in_guards.add(edge.guard.to_token_stream());
+    }
+    (in_blocks, in_guards)
+}

@@ -1,0 +1,186 @@
+//! The enum of states, and the tables behind it.
+
+use std::fmt::Write;
+
+use proc_macro2::{Group, TokenStream};
+use quote::{ToTokens, quote};
+use syn::ext::IdentExt;
+
+use super::{Emitter, number};
+use crate::statechart::model::{Edge, Id, Node, ROOT};
+use crate::statechart::syntax::{Kind, Trigger};
+use crate::text::text;
+
+fn has_variant(id: Id, node: &Node) -> bool {
+    id != ROOT && node.kind.is_state() && !node.is_duplicate
+}
+
+fn id_or_none(id: Option<Id>) -> String {
+    id.map_or_else(|| "NONE".to_owned(), |id| id.to_string())
+}
+
+/// Large tables are far quicker to lex from text than to build token by token.
+fn list(rows: impl Iterator<Item = String>) -> TokenStream {
+    let text = rows.fold(String::new(), |mut text, row| {
+        let _ = write!(text, "{row},");
+        text
+    });
+    let rows: TokenStream = text.parse().unwrap_or_default();
+    quote!(&[#rows])
+}
+
+impl Emitter<'_> {
+    pub(super) fn states(&self) -> TokenStream {
+        let (state, header) = (&self.state, &self.chart.header);
+        let variants = self.chart.nodes.iter().enumerate().filter(|(id, node)| has_variant(*id, node)).map(
+            |(id, node)| {
+                let (name, passed, id) = (&node.name, &node.attributes.passed, number(id));
+                let docs = (!node.attributes.has_docs()).then(|| format!("The state `{name}`.")).into_iter();
+                let levels = &node.attributes.levels;
+                quote!(#(#[doc = #docs])* #(#passed)* #levels #name = #id)
+            },
+        );
+        let (visibility, docs) = (&header.visibility, format!("The states of [`{}`].", header.name));
+        let (extra, levels) =
+            (&self.chart.nodes[ROOT].attributes.states, &self.chart.nodes[ROOT].attributes.levels);
+        quote! {
+            #[doc = #docs]
+            #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+            #(#[#extra])*
+            #[allow(clippy::enum_variant_names)]
+            #levels
+            #visibility enum #state { #(#variants),* }
+        }
+    }
+
+    pub(super) fn tables(&self) -> TokenStream {
+        let Self { root, state, chart, .. } = self;
+        let (regions, region_count) = self.regions();
+        let nodes = list((0..chart.nodes.len()).map(|id| self.node_row(id, regions[id])));
+        let edges = list(chart.edges.iter().map(edge_row));
+        let timers = list(self.timers.iter().map(Id::to_string));
+        let notes = list(chart.nodes.iter().enumerate().flat_map(|(id, node)| note_rows(id, node)));
+        let labels = list(chart.edges.iter().map(label_row));
+        let variables = list(chart.nodes.iter().enumerate().flat_map(|(id, node)| {
+            node.variables.iter().map(move |variable| {
+                let (name, is_parameter) = (variable.name.unraw().to_string(), variable.value.is_none());
+                format!("Variable {{ owner: {id}, name: {name:?}, is_parameter: {is_parameter} }}")
+            })
+        }));
+        let states = list(chart.nodes.iter().enumerate().map(|(id, node)| {
+            if has_variant(id, node) { format!("Some(Self::{})", node.name) } else { "None".to_owned() }
+        }));
+        let slot = if chart.nodes.len() <= 256 { quote!(u8) } else { quote!(u16) };
+        quote! {
+            const _: () = {
+                use ::core::option::Option::{self, None, Some};
+                use #root::chart::table::{Edge, Kind, NONE, Node, Note, Table, Text, Trigger, Variable};
+
+                #[automatically_derived]
+                impl #root::chart::State for #state {
+                    const TABLE: &'static Table = &Table { nodes: #nodes, edges: #edges, timers: #timers };
+                    const TEXT: &'static Text = &Text { notes: #notes, labels: #labels };
+                    const VARIABLES: &'static [Variable] = #variables;
+                    const STATES: &'static [Option<Self>] = #states;
+                    type Slots = [#slot; #region_count];
+                }
+
+                #[automatically_derived]
+                impl ::core::convert::From<#state> for usize {
+                    #[inline]
+                    fn from(state: #state) -> usize {
+                        state as usize
+                    }
+                }
+
+                #[automatically_derived]
+                impl ::core::fmt::Debug for #state {
+                    fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                        f.pad(#root::chart::State::name(*self))
+                    }
+                }
+            };
+        }
+    }
+
+    /// The region of each node, and how many there are.
+    fn regions(&self) -> (Vec<Id>, usize) {
+        let (mut regions, mut count) = (vec![0], 1);
+        for (id, node) in self.chart.nodes.iter().enumerate().skip(1) {
+            let parent = self.chart.parent(id);
+            let opens = self.chart.nodes[parent].kind == Kind::Parallel && !node.kind.is_history();
+            regions.push(if opens { count } else { regions[parent] });
+            count += usize::from(opens);
+        }
+        (regions, count)
+    }
+
+    fn node_row(&self, id: Id, region: Id) -> String {
+        let (chart, node) = (self.chart, &self.chart.nodes[id]);
+        let has =
+            |id, wanted: fn(&Trigger) -> bool| chart.edges_of(id).any(|(_, edge)| wanted(&edge.trigger));
+        let timers_before = |edge| self.timers.partition_point(|&timer| timer < edge);
+        format!(
+            "Node {{ name: {:?}, kind: Kind::{:?}, parent: {}, last: {}, region: {region}, initial: {}, record: {}, \
+             timers: ({}, {}), awaits_done: {}, watches: {} }}",
+            node.name.unraw().to_string(),
+            node.kind,
+            id_or_none(node.parent),
+            node.last,
+            id_or_none(node.initial),
+            id_or_none(self.records.binary_search(&id).ok()),
+            timers_before(node.edges.start),
+            timers_before(node.edges.end),
+            has(id, |trigger| matches!(trigger, Trigger::Done)),
+            chart.ancestors(id).any(|outer| has(outer, |trigger| matches!(trigger, Trigger::When(_)))),
+        )
+    }
+}
+
+fn edge_row(edge: &Edge) -> String {
+    let trigger = match edge.trigger {
+        Trigger::Initial => "Initial",
+        Trigger::Default => "Default",
+        Trigger::ImpliedDefault => "ImpliedDefault",
+        Trigger::Branch => "Branch",
+        Trigger::On(_) => "On",
+        Trigger::After(_) => "After",
+        Trigger::Every(_) => "Every",
+        Trigger::When(_) => "When",
+        Trigger::Always => "Always",
+        Trigger::Done => "Done",
+    };
+    format!(
+        "Edge {{ source: {}, trigger: Trigger::{trigger}, targets: &{:?}, scope: {}, resumes: {} }}",
+        edge.source,
+        edge.ends,
+        id_or_none(edge.scope),
+        edge.attributes.resume.is_some(),
+    )
+}
+
+fn label_row(edge: &Edge) -> String {
+    let cause = match &edge.trigger {
+        Trigger::On(pattern) => pattern.to_token_stream(),
+        Trigger::After(value) | Trigger::Every(value) | Trigger::When(value) => value.to_token_stream(),
+        _ => TokenStream::new(),
+    };
+    format!("{:?}", [text(cause), text(&edge.guard), text(edge.block.as_ref().map(Group::stream))])
+}
+
+fn note_rows(id: Id, node: &Node) -> impl Iterator<Item = String> {
+    let variables = node.variables.iter().map(|variable| {
+        (
+            if variable.value.is_some() { "Let" } else { "Parameter" },
+            format!("{}: {}", variable.name, text(&variable.kind)),
+        )
+    });
+    let entries = node.entries.iter().map(|block| ("Entry", text(block.body.stream())));
+    let exits = node.exits.iter().map(|block| ("Exit", text(block.body.stream())));
+    let defers = node.defers.iter().map(|pattern| ("Defer", text(pattern)));
+    variables
+        .chain(entries)
+        .chain(exits)
+        .chain(defers)
+        .map(move |(note, text)| format!("({id}, Note::{note}, {text:?})"))
+}

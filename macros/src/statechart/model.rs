@@ -1,0 +1,301 @@
+//! A chart as numbered nodes and edges, with every name resolved.
+
+use std::collections::HashMap;
+use std::ops::{Deref, Range};
+
+use proc_macro2::Ident;
+
+use super::syntax::{Declaration, Header, Kind, Lint, Syntax, Target, Transition, Trigger, Variable};
+use crate::errors::{Errors, suggestion};
+use crate::tokens::Mentions;
+
+pub(super) type Id = usize;
+
+/// The node of the chart itself.
+pub(super) const ROOT: Id = 0;
+
+pub(super) struct Chart {
+    pub(super) header: Header,
+    /// In source order, parents first.
+    pub(super) nodes: Vec<Node>,
+    /// Grouped by source.
+    pub(super) edges: Vec<Edge>,
+    /// Whether every item could be read.
+    pub(super) is_whole: bool,
+}
+
+pub(super) struct Node {
+    pub(super) declared: Declaration,
+    pub(super) parent: Option<Id>,
+    pub(super) children: Vec<Id>,
+    /// The last descendant, or the node itself.
+    pub(super) last: Id,
+    pub(super) edges: Range<Id>,
+    /// The edge of default entry, or a history's default.
+    pub(super) initial: Option<Id>,
+    /// The index of its first variable among all the chart's.
+    pub(super) first_variable: usize,
+    /// Whether an earlier node has its name.
+    pub(super) is_duplicate: bool,
+}
+
+pub(super) struct Edge {
+    pub(super) written: Transition,
+    pub(super) source: Id,
+    /// The nodes of `written.targets`, from which the unknown ones are gone.
+    pub(super) ends: Vec<Id>,
+    /// It exits and enters only nodes inside this one. `None` for an internal transition.
+    pub(super) scope: Option<Id>,
+    /// Whether it stands for an `initial` or a default that is not written.
+    pub(super) is_implied: bool,
+    /// Whether a target was unknown.
+    pub(super) is_broken: bool,
+}
+
+impl Deref for Node {
+    type Target = Declaration;
+
+    fn deref(&self) -> &Declaration {
+        &self.declared
+    }
+}
+
+impl Deref for Edge {
+    type Target = Transition;
+
+    fn deref(&self) -> &Transition {
+        &self.written
+    }
+}
+
+impl Node {
+    pub(super) fn parameters(&self) -> impl Iterator<Item = &Variable> {
+        self.variables.iter().filter(|variable| variable.value.is_none())
+    }
+}
+
+/// One step of entering a transition's targets, in the order in which the runtime takes it.
+#[derive(Clone, Copy)]
+pub(super) enum Entry {
+    /// This node becomes active.
+    Node(Id),
+    /// The way goes on by this `initial` edge.
+    Initial(Id),
+    /// The way goes on by this history.
+    History(Id),
+}
+
+impl Chart {
+    pub(super) fn new(syntax: Syntax, errors: &mut Errors) -> Self {
+        let is_whole = syntax.unread.is_none();
+        let mut chart = Self { header: syntax.header, nodes: Vec::new(), edges: Vec::new(), is_whole };
+        chart.add_node(syntax.root, None);
+        let names = chart.names(errors);
+        for id in 0..chart.nodes.len() {
+            let start = chart.edges.len();
+            for written in std::mem::take(&mut chart.nodes[id].declared.transitions) {
+                let edge = chart.resolve(id, written, &names, syntax.unread.as_ref(), errors);
+                chart.edges.push(edge);
+            }
+            let written = (start..chart.edges.len()).find(|&edge| chart.edges[edge].trigger.is_default());
+            chart.nodes[id].initial = written.or_else(|| chart.imply_default(id));
+            chart.nodes[id].edges = start..chart.edges.len();
+        }
+        chart
+    }
+
+    fn add_node(&mut self, mut declared: Declaration, parent: Option<Id>) -> Id {
+        let (id, inner) = (self.nodes.len(), std::mem::take(&mut declared.children));
+        let first_variable = self.variable_count();
+        let (children, edges, is_duplicate) = Default::default();
+        self.nodes.push(Node {
+            declared,
+            parent,
+            children,
+            last: id,
+            edges,
+            initial: None,
+            first_variable,
+            is_duplicate,
+        });
+        self.nodes[id].children = inner.into_iter().map(|child| self.add_node(child, Some(id))).collect();
+        self.nodes[id].last = self.nodes.len() - 1;
+        id
+    }
+
+    fn names(&mut self, errors: &mut Errors) -> HashMap<String, Id> {
+        let mut names = HashMap::new();
+        for id in 1..self.nodes.len() {
+            let name = self.nodes[id].name.clone();
+            let first = *names.entry(name.to_string()).or_insert(id);
+            if first != id {
+                let home = &self.nodes[self.parent(first)].name;
+                errors.at(
+                    name.span(),
+                    format!(
+                        "`{name}` is already declared in `{home}`; names are unique in a chart, so rename one"
+                    ),
+                );
+                self.nodes[id].is_duplicate = true;
+            }
+        }
+        names
+    }
+
+    fn resolve(
+        &self,
+        source: Id,
+        mut written: Transition,
+        names: &HashMap<String, Id>,
+        unread: Option<&Mentions>,
+        errors: &mut Errors,
+    ) -> Edge {
+        let (mut ends, mut is_broken) = (Vec::new(), false);
+        written.targets.retain(|Target { name, .. }| {
+            // Of two nodes with one name, the one nearby is meant.
+            let near = |id: &Id| self.nodes[*id].is_duplicate && self.nodes[*id].name == *name;
+            let nearby = || self.nodes[source].children.iter().copied().find(near);
+            let found =
+                written.trigger.is_default().then(nearby).flatten().or(names.get(&name.to_string()).copied());
+            if found.is_none() && !unread.is_some_and(|unread| unread.has(name)) {
+                errors.at(name.span(), self.unknown(name));
+            }
+            is_broken |= found.is_none();
+            ends.extend(found);
+            found.is_some()
+        });
+        let scope = match written.trigger {
+            _ if ends.is_empty() => None,
+            Trigger::Initial => Some(source),
+            Trigger::Default => Some(self.parent(source)),
+            _ if written.attributes.local.is_some() => Some(source),
+            _ => self.ancestors(source).skip(1).chain([ROOT]).find(|&outer| {
+                self.nodes[outer].kind != Kind::Parallel && ends.iter().all(|&end| self.contains(outer, end))
+            }),
+        };
+        Edge { written, source, ends, scope, is_implied: false, is_broken }
+    }
+
+    fn unknown(&self, name: &Ident) -> String {
+        let known: Vec<_> = self.nodes[1..].iter().map(|node| node.name.to_string()).collect();
+        format!("`{}` has no state `{name}`{}", self.header.name, suggestion(&name.to_string(), &known))
+    }
+
+    /// Adds the edge that stands for an `initial` or a history's default which is not written.
+    fn imply_default(&mut self, source: Id) -> Option<Id> {
+        let (trigger, scope) = match self.nodes[source].kind {
+            Kind::State => (Trigger::Initial, source),
+            kind if kind.is_history() => (Trigger::ImpliedDefault, self.parent(source)),
+            _ => return None,
+        };
+        let first = self.regions(scope).next().filter(|_| self.nodes[scope].kind == Kind::State)?;
+        // An `initial` that leads to a history with no default of its own would lead back here.
+        let leads_back = |&end: &Id| {
+            let node = &self.nodes[end];
+            let has_default =
+                !node.transitions.is_empty() || node.initial.is_some_and(|edge| !self.edges[edge].is_implied);
+            node.kind.is_history() && node.parent == Some(scope) && !has_default
+        };
+        let (targets, ends) = match self.nodes[scope].initial.map(|edge| &self.edges[edge]) {
+            Some(initial) if !initial.ends.iter().any(leads_back) => {
+                (initial.targets.clone(), initial.ends.clone())
+            }
+            _ => (vec![Target { name: self.nodes[first].name.clone(), arguments: Vec::new() }], vec![first]),
+        };
+        let written = Transition { targets, ..Transition::new(trigger, self.nodes[source].name.span()) };
+        self.edges.push(Edge {
+            written,
+            source,
+            ends,
+            scope: Some(scope),
+            is_implied: true,
+            is_broken: false,
+        });
+        Some(self.edges.len() - 1)
+    }
+
+    pub(super) fn parent(&self, id: Id) -> Id {
+        self.nodes[id].parent.unwrap_or(ROOT)
+    }
+
+    /// The node itself, and then outwards to the chart.
+    pub(super) fn ancestors(&self, id: Id) -> impl Iterator<Item = Id> {
+        std::iter::successors(Some(id), |&id| self.nodes[id].parent)
+    }
+
+    /// Whether `inner` is a proper descendant of `outer`.
+    pub(super) fn contains(&self, outer: Id, inner: Id) -> bool {
+        outer < inner && inner <= self.nodes[outer].last
+    }
+
+    /// The innermost node that is or contains each of the two.
+    pub(super) fn common_ancestor(&self, a: Id, b: Id) -> Id {
+        self.ancestors(a).find(|&outer| outer == b || self.contains(outer, b)).unwrap_or(ROOT)
+    }
+
+    /// The children that are states.
+    pub(super) fn regions(&self, id: Id) -> impl Iterator<Item = Id> {
+        self.nodes[id].children.iter().copied().filter(|&child| self.nodes[child].kind.is_state())
+    }
+
+    pub(super) fn has_history(&self, id: Id) -> bool {
+        self.nodes[id].children.iter().any(|&child| self.nodes[child].kind.is_history())
+    }
+
+    /// Whether the node is or contains a `parallel`.
+    pub(super) fn has_parallel(&self, id: Id) -> bool {
+        self.nodes[id..=self.nodes[id].last].iter().any(|node| node.kind == Kind::Parallel)
+    }
+
+    pub(super) fn edges_of(&self, id: Id) -> impl Iterator<Item = (Id, &Edge)> + Clone {
+        self.nodes[id].edges.clone().map(|edge| (edge, &self.edges[edge]))
+    }
+
+    pub(super) fn variable_count(&self) -> usize {
+        self.nodes.last().map_or(0, |node| node.first_variable + node.variables.len())
+    }
+
+    pub(super) fn policy(&self, id: Id) -> Option<&syn::Expr> {
+        self.ancestors(id).find_map(|outer| self.nodes[outer].attributes.policy.as_ref())
+    }
+
+    pub(super) fn is_waived(&self, lint: Lint, id: Id) -> bool {
+        self.ancestors(id).any(|outer| self.nodes[outer].attributes.waived.contains(&lint))
+    }
+
+    /// What an edge enters itself, as far as the `initial`s and histories that go on from there.
+    pub(super) fn entries(&self, edge: &Edge) -> Vec<Entry> {
+        let mut entries = Vec::new();
+        edge.scope.inspect(|&scope| self.enter_inside(scope, &edge.ends, &mut entries));
+        entries
+    }
+
+    pub(super) fn enter_inside(&self, parent: Id, targets: &[Id], entries: &mut Vec<Entry>) {
+        let target = targets.iter().find(|&&target| self.contains(parent, target));
+        let child = target
+            .and_then(|&target| self.ancestors(target).find(|&id| self.nodes[id].parent == Some(parent)));
+        let entered = match child {
+            Some(child) if self.nodes[child].kind.is_history() => return entries.push(Entry::History(child)),
+            _ if self.nodes[parent].kind == Kind::Parallel => self.regions(parent).collect(),
+            Some(child) => vec![child],
+            None => return entries.extend(self.nodes[parent].initial.map(Entry::Initial)),
+        };
+        for child in entered {
+            entries.push(Entry::Node(child));
+            self.enter_inside(child, targets, entries);
+        }
+    }
+
+    /// Like [`entries`](Self::entries), but each `initial` is followed by what it enters. The chart must be sound.
+    pub(super) fn all_entries(&self, edge: &Edge) -> Vec<Entry> {
+        let follow = |entry| {
+            let inner = if let Entry::Initial(edge) = entry {
+                self.all_entries(&self.edges[edge])
+            } else {
+                Vec::new()
+            };
+            [entry].into_iter().chain(inner)
+        };
+        self.entries(edge).into_iter().flat_map(follow).collect()
+    }
+}

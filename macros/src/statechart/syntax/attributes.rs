@@ -1,0 +1,121 @@
+//! The attributes of a chart and its items, and where each may stand.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote};
+use syn::punctuated::Punctuated;
+use syn::spanned::Spanned;
+use syn::{Attribute, Error, Expr, LitInt, Meta, Result, Token};
+
+use crate::errors::{Errors, nearest};
+use crate::text::text;
+
+const LONGEST_QUEUE: usize = 4096;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Place {
+    Chart,
+    State,
+    Timer,
+    Transition,
+    Other,
+}
+
+/// The checks that `#[allow]` can waive.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Lint {
+    Unreachable,
+    Shadowed,
+    Endless,
+}
+
+#[derive(Default)]
+pub(crate) struct Attributes {
+    /// Doc comments and whatever else goes on the chart's struct or a state's variant.
+    pub(crate) passed: Vec<Attribute>,
+    /// The levels of the compiler's lints.
+    pub(crate) levels: TokenStream,
+    pub(crate) waived: Vec<Lint>,
+    pub(crate) resume: Option<Span>,
+    pub(crate) local: Option<Span>,
+    pub(crate) policy: Option<Expr>,
+    pub(crate) weight: Option<Expr>,
+    pub(crate) queue: Option<usize>,
+    pub(crate) on_transition: Option<Expr>,
+    pub(crate) states: Vec<TokenStream>,
+}
+
+const OWN: [(&str, &[Place], &str); 7] = [
+    ("resume", &[Place::Timer], "an `after` or an `every`"),
+    ("local", &[Place::Timer, Place::Transition], "a transition"),
+    ("weight", &[Place::Transition], "an `on`, `when`, `always` or `done` transition"),
+    ("policy", &[Place::Chart, Place::State], "an actor or a state"),
+    ("queue", &[Place::Chart], "the chart"),
+    ("on_transition", &[Place::Chart], "the chart"),
+    ("states", &[Place::Chart], "the chart"),
+];
+
+impl Attributes {
+    pub(super) fn read(list: Vec<Attribute>, place: Place, errors: &mut Errors) -> Self {
+        let mut attributes = Self::default();
+        for attribute in list {
+            errors.keep(attributes.add(attribute, place));
+        }
+        attributes
+    }
+
+    pub(crate) fn has_docs(&self) -> bool {
+        self.passed.iter().any(|attribute| attribute.path().is_ident("doc"))
+    }
+
+    fn add(&mut self, attribute: Attribute, place: Place) -> Result<()> {
+        let (name, span) = (text(attribute.path()), attribute.path().span());
+        if let Some((_, _, home)) =
+            OWN.iter().find(|(own, places, _)| *own == name && !places.contains(&place))
+        {
+            return Err(Error::new(span, format!("`#[{name}]` belongs on {home}")));
+        }
+        match &*name {
+            "resume" => self.resume = attribute.meta.require_path_only().map(|_| Some(span))?,
+            "local" => self.local = attribute.meta.require_path_only().map(|_| Some(span))?,
+            "policy" => self.policy = Some(attribute.parse_args()?),
+            "weight" => self.weight = Some(attribute.parse_args()?),
+            "on_transition" => self.on_transition = Some(attribute.parse_args()?),
+            "states" => self.states.push(attribute.parse_args::<Meta>()?.into_token_stream()),
+            "queue" => {
+                let length: LitInt = attribute.parse_args()?;
+                self.queue = length.base10_parse().ok().filter(|length| (1..=LONGEST_QUEUE).contains(length));
+                let text = format!("a queue holds from 1 to {LONGEST_QUEUE} events");
+                self.queue.ok_or_else(|| Error::new(length.span(), text))?;
+            }
+            "allow" | "expect" => self.allow(&attribute)?,
+            "warn" | "deny" | "forbid" => attribute.to_tokens(&mut self.levels),
+            _ => match nearest(&name, OWN.map(|own| own.0)) {
+                Some(own) => {
+                    return Err(Error::new(
+                        span,
+                        format!("unknown attribute `{name}`; did you mean `{own}`?"),
+                    ));
+                }
+                None if name == "doc" || matches!(place, Place::Chart | Place::State) => {
+                    self.passed.push(attribute)
+                }
+                None => return Err(Error::new(span, format!("`#[{name}]` has no meaning on this item"))),
+            },
+        }
+        Ok(())
+    }
+
+    /// An `#[expect]` becomes an `#[allow]`, since the code that it covers is emitted in several places.
+    fn allow(&mut self, attribute: &Attribute) -> Result<()> {
+        for lint in attribute.parse_args_with(Punctuated::<Meta, Token![,]>::parse_terminated)? {
+            match &*text(lint.path()) {
+                "unreachable" => self.waived.push(Lint::Unreachable),
+                "shadowed" => self.waived.push(Lint::Shadowed),
+                "endless" => self.waived.push(Lint::Endless),
+                "reason" => {}
+                _ => self.levels.extend(quote!(#[allow(#lint)])),
+            }
+        }
+        Ok(())
+    }
+}

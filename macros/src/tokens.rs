@@ -1,0 +1,163 @@
+//! Searching and rewriting the user's tokens.
+
+use std::collections::BTreeSet;
+
+use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
+use quote::ToTokens;
+use syn::Lifetime;
+
+/// How deep brackets may nest. Parsing recurses, and must not overflow the compiler's stack.
+const DEEPEST: usize = 200;
+
+pub(crate) fn check_depth(tokens: &TokenStream) -> syn::Result<()> {
+    let mut open = vec![tokens.clone().into_iter()];
+    while let Some(innermost) = open.last_mut() {
+        match innermost.next() {
+            Some(TokenTree::Group(group)) if open.len() > DEEPEST => {
+                return Err(syn::Error::new(
+                    group.span_open(),
+                    format!("brackets may nest at most {DEEPEST} deep"),
+                ));
+            }
+            Some(TokenTree::Group(group)) => open.push(group.stream().into_iter()),
+            Some(_) => {}
+            None => drop(open.pop()),
+        }
+    }
+    Ok(())
+}
+
+fn with_stream(group: &Group, stream: TokenStream) -> TokenTree {
+    let mut new = Group::new(group.delimiter(), stream);
+    new.set_span(group.span());
+    new.into()
+}
+
+/// Makes every `self` and `cx` resolve as at `site`, whichever `macro_rules!` each came through.
+pub(crate) fn bind_receivers(tokens: TokenStream, site: Span) -> TokenStream {
+    rebound(&tokens, site).unwrap_or(tokens)
+}
+
+/// `None` if there is nothing to change. An untouched group keeps the spans of its two brackets.
+fn rebound(tokens: &TokenStream, site: Span) -> Option<TokenStream> {
+    let mut has_changed = false;
+    let rebind = |token| {
+        let new = match &token {
+            TokenTree::Ident(word) if word == "self" || word == "cx" => {
+                Some(Ident::new(&word.to_string(), word.span().resolved_at(site)).into())
+            }
+            TokenTree::Group(group) => {
+                rebound(&group.stream(), site).map(|stream| with_stream(group, stream))
+            }
+            _ => None,
+        };
+        has_changed |= new.is_some();
+        new.unwrap_or(token)
+    };
+    let stream = tokens.clone().into_iter().map(rebind).collect();
+    has_changed.then_some(stream)
+}
+
+/// Gives a name to each `'_` and each bare `&` of a type. Says whether there was any.
+pub(crate) fn name_lifetimes(tokens: TokenStream, name: &Lifetime) -> (TokenStream, bool) {
+    let tokens: Vec<_> = tokens.into_iter().collect();
+    let is_punct =
+        |at: usize, char| matches!(tokens.get(at), Some(TokenTree::Punct(punct)) if punct.as_char() == char);
+    let (mut output, mut has_any, mut at) = (TokenStream::new(), false, 0);
+    while let Some(token) = tokens.get(at) {
+        let follows_fn = matches!(tokens.get(at.wrapping_sub(1)), Some(TokenTree::Ident(word))
+            if matches!(&*word.to_string(), "fn" | "Fn" | "FnMut" | "FnOnce"));
+        match token {
+            TokenTree::Group(group) if !follows_fn => {
+                let (stream, has_inner) = name_lifetimes(group.stream(), name);
+                has_any |= has_inner;
+                output.extend([with_stream(group, stream)]);
+            }
+            _ if is_punct(at, '\'')
+                && matches!(tokens.get(at + 1), Some(TokenTree::Ident(word)) if word == "_") =>
+            {
+                name.to_tokens(&mut output);
+                (has_any, at) = (true, at + 1);
+            }
+            _ if is_punct(at, '&') && !is_punct(at + 1, '\'') => {
+                output.extend(quote::quote!(&#name));
+                has_any = true;
+            }
+            _ => output.extend([token.clone()]),
+        }
+        at += 1;
+    }
+    (output, has_any)
+}
+
+/// What a piece of the user's code names.
+#[derive(Default)]
+pub(crate) struct Mentions {
+    /// Words that do not follow a dot, and those in the braces of format strings.
+    words: BTreeSet<String>,
+    /// Each `name` of a `cx.name`.
+    pub(crate) calls: Vec<Ident>,
+    /// Whether `cx` is used in any other way, so that anything may be done with it.
+    pub(crate) passes_cx: bool,
+    /// Whether there is a `return` or a `?`.
+    pub(crate) may_leave: bool,
+}
+
+impl Mentions {
+    pub(crate) fn of(tokens: impl ToTokens) -> Self {
+        let mut mentions = Self::default();
+        mentions.add(tokens.into_token_stream());
+        mentions
+    }
+
+    pub(crate) fn has(&self, name: &Ident) -> bool {
+        self.words.contains(&name.to_string())
+    }
+
+    pub(crate) fn may_call(&self, name: &str) -> bool {
+        self.passes_cx || self.calls.iter().any(|call| call == name)
+    }
+
+    pub(crate) fn add(&mut self, tokens: TokenStream) {
+        let tokens: Vec<_> = tokens.into_iter().collect();
+        let dot = |at: usize| match tokens.get(at) {
+            Some(TokenTree::Punct(punct)) if punct.as_char() == '.' => Some(punct.spacing()),
+            _ => None,
+        };
+        for (at, token) in tokens.iter().enumerate() {
+            let is_member =
+                dot(at.wrapping_sub(1)).is_some() && dot(at.wrapping_sub(2)) != Some(Spacing::Joint);
+            match token {
+                TokenTree::Ident(_) if is_member => {}
+                TokenTree::Ident(word) if word == "cx" => match tokens.get(at + 2) {
+                    Some(TokenTree::Ident(call)) if dot(at + 1).is_some() => self.calls.push(call.clone()),
+                    _ => self.passes_cx = true,
+                },
+                TokenTree::Ident(word) => {
+                    self.may_leave |= word == "return";
+                    self.words.insert(word.to_string());
+                }
+                TokenTree::Punct(punct) => self.may_leave |= punct.as_char() == '?',
+                TokenTree::Group(group) => self.add(group.stream()),
+                TokenTree::Literal(literal) => {
+                    let text = literal.to_string();
+                    let holes = text.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0));
+                    let words = holes
+                        .flat_map(|hole| hole.split(|char: char| !char.is_alphanumeric() && char != '_'));
+                    self.words.extend(words.map(str::to_owned));
+                }
+            }
+        }
+    }
+}
+
+/// Whether `word` stands among the tokens, outside all visible brackets.
+pub(crate) fn has_top_level(tokens: TokenStream, word: &str) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Ident(found) => found == word,
+        TokenTree::Group(group) => {
+            group.delimiter() == Delimiter::None && has_top_level(group.stream(), word)
+        }
+        _ => false,
+    })
+}

@@ -1,0 +1,240 @@
+//! Taking transitions: the exits, then the actions, then the entries.
+//!
+//! The public steps are also what a small chart's written-out routes call. Their arguments are constants
+//! there, so that all but the user's blocks folds away.
+
+use core::marker::PhantomData;
+
+use super::protocol::{Blocks, Countdown, Host, Queue, Raised};
+use super::run::Run;
+use super::state::{Configuration, Slots, State, Transition};
+use super::table::{Id, Kind, NONE, ROOT, Table};
+
+impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
+    const TABLE: &'static Table = H::State::TABLE;
+
+    /// Takes transitions that do not conflict. Their scopes are then disjoint, and in source order.
+    pub fn take(&mut self, edges: &[Id], event: &mut Option<H::Event>) {
+        let before = self.active();
+        let external = || {
+            edges.iter().map(|&edge| (edge, Self::TABLE.edge(edge))).filter(|(_, edge)| edge.scope != NONE)
+        };
+        for (_, edge) in external().rev() {
+            for region in (0..<H::State as State>::Slots::REGIONS).rev() {
+                while Self::TABLE.contains(edge.scope, self.active().0.get(region)) {
+                    let node = self.active().0.get(region);
+                    self.record(node, before);
+                    self.exit(node);
+                }
+            }
+        }
+        for &edge in edges {
+            self.act(edge, event);
+        }
+        external().for_each(|(edge, _)| self.release(edge));
+        external().for_each(|(_, edge)| self.enter_inside(edge.scope, edge.targets, false));
+        self.finish_if_final();
+    }
+
+    #[inline]
+    fn record(&mut self, id: Id, before: Configuration<H::State>) {
+        let node = Self::TABLE.node(id);
+        if node.record != NONE {
+            // A state that only passed through a choice has been nowhere worth returning to.
+            let deepest = Self::TABLE.node(before.0.get(node.region));
+            if !(deepest.kind == Kind::Choice && deepest.parent == id) {
+                self.chart.records()[usize::from(node.record)] = before;
+            }
+        }
+    }
+
+    /// Leaves one node, which has no active child.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn exit(&mut self, id: Id) {
+        let node = Self::TABLE.node(id);
+        self.run_exit(id);
+        let opens_region = Self::TABLE.node(node.parent).region != node.region;
+        self.cx.step_mut().active.0.set(node.region, if opens_region { ROOT } else { node.parent });
+        self.cx.state_changed(id, false);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn run_exit(&mut self, id: Id) {
+        let result = self.chart.exit(id, self.cx);
+        self.keep_error(result);
+        let (first, end) = Self::TABLE.node(id).timers;
+        for timer in first..end {
+            self.stop_timer(timer);
+        }
+    }
+
+    /// Runs a transition's action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn act(&mut self, edge: Id, event: &mut Option<H::Event>) {
+        self.has_moved = true;
+        self.chart.on_transition(Transition(edge, PhantomData));
+        self.run_block(edge, event);
+    }
+
+    /// Runs the block of any edge.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn run_block(&mut self, edge: Id, event: &mut Option<H::Event>) {
+        let result = self.chart.act(edge, event, self.cx);
+        self.keep_error(result);
+    }
+
+    /// Drops the variables of the states that a transition has left, but for the parameters that it gave.
+    #[inline]
+    pub fn release(&mut self, edge: Id) {
+        let edge = Self::TABLE.edge(edge);
+        self.chart.release(&|index| {
+            let variable = &H::State::VARIABLES[index];
+            Self::TABLE.contains(edge.scope, variable.owner)
+                && !(variable.is_parameter && edge.targets.contains(&variable.owner))
+        });
+    }
+
+    /// Enters one node, whose parent is active.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn enter(&mut self, id: Id, through_history: bool) {
+        let node = Self::TABLE.node(id);
+        self.cx.step_mut().active.0.set(node.region, id);
+        self.cx.state_changed(id, true);
+        let result = self.chart.enter(id, self.cx);
+        self.keep_error(result);
+        for timer in node.timers.0..node.timers.1 {
+            self.start_timer(timer, through_history);
+        }
+        if node.kind == Kind::Final && node.parent != ROOT {
+            self.announce_done(node.parent);
+        }
+    }
+
+    /// Unlike SCXML's pseudo-code, this goes on through every `parallel` that is now complete.
+    fn announce_done(&mut self, mut id: Id) {
+        loop {
+            if Self::TABLE.node(id).awaits_done {
+                self.cx.step_mut().raise(Raised::Done(id));
+            }
+            id = Self::TABLE.node(id).parent;
+            if Self::TABLE.node(id).kind != Kind::Parallel || !self.active().has_completed(id) {
+                return;
+            }
+        }
+    }
+
+    /// Enters a node, and below it the way to the targets or else the defaults.
+    pub(super) fn enter_tree(&mut self, id: Id, targets: &[Id], is_restored: bool) {
+        let node = Self::TABLE.node(id);
+        let is_history_inside =
+            |&target: &Id| Self::TABLE.contains(id, target) && Self::TABLE.node(target).kind.is_history();
+        self.enter(
+            id,
+            is_restored || (node.timers.0 < node.timers.1 && targets.iter().any(is_history_inside)),
+        );
+        if node.last != id {
+            self.enter_inside(id, targets, is_restored);
+        }
+    }
+
+    fn enter_inside(&mut self, parent: Id, targets: &[Id], is_restored: bool) {
+        let table = Self::TABLE;
+        let Some(target) = targets.iter().copied().find(|&target| table.contains(parent, target)) else {
+            return match table.node(parent).kind {
+                Kind::Parallel => self.enter_regions(parent, &[], false),
+                _ => self.follow(parent, table.node(parent).initial),
+            };
+        };
+        let child = Self::child_towards(parent, target);
+        if table.node(child).kind.is_history() {
+            self.restore(parent, child);
+        } else if table.node(parent).kind == Kind::Parallel {
+            self.enter_regions(parent, targets, is_restored);
+        } else {
+            self.enter_tree(child, targets, is_restored);
+        }
+    }
+
+    fn enter_regions(&mut self, parallel: Id, targets: &[Id], is_restored: bool) {
+        for region in
+            Self::TABLE.children(parallel).filter(|&child| !Self::TABLE.node(child).kind.is_history())
+        {
+            self.enter_tree(region, targets, is_restored);
+        }
+    }
+
+    /// Takes an `initial` or a history's default.
+    fn follow(&mut self, parent: Id, edge: Id) {
+        self.run_block(edge, &mut None);
+        self.enter_inside(parent, Self::TABLE.edge(edge).targets, false);
+    }
+
+    fn restore(&mut self, parent: Id, history: Id) {
+        let (outer, history) = (Self::TABLE.node(parent), Self::TABLE.node(history));
+        let record = self.chart.records()[usize::from(outer.record)];
+        if record.is_empty() && history.initial != NONE {
+            self.follow(parent, history.initial);
+        } else if history.kind == Kind::DeepHistory && !record.is_empty() {
+            self.enter_inside(parent, record.0.ids().as_ref(), true);
+        } else if outer.kind == Kind::Parallel {
+            self.enter_regions(parent, &[], !record.is_empty());
+        } else {
+            self.enter_tree(Self::child_towards(parent, record.0.get(outer.region)), &[], true);
+        }
+    }
+
+    #[inline]
+    fn child_towards(parent: Id, mut descendant: Id) -> Id {
+        while Self::TABLE.node(descendant).parent != parent {
+            descendant = Self::TABLE.node(descendant).parent;
+        }
+        descendant
+    }
+
+    /// A top-level `final` exits, and then the chart, but the configuration goes on naming that state.
+    #[inline]
+    pub fn finish_if_final(&mut self) {
+        if self.active().is_finished() {
+            self.finish();
+        }
+    }
+
+    #[cold]
+    fn finish(&mut self) {
+        let last = self.active();
+        for node in [last.0.get(0), ROOT] {
+            self.run_exit(node);
+            self.cx.step_mut().active = Configuration::EMPTY;
+        }
+        self.cx.step_mut().active = last;
+        self.chart.release(&|_| true);
+        Queue(self.chart.deferred()).clear();
+    }
+
+    pub(super) fn start_timer(&mut self, timer: Id, through_history: bool) {
+        let length = match self.chart.countdowns()[usize::from(timer)] {
+            Countdown::Spent if through_history => return,
+            Countdown::Paused(left) if through_history => Some(left),
+            _ => {
+                let length = self.chart.length(timer, self.cx);
+                self.keep_error(length)
+            }
+        };
+        self.chart.countdowns()[usize::from(timer)] =
+            length.map_or(Countdown::Spent, |length| Countdown::Running(self.cx.start_timer(timer, length)));
+    }
+
+    fn stop_timer(&mut self, timer: Id) {
+        let resumes = Self::TABLE.edge(Self::TABLE.timers[usize::from(timer)]).resumes;
+        let countdown = &mut self.chart.countdowns()[usize::from(timer)];
+        *countdown = match *countdown {
+            Countdown::Running(running) => {
+                let left = resumes.then(|| self.cx.time_left(running));
+                self.cx.stop_timer(running);
+                left.map_or(Countdown::Idle, Countdown::Paused)
+            }
+            Countdown::Spent if resumes => Countdown::Spent,
+            _ => Countdown::Idle,
+        };
+    }
+}

@@ -1,0 +1,213 @@
+//! One call on a chart, run to completion: eventless transitions, then raised events, then deferred ones.
+
+use super::outcome::{ChartError, MOST_STEPS, Outcome};
+use super::protocol::{Blocks, Countdown, Cue, DEFER, Host, Queue, Raised, Reaction};
+use super::select::select;
+use super::state::{Configuration, Slots, State};
+use super::table::{Id, Kind, NONE, ROOT, Trigger};
+
+/// A chart and its `cx`, for the length of one call.
+pub struct Run<'r, C, H, F> {
+    pub(super) chart: &'r mut C,
+    pub(super) cx: &'r mut H,
+    error: Option<ChartError<F>>,
+    steps_left: usize,
+    /// Whether a transition was taken since the deferred events were last offered.
+    pub(super) has_moved: bool,
+}
+
+impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
+    #[inline(always)]
+    pub(super) fn new(chart: &'r mut C, cx: &'r mut H) -> Self {
+        let mut run = Self { chart, cx, error: None, steps_left: 0, has_moved: false };
+        run.allow_steps();
+        run
+    }
+
+    /// Each event that is already kept may take a step of its own.
+    #[inline(always)]
+    pub(super) fn allow_steps(&mut self) {
+        self.steps_left = MOST_STEPS + Queue(self.chart.deferred()).len();
+    }
+
+    #[inline(always)]
+    pub(super) fn result<T>(self, value: T) -> Result<T, ChartError<F>> {
+        match self.error {
+            Some(error) => Err(error),
+            None if C::HAS_QUEUES && self.cx.step().has_overflowed => Err(ChartError::QueueFull),
+            None => Ok(value),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn keep_error<T>(&mut self, result: Result<T, F>) -> Option<T> {
+        result.map_err(|error| self.fail(ChartError::Block(error))).ok()
+    }
+
+    #[inline(always)]
+    pub(super) fn fail(&mut self, error: ChartError<F>) {
+        self.error.get_or_insert(error);
+    }
+
+    #[inline(always)]
+    pub(super) fn active(&self) -> Configuration<H::State> {
+        self.cx.step().active
+    }
+
+    /// The active leaf of a chart that has no `parallel`.
+    #[inline(always)]
+    pub fn leaf(&self) -> Id {
+        self.active().0.get(0)
+    }
+
+    /// A node's own first enabled transition for an event.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn offer(&self, node: Id, event: &Option<H::Event>) -> Id {
+        event.as_ref().map_or(NONE, |event| self.chart.offer(node, Cue::Event(event), self.cx))
+    }
+
+    pub(super) fn start(&mut self) {
+        if !self.active().is_empty() {
+            return self.fail(ChartError::AlreadyStarted);
+        }
+        self.enter_tree(ROOT, &[], false);
+        self.finish_if_final();
+        self.settle();
+    }
+
+    #[inline(always)]
+    pub(super) fn dispatch(&mut self, event: H::Event) -> Outcome {
+        let mut event = Some(event);
+        let outcome = match C::react(self, &mut event) {
+            Reaction::Fired => Outcome::Handled,
+            Reaction::Declined(DEFER) if C::HAS_QUEUES => self.defer(event),
+            Reaction::Declined(_) => Outcome::Ignored,
+            Reaction::NotStarted => {
+                self.fail(ChartError::NotStarted);
+                return Outcome::Ignored;
+            }
+        };
+        self.settle();
+        outcome
+    }
+
+    fn defer(&mut self, event: Option<H::Event>) -> Outcome {
+        if !event.is_some_and(|event| Queue(self.chart.deferred()).push(event)) {
+            self.fail(ChartError::QueueFull);
+        }
+        Outcome::Deferred
+    }
+
+    pub(super) fn react_by_table(&mut self, event: &mut Option<H::Event>) -> Reaction {
+        if self.active().is_empty() {
+            return Reaction::NotStarted;
+        }
+        let Some(offered) = event.as_ref().filter(|_| !self.active().is_finished()) else {
+            return Reaction::Declined(NONE);
+        };
+        let selection = select(self.chart, self.cx, Cue::Event(offered));
+        if selection.edges().is_empty() {
+            return Reaction::Declined(if selection.is_deferred { DEFER } else { NONE });
+        }
+        self.take(selection.edges(), event);
+        Reaction::Fired
+    }
+
+    /// Takes the transitions that need no event, and says whether there were any.
+    pub(super) fn take_on(&mut self, cue: Cue<'_, H::Event>) -> bool {
+        let selection = select(self.chart, self.cx, cue);
+        !selection.edges().is_empty() && self.count_step() && {
+            self.take(selection.edges(), &mut None);
+            true
+        }
+    }
+
+    fn take_own(&mut self, node: Id, cue: Cue<'_, H::Event>) {
+        let edge = self.chart.offer(node, cue, self.cx);
+        if edge != NONE {
+            self.take(&[edge], &mut None);
+        }
+    }
+
+    pub(super) fn fire_timer(&mut self, timer: Id) {
+        let (index, edge) = (usize::from(timer), H::State::TABLE.timers[usize::from(timer)]);
+        self.chart.countdowns()[index] = Countdown::Firing;
+        if H::State::TABLE.edge(edge).trigger == Trigger::Every {
+            self.start_timer(timer, false);
+        }
+        self.take_own(H::State::TABLE.edge(edge).source, Cue::Timer(edge));
+        if let countdown @ Countdown::Firing = &mut self.chart.countdowns()[index] {
+            *countdown = Countdown::Spent;
+        }
+        self.settle();
+    }
+
+    /// Says whether the call may take another step.
+    #[inline]
+    pub(super) fn count_step(&mut self) -> bool {
+        let Some(left) = self.steps_left.checked_sub(1) else {
+            self.fail(ChartError::TooManySteps);
+            self.cx.step_mut().raised.clear();
+            self.has_moved = false;
+            return false;
+        };
+        self.steps_left = left;
+        true
+    }
+
+    #[inline(always)]
+    pub(super) fn settle(&mut self) {
+        if C::HAS_ALWAYS || C::HAS_CHOICES || C::HAS_QUEUES {
+            while !self.active().is_finished() && self.take_next_step() {}
+        }
+    }
+
+    fn take_next_step(&mut self) -> bool {
+        let is_choice = |node| H::State::TABLE.node(node).kind == Kind::Choice;
+        if C::HAS_CHOICES && self.active().leaf_nodes().any(is_choice) {
+            return self.take_on(Cue::Branch);
+        }
+        (C::HAS_ALWAYS && self.take_on(Cue::Always)) || (C::HAS_QUEUES && self.take_queued())
+    }
+
+    fn take_queued(&mut self) -> bool {
+        if core::mem::take(&mut self.cx.step_mut().discards_deferred) {
+            Queue(self.chart.deferred()).clear();
+        }
+        match self.cx.step_mut().raised.remove(0) {
+            Some(_) if !self.count_step() => return false,
+            Some(Raised::Done(node)) if self.active().holds(node) => self.take_own(node, Cue::Done),
+            Some(Raised::Done(_)) => {}
+            Some(Raised::Event(event)) => {
+                let mut event = Some(event);
+                if self.react_by_table(&mut event) == Reaction::Declined(DEFER) {
+                    self.defer(event);
+                }
+            }
+            None => return core::mem::take(&mut self.has_moved) && self.replay_deferred(),
+        }
+        true
+    }
+
+    /// Offers the kept events in order, until a transition takes one. Those that are ignored are dropped.
+    fn replay_deferred(&mut self) -> bool {
+        let mut at = 0;
+        while let Some(event) = self.chart.deferred().get_mut(at).and_then(Option::take) {
+            let selection = select(self.chart, self.cx, Cue::Event(&event));
+            self.chart.deferred()[at] = Some(event);
+            if !selection.edges().is_empty() {
+                if !self.count_step() {
+                    return false;
+                }
+                let mut event = Queue(self.chart.deferred()).remove(at);
+                self.take(selection.edges(), &mut event);
+                return true;
+            } else if selection.is_deferred {
+                at += 1;
+            } else {
+                Queue(self.chart.deferred()).remove(at);
+            }
+        }
+        false
+    }
+}

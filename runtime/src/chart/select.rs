@@ -1,0 +1,78 @@
+//! Which transitions an event enables, and which of those can be taken together.
+
+use super::protocol::{Blocks, Cue, DEFER, Host};
+use super::state::{Slots, State};
+use super::table::{Id, NONE};
+
+type Ids<S> = <<S as State>::Slots as Slots>::Ids;
+
+/// At most one edge for each region, in the order offered.
+pub(super) struct Selection<S: State> {
+    edges: Ids<S>,
+    len: usize,
+    pub(super) is_deferred: bool,
+}
+
+impl<S: State> Selection<S> {
+    #[inline]
+    pub(super) fn edges(&self) -> &[Id] {
+        &self.edges.as_ref()[..self.len]
+    }
+
+    /// An earlier offer wins a conflict, unless this one's source lies inside that one's.
+    #[inline]
+    fn add(&mut self, offer: Id) {
+        let (table, edge) = (S::TABLE, S::TABLE.edge(offer));
+        // Both scopes are active, so the exit sets meet just when one scope is or holds the other.
+        let conflicts = |earlier: Id| match (edge.scope, table.edge(earlier).scope) {
+            (NONE, _) | (_, NONE) => false,
+            (a, b) => a == b || table.contains(a, b) || table.contains(b, a),
+        };
+        let outranks = |earlier: Id| table.contains(table.edge(earlier).source, edge.source);
+        if self.edges().iter().any(|&earlier| conflicts(earlier) && !outranks(earlier)) {
+            return;
+        }
+        let (edges, mut kept) = (self.edges.as_mut(), 0);
+        for at in 0..self.len {
+            edges[kept] = edges[at];
+            kept += usize::from(!conflicts(edges[at]));
+        }
+        edges[kept] = offer;
+        self.len = kept + 1;
+    }
+}
+
+/// Each active leaf offers the first enabled transition on its way up. No guard is evaluated twice.
+#[inline]
+pub(super) fn select<'a, C: Blocks<'a, H, F>, H: Host<'a>, F>(
+    chart: &C,
+    cx: &H,
+    cue: Cue<'_, H::Event>,
+) -> Selection<H::State> {
+    let table = H::State::TABLE;
+    let nothing = <H::State as State>::Slots::EMPTY.ids();
+    let mut selection = Selection { edges: nothing, len: 0, is_deferred: false };
+    let mut walked_regions = nothing;
+    for leaf in cx.step().active.leaf_nodes() {
+        let mut node = leaf;
+        loop {
+            match chart.offer(node, cue, cx) {
+                NONE => {}
+                DEFER => break selection.is_deferred = true,
+                edge => break selection.add(edge),
+            }
+            let (from, parent) = (table.node(node).region, table.node(node).parent);
+            if parent == NONE {
+                break;
+            }
+            // A walk always comes into a region at the same node, so a second one would only repeat the first.
+            let region = table.node(parent).region;
+            if region != from && core::mem::replace(&mut walked_regions.as_mut()[usize::from(region)], 1) == 1
+            {
+                break;
+            }
+            node = parent;
+        }
+    }
+    selection
+}

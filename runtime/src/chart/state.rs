@@ -1,0 +1,215 @@
+//! A chart's states, and which of them are active.
+
+use core::fmt;
+
+use super::table::{Id, Kind, NONE, ROOT, Table, Text, Trigger, Variable};
+
+/// The enum of a chart's states, which `statechart!` emits as `NameState`.
+pub trait State: Copy + Eq + fmt::Debug + Into<usize> + 'static {
+    #[doc(hidden)]
+    const TABLE: &'static Table;
+    #[doc(hidden)]
+    const TEXT: &'static Text;
+    #[doc(hidden)]
+    const VARIABLES: &'static [Variable];
+    /// The variant of each node.
+    #[doc(hidden)]
+    const STATES: &'static [Option<Self>];
+    #[doc(hidden)]
+    type Slots: Slots;
+
+    /// Every state, in source order.
+    fn all() -> impl Iterator<Item = Self> {
+        Self::STATES.iter().flatten().copied()
+    }
+
+    /// The name in the source.
+    fn name(self) -> &'static str {
+        Self::TABLE.nodes[self.into()].name
+    }
+
+    /// The state that this one lies directly in; `None` at the top level.
+    fn parent(self) -> Option<Self> {
+        state_at(Self::TABLE.nodes[self.into()].parent)
+    }
+}
+
+pub(super) fn state_at<S: State>(node: Id) -> Option<S> {
+    *S::STATES.get(usize::from(node))?
+}
+
+/// What `statechart!` emits, as a `chart` or as an `actor`.
+pub trait Chart {
+    /// The enum of its states.
+    type State: State;
+
+    /// A copy of which states are active.
+    fn configuration(&self) -> Configuration<Self::State>;
+
+    /// The chart's diagram, which can be written as SVG, DOT or Mermaid.
+    #[cfg(feature = "std")]
+    fn diagram() -> crate::diagram::Diagram {
+        super::draw::diagram(Self::State::TABLE, Self::State::TEXT)
+    }
+
+    /// The chart as an SCXML document, with its Rust code as text.
+    #[cfg(feature = "std")]
+    fn scxml() -> String {
+        super::scxml::scxml(Self::State::TABLE, Self::State::TEXT)
+    }
+}
+
+/// For each region its deepest active node, or 0. A chart of under 256 nodes spends a byte on each.
+#[doc(hidden)]
+pub trait Slots: Copy + Eq + core::hash::Hash + fmt::Debug + Send + Sync + 'static {
+    /// One id for each region.
+    type Ids: Copy + AsRef<[Id]> + AsMut<[Id]>;
+    const EMPTY: Self;
+    const REGIONS: Id;
+
+    fn get(&self, region: Id) -> Id;
+    fn set(&mut self, region: Id, node: Id);
+    fn ids(&self) -> Self::Ids;
+}
+
+macro_rules! slots {
+    ($($raw:ty)*) => {$(
+        impl<const N: usize> Slots for [$raw; N] {
+            type Ids = [Id; N];
+            const EMPTY: Self = [0; N];
+            const REGIONS: Id = N as Id;
+
+            #[inline(always)]
+            fn get(&self, region: Id) -> Id {
+                self[if N == 1 { 0 } else { usize::from(region) }].into()
+            }
+
+            #[inline(always)]
+            fn set(&mut self, region: Id, node: Id) {
+                self[if N == 1 { 0 } else { usize::from(region) }] = node as $raw;
+            }
+
+            #[inline]
+            fn ids(&self) -> [Id; N] {
+                self.map(Id::from)
+            }
+        }
+    )*};
+}
+
+slots!(u8 u16);
+
+/// Which of a chart's states are active. Before the chart starts, none is.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Configuration<S: State>(pub(super) S::Slots);
+
+impl<S: State> Default for Configuration<S> {
+    fn default() -> Self {
+        Self::EMPTY
+    }
+}
+
+impl<S: State> fmt::Debug for Configuration<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_set().entries(self.leaves()).finish()
+    }
+}
+
+impl<S: State> Configuration<S> {
+    #[doc(hidden)]
+    pub const EMPTY: Self = Self(S::Slots::EMPTY);
+
+    /// Whether the state is an active leaf, or an ancestor of one.
+    #[inline]
+    pub fn is_in(&self, state: S) -> bool {
+        self.holds(state.into() as Id)
+    }
+
+    /// The active states that have no active child, in source order.
+    pub fn leaves(self) -> impl Iterator<Item = S> {
+        self.leaf_nodes().filter_map(state_at)
+    }
+
+    /// Whether the chart has reached a `final` state at its top level.
+    #[inline]
+    pub fn is_finished(&self) -> bool {
+        let node = S::TABLE.node(self.0.get(0));
+        node.kind == Kind::Final && node.parent == ROOT
+    }
+
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.get(0) == ROOT
+    }
+
+    #[inline]
+    pub(super) fn holds(&self, id: Id) -> bool {
+        let node = S::TABLE.node(id);
+        (id..=node.last).contains(&self.0.get(node.region))
+    }
+
+    #[inline]
+    pub(super) fn leaf_nodes(self) -> impl Iterator<Item = Id> {
+        let deepest = (0..S::Slots::REGIONS).map(move |region| self.0.get(region));
+        deepest.filter(|&node| node != ROOT && S::TABLE.node(node).kind != Kind::Parallel)
+    }
+
+    /// Whether a state rests in a `final` child, or a `parallel` has only such regions.
+    pub(super) fn has_completed(&self, id: Id) -> bool {
+        let (table, node) = (S::TABLE, S::TABLE.node(id));
+        if node.kind == Kind::Parallel {
+            table.children(id).all(|child| table.node(child).kind.is_history() || self.has_completed(child))
+        } else {
+            let deepest = table.node(self.0.get(node.region));
+            deepest.kind == Kind::Final && deepest.parent == id
+        }
+    }
+}
+
+/// One of a chart's transitions, as its hook and its policy see it. It prints as `Idle => Busy on Go`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Transition<S>(pub(super) Id, pub(super) core::marker::PhantomData<S>);
+
+impl<S: State> Transition<S> {
+    /// The state that it is written in; `None` for one of the chart's own, or a branch of a choice.
+    pub fn source(self) -> Option<S> {
+        state_at(S::TABLE.edge(self.0).source)
+    }
+
+    /// The states that it names as targets, without histories and choices.
+    pub fn targets(self) -> impl Iterator<Item = S> {
+        S::TABLE.edge(self.0).targets.iter().copied().filter_map(state_at)
+    }
+
+    /// Whether it has no target, so that nothing exits or enters.
+    pub fn is_internal(self) -> bool {
+        S::TABLE.edge(self.0).scope == NONE
+    }
+}
+
+impl<S: State> fmt::Display for Transition<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (edge, [cause, guard, _]) = (S::TABLE.edge(self.0), S::TEXT.labels[usize::from(self.0)]);
+        f.write_str(S::TABLE.node(edge.source).name)?;
+        for (at, &target) in edge.targets.iter().enumerate() {
+            write!(f, " {} {}", if at == 0 { "=>" } else { "&" }, S::TABLE.node(target).name)?;
+        }
+        match edge.trigger {
+            Trigger::On => write!(f, " on {cause}")?,
+            Trigger::After => write!(f, " after {cause}")?,
+            Trigger::Every => write!(f, " every {cause}")?,
+            Trigger::When => write!(f, " when {cause}")?,
+            Trigger::Always => f.write_str(" always")?,
+            Trigger::Done => f.write_str(" done")?,
+            Trigger::Branch if guard.is_empty() => f.write_str(" else")?,
+            _ => {}
+        }
+        if guard.is_empty() { Ok(()) } else { write!(f, " if {guard}") }
+    }
+}
+
+impl<S: State> fmt::Debug for Transition<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

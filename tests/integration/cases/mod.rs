@@ -1,0 +1,3 @@
+//! The examples' own models, against figures from theory or from an independent simulation.
+
+mod manufacturing;
