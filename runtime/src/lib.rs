@@ -39,7 +39,7 @@ pub mod prelude {
     #[cfg(feature = "experiment")]
     pub use {
         crate::experiment::{Experiment, Limit, Parameters},
-        crate::table::{self, Row, Value},
+        crate::table::{self, Row, Table, Value},
         std::process::ExitCode,
     };
 

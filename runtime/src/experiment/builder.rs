@@ -106,6 +106,12 @@ impl<P: Parameters> Experiment<P> {
         })
     }
 
+    /// Takes points from a CSV file, one to a row, which is read as [`table`](crate::table) describes. Each is
+    /// crossed with the grid of [`set`](Self::set).
+    pub fn scenarios(self, path: impl Into<PathBuf>) -> Self {
+        self.with(|settings| settings.scenarios = Some(path.into()))
+    }
+
     /// Ends each run at this model time. Without it, a run goes on until it is stopped or has nothing to do.
     pub fn until(self, time: Time) -> Self {
         self.with(|settings| settings.until = time)
@@ -119,6 +125,24 @@ impl<P: Parameters> Experiment<P> {
     /// Runs each point this many times. Replication `r` has the same random numbers at every point.
     pub fn replications(self, count: u64) -> Self {
         self.with(|settings| settings.replications = Some(count))
+    }
+
+    /// Replicates each point until the half-width of a figure is within `"1%"` of its mean, or within a number
+    /// such as `0.05`. [`replications`](Self::replications) is then the least number, and 10 by default.
+    pub fn precision(self, figure: &str, half_width: impl fmt::Display) -> Self {
+        self.with(|settings| settings.set_precision(figure, half_width.to_string()))
+    }
+
+    /// The most replications that [`precision`](Self::precision) gives a point; 10,000 by default. A point
+    /// that falls short gets one of the [`Study::notes`].
+    pub fn max_replications(self, count: u64) -> Self {
+        self.with(|settings| settings.max_replications = Some(count))
+    }
+
+    /// Runs only one part of the study, counted from 1. The parts' [`runs`](Self::runs) files merge into the
+    /// whole.
+    pub fn shard(self, index: u64, count: u64) -> Self {
+        self.with(|settings| settings.shard = Some((index, count)))
     }
 
     /// Runs this replication alone, counted from 0, and lets its panic reach the panic hook.
@@ -139,6 +163,28 @@ impl<P: Parameters> Experiment<P> {
     /// Writes the study to a file, as [`Study::write_csv`] does. `-` is standard output.
     pub fn csv(self, path: impl Into<PathBuf>) -> Self {
         self.with(|settings| settings.csv = Some(path.into()))
+    }
+
+    /// Writes a row for each replication and figure, as the replications end. A file that holds results
+    /// already needs [`resume`](Self::resume), and so do further calls, whose files are merged into the first.
+    pub fn runs(self, path: impl Into<PathBuf>) -> Self {
+        self.with(|settings| settings.runs.push(path.into()))
+    }
+
+    /// Runs only the replications that the files of [`runs`](Self::runs) lack. The results and the first file
+    /// are those of a study that never stopped. Files that were written with other settings are refused.
+    pub fn resume(self) -> Self {
+        self.with(|settings| settings.resumes = true)
+    }
+
+    /// Writes a CSV file into this folder for each series and each [`Model::table`].
+    pub fn tables(self, folder: impl Into<PathBuf>) -> Self {
+        self.with(|settings| settings.tables = Some(folder.into()))
+    }
+
+    /// Records the first replication of the first point, as [`Trace::to_file`](super::Trace::to_file) does.
+    pub fn trace(self, path: impl Into<PathBuf>) -> Self {
+        self.with(|settings| settings.trace = Some(path.into()))
     }
 
     /// Shows a progress bar on standard error, if that is a terminal.

@@ -41,7 +41,7 @@ pub(super) fn main(
 
     let mut code = ExitCode::SUCCESS;
     if let Some(study) = outcome.as_ref().map_or_else(ExperimentError::study, Some) {
-        if wants_table(study, outcome.is_err()) {
+        if wants_table(study) {
             code = print(&Readable { study, shows_all: settings.shows_all }.to_string(), out, err);
         }
         study.notes().for_each(|note| drop(writeln!(err, "note: {note}")));
@@ -52,8 +52,8 @@ pub(super) fn main(
 }
 
 /// The table also stands in for a CSV file that could not be written, so that the work is not lost.
-fn wants_table(study: &Study, has_error: bool) -> bool {
-    let is_lost = |path: &PathBuf| has_error && study.failure_count == 0 && path != Path::new("-");
+fn wants_table(study: &Study) -> bool {
+    let is_lost = |path: &PathBuf| !study.has_csv && path != Path::new("-");
     study.has_results() && study.settings.csv.as_ref().is_none_or(is_lost)
 }
 
@@ -104,6 +104,10 @@ fn describe(field: &Field, settings: &Settings) -> String {
 
 fn apply(matches: &ArgMatches, settings: &mut Settings) -> Result<(), ExperimentError> {
     settings.presets = std::mem::take(&mut settings.sets);
+    settings.preset_scenarios = settings.scenarios.take();
+    if matches.contains_id("only-replication") {
+        settings.forget_study();
+    }
     for flag in FLAGS {
         match flag.takes {
             Takes::Nothing(apply) if matches.get_flag(flag.name) => apply(settings),

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use super::Study;
 
+const FAILURES_SHOWN: usize = 10;
+
 /// Why an experiment gave no complete study.
 pub struct ExperimentError {
     text: String,
@@ -17,7 +19,7 @@ impl ExperimentError {
         Self { text, is_usage: true, study: None }
     }
 
-    pub(super) fn other(text: String) -> Self {
+    fn other(text: String) -> Self {
         Self { text, is_usage: false, study: None }
     }
 
@@ -30,8 +32,14 @@ impl ExperimentError {
         Self { is_usage: true, ..self }
     }
 
-    pub(super) fn with_study(self, study: Study) -> Self {
-        Self { study: Some(Box::new(study)), ..self }
+    /// The failures of a study, and whatever else went wrong with it.
+    pub(super) fn of(study: Study, others: &[Self]) -> Self {
+        let mut lines: Vec<_> = study.failures.iter().take(FAILURES_SHOWN).map(ToString::to_string).collect();
+        if study.failure_count > FAILURES_SHOWN as u64 {
+            lines.push(format!("{} more replications failed", study.failure_count - FAILURES_SHOWN as u64));
+        }
+        lines.extend(others.iter().map(ToString::to_string));
+        Self { study: Some(Box::new(study)), ..Self::other(lines.join("\n")) }
     }
 
     /// Whether the settings were refused, so that nothing ran. The command line then exits with 2.
@@ -39,7 +47,7 @@ impl ExperimentError {
         self.is_usage
     }
 
-    /// The results that there are, if some replications failed or the CSV could not be written.
+    /// The results that there are, if some replications failed or a file could not be written.
     pub fn study(&self) -> Option<&Study> {
         self.study.as_deref()
     }

@@ -49,11 +49,31 @@ fn set(settings: &mut Settings, text: &str) -> Result<(), String> {
     Ok(())
 }
 
+fn precision(settings: &mut Settings, text: &str) -> Result<(), String> {
+    let (figure, half_width) = text
+        .rsplit_once('=')
+        .ok_or_else(|| format!("{} is not METRIC=WIDTH, as in `wait=1%`", quoted(text)))?;
+    settings.set_precision(figure.trim(), half_width.to_owned());
+    Ok(())
+}
+
+fn shard(settings: &mut Settings, text: &str) -> Result<(), String> {
+    let (index, count) =
+        text.split_once('/').ok_or_else(|| format!("{} is not I/N, as in `1/4`", quoted(text)))?;
+    settings.shard = Some((u64::from_text(index)?, u64::from_text(count)?));
+    Ok(())
+}
+
 pub(super) const FLAGS: &[Flag] = &[
     flag(
         "set",
         Takes::Values("NAME=VALUES", set),
         "Values of a parameter: 8,10,12 or 0..=20,unlimited or 0..=1:0.1. Several make a full grid",
+    ),
+    flag(
+        "scenarios",
+        Takes::Paths("FILE", |s, mut paths| s.scenarios = paths.pop()),
+        "A CSV file with a column for some of the parameters, and one point to a row",
     ),
     flag(
         "until",
@@ -76,6 +96,17 @@ pub(super) const FLAGS: &[Flag] = &[
     )
     .showing(|s| Some(s.first_replications().to_text())),
     flag(
+        "precision",
+        Takes::Values("METRIC=WIDTH", precision),
+        "Replicate each point until the half-width is within this: 1% of the mean, or 0.05",
+    ),
+    flag(
+        "max-replications",
+        Takes::Value("N", |s, text| read_some(&mut s.max_replications, text)),
+        "The most replications that --precision gives a point",
+    )
+    .showing(|s| Some(s.most_replications().to_text())),
+    flag(
         "only-replication",
         Takes::Value("R", |s, text| read_some(&mut s.only_replication, text)),
         "Run this replication alone, counted from 0",
@@ -97,5 +128,26 @@ pub(super) const FLAGS: &[Flag] = &[
         "csv",
         Takes::Paths("FILE", |s, mut paths| s.csv = paths.pop()),
         "Write a row for each point and figure instead of the table; - is standard output",
+    ),
+    flag(
+        "runs",
+        Takes::Paths("FILE", |s, paths| s.runs = paths),
+        "Write a row for each replication and figure, as the replications end",
+    ),
+    flag(
+        "resume",
+        Takes::Nothing(|s| s.resumes = true),
+        "Run only what the files of --runs lack, and merge them all into the first",
+    ),
+    flag("shard", Takes::Value("I/N", shard), "Run only part I of N of the study, counted from 1"),
+    flag(
+        "tables",
+        Takes::Paths("DIR", |s, mut paths| s.tables = paths.pop()),
+        "Write a CSV file for each series and each table of the model",
+    ),
+    flag(
+        "trace",
+        Takes::Paths("FILE", |s, mut paths| s.trace = paths.pop()),
+        "Record the first replication: FILE.jsonl is JSON Lines, and FILE.json is for Perfetto",
     ),
 ];

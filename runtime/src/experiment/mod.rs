@@ -12,16 +12,23 @@ mod limit;
 mod output;
 mod panics;
 mod parameters;
+mod plan;
 mod points;
 mod pool;
+mod precision;
 mod progress;
 mod readable;
+mod recorder;
 mod replication;
 mod runner;
+mod runs;
+mod scenarios;
 mod settings;
 mod study;
 mod summary;
 mod sweep;
+mod tables;
+mod trace;
 
 pub use builder::Experiment;
 pub use error::ExperimentError;
@@ -30,6 +37,7 @@ pub use limit::Limit;
 pub use parameters::Parameters;
 pub use scaena_macros::Parameters;
 pub use study::{Failure, Point, Study};
+pub use trace::Trace;
 
 /// What the derives emit paths to.
 pub(crate) mod private {

@@ -2,7 +2,7 @@
 
 use super::parameters::{Field, find};
 use super::settings::Settings;
-use super::sweep;
+use super::{scenarios, sweep};
 use crate::table::value::quoted;
 
 pub(super) const MOST_POINTS: usize = 1_000_000;
@@ -39,6 +39,18 @@ impl Points {
             }
             axes.push(axis(fields, field, list)?);
         }
+        if let Some(path) = settings.scenarios.as_ref().or(settings.preset_scenarios.as_ref()) {
+            let rows = scenarios::read(fields, path).map_err(|error| error.to_string())?;
+            let is_set = |field: &usize| axes.iter().any(|axis| axis.fields.contains(field));
+            match rows.fields.iter().copied().find(is_set) {
+                None => axes.insert(0, rows),
+                Some(_) if settings.scenarios.is_none() && rows.fields.iter().all(is_set) => {}
+                Some(field) => {
+                    let name = fields[field].name;
+                    return Err(format!("`{name}` is given both by `--set` and by `{}`", path.display()));
+                }
+            }
+        }
         for (name, list) in settings.presets.iter().rev() {
             let field = find(fields, name)?;
             if !axes.iter().any(|axis| axis.fields.contains(&field)) {
@@ -62,6 +74,14 @@ impl Points {
 
     pub(super) fn len(&self) -> usize {
         self.len
+    }
+
+    /// FNV-1a of every value of every point. Runs files hold it, so it must not change.
+    pub(super) fn fingerprint(&self) -> u64 {
+        let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+        let values = (0..self.len).flat_map(|point| self.values(point));
+        // No text holds the byte that ends each value.
+        values.fold(0xcbf2_9ce4_8422_2325, |hash, value| value.bytes().chain([0xff]).fold(hash, step))
     }
 
     /// The value of every parameter at one point.

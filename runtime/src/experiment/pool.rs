@@ -9,6 +9,12 @@ use super::ExperimentError;
 /// Twice what a main thread usually has, since models are written and tried on one.
 const STACK: usize = 16 << 20;
 
+pub(super) enum Task<J, T> {
+    ToDo(J),
+    /// A known result. If no earlier task is unfinished, it is taken before the next is asked for.
+    Done(T),
+}
+
 struct Queue<I, T, F> {
     jobs: I,
     started: u64,
@@ -19,13 +25,13 @@ struct Queue<I, T, F> {
     error: Option<ExperimentError>,
 }
 
-/// Calls `work` on every job, and `take` on the results in the order of the jobs, until either fails. No job
+/// Calls `work` on every job, and `take` on the results in the order of the jobs, until that fails. No job
 /// starts more than `lead` places ahead of the oldest that is unfinished, which bounds the memory.
 pub(super) fn in_order<J, T: Send>(
-    jobs: impl Iterator<Item = J> + Send,
+    jobs: impl Iterator<Item = Result<Task<J, T>, ExperimentError>> + Send,
     threads: usize,
     lead: usize,
-    work: impl Fn(J) -> Result<T, ExperimentError> + Sync,
+    work: impl Fn(J) -> T + Sync,
     take: impl FnMut(T) -> Result<(), ExperimentError> + Send,
 ) -> Result<(), ExperimentError> {
     let queue = Mutex::new(Queue { jobs, started: 0, taken: 0, early: BTreeMap::new(), take, error: None });
@@ -40,10 +46,16 @@ pub(super) fn in_order<J, T: Send>(
             let Some(job) = state.error.is_none().then(|| state.jobs.next()).flatten() else { return };
             let place = state.started;
             state.started += 1;
-            drop(state);
-
-            let result = work(job);
-            let mut state = lock(&queue);
+            let result = match job {
+                Ok(Task::ToDo(job)) => {
+                    drop(state);
+                    let result = work(job);
+                    state = lock(&queue);
+                    Ok(result)
+                }
+                Ok(Task::Done(result)) => Ok(result),
+                Err(error) => Err(error),
+            };
             if let Err(error) = result.and_then(|result| state.hand_over(place, result)) {
                 state.error.get_or_insert(error);
             }
@@ -66,7 +78,9 @@ pub(super) fn in_order<J, T: Send>(
 impl<I, T, F: FnMut(T) -> Result<(), ExperimentError>> Queue<I, T, F> {
     fn hand_over(&mut self, place: u64, result: T) -> Result<(), ExperimentError> {
         self.early.insert(place, result);
-        while let Some(result) = self.early.remove(&self.taken) {
+        while self.error.is_none()
+            && let Some(result) = self.early.remove(&self.taken)
+        {
             self.taken += 1;
             (self.take)(result)?;
         }

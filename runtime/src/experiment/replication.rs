@@ -1,10 +1,17 @@
 //! Running one replication.
 
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use super::plan::Plan;
 use super::progress::Progress;
+use super::runner::Prepare;
 use super::settings::Settings;
+use super::{ExperimentError, Trace, panics, tables};
 use crate::kernel::{Model, Result};
 use crate::machine::{Machine, Simulation};
 use crate::stats::Results;
+use crate::table::output::Spool;
 
 /// Builds the model of one point, whose parameters and input it holds.
 pub(super) type Builder = dyn Fn(&Model) -> Result<()> + Send + Sync;
@@ -14,6 +21,32 @@ pub(super) type Builder = dyn Fn(&Model) -> Result<()> + Send + Sync;
 pub(super) struct Job {
     pub(super) point: usize,
     pub(super) replication: u64,
+}
+
+/// A job, with what is to be recorded of it.
+pub(super) struct Order<'a> {
+    pub(super) job: Job,
+    /// Shared by the jobs of a point. The first to run loads the input, and the last one frees it.
+    pub(super) builder: Arc<OnceLock<Result<Box<Builder>, String>>>,
+    pub(super) trace: Option<&'a Path>,
+    pub(super) tables: Option<&'a Path>,
+    /// Whether a runs file has its figures, so that it only runs for its trace or tables.
+    pub(super) is_stored: bool,
+}
+
+/// All that came of a job.
+pub(super) struct Outcome {
+    pub(super) job: Job,
+    pub(super) measured: Result<Measured, String>,
+    pub(super) is_stored: bool,
+    pub(super) tables: Vec<Spool>,
+    pub(super) traced: Option<Result<(), ExperimentError>>,
+}
+
+impl Outcome {
+    pub(super) fn stored(job: Job, measured: Measured) -> Self {
+        Self { job, measured: Ok(measured), is_stored: true, tables: Vec::new(), traced: None }
+    }
 }
 
 /// What a study keeps of a replication.
@@ -44,17 +77,37 @@ impl Measured {
     }
 }
 
-/// The seed does not depend on the point, so that points are compared under common random numbers.
-pub(super) fn empty_model(settings: &Settings, replication: u64) -> Model {
-    Model::with_replication(settings.seed, replication)
+pub(super) fn carry_out(
+    order: Order<'_>,
+    plan: &Plan<'_>,
+    prepare: &Prepare,
+    progress: &Progress,
+) -> Outcome {
+    let Order { job, builder, is_stored, .. } = order;
+    let (settings, values) = (plan.settings, || plan.points.values(job.point));
+    let is_quiet = settings.only_replication.is_none();
+    let build = builder.get_or_init(|| panics::catch(is_quiet, || prepare(&values())));
+
+    // The seed does not depend on the point, so that points are compared under common random numbers.
+    let model = Model::with_replication(settings.seed, job.replication);
+    let trace = order.trace.map(|path| (path, Trace::to_file(&model, path)));
+    let spools = order.tables.map(|folder| tables::attach(&model, folder, &values(), job));
+    let mut tables = Vec::new();
+    let measured = panics::catch(is_quiet, || {
+        let build = build.as_ref().map_err(String::as_str).inspect_err(|_| progress.skip())?;
+        let results = run(model, build, settings, progress)?;
+        if let Some(spools) = &spools {
+            tables = tables::collect(spools, &results)?;
+        }
+        Ok(Measured::new(&results, settings))
+    });
+    let traced = trace.map(|(path, trace)| {
+        trace.and_then(Trace::finish).map_err(|cause| ExperimentError::cannot_write(path, cause))
+    });
+    Outcome { job, measured, is_stored, tables, traced }
 }
 
-pub(super) fn run(
-    model: Model,
-    build: &Builder,
-    settings: &Settings,
-    progress: &Progress,
-) -> Result<Results> {
+fn run(model: Model, build: &Builder, settings: &Settings, progress: &Progress) -> Result<Results> {
     build(&model)?;
     if settings.warm_up > 0.0 {
         model.set_warm_up(settings.warm_up);

@@ -2,19 +2,18 @@
 
 use std::fs::File;
 use std::io::{self, Write};
-use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::parameters::Field;
-use super::points::Points;
+use super::plan::Plan;
+use super::pool::Task;
 use super::progress::Progress;
-use super::replication::{self, Builder, Job, Measured};
+use super::recorder::Recorder;
+use super::replication::{self, Builder, Order, Outcome};
+use super::runs::Runs;
 use super::settings::Settings;
-use super::summary::Summary;
-use super::{ExperimentError, Study, output, panics, pool};
+use super::{ExperimentError, Study, output, pool};
 use crate::kernel::Result;
-
-const FAILURES_SHOWN: usize = 10;
 
 /// Loads the input of the point with these values, and gives its builder.
 pub(super) type Prepare = dyn Fn(&[String]) -> Result<Box<Builder>> + Send + Sync;
@@ -25,58 +24,67 @@ pub(super) fn run(
     settings: &Settings,
     out: &mut dyn Write,
 ) -> Result<Study, ExperimentError> {
-    settings.check().map_err(ExperimentError::usage)?;
-    let points = Points::new(fields, settings).map_err(ExperimentError::usage)?;
-    settings
-        .csv
-        .iter()
-        .filter(|path| *path != Path::new("-"))
-        .try_for_each(|path| output::check_writable(path))?;
-
-    let range = settings.only_replication.map_or(0..=settings.first_replications() - 1, |only| only..=only);
-    let jobs =
-        (0..points.len()).flat_map(|point| range.clone().map(move |replication| Job { point, replication }));
-    let count = points.len() as u64 * (range.end() - range.start() + 1);
+    let plan = Plan::new(fields, settings).map_err(ExperimentError::usage)?;
+    output::check(settings)?;
+    let (runs, mut stored) = Runs::open(&plan)?.unzip();
+    let mut recorder = Recorder::new(&plan, runs)?;
     let progress = Progress::new(settings.shows_progress);
-    progress.expect(count);
-    let work = |job: Job| {
-        let measured = panics::catch(settings.only_replication.is_none(), || {
-            let build = prepare(&points.values(job.point)).inspect_err(|_| progress.skip())?;
-            let model = replication::empty_model(settings, job.replication);
-            Ok(Measured::new(&replication::run(model, &build, settings, &progress)?, settings))
-        });
-        Ok((job, measured))
-    };
-    let mut summary = Summary::new(fields, &points, settings);
-    let threads = (settings.thread_count() as u64).min(count) as usize;
-    pool::in_order(jobs, threads, 64 * threads, work, |(job, measured)| {
-        match measured {
-            Ok(measured) => summary.add(job, measured),
-            Err(cause) => summary.add_failure(job, cause),
-        }
-        Ok(())
-    })?;
+    progress.expect(plan.least_count());
+
+    let jobs = (0..plan.points.len()).flat_map(|point| {
+        let builder = Arc::new(OnceLock::new());
+        plan.jobs(point).map(move |job| (job, builder.clone()))
+    });
+    let last_in_tables = recorder.last_in_tables();
+    let tasks = jobs.enumerate().map(|(place, (job, builder))| {
+        progress.expect(plan.is_extra(job).into());
+        let found = stored.as_mut().map_or(Ok(None), |stored| stored.take(job))?;
+        let trace = settings.trace.as_deref().filter(|_| place == 0);
+        let tables = settings.tables.as_deref().filter(|_| Some(job) > last_in_tables);
+        Ok(match found {
+            Some(measured) if trace.is_none() && tables.is_none() => {
+                progress.skip();
+                Task::Done(Outcome::stored(job, measured))
+            }
+            _ => Task::ToDo(Order { job, builder, trace, tables, is_stored: found.is_some() }),
+        })
+    });
+    let most_jobs = if plan.targets.is_empty() { plan.least_count().max(1) } else { u64::MAX };
+    let threads = (settings.thread_count() as u64).min(most_jobs) as usize;
+    // Results that wait hold their tables open, and under `--precision` may prove needless.
+    let lead = threads * if settings.tables.is_none() && plan.targets.is_empty() { 64 } else { 2 };
+    let work = |order| replication::carry_out(order, &plan, prepare, &progress);
+    let ended = pool::in_order(tasks, threads, lead, work, |outcome| recorder.take(outcome));
     drop(progress);
-    conclude(summary.finish(), out)
+    match ended {
+        Ok(()) => {
+            let (study, errors) = recorder.finish();
+            conclude(study, errors, out)
+        }
+        Err(error) => Err(recorder.abandon(error)),
+    }
 }
 
 /// Writes the CSV, and makes an error of whatever went wrong on the way.
-fn conclude(study: Study, out: &mut dyn Write) -> Result<Study, ExperimentError> {
-    let mut errors: Vec<_> = study.failures.iter().take(FAILURES_SHOWN).map(ToString::to_string).collect();
-    if study.failure_count > FAILURES_SHOWN as u64 {
-        errors.push(format!("{} more replications failed", study.failure_count - FAILURES_SHOWN as u64));
-    }
+fn conclude(
+    study: Study,
+    mut errors: Vec<ExperimentError>,
+    out: &mut dyn Write,
+) -> Result<Study, ExperimentError> {
+    let mut has_csv = false;
     if let Some(path) = study.settings.csv.as_ref().filter(|_| study.has_results()) {
         let written = match path.to_str() {
             Some("-") => unless_closed(study.write_csv(out)),
             _ => File::create(path).and_then(|file| study.write_csv(file)),
         };
-        errors.extend(written.err().map(|cause| ExperimentError::cannot_write(path, cause).to_string()));
+        has_csv = written.is_ok();
+        errors.extend(written.err().map(|cause| ExperimentError::cannot_write(path, cause)));
     }
-    if errors.is_empty() {
+    let study = Study { has_csv, ..study };
+    if errors.is_empty() && study.failure_count == 0 {
         Ok(study)
     } else {
-        Err(ExperimentError::other(errors.join("\n")).with_study(study))
+        Err(ExperimentError::of(study, &errors))
     }
 }
 

@@ -1,11 +1,16 @@
 //! What the builder methods and the flags decide.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use super::trace;
 use crate::Time;
 
 const MOST_REPLICATIONS: u64 = 1_000_000_000;
 const MOST_THREADS: usize = 4096;
+const MOST_SHARDS: u64 = 1_000_000;
+/// With fewer, an interval is too often narrow by chance.
+const FIRST_FOR_PRECISION: u64 = 10;
+const MOST_FOR_PRECISION: u64 = 10_000;
 
 #[derive(Clone, Debug)]
 pub(super) struct Settings {
@@ -14,13 +19,25 @@ pub(super) struct Settings {
     pub(super) sets: Vec<(String, String)>,
     /// The program's own sets, which give way to the command line.
     pub(super) presets: Vec<(String, String)>,
+    pub(super) scenarios: Option<PathBuf>,
+    /// The program's own scenarios, which give way to the command line.
+    pub(super) preset_scenarios: Option<PathBuf>,
     pub(super) until: Time,
     pub(super) warm_up: Time,
     pub(super) replications: Option<u64>,
     pub(super) only_replication: Option<u64>,
+    /// Figures, with their half-widths as they were given.
+    pub(super) precision: Vec<(String, String)>,
+    pub(super) max_replications: Option<u64>,
+    /// Which shard, counted from 1, and of how many.
+    pub(super) shard: Option<(u64, u64)>,
     pub(super) seed: u64,
     pub(super) threads: Option<usize>,
     pub(super) csv: Option<PathBuf>,
+    pub(super) runs: Vec<PathBuf>,
+    pub(super) resumes: bool,
+    pub(super) tables: Option<PathBuf>,
+    pub(super) trace: Option<PathBuf>,
     pub(super) shows_all: bool,
     pub(super) shows_progress: bool,
 }
@@ -31,13 +48,22 @@ impl Default for Settings {
             program: std::env::args_os().next().map_or("model".into(), |name| name.to_string_lossy().into()),
             sets: Vec::new(),
             presets: Vec::new(),
+            scenarios: None,
+            preset_scenarios: None,
             until: Time::INFINITY,
             warm_up: 0.0,
             replications: None,
             only_replication: None,
+            precision: Vec::new(),
+            max_replications: None,
+            shard: None,
             seed: 1,
             threads: None,
             csv: None,
+            runs: Vec::new(),
+            resumes: false,
+            tables: None,
+            trace: None,
             shows_all: false,
             shows_progress: false,
         }
@@ -55,6 +81,9 @@ impl Settings {
         };
         count("--replications", self.replications, MOST_REPLICATIONS)?;
         count("--threads", self.threads.map(|threads| threads as u64), MOST_THREADS as u64)?;
+        count("--max-replications", self.max_replications, MOST_REPLICATIONS)?;
+        self.trace.as_deref().map_or(Ok(()), trace::check_name)?;
+        self.check_combinations()?;
         if until.is_nan() || until < 0.0 {
             Err(format!("`--until` must be 0 or more, not {until}"))
         } else if !warm_up.is_finite() || warm_up < 0.0 {
@@ -68,9 +97,64 @@ impl Settings {
         }
     }
 
+    fn check_combinations(&self) -> Result<(), String> {
+        let (first, most) = (self.first_replications(), self.most_replications());
+        let is_study = !self.precision.is_empty() || self.shard.is_some() || !self.runs.is_empty();
+        Err(match self.shard {
+            Some((index, count)) if !(1..=count).contains(&index) || count > MOST_SHARDS => {
+                format!("`--shard I/N` needs I from 1 to N, and N up to {MOST_SHARDS}, not {index}/{count}")
+            }
+            _ if self.only_replication.is_some() && is_study => {
+                "`--only-replication` does not go with `--precision`, `--shard` or `--runs`".into()
+            }
+            _ if self.resumes && self.runs.is_empty() => "`--resume` needs `--runs FILE`".into(),
+            _ if !self.resumes && self.runs.len() > 1 => {
+                "add `--resume` to merge several files of `--runs`".into()
+            }
+            _ if self.max_replications.is_some() && self.precision.is_empty() => {
+                "`--max-replications` needs `--precision`; for a fixed number, use `--replications`".into()
+            }
+            _ if most < first => format!("`--max-replications` ({most}) is below `--replications` ({first})"),
+            _ => return Ok(()),
+        })
+    }
+
     /// How many replications every point gets.
     pub(super) fn first_replications(&self) -> u64 {
-        self.replications.unwrap_or(1)
+        let for_precision = FIRST_FOR_PRECISION.min(self.max_replications.unwrap_or(u64::MAX));
+        self.replications.unwrap_or(if self.precision.is_empty() { 1 } else { for_precision })
+    }
+
+    /// How many replications `--precision` may give a point.
+    pub(super) fn most_replications(&self) -> u64 {
+        self.max_replications.unwrap_or(MOST_FOR_PRECISION.max(self.first_replications()))
+    }
+
+    pub(super) fn set_precision(&mut self, figure: &str, half_width: String) {
+        self.precision.retain(|(other, _)| other != figure);
+        self.precision.push((figure.to_owned(), half_width));
+    }
+
+    /// Drops what the program asks of a whole study, so that one replication writes over none of its files.
+    pub(super) fn forget_study(&mut self) {
+        (self.precision, self.max_replications, self.shard) = Default::default();
+        (self.csv, self.runs, self.resumes, self.tables) = Default::default();
+    }
+
+    /// The files that are written, each with its flag.
+    pub(super) fn written_files(&self) -> Vec<(&'static str, &Path)> {
+        let csv = self.csv.as_ref().filter(|path| *path != Path::new("-"));
+        let files = [("--csv", csv), ("--runs", self.runs.first()), ("--trace", self.trace.as_ref())];
+        files.into_iter().filter_map(|(flag, path)| Some((flag, path?.as_path()))).collect()
+    }
+
+    /// The files that are written or read, each with its flag.
+    pub(super) fn files(&self) -> Vec<(&'static str, &Path)> {
+        let scenarios = self.scenarios.iter().chain(&self.preset_scenarios).take(1);
+        let mut files = self.written_files();
+        files.extend(scenarios.map(|path| ("--scenarios", path.as_path())));
+        files.extend(self.runs.iter().skip(1).map(|path| ("--runs", path.as_path())));
+        files
     }
 
     pub(super) fn thread_count(&self) -> usize {

@@ -18,6 +18,8 @@ pub struct Study {
     pub(super) points: Vec<Point>,
     pub(super) failures: Vec<Failure>,
     pub(super) failure_count: u64,
+    /// Whether the CSV has been written.
+    pub(super) has_csv: bool,
     pub(super) notes: Vec<String>,
 }
 

@@ -43,9 +43,14 @@ impl Summary {
             points: (0..points.len()).map(point).collect(),
             failures: Vec::new(),
             failure_count: 0,
+            has_csv: false,
             notes: Vec::new(),
         };
         Self { study, names: HashSet::new(), notes: Vec::new(), other_notes: 0 }
+    }
+
+    pub(super) fn point(&self, index: usize) -> &Point {
+        &self.study.points[index]
     }
 
     pub(super) fn add(&mut self, job: Job, measured: Measured) {
@@ -77,11 +82,22 @@ impl Summary {
     }
 
     pub(super) fn add_note(&mut self, job: Job, text: &str) {
+        self.note(text, |summary| format!("{}: {text}", summary.place(job)));
+    }
+
+    pub(super) fn add_note_on_point(&mut self, point: usize, text: &str) {
+        self.note(text, |summary| match summary.point(point) {
+            point if point.values.is_empty() => text.to_owned(),
+            point => format!("{point}: {text}"),
+        });
+    }
+
+    fn note(&mut self, text: &str, with_place: impl FnOnce(&Self) -> String) {
         let kind = text.replace(|letter: char| letter.is_ascii_digit() || letter == '.', "");
         if let Some(note) = self.notes.iter_mut().find(|note| note.kind == kind) {
             note.others += 1;
         } else if self.notes.len() < MOST_KINDS_OF_NOTE {
-            self.notes.push(Note { kind, text: format!("{}: {text}", self.place(job)), others: 0 });
+            self.notes.push(Note { kind, text: with_place(self), others: 0 });
         } else {
             self.other_notes += 1;
         }

@@ -176,6 +176,11 @@ impl Kernel {
         self.round.get()
     }
 
+    /// Whether the warm-up has yet to end.
+    pub fn is_warming_up(&self) -> bool {
+        self.warm_up.get().is_some_and(|end| end > self.now.get())
+    }
+
     /// How long one unit of model time is.
     pub fn unit(&self) -> Duration {
         self.unit.get()

@@ -128,6 +128,11 @@ impl Model {
         name
     }
 
+    /// The full name that something called `name` has in this scope, such as `line2.robot`.
+    pub fn scoped_name(&self, name: &str) -> String {
+        self.full_name(self.nested(name).scope)
+    }
+
     pub(super) fn full_name(&self, name: Name) -> String {
         self.kernel.names.borrow().full(name)
     }

@@ -31,6 +31,8 @@ pub enum Happening<'a> {
     Entered(&'a str),
     /// The actor has left the state of this name.
     Exited(&'a str),
+    /// The actor is about to be removed, and so leaves the states that it is still in.
+    Retired,
 }
 
 impl<'a> Observation<'a> {

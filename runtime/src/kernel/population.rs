@@ -209,6 +209,9 @@ impl Kernel {
         if member.generation.get() != id.generation {
             return;
         }
+        if self.is_observed() {
+            self.on_behalf_of(id, || self.observe(|| super::Happening::Retired));
+        }
         if member.serial.get() == 0 {
             self.names.borrow_mut().release(Space::Component, member.name.get());
         }

@@ -1,4 +1,4 @@
-//! Tables in CSV files: reading them as spreadsheets save them, and values as text.
+//! Tables in CSV files: reading them as spreadsheets save them, and the [`Table`]s that a model fills.
 //!
 //! [`read`] gives a typed [`Row`] for each line of a file. Every error names the file, line and column.
 //!
@@ -29,6 +29,7 @@
 mod decode;
 mod error;
 mod number;
+pub(crate) mod output;
 pub(crate) mod row;
 mod rows;
 pub(crate) mod sheet;
@@ -36,6 +37,7 @@ pub(crate) mod value;
 pub(crate) mod write;
 
 pub use error::TableError;
+pub use output::Table;
 pub use row::Row;
 pub use rows::{Rows, parse, read};
 pub use scaena_macros::{Row, Value};

@@ -39,6 +39,18 @@ fn usage_errors_exit_with_2_and_name_the_cause() {
         ("--threads 0", "`--threads` must be from 1"),
         ("--seed -1", "`--seed`: `-1` is below 0"),
         ("--until -1", "`--until` must be 0 or more"),
+        ("--precision length", "is not METRIC=WIDTH"),
+        ("--precision length=0%", "`0%` is not a half-width above 0"),
+        ("--precision lenght=1%", "no figure `lenght`; did you mean `length`?"),
+        ("--precision length=1% --replications 9 --max-replications 8", "is below `--replications`"),
+        ("--max-replications 8", "needs `--precision`"),
+        ("--shard 2", "is not I/N"),
+        ("--shard 0/2", "needs I from 1 to N"),
+        ("--shard 3/2", "needs I from 1 to N"),
+        ("--shard 1/2 --only-replication 0", "does not go with"),
+        ("--resume", "needs `--runs FILE`"),
+        ("--runs -", "only `--csv` takes `-`"),
+        ("--trace run.txt", "ends in `.jsonl`"),
         ("--warm-up 100", "must end before `--until`"),
     ] {
         command(&queue(), line).assert_refused(cause);

@@ -1,7 +1,17 @@
 //! Experiments, through the library and through the command line.
 
 mod command_line;
+mod failures;
 mod parameters;
+mod precision;
+mod runs;
+mod scenarios;
+mod tables;
+mod trace;
+
+use std::fs;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use scaena::prelude::*;
 
@@ -85,6 +95,58 @@ fn queue() -> Experiment<Queue> {
     Experiment::new(build_queue).until(100.0)
 }
 
+/// Counts calls on any thread.
+#[derive(Clone, Default)]
+struct Calls(Arc<AtomicUsize>);
+
+impl Calls {
+    fn add(&self) {
+        self.0.fetch_add(1, Ordering::Relaxed);
+    }
+
+    fn take(&self) -> usize {
+        self.0.swap(0, Ordering::Relaxed)
+    }
+}
+
+/// The queue, with a count of the replications that really ran.
+fn counted_queue() -> (Experiment<Queue>, Calls) {
+    let calls = Calls::default();
+    let counter = calls.clone();
+    let build = move |queue: &Queue, model: &Model| {
+        counter.add();
+        build_queue(queue, model)
+    };
+    (Experiment::new(build).until(100.0), calls)
+}
+
+/// A scratch folder, for which `@` stands in a command line.
+struct Folder(tempfile::TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn path(&self, name: &str) -> std::path::PathBuf {
+        self.0.path().join(name)
+    }
+
+    #[track_caller]
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    fn command<P: Parameters>(&self, experiment: &Experiment<P>, line: &str) -> Outcome {
+        let word = |word: &str| word.strip_prefix('@').map_or(word.into(), |name| self.path(name));
+        with_arguments(experiment, line.split_whitespace().map(word))
+    }
+}
+
 #[derive(Debug, PartialEq)]
 struct Outcome {
     code: u8,
@@ -94,8 +156,15 @@ struct Outcome {
 
 /// Runs a command line whose arguments hold no spaces.
 fn command<P: Parameters>(experiment: &Experiment<P>, line: &str) -> Outcome {
+    with_arguments(experiment, line.split_whitespace())
+}
+
+fn with_arguments<P: Parameters>(
+    experiment: &Experiment<P>,
+    arguments: impl IntoIterator<Item = impl Into<std::ffi::OsString>>,
+) -> Outcome {
     let (mut out, mut err) = (Vec::new(), Vec::new());
-    let code = experiment.main_with(line.split_whitespace(), &mut out, &mut err);
+    let code = experiment.main_with(arguments, &mut out, &mut err);
     let code = (0..=2).find(|&known| ExitCode::from(known) == code).expect("the exit code is 0, 1 or 2");
     Outcome { code, out: String::from_utf8(out).unwrap(), err: String::from_utf8(err).unwrap() }
 }

@@ -82,5 +82,5 @@ fn poisson_arrivals_that_are_rare_endless_or_over() {
     let over = arrivals(&[(1.0, 5000.0), (f64::INFINITY, 0.0)], f64::INFINITY);
     assert!(over[over.len() - 1] <= 1.0);
     assert_near(over.len() as f64, 5000.0, 0.05);
-    assert_eq!(arrivals(&[(1.0, 0.0)], f64::INFINITY), []);
+    assert_eq!(arrivals(&[(1.0, 0.0)], f64::INFINITY), [0.0; 0]);
 }

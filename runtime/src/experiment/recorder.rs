@@ -1,0 +1,99 @@
+//! Takes the outcomes of a study in order, and passes each to whatever keeps it.
+
+use super::plan::Plan;
+use super::replication::{Job, Measured, Outcome};
+use super::runs::Runs;
+use super::summary::Summary;
+use super::tables::Tables;
+use super::{ExperimentError, Study};
+
+pub(super) struct Recorder<'a> {
+    plan: &'a Plan<'a>,
+    summary: Summary,
+    runs: Option<Runs<'a>>,
+    tables: Option<Tables<'a>>,
+    has_results: bool,
+    /// Those that do not stop the study.
+    errors: Vec<ExperimentError>,
+}
+
+impl<'a> Recorder<'a> {
+    pub(super) fn new(plan: &'a Plan<'a>, runs: Option<Runs<'a>>) -> Result<Self, ExperimentError> {
+        let tables = plan.settings.tables.as_ref().map(|folder| Tables::open(plan, folder)).transpose()?;
+        let summary = Summary::new(plan.fields, &plan.points, plan.settings);
+        Ok(Self { plan, summary, runs, tables, has_results: false, errors: Vec::new() })
+    }
+
+    /// The last job whose tables an earlier run has written.
+    pub(super) fn last_in_tables(&self) -> Option<Job> {
+        self.tables.as_ref()?.last()
+    }
+
+    pub(super) fn take(&mut self, outcome: Outcome) -> Result<(), ExperimentError> {
+        let Outcome { job, measured, is_stored, tables, traced } = outcome;
+        if !self.plan.wants(job) {
+            return Ok(());
+        }
+        match traced {
+            Some(Ok(())) if self.plan.least_count() > 1 => {
+                self.summary.add_note(job, "the trace is of this replication alone");
+            }
+            Some(Err(error)) => self.errors.push(error),
+            _ => {}
+        }
+        match measured {
+            Ok(measured) => {
+                self.check_targets(job, &measured)?;
+                let kept = self
+                    .runs
+                    .iter_mut()
+                    .filter(|_| !is_stored)
+                    .try_for_each(|runs| runs.append(job, &measured));
+                self.summary.add(job, measured);
+                kept?;
+                self.tables.as_mut().map_or(Ok(()), |files| files.append(job, tables))?;
+            }
+            Err(cause) => {
+                self.summary.add_failure(job, cause);
+                self.tables.iter_mut().try_for_each(Tables::seal)?;
+            }
+        }
+        for note in self.plan.review(job, self.summary.point(job.point)) {
+            self.summary.add_note_on_point(job.point, &note);
+        }
+        Ok(())
+    }
+
+    /// A misspelt figure shows in the first results. Other points may rightly lack one.
+    fn check_targets(&mut self, job: Job, measured: &Measured) -> Result<(), ExperimentError> {
+        if std::mem::replace(&mut self.has_results, true) || job.point > 0 {
+            return Ok(());
+        }
+        self.plan
+            .targets
+            .iter()
+            .try_for_each(|target| target.check_is_measured(measured))
+            .map_err(ExperimentError::usage)
+    }
+
+    pub(super) fn finish(mut self) -> (Study, Vec<ExperimentError>) {
+        self.errors.extend(self.tables.and_then(|mut tables| tables.seal().err()));
+        self.errors.extend(self.runs.and_then(|runs| runs.finish().err()));
+        let mut study = self.summary.finish();
+        if let Some((index, count @ 2..)) = self.plan.settings.shard {
+            study.notes.push(format!("these are the results of shard {index} of {count} alone"));
+        }
+        (study, self.errors)
+    }
+
+    /// Gives the error that stopped the study the results up to it.
+    pub(super) fn abandon(mut self, error: ExperimentError) -> ExperimentError {
+        if error.is_usage() {
+            return error;
+        }
+        let mut study = self.summary.finish();
+        study.notes.push("the study was stopped by an error, so these results are not complete".into());
+        self.errors.push(error);
+        ExperimentError::of(study, &self.errors)
+    }
+}
