@@ -5,3 +5,4 @@ mod experiment;
 mod kernel;
 mod petri;
 mod table;
+mod ui;

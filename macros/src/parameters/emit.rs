@@ -9,9 +9,10 @@ use super::model::{Parameter, literal};
 
 pub(super) fn impls(input: &DeriveInput, parameters: &[Parameter<'_>], private: &TokenStream) -> TokenStream {
     let this = Ident::new("__this", Span::mixed_site());
+    let is_generic = !input.generics.params.is_empty();
     let idents = parameters.iter().map(|parameter| parameter.ident);
     let defaults = parameters.iter().map(|parameter| default(parameter, private));
-    let visits = parameters.iter().map(|parameter| visit(parameter, &this, private));
+    let visits = parameters.iter().map(|parameter| visit(parameter, &this, is_generic, private));
     let default = quote!(Self { #(#idents: #defaults,)* });
     wrap(input, private, &default, &quote!(let #this = self; #(#visits)*))
 }
@@ -60,7 +61,12 @@ fn default(parameter: &Parameter<'_>, private: &TokenStream) -> TokenStream {
     };
     match literal(expr) {
         Some((Lit::Int(int), _)) if int.suffix().is_empty() => {
-            quote_spanned!(expr.span()=> <#ty as #private::FromInteger>::from_integer(#expr))
+            // With the whole call at the literal, a type that takes no whole number gives one error.
+            let private = private.clone().into_iter().map(|mut token| {
+                token.set_span(token.span().located_at(expr.span()));
+                token
+            });
+            quote_spanned!(expr.span()=> #(#private)*::FromInteger::from_integer(#expr))
         }
         Some((Lit::Str(_), _)) => {
             quote_spanned!(expr.span()=> <#ty as ::core::convert::From<&str>>::from(#expr))
@@ -69,15 +75,17 @@ fn default(parameter: &Parameter<'_>, private: &TokenStream) -> TokenStream {
     }
 }
 
-fn visit(parameter: &Parameter<'_>, this: &Ident, private: &TokenStream) -> TokenStream {
+fn visit(parameter: &Parameter<'_>, this: &Ident, is_generic: bool, private: &TokenStream) -> TokenStream {
     let Parameter { ident, ty, docs, options } = parameter;
     let (name, visitor) = (parameter.name(), visitor());
     let (min, max) =
         options.as_ref().map_or((None, None), |options| (options.min.as_ref(), options.max.as_ref()));
     let only_numbers_have_bounds = min.or(max).map(|bound| {
-        quote_spanned! {bound.span()=>
-            const { ::core::assert!(<#ty as #private::Value>::IS_NUMBER, "only a number can have `min` or `max`") };
-        }
+        let check = quote_spanned! {bound.span()=>
+            ::core::assert!(<#ty as #private::Value>::IS_NUMBER, "only a number can have `min` or `max`")
+        };
+        // `cargo check` evaluates a `const` item, but only a `const` block can name a type parameter.
+        if is_generic { quote!(const { #check };) } else { quote!(const _: () = #check;) }
     });
     let [min, max] = [min, max].map(|bound: Option<&Expr>| match bound {
         Some(bound) => quote!(::core::option::Option::Some((#bound) as ::core::primitive::f64)),

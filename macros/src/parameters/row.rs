@@ -18,10 +18,13 @@ pub(crate) fn expand(input: &DeriveInput) -> TokenStream {
 
     let idents: Vec<_> = fields.iter().filter_map(|field| field.ident.as_ref()).collect();
     let columns = idents.iter().map(|ident| ident.unraw().to_string());
-    let types: Vec<_> = fields.iter().map(|field| &field.ty).collect();
+    // Every use is spelt alike, so that a type that is no `Value` gives one error.
+    let values: Vec<_> = fields.iter().map(|Field { ty, .. }| quote!(<#ty as #private::Value>)).collect();
     let indices = 0..fields.len();
     let from_cells = if is_struct {
-        quote!(::core::result::Result::Ok(Self { #(#idents: __cells.get::<#types>(#indices)?),* }))
+        quote!(::core::result::Result::Ok(Self {
+            #(#idents: __cells.get(#indices, #values::IS_OPTIONAL, #values::from_text)?),*
+        }))
     } else {
         quote!(::core::unreachable!())
     };
@@ -31,7 +34,7 @@ pub(crate) fn expand(input: &DeriveInput) -> TokenStream {
         #[automatically_derived]
         impl #generics #private::Row for #name #arguments #bounds {
             const COLUMNS: &'static [#private::Column] = &[
-                #(#private::Column { name: #columns, is_number: <#types as #private::Value>::IS_NUMBER }),*
+                #(#private::Column { name: #columns, is_number: #values::IS_NUMBER }),*
             ];
 
             fn from_cells(__cells: &#private::Cells<'_>) -> ::core::result::Result<Self, #private::TableError> {
@@ -39,7 +42,7 @@ pub(crate) fn expand(input: &DeriveInput) -> TokenStream {
             }
 
             fn to_cells(&self) -> ::std::vec::Vec<::std::string::String> {
-                ::std::vec![#(<#types as #private::Value>::to_text(&self.#idents)),*]
+                ::std::vec![#(#values::to_text(&self.#idents)),*]
             }
         }
     };

@@ -10,8 +10,19 @@ use crate::table::sheet::{Column, Sheet};
 use crate::table::value::folded;
 
 /// Headings of columns for people to read. Any other that names no parameter is taken for a misspelling.
-const REMARKS: [&str; 8] =
-    ["scenario", "name", "label", "description", "note", "notes", "comment", "comments"];
+const REMARKS: [&str; 11] = [
+    "scenario",
+    "name",
+    "label",
+    "description",
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remark",
+    "remarks",
+    "id",
+];
 
 pub(super) fn read(fields: &[Field], path: &Path) -> Result<Axis, TableError> {
     if fields.is_empty() {

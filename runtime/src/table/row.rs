@@ -1,11 +1,11 @@
 //! A struct as one row of a table.
 
+use super::TableError;
 use super::sheet::{Column, Record, Sheet};
-use super::{TableError, Value};
 
 /// A struct that is one row of a table, with a column for each field. Derive it.
 ///
-/// Each field is a [`Value`]. No field may be named `replication`, which is a column of every table that an
+/// Each field is a [`Value`](super::Value). No field may be named `replication`, which is a column of every table that an
 /// experiment writes. See [the module](super) for an example.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a row of a table",
@@ -32,10 +32,15 @@ pub struct Cells<'a> {
 
 impl Cells<'_> {
     /// Reads the field with this index.
-    pub fn get<T: Value>(&self, field: usize) -> Result<T, TableError> {
+    pub fn get<T>(
+        &self,
+        field: usize,
+        is_optional: bool,
+        parse: fn(&str) -> Result<T, String>,
+    ) -> Result<T, TableError> {
         self.sheet.read(self.record, self.places[field], |text| match text {
-            "" if !T::IS_OPTIONAL => Err(String::new()),
-            _ => T::from_text(text),
+            "" if !is_optional => Err(String::new()),
+            _ => parse(text),
         })
     }
 }

@@ -1,0 +1,11 @@
+use scaena::prelude::*;
+
+#[derive(Default)]
+struct Rates;
+
+#[derive(Parameters)]
+struct Cell {
+    rates: Rates,
+}
+
+fn main() {}

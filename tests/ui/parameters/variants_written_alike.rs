@@ -1,0 +1,9 @@
+use scaena::prelude::*;
+
+#[derive(Value)]
+enum Policy {
+    Fifo,
+    FIFO,
+}
+
+fn main() {}
