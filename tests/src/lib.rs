@@ -12,6 +12,10 @@ macro_rules! pages {
 pages! {
     actors
 
+    experiments
+
+    flags
+
     introduction
 
     statecharts
