@@ -63,7 +63,9 @@ fn default(parameter: &Parameter<'_>, private: &TokenStream) -> TokenStream {
         Some((Lit::Int(int), _)) if int.suffix().is_empty() => {
             // With the whole call at the literal, a type that takes no whole number gives one error.
             let private = private.clone().into_iter().map(|mut token| {
-                token.set_span(token.span().located_at(expr.span()));
+                if token.to_string() != "$crate" {
+                    token.set_span(expr.span());
+                }
                 token
             });
             quote_spanned!(expr.span()=> #(#private)*::FromInteger::from_integer(#expr))
