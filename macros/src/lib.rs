@@ -2,6 +2,8 @@
 
 mod cfg;
 mod cursor;
+#[cfg(feature = "std")]
+mod devs;
 mod errors;
 #[cfg(feature = "std")]
 mod parameters;
@@ -36,4 +38,14 @@ pub fn derive_value(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 #[proc_macro_derive(Row, attributes(param))]
 pub fn derive_row(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     parameters::row::expand(&syn::parse_macro_input!(input)).into()
+}
+
+/// Makes a type an atomic Parallel DEVS model. See the module `scaena::devs`.
+#[cfg(feature = "std")]
+#[proc_macro_attribute]
+pub fn devs_atomic(
+    arguments: proc_macro::TokenStream,
+    item: proc_macro::TokenStream,
+) -> proc_macro::TokenStream {
+    devs::expand(arguments.into(), item.into()).into()
 }

@@ -7,6 +7,8 @@ extern crate alloc;
 
 pub mod chart;
 #[cfg(feature = "std")]
+pub mod devs;
+#[cfg(feature = "std")]
 pub mod diagram;
 #[cfg(feature = "experiment")]
 pub mod experiment;
@@ -29,6 +31,7 @@ mod time;
 #[cfg(feature = "std")]
 #[doc(no_inline)]
 pub use self::{
+    devs::devs_atomic,
     kernel::{Actor, Error, Model, Result},
     machine::{Machine, Simulation},
 };
@@ -48,6 +51,7 @@ pub mod prelude {
     #[cfg(feature = "std")]
     pub use crate::{
         chart::{ActorContext, ReadState},
+        devs::{Atomic, AtomicContext, Bags, Out, Outs, devs_atomic},
         kernel::{
             Actor, Addr, Address, Context, Error, Handle, Kernel, Model, Output, Port, Result, RunError,
             Shared, Source, Stream, Timer,

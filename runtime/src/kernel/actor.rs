@@ -53,6 +53,11 @@ pub trait Actor: Sized + 'static {
         Ok(())
     }
 
+    /// Runs when the actor has retired or was removed, just before it is dropped.
+    fn leave(&mut self, cx: &mut Context<Self::Message>) -> Result<()> {
+        Ok(())
+    }
+
     /// Runs when a timer set with [`Context::set_alarm`] comes due.
     fn alarm(&mut self, token: u32, cx: &mut Context<Self::Message>) -> Result<()> {
         Ok(())

@@ -1,7 +1,6 @@
 //! The loop that takes a model through its instants and rounds.
 
 use std::cell::Ref;
-use std::collections::BTreeSet;
 
 use super::agenda::Ticket;
 use super::family::Hook;
@@ -12,8 +11,6 @@ use crate::time::{Key, NEVER, Time};
 
 /// Leaves room to count the round that breaks the limit.
 pub(super) const MOST_ROUNDS: u32 = u32::MAX - 2;
-/// In this many last rounds before the limit, the actors that run are noted for the error.
-const SUSPECT_ROUNDS: u32 = 256;
 /// A loop in which each message sends several would fill the memory long before the limit of rounds.
 const LARGEST_LATE_ROUND: usize = 1 << 25;
 /// Rounds from this one on are late.
@@ -29,7 +26,6 @@ pub struct Engine {
     /// The clock was moved here with nothing to deliver, so conditions on it wait for the owner to send.
     is_instant_empty: bool,
     is_finished: bool,
-    suspects: BTreeSet<ActorId>,
 }
 
 impl Engine {
@@ -38,8 +34,13 @@ impl Engine {
         if model.is_view() {
             model.invalid("a nested scope cannot be run; pass the model that it came from".into());
         }
-        let (closing, suspects) = Default::default();
-        Self { model, closing, is_round_closed: false, is_instant_empty: false, is_finished: false, suspects }
+        Self {
+            model,
+            closing: Vec::new(),
+            is_round_closed: false,
+            is_instant_empty: false,
+            is_finished: false,
+        }
     }
 
     /// The model, which can still be added to.
@@ -75,7 +76,7 @@ impl Engine {
         if has_next_round(kernel)
             || !self.closing.is_empty()
             || kernel.conditions.any_due()
-            || kernel.has_changes()
+            || kernel.is_restructuring()
         {
             return Some(kernel.now.get());
         }
@@ -161,7 +162,6 @@ impl Engine {
         kernel.round.set(0);
         self.is_round_closed = false;
         self.is_instant_empty = false;
-        self.suspects.clear();
     }
 
     fn skip_to(&mut self, kernel: &Kernel, key: Key) {
@@ -203,9 +203,7 @@ impl Engine {
                 return self.next_instant(kernel, limit);
             };
             if acted {
-                if kernel.round.get() > kernel.round_limit.get().saturating_sub(SUSPECT_ROUNDS) {
-                    self.suspects.insert(kernel.id());
-                }
+                kernel.note_suspect(kernel.id(), None);
                 return true;
             }
         }
@@ -250,12 +248,7 @@ impl Engine {
         if kernel.round.get() as usize > allowed.min(MOST_ROUNDS as usize)
             || kernel.left_in_round.get() > LARGEST_LATE_ROUND
         {
-            self.suspects.insert(kernel.id());
-            self.suspects.remove(&owner(kernel.home));
-            let mut names: Vec<_> = self.suspects.iter().map(|&id| kernel.name_of(id)).collect();
-            // Retired actors of one type all have one name.
-            names.dedup();
-            kernel.fail_with((), RunErrorKind::ZeroTimeLoop(names));
+            kernel.fail_with((), RunErrorKind::ZeroTimeLoop(kernel.name_suspects()));
         }
     }
 

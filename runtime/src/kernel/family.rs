@@ -75,6 +75,7 @@ pub(super) enum Hook {
     Start,
     RoundEnd,
     Check,
+    Leave,
     Finish,
 }
 
@@ -109,6 +110,13 @@ impl<A: Actor> Family<A> {
         let seat = self.seats.make(index);
         seat.member.is_present.set(true);
         (ActorId { home, family: self.number, index, generation: seat.member.generation.get() }, seat)
+    }
+
+    /// Has the seats that `fill` occupies be new ones, and so lie side by side.
+    pub(super) fn in_a_row(&self, fill: impl FnOnce()) {
+        let vacant = self.vacant.take();
+        fill();
+        self.vacant.replace(vacant);
     }
 
     /// The seat, unless that actor has retired.
@@ -202,12 +210,15 @@ impl<A: Actor> AnyFamily for Family<A> {
             Letter::Tombstone | Letter::Free(_) => None,
         };
         let Some(message) = message else { return false };
-        kernel.observe(|| Happening::Message { value: &message, type_name: short_type_name::<A::Message>() });
+        kernel.announce(&message);
         self.turn(id, seat, kernel, |actor, cx| actor.handle(message, cx).map(|()| true))
     }
 
     fn call(&self, id: ActorId, hook: Hook, kernel: &Kernel) -> bool {
         let Some(seat) = self.seat((id.index, id.generation)) else { return false };
+        if matches!(hook, Hook::Leave) && seat.actor.borrow().is_none() {
+            return false;
+        }
         kernel.current.set(id);
         self.turn(id, seat, kernel, |actor, cx| match hook {
             Hook::Start => actor.start(cx).map(|()| true),
@@ -216,6 +227,7 @@ impl<A: Actor> AnyFamily for Family<A> {
                 actor.round_end(cx).map(|()| true)
             }
             Hook::Check => actor.check(cx),
+            Hook::Leave => actor.leave(cx).map(|()| false),
             Hook::Finish => actor.finish(cx).map(|()| true),
         })
     }

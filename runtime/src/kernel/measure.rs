@@ -264,6 +264,12 @@ impl Kernel {
         }
     }
 
+    /// Whether anything listens to [`state_changed`](Self::state_changed).
+    #[inline]
+    pub fn follows_states(&self) -> bool {
+        self.measures.follows_states.get()
+    }
+
     /// Reports that the current actor has entered or left a state, for observers and [`Model::shares`].
     #[inline]
     pub fn state_changed(&self, index: usize, name: &str, is_active: bool) {

@@ -12,6 +12,8 @@
 mod actor;
 mod address;
 mod agenda;
+mod array;
+mod behalf;
 mod conditions;
 mod delay;
 mod engine;
@@ -40,6 +42,8 @@ use std::time::Duration;
 pub use actor::{Actor, Component, Context};
 pub(crate) use address::plain_data;
 pub use address::{ActorId, Addr, Address, Handle};
+pub use array::Array;
+pub use behalf::Roster;
 pub use conditions::Signal;
 pub use delay::Delay;
 pub use engine::Engine;
@@ -77,6 +81,7 @@ pub struct Kernel {
     now: Cell<Time>,
     round: Cell<u32>,
     round_limit: Cell<u32>,
+    suspects: behalf::Suspects,
     /// `None` once it has ended.
     warm_up: Cell<Option<Time>>,
 
@@ -134,6 +139,7 @@ impl Kernel {
             now: Cell::default(),
             round: Cell::default(),
             round_limit: Cell::new(1_000_000),
+            suspects: Default::default(),
             warm_up: Cell::default(),
             agenda: RefCell::default(),
             ready: RefCell::default(),

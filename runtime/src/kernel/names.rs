@@ -1,6 +1,7 @@
 //! Dotted names, kept as a tree so that deep scopes cost no more than shallow ones.
 
 use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
 
 /// An index into [`Names`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,16 +24,38 @@ struct Part {
     hash: u64,
 }
 
+/// Only stirs keys that are hashes already.
+#[derive(Default)]
+struct Prehashed(u64);
+
+impl Hasher for Prehashed {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+    }
+
+    fn write_u64(&mut self, value: u64) {
+        self.0 = (self.0 ^ value).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26);
+    }
+
+    fn write_usize(&mut self, value: usize) {
+        self.write_u64(value as u64);
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
 pub(super) struct Names {
     parts: Vec<Part>,
     buffer: String,
-    claimed: HashMap<(Space, u64), Name>,
+    claimed: HashMap<(Space, u64), Name, BuildHasherDefault<Prehashed>>,
 }
 
 impl Default for Names {
     fn default() -> Self {
         let root = Part { parent: Name::default(), end: 0, hash: 0xcbf2_9ce4_8422_2325 };
-        Self { parts: vec![root], buffer: String::new(), claimed: HashMap::new() }
+        Self { parts: vec![root], buffer: String::new(), claimed: HashMap::default() }
     }
 }
 

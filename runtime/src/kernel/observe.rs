@@ -86,11 +86,17 @@ impl Model {
 }
 
 impl Kernel {
-    /// Whether anything observes the run. A formalism with a short cut past the kernel's deliveries must not
-    /// take it then.
+    /// Whether anything observes the run. A formalism with a short cut past the kernel's deliveries must
+    /// then [`announce`](Self::announce) them.
     #[inline]
     pub fn is_observed(&self) -> bool {
         self.observers.any.get()
+    }
+
+    /// Tells the observers that the current actor is handling this message.
+    #[inline]
+    pub fn announce<M: 'static>(&self, message: &M) {
+        self.observe(|| Happening::Message { value: message, type_name: super::short_type_name::<M>() });
     }
 
     #[inline]

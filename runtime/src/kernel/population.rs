@@ -86,7 +86,7 @@ impl Kernel {
         family.downcast_ref::<Family<A>>()?.seat((id.index, id.generation))
     }
 
-    fn family_of<A: Actor>(&self) -> &Family<A> {
+    pub(super) fn family_of<A: Actor>(&self) -> &Family<A> {
         let mut numbers = self.population.numbers.borrow_mut();
         let at = numbers.binary_search_by_key(&TypeId::of::<A>(), |entry| entry.0).unwrap_or_else(|at| {
             let number = numbers.len() as u32;
@@ -122,7 +122,9 @@ impl Kernel {
         self.attention.set(true);
     }
 
-    pub(super) fn has_changes(&self) -> bool {
+    /// Whether this turn has added or removed anything, which takes effect when the turn ends.
+    #[inline]
+    pub fn is_restructuring(&self) -> bool {
         self.population.has_changes.get()
     }
 
@@ -212,6 +214,7 @@ impl Kernel {
         if self.is_observed() {
             self.on_behalf_of(id, || self.observe(|| super::Happening::Retired));
         }
+        family.call(id, Hook::Leave, self);
         if member.serial.get() == 0 {
             self.names.borrow_mut().release(Space::Component, member.name.get());
         }
@@ -239,16 +242,6 @@ impl Kernel {
     #[inline]
     pub fn id(&self) -> ActorId {
         self.current.get()
-    }
-
-    /// Runs `act` in another actor's name: with its random stream, and with errors and state changes put down
-    /// to it. This is for a formalism whose one actor runs many components.
-    #[inline]
-    pub fn on_behalf_of<R>(&self, id: ActorId, act: impl FnOnce() -> R) -> R {
-        let own = self.current.replace(if self.owns(id.home) { id } else { self.id() });
-        let result = act();
-        self.current.set(own);
-        result
     }
 
     /// Whether the actor is in the model and has not retired.
@@ -279,8 +272,12 @@ impl Kernel {
     /// Reads another actor; `None` if it has retired. A condition that does so is checked again after each of
     /// that actor's turns. An actor cannot read itself this way, since it has `self`.
     #[inline]
-    pub fn inspect<A: Actor, R>(&self, handle: Handle<A>, read: impl FnOnce(&A) -> R) -> Option<R> {
-        self.borrow_actor(handle).map(|actor| read(&actor))
+    pub fn inspect<A: Actor, R>(
+        &self,
+        handle: impl Into<Handle<A>>,
+        read: impl FnOnce(&A) -> R,
+    ) -> Option<R> {
+        self.borrow_actor(handle.into()).map(|actor| read(&actor))
     }
 
     #[inline]

@@ -4,7 +4,8 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
 use super::{
-    Actor, ActorId, Addr, Address, Context, Delay, Handle, Kernel, Model, Result, RunErrorKind, plain_data,
+    Actor, ActorId, Addr, Address, Array, Context, Delay, Handle, Kernel, Model, Result, RunErrorKind,
+    plain_data,
 };
 use crate::Time;
 use crate::random::Seed;
@@ -23,6 +24,13 @@ impl<T> Output<T> {
     /// The port behind the output.
     pub fn id(self) -> ActorId {
         self.0.0
+    }
+}
+
+impl<T> Array<Port<T>> {
+    /// The same ports, as outputs alone.
+    pub fn outputs(self) -> Array<Output<T>> {
+        self.viewed_as(|id| Output(Port(id, std::marker::PhantomData)))
     }
 }
 
@@ -85,6 +93,8 @@ pub(super) struct Wiring {
     /// Where the couplings lead that were made since the last search for a ring.
     unchecked: RefCell<Vec<ActorId>>,
 }
+
+const MANY_LINKS: usize = 64;
 
 #[derive(Clone, Copy)]
 struct Link {
@@ -173,6 +183,12 @@ impl Model {
         Port(self.add(name, Relay::<T>(std::marker::PhantomData)).0, std::marker::PhantomData)
     }
 
+    /// Adds ports named `name[0]`, `name[1]` and so on.
+    pub fn ports<T: Clone + 'static>(&self, name: impl AsRef<str>, len: usize) -> Array<Port<T>> {
+        let relays = self.add_array(name, len, |_| Relay::<T>(std::marker::PhantomData));
+        relays.viewed_as(|id| Port(id, std::marker::PhantomData))
+    }
+
     /// Has every value that comes out of `from` sent on to `to`, in the order in which the couplings were made.
     ///
     /// To change or delay the values, connect to an [`adapt`](Self::adapt)ed or [`delayed`](Self::delayed) address.
@@ -188,6 +204,11 @@ impl Model {
         kernel.wiring.unchecked.borrow_mut().push(to);
         kernel.note_change();
         kernel.wiring.change(from, |links, serial| {
+            // Couplings to retired actors go before the list would grow, so that it follows those that live.
+            if links.len() == links.capacity() && links.len() >= MANY_LINKS {
+                links.retain(|link| kernel.is_present(link.to));
+                links.reserve(links.len());
+            }
             links.push(Link { serial, to });
             Coupling { serial, from }
         })

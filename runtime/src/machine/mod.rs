@@ -61,12 +61,12 @@ pub trait Machine {
     /// # Panics
     /// If it has retired, or is not of this model. [`Kernel::inspect`] does not panic.
     #[track_caller]
-    fn actor<A: Actor>(&self, handle: Handle<A>) -> Ref<'_, A>
+    fn actor<A: Actor>(&self, handle: impl Into<Handle<A>>) -> Ref<'_, A>
     where
         Self: Sized,
     {
         self.engine()
-            .actor(handle)
+            .actor(handle.into())
             .expect("the actor has retired, was never installed, or is of another model")
     }
 

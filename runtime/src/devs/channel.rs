@@ -1,0 +1,315 @@
+//! The values of one type on their way between atomics, and the typed ends of the ports.
+
+use std::cell::{Cell, Ref, RefCell};
+use std::ops::{Deref, Range};
+use std::rc::Rc;
+
+use super::board::{Board, Hop, Mail, NONE, Route, Target};
+use super::coordinator::{Clear, Hub};
+use super::{Bags, Out, Outs};
+use crate::kernel::{Actor, Addr, Context, Kernel, Model, Output, Result};
+
+/// Flattening stops here. Only couplings that fan out and in again, level after level, come near it.
+const MOST_HOPS: usize = 1 << 26;
+
+pub(super) struct Channel<T> {
+    hub: Rc<Hub>,
+    /// All that was sent in this step.
+    values: RefCell<Vec<T>>,
+    /// The ends of routes that lead out of DEVS, and the board's epoch in which they were found.
+    foreign: RefCell<Vec<Addr<T>>>,
+    epoch: Cell<u64>,
+    /// The couplings that flattening has yet to follow, each with its hop and its depth.
+    open: RefCell<Vec<(Addr<T>, u32, u64)>>,
+}
+
+impl<T> Clear for Channel<T> {
+    fn clear(&self) {
+        self.values.borrow_mut().clear();
+    }
+}
+
+impl<T: Clone + 'static> Channel<T> {
+    pub(super) fn of(model: &Model) -> Rc<Self> {
+        model.service(|| {
+            let (values, foreign, epoch, open) = Default::default();
+            Self { hub: Hub::of(model), values, foreign, epoch, open }
+        })
+    }
+
+    /// Adds values to the step, and says where they lie.
+    #[inline]
+    fn store(self: &Rc<Self>, add: impl FnOnce(&mut Vec<T>)) -> Range<usize> {
+        let values = &mut *self.values.borrow_mut();
+        let start = values.len();
+        if start == 0 {
+            self.hub.clear_after_step(self.clone());
+        }
+        add(values);
+        start..values.len()
+    }
+
+    #[inline]
+    fn route(&self, outlet: &mut Outlet<T>, values: Range<usize>, board: &mut Board, kernel: &Kernel) {
+        self.flatten(outlet, board, kernel);
+        for at in outlet.routes.clone() {
+            board.deliver(board.routes[at as usize], values.clone());
+        }
+        if !outlet.foreign.is_empty() || kernel.is_observed() {
+            self.send_out(outlet, values, kernel);
+        }
+    }
+
+    fn send_out(&self, outlet: &Outlet<T>, values: Range<usize>, kernel: &Kernel) {
+        for value in &self.values.borrow()[values] {
+            if kernel.is_observed() {
+                announce(outlet.port, value, kernel);
+            }
+            for at in outlet.foreign.clone() {
+                kernel.send(self.foreign.borrow()[at as usize], value.clone());
+            }
+        }
+    }
+
+    #[inline]
+    fn flatten(&self, outlet: &mut Outlet<T>, board: &mut Board, kernel: &Kernel) {
+        if outlet.epoch != board.epoch {
+            self.find_routes(outlet, board, kernel);
+        }
+    }
+
+    #[inline(never)]
+    fn find_routes(&self, outlet: &mut Outlet<T>, board: &mut Board, kernel: &Kernel) {
+        let (foreign, open) = (&mut *self.foreign.borrow_mut(), &mut *self.open.borrow_mut());
+        if self.epoch.replace(board.epoch) != board.epoch {
+            foreign.clear();
+        }
+        let (first_route, first_foreign) = (board.routes.len() as u32, foreign.len() as u32);
+        let follow = |port, previous, depth, hops: &mut Vec<Hop>, open: &mut Vec<_>| {
+            let start = open.len();
+            kernel.couplings(port, |coupling, to| {
+                open.push((to, hops.len() as u32, depth));
+                hops.push(Hop { order: coupling.order(), previous });
+            });
+            open[start..].reverse();
+        };
+        follow(outlet.port, NONE, 1, &mut board.hops, open);
+        while let Some((to, hop, depth)) = open.pop() {
+            if let Some(target) = kernel
+                .downcast(to.id())
+                .and_then(|inbox| kernel.inspect(inbox, |inbox: &Inbox<T>| inbox.target))
+            {
+                board.make_room(target.slot);
+                board.routes.push(Route { target, hop, order: board.hops[hop as usize].order });
+            } else if let Some(port) = kernel.as_port(to) {
+                follow(port, hop, depth + 1, &mut board.hops, open);
+            } else {
+                foreign.push(to);
+            }
+            if depth > kernel.wiring_version() {
+                // A path longer than the count of couplings is a ring, which the kernel is about to refuse.
+                self.hub.has_ring.set(true);
+                open.clear();
+            } else if board.hops.len() > MOST_HOPS {
+                kernel.fail(format!("the couplings make over {MOST_HOPS} routes between atomics"));
+                open.clear();
+            }
+        }
+        outlet.routes = first_route..board.routes.len() as u32;
+        (outlet.foreign, outlet.epoch) = (first_foreign..foreign.len() as u32, board.epoch);
+    }
+}
+
+/// Shows observers the deliveries that flattening has skipped.
+#[cold]
+fn announce<T: Clone + 'static>(port: Output<T>, value: &T, kernel: &Kernel) {
+    let mut open = vec![(port.id(), Some(port))];
+    while let Some((id, port)) = open.pop() {
+        kernel.on_behalf_of(id, || kernel.announce(value));
+        let start = open.len();
+        let mut add = |_, to: Addr<T>| {
+            let port = kernel.as_port(to);
+            if port.is_some() || kernel.downcast::<Inbox<T>>(to.id()).is_some() {
+                open.push((to.id(), port));
+            }
+        };
+        port.inspect(|&port| kernel.couplings(port, &mut add));
+        open[start..].reverse();
+    }
+}
+
+/// The actor behind an input port. Only what does not come straight from an atomic passes through it.
+pub(super) struct Inbox<T> {
+    pub(super) channel: Rc<Channel<T>>,
+    pub(super) target: Target,
+}
+
+impl<T: Clone + 'static> Actor for Inbox<T> {
+    type Message = T;
+
+    fn handle(&mut self, value: T, cx: &mut Context<T>) -> Result<()> {
+        let (values, hub) = (self.channel.store(|values| values.push(value)), &self.channel.hub);
+        hub.board.borrow_mut().deliver(Route { target: self.target, hop: NONE, order: u64::MAX }, values);
+        hub.request_step(cx);
+        Ok(())
+    }
+}
+
+/// One output port of one atomic, with its routes.
+pub struct Outlet<T> {
+    port: Output<T>,
+    epoch: u64,
+    routes: Range<u32>,
+    foreign: Range<u32>,
+}
+
+impl<T> Outlet<T> {
+    pub(super) fn new(port: Output<T>) -> Self {
+        Self { port, epoch: u64::MAX, routes: 0..0, foreign: 0..0 }
+    }
+}
+
+/// Takes what an `output` method sends on a port.
+pub struct Writer<T> {
+    channel: Rc<Channel<T>>,
+    out: Out<T>,
+}
+
+impl<T: Clone + 'static> Writer<T> {
+    /// The buffer of one port.
+    pub fn new(model: &Model) -> Self {
+        Self { channel: Channel::of(model), out: Out::new() }
+    }
+
+    /// The method's argument.
+    #[inline]
+    pub fn open(&mut self, _: &Outlet<T>) -> &mut Out<T> {
+        &mut self.out
+    }
+
+    /// Routes what the method has sent.
+    #[inline]
+    pub fn close(&mut self, outlet: &mut Outlet<T>, board: &mut Board, kernel: &Kernel) -> Result<()> {
+        let sent = &mut self.out.0;
+        let values = match sent.len() {
+            0 => return Ok(()),
+            1 => self.channel.store(|values| values.extend(sent.pop())),
+            _ => self.channel.store(|values| values.append(sent)),
+        };
+        self.channel.route(outlet, values, board, kernel);
+        Ok(())
+    }
+
+    /// Finds the routes ahead of their first use.
+    pub fn flatten(&self, outlet: &mut Outlet<T>, board: &mut Board, kernel: &Kernel) {
+        self.channel.flatten(outlet, board, kernel);
+    }
+}
+
+/// Takes what an `output` method sends on an array of ports.
+pub struct ArrayWriter<T> {
+    channel: Rc<Channel<T>>,
+    outs: Outs<T>,
+}
+
+impl<T: Clone + 'static> ArrayWriter<T> {
+    /// The buffer of one array.
+    pub fn new(model: &Model) -> Self {
+        Self { channel: Channel::of(model), outs: Outs::new(0) }
+    }
+
+    /// The method's argument.
+    pub fn open(&mut self, outlets: &[Outlet<T>]) -> &mut Outs<T> {
+        self.outs.ports = outlets.len();
+        &mut self.outs
+    }
+
+    /// Routes what the method has sent.
+    pub fn close(&mut self, outlets: &mut [Outlet<T>], board: &mut Board, kernel: &Kernel) -> Result<()> {
+        let len = outlets.len();
+        for (index, value) in self.outs.sent.drain(..) {
+            let outlet = outlets
+                .get_mut(index)
+                .ok_or_else(|| format!("it sent on port {index} of an array of {len}"))?;
+            self.channel.route(outlet, self.channel.store(|values| values.push(value)), board, kernel);
+        }
+        Ok(())
+    }
+
+    /// Finds the routes ahead of their first use.
+    pub fn flatten(&self, outlets: &mut [Outlet<T>], board: &mut Board, kernel: &Kernel) {
+        outlets.iter_mut().for_each(|outlet| self.channel.flatten(outlet, board, kernel));
+    }
+}
+
+/// Makes the bag of a port.
+pub struct Reader<T> {
+    channel: Rc<Channel<T>>,
+    gathered: Vec<T>,
+}
+
+/// A bag, which lies in the step's values if it has one sender.
+pub enum Bag<'a, T> {
+    Lent(Ref<'a, [T]>),
+    Gathered(&'a [T]),
+}
+
+impl<T> Deref for Bag<'_, T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        match self {
+            Self::Lent(values) => values,
+            Self::Gathered(values) => values,
+        }
+    }
+}
+
+impl<T: Clone + 'static> Reader<T> {
+    /// The buffer of one port.
+    pub fn new(model: &Model) -> Self {
+        Self { channel: Channel::of(model), gathered: Vec::new() }
+    }
+
+    /// The method's argument.
+    #[inline]
+    pub fn read(&mut self, mail: Mail<'_>, port: u32) -> Bag<'_, T> {
+        let values = self.channel.values.borrow();
+        match mail.on(port) {
+            [only] => Bag::Lent(Ref::map(values, |values| &values[only.values()])),
+            several => {
+                self.gathered.clear();
+                for delivery in several {
+                    values[delivery.values()].iter().for_each(|value| self.gathered.push(value.clone()));
+                }
+                Bag::Gathered(&self.gathered)
+            }
+        }
+    }
+}
+
+/// Makes the bags of an array of ports.
+pub struct ArrayReader<T> {
+    channel: Rc<Channel<T>>,
+    bags: Bags<T>,
+}
+
+impl<T: Clone + 'static> ArrayReader<T> {
+    /// The buffer of one array.
+    pub fn new(model: &Model) -> Self {
+        Self { channel: Channel::of(model), bags: Bags::default() }
+    }
+
+    /// The method's argument.
+    pub fn read(&mut self, mail: Mail<'_>, port: u32) -> &Bags<T> {
+        let (values, bags) = (self.channel.values.borrow(), &mut self.bags);
+        bags.indices.clear();
+        bags.values.clear();
+        for delivery in mail.on(port) {
+            bags.values.extend_from_slice(&values[delivery.values()]);
+            bags.indices.resize(bags.values.len(), delivery.route.target.element as usize);
+        }
+        bags
+    }
+}

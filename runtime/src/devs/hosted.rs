@@ -1,0 +1,273 @@
+//! An atomic in a model: its phase and ports, and its part in a step.
+
+use std::cell::RefCell;
+use std::convert::Infallible;
+use std::fmt;
+use std::ops::Deref;
+use std::rc::Rc;
+
+use super::atomic::Step;
+use super::board::{Board, Mail, Status};
+use super::coordinator::{Hub, Kind};
+use super::wiring::Wiring;
+use super::{Atomic, AtomicContext, Phase};
+use crate::Time;
+use crate::kernel::{Actor, ActorId, Component, Context, Handle, Kernel, Model, Result, Shares};
+
+/// An atomic in a model, as [`Machine::actor`](crate::Machine::actor) and
+/// [`Kernel::inspect`] show it. It dereferences to the user's type.
+pub struct Hosted<A: Atomic> {
+    atomic: A,
+    phase: A::Phase,
+    last_transition: Time,
+    outlets: A::Outlets,
+    place: Box<Place<A>>,
+}
+
+/// What is needed only to join and to leave.
+struct Place<A: Atomic> {
+    atomics: Rc<Atomics<A>>,
+    slot: u32,
+    /// Its index in [`Atomics::members`], once it has started.
+    member: Option<u32>,
+    first_time_advance: Time,
+    ports: Vec<ActorId>,
+}
+
+impl<A: Atomic> Deref for Hosted<A> {
+    type Target = A;
+
+    fn deref(&self) -> &A {
+        &self.atomic
+    }
+}
+
+impl<A: Atomic> fmt::Debug for Hosted<A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Hosted").field("phase", &self.phase).finish_non_exhaustive()
+    }
+}
+
+impl<A: Atomic> Hosted<A> {
+    /// The phase that it is in.
+    pub fn phase(&self) -> A::Phase {
+        self.phase
+    }
+
+    #[inline]
+    fn step<'a>(&self, now: Time, cx: &'a AtomicContext<'a>) -> Step<'a, A::Phase> {
+        Step { phase: self.phase, elapsed: now - self.last_transition, cx }
+    }
+
+    #[inline]
+    fn enter(&mut self, phase: A::Phase, kernel: &Kernel) {
+        if kernel.follows_states() {
+            kernel.state_changed(self.phase.into(), self.phase.name(), false);
+            kernel.state_changed(phase.into(), phase.name(), true);
+        }
+        self.phase = phase;
+    }
+
+    #[inline]
+    fn time_advance(&mut self, cx: &AtomicContext<'_>) -> Result<Time> {
+        let time = self.atomic.__time_advance(self.phase, cx)?;
+        if time >= 0.0 { Ok(time) } else { Err(bad_time_advance(self.phase.name(), time)) }
+    }
+
+    /// Returns the new time advance, unless the deadline stays.
+    #[inline]
+    fn transition(
+        &mut self,
+        is_imminent: bool,
+        mail: Mail<'_>,
+        buffers: &mut A::Buffers,
+        now: Time,
+        kernel: &Kernel,
+    ) -> Result<Option<Time>> {
+        let (cx, has_mail) = (&AtomicContext::new(kernel), !mail.0.is_empty());
+        let mut kept = None;
+        if is_imminent {
+            let step = self.step(now, cx);
+            let confluent = if has_mail { self.atomic.__confluent(step, buffers, mail)? } else { None };
+            let phase = confluent.map_or_else(|| self.atomic.__internal(step), Ok)?;
+            self.enter(phase, kernel);
+            self.last_transition = now;
+            if confluent.is_some() || !has_mail {
+                return self.time_advance(cx).map(Some);
+            } else if A::__may_keep(phase) {
+                kept = Some(self.time_advance(cx)?);
+            }
+        }
+        if !A::__hears(self.phase) {
+            return Ok(kept);
+        }
+        let next = self.atomic.__external(self.step(now, cx), buffers, mail)?;
+        self.last_transition = now;
+        let Some(phase) = next else { return Ok(kept) };
+        self.enter(phase, kernel);
+        self.time_advance(cx).map(Some)
+    }
+}
+
+#[cold]
+fn bad_time_advance(phase: &str, time: Time) -> crate::Error {
+    format!("the time advance of `{phase}` is {time}, but must be 0 or more").into()
+}
+
+impl<A: Atomic> Actor for Hosted<A> {
+    type Message = Infallible;
+
+    fn start(&mut self, cx: &mut Context<Infallible>) -> Result<()> {
+        let context = AtomicContext::new(cx);
+        (self.phase, self.last_transition) = (self.atomic.__initial(&context)?, cx.now());
+        cx.state_changed(self.phase.into(), self.phase.name(), true);
+        self.place.first_time_advance = self.time_advance(&context)?;
+        let Place { atomics, slot, member, first_time_advance, .. } = &mut *self.place;
+        let (hub, board) = (&atomics.hub, &mut *atomics.hub.board.borrow_mut());
+        let own = cx.downcast(cx.id()).ok_or("an atomic starts in its own turn")?;
+        board.seat(*slot, atomics.index, *member.insert(atomics.members.borrow_mut().add(own)));
+        // Atomics that are added during a run find their routes when they first need them.
+        if board.epoch == 0 && !hub.has_ring.get() {
+            A::__flatten(&mut self.outlets, &atomics.buffers.borrow(), board, cx);
+        }
+        if first_time_advance.is_finite() {
+            hub.joining.borrow_mut().push(*slot);
+            hub.request_step(cx);
+        }
+        Ok(())
+    }
+
+    fn handle(&mut self, message: Infallible, _: &mut Context<Infallible>) -> Result<()> {
+        match message {}
+    }
+
+    fn leave(&mut self, cx: &mut Context<Infallible>) -> Result<()> {
+        let Place { atomics, slot, member, ports, .. } = &*self.place;
+        cx.restructure(|model| ports.iter().for_each(|&port| model.remove(port)));
+        let board = &mut *atomics.hub.board.borrow_mut();
+        board.seat(*slot, atomics.index, u32::MAX);
+        atomics.members.borrow_mut().vacant.extend(*member);
+        atomics.hub.leaving.borrow_mut().push(*slot);
+        atomics.hub.request_step(cx);
+        Ok(())
+    }
+}
+
+struct Members<A: Atomic> {
+    handles: Vec<Handle<Hosted<A>>>,
+    vacant: Vec<u32>,
+}
+
+impl<A: Atomic> Members<A> {
+    fn add(&mut self, handle: Handle<Hosted<A>>) -> u32 {
+        let index = self.vacant.pop().unwrap_or_else(|| {
+            self.handles.push(handle);
+            self.handles.len() as u32 - 1
+        });
+        self.handles[index as usize] = handle;
+        index
+    }
+}
+
+/// The atomics of one type in one model.
+struct Atomics<A: Atomic> {
+    hub: Rc<Hub>,
+    /// Its place among the hub's kinds.
+    index: u32,
+    members: RefCell<Members<A>>,
+    buffers: RefCell<A::Buffers>,
+}
+
+impl<A: Atomic> Atomics<A> {
+    fn of(model: &Model) -> Rc<Self> {
+        model.kernel().service().unwrap_or_else(|| {
+            let hub = Hub::of(model);
+            let index = hub.kinds.borrow().len() as u32;
+            let members = RefCell::new(Members { handles: Vec::new(), vacant: Vec::new() });
+            let buffers = RefCell::new(A::__buffers(model));
+            let atomics = model.service(|| Self { hub, index, members, buffers });
+            atomics.hub.kinds.borrow_mut().push(Rc::<Self>::downgrade(&atomics));
+            atomics
+        })
+    }
+
+    /// Gives each atomic that is still there a turn, in which an error is its own.
+    #[inline]
+    fn each(
+        &self,
+        slots: &[u32],
+        board: &mut Board,
+        kernel: &Kernel,
+        mut act: impl FnMut(u32, &mut Hosted<A>, &mut A::Buffers, &mut Board) -> Result<()>,
+    ) {
+        let (roster, members, buffers) =
+            (kernel.roster(), self.members.borrow(), &mut *self.buffers.borrow_mut());
+        for &slot in slots {
+            if let Some(&handle) = members.handles.get(board.slots[slot as usize].member as usize) {
+                roster.turn(handle, |hosted| {
+                    act(slot, hosted, buffers, board).unwrap_or_else(|error| kernel.fail(error))
+                });
+            }
+        }
+    }
+}
+
+impl<A: Atomic> Kind for Atomics<A> {
+    fn start(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) {
+        self.each(slots, board, cx, |slot, hosted, _, board| {
+            board.schedule(slot, hosted.place.first_time_advance, cx);
+            Ok(())
+        });
+    }
+
+    fn output(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) {
+        let (now, context) = (cx.now(), AtomicContext::new(cx));
+        self.each(slots, board, cx, |slot, hosted, buffers, board| {
+            // Input may have given it another deadline since it was listed.
+            if board.slots[slot as usize].status != Status::Due {
+                return Ok(());
+            }
+            board.slots[slot as usize].status = Status::Imminent;
+            board.activate(slot);
+            hosted.atomic.__output(hosted.step(now, &context), &mut hosted.outlets, buffers, board)
+        });
+    }
+
+    fn transition(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) {
+        let now = cx.now();
+        self.each(slots, board, cx, |slot, hosted, buffers, board| {
+            let (is_imminent, mail) = board.take_mail(slot);
+            if let Some(time_advance) = hosted.transition(is_imminent, mail, buffers, now, cx)? {
+                board.schedule(slot, time_advance, cx);
+            }
+            Ok(())
+        });
+    }
+}
+
+#[doc(hidden)]
+#[derive(Debug)]
+pub enum IsAtomic {}
+
+impl<A: Atomic> Component<IsAtomic> for A {
+    type Handle = A::Ports;
+
+    fn add_to(self, model: &Model, name: &str) -> A::Ports {
+        let atomics = Atomics::<A>::of(model);
+        let (handle, slot) = (model.reserve(name), atomics.hub.new_slot());
+        let mut wiring = Wiring { scope: model.scope_of(handle.id()), slot, parts: Vec::new() };
+        let (ports, outlets) = self.__wire(handle, &mut wiring);
+        let place =
+            Box::new(Place { atomics, slot, member: None, first_time_advance: 0.0, ports: wiring.parts });
+        model.install(
+            handle,
+            Hosted { atomic: self, phase: A::Phase::ALL[0], last_transition: 0.0, outlets, place },
+        );
+        ports
+    }
+}
+
+/// Measures the share of time in each phase, as the figure `atomic.Phase`.
+pub fn measure<P: Phase>(model: &Model, atomic: ActorId) -> Shares<P> {
+    model.shares(atomic, P::ALL.iter().map(|phase| Some(phase.name())))
+}

@@ -1,0 +1,82 @@
+//! Parallel DEVS: atomic models with phases and typed ports, coupled through [`Model::connect`](crate::Model::connect).
+//!
+//! ```
+//! use scaena::prelude::*;
+//!
+//! struct Oven { dough: u32 }
+//!
+//! /// Bakes what it is given for 20 minutes, and ignores more dough meanwhile.
+//! #[devs_atomic(phases(Idle, Baking), inputs(dough: u32), outputs(bread: u32))]
+//! impl Oven {
+//!     #[external(Idle => Baking)]
+//!     fn load(&mut self, dough: &[u32]) { self.dough = dough.iter().sum(); }
+//!
+//!     #[time_advance(Baking)]
+//!     fn baking_time(&self) -> f64 { 20.0 }
+//!
+//!     #[output(Baking)]
+//!     fn serve(&self, bread: &mut Out<u32>) { bread.send(self.dough); }
+//!
+//!     #[internal(Baking => Idle)]
+//!     fn empty(&mut self) { self.dough = 0; }
+//! }
+//!
+//! let model = Model::new();
+//! let (oven, shelf) = (model.add("oven", Oven { dough: 0 }), model.probe());
+//! model.connect(oven.bread, shelf);
+//! model.kernel().send_in(5.0, oven.dough, 2);
+//! model.kernel().send_in(5.0, oven.dough, 3);
+//!
+//! let mut run = Simulation::new(model);
+//! run.run()?;
+//! assert_eq!(run.actor(shelf).messages(), [(25.0, 5)]);
+//! assert_eq!(run.actor(oven).phase(), OvenPhase::Idle);
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! # The attribute
+//!
+//! `#[devs_atomic]` stands on an `impl`. It takes `phases(A, B)`, `inputs(name: Type)` and `outputs(name: Type)`,
+//! where `[Type]` declares an array of ports, and `crate = path` if the dependency is renamed. It emits `NamePhase`
+//! and `NamePorts`, which `model.add` returns.
+//!
+//! | On a method | It returns | It may take, by name |
+//! |---|---|---|
+//! | `#[initial]`, `#[initial(A \| B)]` | the first phase | `cx` |
+//! | `#[time_advance(A)]` | any [`Delay`](crate::kernel::Delay) | `phase`, `cx` |
+//! | `#[output(A)]` | nothing | outputs as `&mut Out<T>` or `&mut Outs<T>`, `phase`, `elapsed`, `cx` |
+//! | `#[internal(A => B)]` | nothing | `phase`, `elapsed`, `cx` |
+//! | `#[external(A => B)]` | nothing | inputs as `&[T]` or `&Bags<T>`, `phase`, `elapsed`, `cx` |
+//! | `#[confluent(A => B)]` | nothing | the same as `external` |
+//! | `#[size(port)]` | the length of an array | |
+//!
+//! `A | B` selects several phases, and `_` all that no other method of the kind names. With several candidates
+//! after the arrow, the method returns the one that it picks; if one of them is `keep`, it returns an `Option`,
+//! and `None` keeps the phase and its deadline. So does an `external` with no arrow. Any method but `size` may wrap
+//! what it returns in a `Result`.
+
+mod atomic;
+mod bags;
+mod board;
+mod channel;
+mod context;
+mod coordinator;
+mod draw;
+mod hosted;
+mod wiring;
+
+pub use atomic::{Atomic, Phase};
+pub use bags::{Bags, Out, Outs};
+pub use context::AtomicContext;
+pub use hosted::Hosted;
+pub use scaena_macros::devs_atomic;
+
+/// What only emitted code uses.
+#[doc(hidden)]
+pub mod __private {
+    pub use super::atomic::{Cause, Step, Table, not_a_candidate};
+    pub use super::board::{Board, Mail};
+    pub use super::channel::{ArrayReader, ArrayWriter, Outlet, Reader, Writer};
+    pub use super::hosted::measure;
+    pub use super::wiring::Wiring;
+}

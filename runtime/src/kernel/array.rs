@@ -1,0 +1,100 @@
+//! Rows of actors or ports, known by one `Copy` value.
+
+use std::fmt;
+
+use super::{Actor, ActorId, Addr, Handle, Model};
+
+/// The most elements of one array.
+const LONGEST: usize = 1 << 24;
+
+/// A row of addresses or ports. Made by [`Model::add_array`] and [`Model::ports`].
+pub struct Array<P> {
+    /// `None` if it is empty.
+    first: Option<ActorId>,
+    len: u32,
+    view: fn(ActorId) -> P,
+}
+
+impl<P> Clone for Array<P> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<P> Copy for Array<P> {}
+
+impl<P: fmt::Debug> fmt::Debug for Array<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.iter()).finish()
+    }
+}
+
+impl<P> Array<P> {
+    /// How many elements it has.
+    pub fn len(self) -> usize {
+        self.len as usize
+    }
+
+    /// Whether it has none.
+    pub fn is_empty(self) -> bool {
+        self.len == 0
+    }
+
+    /// The element at an index, if there is one.
+    pub fn get(self, index: usize) -> Option<P> {
+        let first = self.first.filter(|_| index < self.len())?;
+        Some((self.view)(ActorId { index: first.index + index as u32, ..first }))
+    }
+
+    /// The element at an index.
+    ///
+    /// # Panics
+    /// If there is none, as indexing a slice does.
+    #[track_caller]
+    pub fn at(self, index: usize) -> P {
+        let Some(element) = self.get(index) else {
+            panic!("the array has {} elements, so none at {index}", self.len)
+        };
+        element
+    }
+
+    /// The elements in order.
+    pub fn iter(self) -> impl ExactSizeIterator<Item = P> {
+        (0..self.len()).map(move |index| self.at(index))
+    }
+
+    pub(super) fn viewed_as<Q>(self, view: fn(ActorId) -> Q) -> Array<Q> {
+        Array { first: self.first, len: self.len, view }
+    }
+}
+
+impl<A: Actor> Array<Handle<A>> {
+    /// The same actors, as addresses alone.
+    pub fn addrs(self) -> Array<Addr<A::Message>> {
+        self.viewed_as(Addr::new)
+    }
+}
+
+impl Model {
+    /// Adds up to 2²⁴ actors, named `name[0]`, `name[1]` and so on. `make` gets each one's index.
+    pub fn add_array<A: Actor>(
+        &self,
+        name: impl AsRef<str>,
+        len: usize,
+        mut make: impl FnMut(usize) -> A,
+    ) -> Array<Handle<A>> {
+        let (name, mut array) = (name.as_ref(), Array { first: None, len: 0, view: Handle::new });
+        if len > LONGEST {
+            self.invalid(format!("the array `{name}` would have {len} elements, but the most is {LONGEST}"));
+            return array;
+        }
+        self.kernel.family_of::<A>().in_a_row(|| {
+            for index in 0..len {
+                array.first.get_or_insert(self.reserve::<A>(format!("{name}[{index}]")).id());
+            }
+        });
+        array.len = len as u32;
+        array.iter().enumerate().for_each(|(index, handle)| self.install(handle, make(index)));
+        array
+    }
+}
