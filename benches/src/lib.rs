@@ -14,6 +14,7 @@ mod race;
 mod stopwatch;
 mod workload;
 
+pub mod kanban;
 pub mod mm1;
 pub mod phold;
 
