@@ -26,5 +26,6 @@ pub use workload::{Builder, Outcome, Run, Side, Size, Workload};
 pub fn workloads(size: Size) -> Vec<Workload> {
     let mut all = vec![mm1::events(size)];
     all.extend(phold::workloads(size));
+    all.push(kanban::markings(size));
     all
 }

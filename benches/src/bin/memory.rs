@@ -3,11 +3,12 @@
 //!
 //! A vector that grows counts with both its old and its new buffer in the peak.
 
+use std::any::Any;
 use std::io::{self, Write};
 
 use peak_alloc::PeakAlloc;
 use scaena::prelude::*;
-use scaena_benches::mm1;
+use scaena_benches::{kanban, mm1};
 
 #[global_allocator]
 static HEAP: PeakAlloc = PeakAlloc;
@@ -19,8 +20,8 @@ struct Case {
     name: &'static str,
     /// What the bytes are divided by, and how many of it there are.
     per: (&'static str, usize),
-    /// Builds a model and runs it.
-    run: fn() -> Result<Simulation>,
+    /// Does the work, and returns what holds the memory.
+    run: fn() -> Result<Box<dyn Any>>,
 }
 
 const CASES: &[Case] = &[
@@ -28,6 +29,7 @@ const CASES: &[Case] = &[
     Case { name: "mm1_to_1e7", per: ("run", 1), run: || run_until(mm1::model()?, 1e7) },
     Case { name: "idle_added_1e6", per: ("actor", ACTORS), run: || run_until(added_actors(), 1.0) },
     Case { name: "idle_spawned_1e6", per: ("actor", ACTORS), run: || run_until(spawned_actors(), 1.0) },
+    Case { name: "kanban_markings_5", per: ("marking", 2_546_432), run: kanban_markings },
 ];
 
 fn main() -> Result<()> {
@@ -36,19 +38,25 @@ fn main() -> Result<()> {
     for &Case { name, per: (unit, units), run } in CASES {
         HEAP.reset_peak_usage();
         let before = HEAP.current_usage();
-        let simulation = run()?;
+        let holder = run()?;
         let [peak, held] =
             [HEAP.peak_usage(), HEAP.current_usage()].map(|bytes| (bytes - before) as f64 / units as f64);
-        drop(simulation);
+        drop(holder);
         writeln!(out, "{name},{unit},{peak:.1},{held:.1}")?;
     }
     Ok(())
 }
 
-fn run_until(model: Model, horizon: Time) -> Result<Simulation> {
+fn run_until(model: Model, horizon: Time) -> Result<Box<dyn Any>> {
     let mut run = Simulation::new(model);
     run.run_until(horizon)?;
-    Ok(run)
+    Ok(Box::new(run))
+}
+
+fn kanban_markings() -> Result<Box<dyn Any>> {
+    // The graph borrows the net, which is a few kilobytes.
+    let net = Box::leak(Box::new(kanban::scaena_net(&kanban::Net::kanban(5, 1))));
+    Ok(Box::new(net.analysis().markings()?))
 }
 
 /// An actor with no state, so that all its bytes are the kernel's.

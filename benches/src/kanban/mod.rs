@@ -4,8 +4,10 @@
 mod net;
 mod with_hash_set;
 mod with_rebop;
+mod with_scaena;
 
 pub use net::{Net, Transition};
+pub use with_scaena::net as scaena_net;
 
 use crate::{Outcome, Run, Size, Workload};
 
@@ -38,9 +40,9 @@ pub fn simulations(size: Size, scaena: Run<Plant>) -> [Workload; 2] {
 }
 
 /// The search of all reachable markings, with four cards in each cell.
-pub fn markings(size: Size, scaena: Run<Net>) -> Workload {
+pub fn markings(size: Size) -> Workload {
     let net = Net::kanban(size.pick(4, 2), 1);
-    Workload::of("kanban_markings", net, scaena).rival("hash_set", with_hash_set::run).build()
+    Workload::of("kanban_markings", net, with_scaena::markings).rival("hash_set", with_hash_set::run).build()
 }
 
 /// The outcome of a simulation.

@@ -1,0 +1,27 @@
+//! Scaena's side.
+
+use scaena::petri::{self, Arcs};
+
+use super::{Net, reached};
+use crate::{Outcome, Stopwatch};
+
+/// The net as Scaena's own.
+pub fn net(plain: &Net) -> petri::Net {
+    let mut net = petri::Net::builder("Kanban");
+    let place = |(index, &tokens)| net.place(format!("p{index}"), u64::from(tokens));
+    let places: Vec<_> = plain.marking.iter().enumerate().map(place).collect();
+    let arcs = |indices: &[usize]| indices.iter().map(|&index| places[index]).collect::<Arcs>();
+    for (index, transition) in plain.transitions.iter().enumerate() {
+        net.transition(format!("t{index}"))
+            .takes(arcs(&transition.inputs))
+            .gives(arcs(&transition.outputs))
+            .rate(transition.rate);
+    }
+    net.build().expect("the Kanban net is valid")
+}
+
+pub(super) fn markings(plain: &Net, watch: &mut Stopwatch) -> Outcome {
+    let net = net(plain);
+    let graph = watch.time(|| net.analysis().markings()).expect("the Kanban net is bounded");
+    reached(graph.states() as u64, graph.edges())
+}
