@@ -73,10 +73,15 @@ pub(super) fn finish(NetBuilder { mut net, was_given_foreign_id }: NetBuilder) -
             .and_then(|()| check_rank(&net, transition))
             .map_err(|cause| NetError::at_transition(&net, transition, &cause))?;
     }
-    match ranked_above_itself(&net) {
-        Some(transition) => Err(NetError::at_transition(&net, transition, "it is ranked above itself")),
-        None => Ok(net),
+    if let Some(transition) = ranked_above_itself(&net) {
+        return Err(NetError::at_transition(&net, transition, "it is ranked above itself"));
     }
+    // A rank that the priorities imply says nothing more.
+    let priorities: Vec<_> = net.transitions.iter().map(|info| info.priority).collect();
+    for info in &mut net.transitions {
+        info.outranks.retain(|below| priorities[below.index()] == info.priority);
+    }
+    Ok(net)
 }
 
 fn check_name(name: &str, taken: &mut HashSet<String>) -> Checked {

@@ -1,4 +1,5 @@
-//! Petri nets: timed, stochastic and time stream nets as plain data.
+//! Petri nets: timed, stochastic and time stream nets as plain data, to [analyse](Analysis) and to
+//! [draw](Net::diagram). The feature `petri-files` reads and writes TINA's `.net` and PNML.
 //!
 //! ```
 //! use scaena::petri::Net;
@@ -22,6 +23,9 @@ mod arc;
 mod builder;
 mod check;
 mod decimal;
+mod draw;
+#[cfg(feature = "petri-files")]
+mod files;
 mod interval;
 mod net;
 mod timing;
@@ -30,6 +34,8 @@ pub use analysis::{Analysis, AnalysisError, Graph, Liveness, Marking, Verdict, W
 pub use arc::{Arc, ArcKind, Arcs};
 pub use builder::{NetBuilder, TransitionBuilder};
 pub use check::NetError;
+#[cfg(feature = "petri-files")]
+pub use files::FileError;
 pub use interval::Interval;
 pub use net::{MAX_TOKENS, Net, Place, PlaceInfo, Transition, TransitionInfo};
 pub use timing::{Rule, Servers, Timing};

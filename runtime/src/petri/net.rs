@@ -217,7 +217,8 @@ impl TransitionInfo {
         self.priority
     }
 
-    /// The transitions declared to rank below it, in order. [`Net::outranks`] also follows chains.
+    /// The transitions of its own priority that were declared to rank below it, in order.
+    /// [`Net::outranks`] also follows chains.
     pub fn outranks(&self) -> &[Transition] {
         &self.outranks
     }

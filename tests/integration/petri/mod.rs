@@ -2,6 +2,12 @@
 
 mod builder;
 mod classes;
+mod drawing;
+mod mangled;
 mod markings;
 mod nets;
+mod pnml;
+mod round_trip;
+mod tina;
+mod tool;
 mod verdicts;

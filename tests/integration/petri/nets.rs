@@ -1,5 +1,7 @@
 //! Nets that several tests share, and a plain token game to check the analysis against.
 
+use std::path::{Path, PathBuf};
+
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -81,4 +83,23 @@ pub fn fire(transition: &TransitionInfo, tokens: &[u64]) -> [Vec<u64>; 2] {
 
 pub fn names<'a>(net: &'a Net, witness: &Witness) -> Vec<&'a str> {
     witness.sequence().iter().map(|&transition| net[transition].name()).collect()
+}
+
+pub fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("integration/petri/fixtures").join(name)
+}
+
+/// A net with one of everything.
+pub fn studio() -> Net {
+    let mut net = Net::builder("studio");
+    let orders = net.input_place("orders", 0);
+    let (audio, video) = (net.place("audio", 1), net.place("2nd video", 3));
+    net.label(audio, "sound & <voice>");
+    let mix =
+        net.transition("mix").takes(audio.within(28.0..32.5) + 2 * video).rule(Rule::AndMaster(audio)).id();
+    net.transition("book").takes(orders).gives(audio).unless(4 * video).weight(2.5).priority(1).guarded();
+    net.transition("film").takes(audio).gives(video).rate(0.5).servers(Servers::Unlimited).outranks(mix);
+    net.transition("cut").takes(video).timing(Timing::After).servers(2);
+    net.transition("approve").reads(video).within(0.5..=48.0).triggered();
+    net.build().unwrap()
 }

@@ -1,0 +1,60 @@
+#[expect(dead_code, reason = "its `main` is not called")]
+#[path = "../../../examples/net.rs"]
+mod example;
+
+use std::fs;
+
+use super::nets::{fixture, kanban};
+
+/// The exit code, and what was printed.
+fn net(arguments: &[&str]) -> (u8, String) {
+    let arguments: Vec<_> = arguments.iter().map(Into::into).collect();
+    let (mut out, mut err) = (Vec::new(), Vec::new());
+    let code = example::run(&arguments, &mut out, &mut err);
+    (code, String::from_utf8(if code == 0 { out } else { err }).unwrap())
+}
+
+#[test]
+fn figures_survive_conversion() {
+    let folder = tempfile::tempdir().unwrap();
+    let [first, second, picture] =
+        ["k.pnml", "k.NET", "k.svg"].map(|name| folder.path().join(name).display().to_string());
+    kanban(1).save(&first).unwrap();
+
+    assert_eq!(net(&["convert", &first, &second]), (0, String::new()));
+    assert_eq!(net(&["describe", &second, "--plain"]), (0, "16 16 40 4\n".into()));
+    assert_eq!(net(&["markings", "--plain", &second]), (0, "160 616 0\n".into()));
+    assert_eq!(net(&["--plain", "classes", &second]), (0, "160 616\n".into()));
+    assert_eq!(net(&["convert", &second, &picture]).0, 0);
+    assert!(fs::read_to_string(picture).unwrap().starts_with("<svg"));
+}
+
+#[test]
+fn time_leaves_the_crossing_one_cycle() {
+    let crossing = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/data/crossing.net");
+    assert_eq!(net(&["classes", crossing, "--plain"]), (0, "6 6\n".into()));
+}
+
+#[test]
+fn a_deadlock_is_shown() {
+    let (_, report) = net(&["markings", fixture("prom.pnml").to_str().unwrap()]);
+    assert!(report.contains("dead markings  1\n") && report.contains("1. n3 (pay)"), "{report}");
+}
+
+#[test]
+fn failures_exit_with_1_and_mistakes_with_2() {
+    let [file, pages] = ["grammar.net", "pages.pnml"].map(|name| fixture(name).display().to_string());
+    let cases: [(&[&str], u8, &str); 7] = [
+        (&["classes", &file], 1, "priorities"),
+        (&["markings", &pages, "--limit", "2"], 1, "limit of 2 states"),
+        (&["describe", "missing.net"], 1, "missing.net: cannot read it"),
+        (&["convert", &file, "net.txt"], 1, "must end in .net"),
+        (&["count", &file], 2, "no command `count`"),
+        (&["markings", &file, "--limit", "many"], 2, "--limit needs"),
+        (&[], 2, "a command is missing"),
+    ];
+    for (arguments, code, words) in cases {
+        let outcome = net(arguments);
+        assert!(outcome.0 == code && outcome.1.contains(words), "{outcome:?}");
+    }
+}
