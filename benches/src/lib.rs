@@ -15,6 +15,7 @@ mod stopwatch;
 mod workload;
 
 pub mod kanban;
+pub mod charts;
 pub mod mm1;
 pub mod phold;
 
