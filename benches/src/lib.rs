@@ -3,6 +3,7 @@
 //! ```text
 //! cargo run --release -p scaena-benches --bin scoreboard [FILTER...]
 //! cargo run --release -p scaena-benches --bin memory
+//! python3 benches/rebuild.py
 //! cargo bench -p scaena-benches [FILTER]
 //! ```
 //!
@@ -18,6 +19,7 @@ pub mod kanban;
 pub mod charts;
 pub mod mm1;
 pub mod phold;
+pub mod replications;
 
 pub use race::{Rounds, Times, race};
 pub use stopwatch::{Clock, Stopwatch};
@@ -25,8 +27,11 @@ pub use workload::{Builder, Outcome, Run, Side, Size, Workload};
 
 /// Every workload, in the scoreboard's order.
 pub fn workloads(size: Size) -> Vec<Workload> {
-    let mut all = vec![mm1::events(size)];
+    let mut all = Vec::from(charts::flat::workloads(size));
+    all.extend(charts::nested::workloads(size));
+    all.push(mm1::events(size));
     all.extend(phold::workloads(size));
     all.push(kanban::markings(size));
+    all.push(replications::two_threads(size));
     all
 }

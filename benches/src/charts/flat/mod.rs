@@ -1,10 +1,11 @@
 //! A CD player: six states, no hierarchy, and a counter on each of its thirteen transitions.
 
 mod with_match;
+mod with_scaena;
 mod with_statig;
 
 use super::Script;
-use crate::{Outcome, Run, Size, Workload};
+use crate::{Outcome, Size, Workload};
 
 /// A button or a signal of the drive.
 #[derive(Clone, Copy, Debug)]
@@ -34,10 +35,10 @@ const CYCLE: [Event; 8] = {
 };
 
 /// The player under random events and under a cycle.
-pub fn workloads(size: Size, scaena: Run<Script<Event>>) -> [Workload; 2] {
+pub fn workloads(size: Size) -> [Workload; 2] {
     [("chart_flat_random", Script::random(size, &EVENTS)), ("chart_flat_cycle", Script::cycle(size, &CYCLE))]
         .map(|(name, script)| {
-            Workload::of(name, script, scaena)
+            Workload::of(name, script, with_scaena::run)
                 .rival("match", with_match::run)
                 .extra("statig", with_statig::run)
                 .build()

@@ -13,10 +13,11 @@
 //! | `s211` | D to `s21`; H to `s` |
 
 mod with_match;
+mod with_scaena;
 mod with_statig;
 
 use super::Script;
-use crate::{Outcome, Run, Size, Workload};
+use crate::{Outcome, Size, Workload};
 
 /// The chart's nine signals.
 #[derive(Clone, Copy, Debug)]
@@ -44,10 +45,10 @@ const CYCLE: [Event; 11] = {
 };
 
 /// The chart under random events and under a cycle.
-pub fn workloads(size: Size, scaena: Run<Script<Event>>) -> [Workload; 2] {
+pub fn workloads(size: Size) -> [Workload; 2] {
     let (random, cycle) = (Script::random(size, &EVENTS), Script::cycle(size, &CYCLE));
     [("chart_nested_random", random), ("chart_nested_cycle", cycle)].map(|(name, script)| {
-        Workload::of(name, script, scaena)
+        Workload::of(name, script, with_scaena::run)
             .rival("statig", with_statig::run)
             .extra("match", with_match::run)
             .build()
