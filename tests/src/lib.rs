@@ -20,3 +20,7 @@ pages! {
 
     statecharts
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+mod readme {}
