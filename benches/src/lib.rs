@@ -15,8 +15,8 @@ mod race;
 mod stopwatch;
 mod workload;
 
-pub mod kanban;
 pub mod charts;
+pub mod kanban;
 pub mod mm1;
 pub mod phold;
 pub mod replications;
