@@ -8,6 +8,8 @@ mod errors;
 #[cfg(feature = "std")]
 mod parameters;
 mod pattern;
+#[cfg(feature = "std")]
+mod petri;
 mod statechart;
 mod text;
 mod tokens;
@@ -48,4 +50,12 @@ pub fn devs_atomic(
     item: proc_macro::TokenStream,
 ) -> proc_macro::TokenStream {
     devs::expand(arguments.into(), item.into()).into()
+}
+
+/// What `scaena::petri_net!` calls.
+#[cfg(feature = "std")]
+#[doc(hidden)]
+#[proc_macro]
+pub fn petri_net(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    petri::expand(input.into()).into()
 }

@@ -27,6 +27,27 @@ pub(crate) fn check_depth(tokens: &TokenStream) -> syn::Result<()> {
     Ok(())
 }
 
+/// Splits `keyword Name ... { ... }` at its last brace, with `self` and `cx` made to resolve as at the keyword.
+pub(crate) fn split_declaration(
+    tokens: &TokenStream,
+    keywords: &[&str],
+    example: &str,
+) -> syn::Result<(TokenStream, Group)> {
+    check_depth(tokens)?;
+    let is_keyword = |token: &TokenTree| matches!(token, TokenTree::Ident(word) if keywords.iter().any(|keyword| word == keyword));
+    let site = tokens.clone().into_iter().find(is_keyword).map_or_else(Span::call_site, |token| token.span());
+    let mut tokens: Vec<_> = bind_receivers(tokens.clone(), site).into_iter().collect();
+    match tokens.pop() {
+        Some(TokenTree::Group(body)) if body.delimiter() == Delimiter::Brace => {
+            Ok((TokenStream::from_iter(tokens), body))
+        }
+        last => Err(syn::Error::new(
+            last.map_or_else(Span::call_site, |token| token.span()),
+            format!("expected {example}"),
+        )),
+    }
+}
+
 fn with_stream(group: &Group, stream: TokenStream) -> TokenTree {
     let mut new = Group::new(group.delimiter(), stream);
     new.set_span(group.span());

@@ -57,6 +57,8 @@ pub mod prelude {
             Shared, Source, Stream, Timer,
         },
         machine::{Machine, Simulation},
+        petri::PetriNet,
+        petri_net,
         random::{
             Bernoulli, Constant, Empirical, Erlang, Exp, HyperExp, LogNormal, Normal, PoissonArrivals,
             Triangular, Uniform,

@@ -56,6 +56,14 @@ mod scale {
             }
         }
 
+        #[inline]
+        pub(crate) fn round(self, time: Time) -> Time {
+            match self {
+                Self::Ticked { .. } if time.is_finite() => self.time(self.after(0, time)),
+                _ => time,
+            }
+        }
+
         /// The last instant that is not later than `time`, give or take rounding error.
         pub(crate) fn horizon(self, time: Time) -> Key {
             match self {

@@ -167,4 +167,10 @@ impl<M: 'static> Context<'_, M> {
     pub fn set_alarm<K>(&self, delay: impl Delay<K>, token: u32) -> Timer {
         self.post_in(self.lane, self.me, delay.length(self), Letter::Alarm(token))
     }
+
+    /// Sets an alarm for a time, which must not have passed.
+    #[inline]
+    pub fn set_alarm_at(&self, time: crate::Time, token: u32) -> Timer {
+        self.post(self.lane, self.me, self.due_at(time), Letter::Alarm(token))
+    }
 }

@@ -8,15 +8,15 @@ use crate::time::Key;
 
 /// Names one pending letter.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Ticket {
-    pub(super) family: u32,
-    pub(super) slot: u32,
+pub(crate) struct Ticket {
+    pub(crate) family: u32,
+    pub(crate) slot: u32,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Entry {
-    pub(super) key: Key,
-    pub(super) ticket: Ticket,
+pub(crate) struct Entry {
+    pub(crate) key: Key,
+    pub(crate) ticket: Ticket,
 }
 
 /// The sorted list is emptied into the buckets when it outgrows this.
@@ -27,7 +27,7 @@ const DIGIT_BITS: u32 = 6;
 const DIGITS: usize = 1 << DIGIT_BITS;
 const LEVELS: usize = Key::BITS.div_ceil(DIGIT_BITS) as usize;
 
-pub(super) struct Agenda {
+pub(crate) struct Agenda {
     /// Every entry with a key below `bound`, the next one last.
     near: Vec<Entry>,
     bound: Key,
@@ -41,12 +41,12 @@ impl Default for Agenda {
 }
 
 impl Agenda {
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.near.len() + self.far.len
     }
 
     #[inline]
-    pub(super) fn push(&mut self, entry: Entry) {
+    pub(crate) fn push(&mut self, entry: Entry) {
         if entry.key >= self.bound {
             self.far.push(entry);
         } else if self.near.len() < MOST_NEAR {
@@ -62,13 +62,22 @@ impl Agenda {
         self.bound = 0;
     }
 
-    pub(super) fn peek(&self) -> Option<Key> {
+    pub(crate) fn peek(&self) -> Option<Key> {
         self.near.last().map(|entry| entry.key).or_else(|| Some(self.far.buckets[self.far.first()?].least))
+    }
+
+    /// The next entry. Unlike [`peek`](Self::peek), it makes a later push of an earlier key slower.
+    #[inline]
+    pub(crate) fn first(&mut self) -> Option<Entry> {
+        if self.near.is_empty() {
+            self.refill(Key::MAX);
+        }
+        self.near.last().copied()
     }
 
     /// Takes the next entry, unless it is later than `limit`.
     #[inline]
-    pub(super) fn pop(&mut self, limit: Key) -> Option<Entry> {
+    pub(crate) fn pop(&mut self, limit: Key) -> Option<Entry> {
         if self.near.is_empty() {
             self.refill(limit);
         }
@@ -96,7 +105,7 @@ impl Agenda {
         }
     }
 
-    pub(super) fn retain(&mut self, mut keep: impl FnMut(Ticket) -> bool) {
+    pub(crate) fn retain(&mut self, mut keep: impl FnMut(Ticket) -> bool) {
         self.near.retain(|entry| keep(entry.ticket));
         let mut from = 0;
         while let Some(index) = self.far.first_from(from) {

@@ -165,6 +165,15 @@ impl Kernel {
         conditions.make_due(index, watch, self);
     }
 
+    /// Runs `read` so that the condition being checked, if any, does not come to depend on what it reads.
+    #[inline]
+    pub fn untracked<R>(&self, read: impl FnOnce(&Self) -> R) -> R {
+        let checking = self.conditions.checking.take();
+        let result = read(self);
+        self.conditions.checking.set(checking);
+        result
+    }
+
     /// Notes that the condition being checked, if any, has read the state behind the signal.
     #[inline]
     pub fn depend_on(&self, signal: &Signal) {

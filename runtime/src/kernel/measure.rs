@@ -51,6 +51,8 @@ impl<S: Into<usize>> Shares<S> {
     }
 }
 
+type Notes = Rc<dyn Fn(&Kernel, &Results) -> Vec<String>>;
+
 #[derive(Default)]
 pub(super) struct Measures {
     follows_states: Cell<bool>,
@@ -58,6 +60,7 @@ pub(super) struct Measures {
     /// Only for the levels that conditions have read.
     level_signals: RefCell<HashMap<u32, Signal>>,
     has_level_signals: Cell<bool>,
+    pub(super) notes: RefCell<Vec<Notes>>,
 }
 
 impl Measures {
@@ -147,6 +150,11 @@ impl Model {
     /// Adds a derived figure that is not one of the model's answers, as a component does for itself.
     pub fn figure(&self, name: impl AsRef<str>, compute: impl Fn(&Results) -> f64 + 'static) {
         self.derive(Space::Statistic, name.as_ref(), Rc::new(compute));
+    }
+
+    /// Has `notes` say, whenever the results are read, what their reader should know beside the figures.
+    pub fn notes(&self, notes: impl Fn(&Kernel, &Results) -> Vec<String> + 'static) {
+        self.kernel.measures.notes.borrow_mut().push(Rc::new(notes));
     }
 
     fn derive(&self, space: Space, name: &str, compute: Rc<dyn Fn(&Results) -> f64>) {
@@ -304,6 +312,9 @@ impl Kernel {
         derived.sort_by_key(|derived| derived.is_metric);
         for Derived { name, is_metric, compute } in derived {
             results.set(name, compute(&results), is_metric);
+        }
+        for notes in self.measures.notes.borrow().clone() {
+            notes(self, &results).into_iter().for_each(|note| results.add_note(note));
         }
         if self.dropped.get() > 0 {
             results.set("dropped_messages".into(), self.dropped.get() as f64, false);

@@ -11,7 +11,7 @@
 
 mod actor;
 mod address;
-mod agenda;
+pub(crate) mod agenda;
 mod array;
 mod behalf;
 mod conditions;
@@ -28,7 +28,7 @@ mod population;
 mod ports;
 mod post;
 mod shared;
-mod store;
+pub(crate) mod store;
 mod streams;
 
 use std::any::{Any, TypeId};
@@ -177,6 +177,12 @@ impl Kernel {
         self.now.get()
     }
 
+    /// The instant that stands for a time: the nearest tick if the model has a resolution, and else the time itself.
+    #[inline]
+    pub fn instant(&self, time: Time) -> Time {
+        self.scale.get().round(time)
+    }
+
     /// The round within the current instant, from 0.
     pub fn round(&self) -> u32 {
         self.round.get()
@@ -250,6 +256,6 @@ impl Kernel {
         self.population.clear();
         self.shared.iter().filter_map(OnceCell::get).for_each(|shared| shared.clear());
         let derived = std::mem::take(&mut self.statistics.borrow_mut().derived);
-        drop((self.services.take(), self.observers.take(), derived));
+        drop((self.services.take(), self.observers.take(), self.measures.notes.take(), derived));
     }
 }

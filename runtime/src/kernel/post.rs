@@ -43,11 +43,14 @@ impl Kernel {
 
     /// Sends a message that arrives at a time, which must not have passed.
     pub fn send_at<A: Address>(&self, time: Time, to: A, message: A::Message) -> Timer {
+        self.send_due(self.due_at(time), to, message)
+    }
+
+    #[inline]
+    pub(super) fn due_at(&self, time: Time) -> Key {
         let due = Some(time).filter(|&time| time >= 0.0).map(|time| self.scale.get().after(0, time));
         let due = due.filter(|&due| due >= self.key.get());
-        let due =
-            due.unwrap_or_else(|| self.fail_with(NEVER, RunErrorKind::InvalidDelay(time - self.now.get())));
-        self.send_due(due, to, message)
+        due.unwrap_or_else(|| self.fail_with(NEVER, RunErrorKind::InvalidDelay(time - self.now.get())))
     }
 
     /// Passes a message on within this round, ahead of everything else in it. This is how ports and adapters

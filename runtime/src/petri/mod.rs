@@ -24,6 +24,7 @@ mod builder;
 mod check;
 mod decimal;
 mod draw;
+mod engine;
 #[cfg(feature = "petri-files")]
 mod files;
 mod interval;
@@ -34,8 +35,67 @@ pub use analysis::{Analysis, AnalysisError, Graph, Liveness, Marking, Verdict, W
 pub use arc::{Arc, ArcKind, Arcs};
 pub use builder::{NetBuilder, TransitionBuilder};
 pub use check::NetError;
+pub use engine::{Drawn, NetContext, NetFigures, NetPorts, PetriNet, Pick, Running};
 #[cfg(feature = "petri-files")]
 pub use files::FileError;
 pub use interval::Interval;
 pub use net::{MAX_TOKENS, Net, Place, PlaceInfo, Transition, TransitionInfo};
 pub use timing::{Rule, Servers, Timing};
+
+/// What only emitted code uses.
+#[doc(hidden)]
+pub mod __private {
+    pub use super::engine::{Wired, count, measure, pick_with};
+    pub use scaena_macros::petri_net;
+}
+
+/// Declares a Petri net, and emits it with the enums of its places and transitions.
+///
+/// ```
+/// use scaena::prelude::*;
+///
+/// petri_net! {
+///     /// Packs its parts in boxes of six, and counts the boxes.
+///     pub net Press(u32) {
+///         places { raw = 12, free = 1, busy, done }
+///
+///         load:   raw + free -> busy   within 1.0..=2.0;
+///         finish: busy -> done + free  after 3.0;
+///         pack:   6 * done -> ()       { *self += 1; }
+///
+///         invariant free + busy == 1;
+///     }
+/// }
+///
+/// let model = Model::new();
+/// let press = model.add("press", Press::new(0));
+/// let mut run = Simulation::new(model);
+/// run.run()?;
+/// assert_eq!(*run.actor(press).data(), 2);
+/// assert_eq!(run.actor(press).tokens(PressPlace::Raw), 0);
+/// # Ok::<(), Error>(())
+/// ```
+///
+/// In all Rust code `self` is the data. In guards, delays and actions, `cx` is a [`NetContext`]. `model.add` returns
+/// a `NamePorts`, which is the address for events, with a field for each `input` place and each transition.
+///
+/// # Grammar
+///
+/// ```text
+/// net    = attrs vis "net" Name generics? ("(" DataType ")")? ("on" EventType)? where? "{" item* "}"
+/// item   = "places" "{" (attrs "input"? place ("=" expr)?),* "}"
+///        | attrs transition ":" arcs "->" arcs clause* (";" | block)
+///        | "invariant" sum "==" expr ";"
+///        | "assert" ("bounded" | "deadlock_free" | "live" | "never" expr) ("with" expr)? ";"
+/// arcs   = "()" | arc ("+" arc)*
+/// arc    = ("?" | "!")? (expr "*")? place ("[" range "]")?
+/// clause = "within" range | "after" expr | "rate" expr | "rule" rule ("(" place ")")? | "on" pattern | "if" expr
+///        | "priority" expr | "weight" expr | "servers" (expr | "unlimited")
+///        | "draw" ("uniform" | "earliest" | "latest" | closure)
+/// ```
+#[macro_export]
+macro_rules! petri_net {
+    ($($net:tt)*) => {
+        $crate::petri::__private::petri_net! { $crate [] $($net)* }
+    };
+}

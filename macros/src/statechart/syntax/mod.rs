@@ -6,13 +6,13 @@ mod items;
 
 pub(super) use attributes::{Attributes, Lint};
 pub(super) use header::Header;
-use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Group, Ident, Span};
 use syn::{Expr, Type};
 
 use crate::cfg::Invocation;
 use crate::errors::Errors;
 use crate::pattern::Pattern;
-use crate::tokens::{Mentions, bind_receivers, check_depth};
+use crate::tokens::{Mentions, split_declaration};
 
 pub(crate) struct Syntax {
     pub(crate) header: Header,
@@ -135,22 +135,9 @@ pub(crate) struct Target {
 
 /// `None` if there is no header to go by, or a `#[cfg]` removes the chart.
 pub(super) fn parse(invocation: &mut Invocation, errors: &mut Errors) -> Option<Syntax> {
-    errors.keep(check_depth(&invocation.tokens))?;
-    let tokens: Vec<_> = invocation.tokens.clone().into_iter().collect();
-    let site = tokens
-        .iter()
-        .find(|token| matches!(token, TokenTree::Ident(word) if word == "chart" || word == "actor"));
-    let site = site.map_or_else(Span::call_site, TokenTree::span);
-    let mut tokens: Vec<_> = bind_receivers(invocation.tokens.clone(), site).into_iter().collect();
-    let body = match tokens.pop() {
-        Some(TokenTree::Group(body)) if body.delimiter() == Delimiter::Brace => body,
-        last => {
-            let span = last.map_or_else(Span::call_site, |token| token.span());
-            errors.at(span, "expected a chart, such as `chart Door on Event { state Closed; }`");
-            return None;
-        }
-    };
-    let header = crate::cursor::parse_before(TokenStream::from_iter(tokens), body.span_open(), header::parse);
+    let example = "a chart, such as `chart Door on Event { state Closed; }`";
+    let (head, body) = errors.keep(split_declaration(&invocation.tokens, &["chart", "actor"], example))?;
+    let header = crate::cursor::parse_before(head, body.span_open(), header::parse);
     let (mut attributes, header) = errors.keep(header)?;
     invocation.keeps(&mut attributes).then_some(())?;
     let attributes = Attributes::read(attributes, attributes::Place::Chart, errors);

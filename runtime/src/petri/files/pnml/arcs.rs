@@ -28,7 +28,10 @@ pub(super) fn read<'a>(
             return Err(fault(arc, "a read or inhibitor arc must lead from a place to a transition"));
         }
         _ => {
-            return Err(fault(arc, "an arc must join a place and a transition, and this joins two of a kind"));
+            return Err(fault(
+                arc,
+                "an arc must join a place and a transition, and this joins two of a kind",
+            ));
         }
     };
     draft.builder.edit(transition).arcs(kind, weight * place);

@@ -1,0 +1,136 @@
+//! The items between a net's braces. After a mistake, reading goes on at the next item.
+
+use proc_macro2::{Delimiter, Group, Ident, TokenTree};
+use syn::parse::{Parse, ParseStream};
+use syn::punctuated::Punctuated;
+use syn::{Attribute, BinOp, Error, Expr, Result, Token};
+
+use super::{Assertion, Invariant, Net, Place, transition};
+use crate::cfg::Invocation;
+use crate::cursor::{Cursor, parse_before};
+use crate::errors::{Errors, nearest, suggestion};
+
+const KEYWORDS: [&str; 3] = ["places", "invariant", "assert"];
+const PROPERTIES: [&str; 4] = ["bounded", "deadlock_free", "live", "never"];
+
+pub(super) fn parse(body: &Group, net: &mut Net, invocation: &mut Invocation, errors: &mut Errors) {
+    let mut input = Cursor::new(body);
+    while !input.is_empty() {
+        let start = input.at;
+        let result = if input.eat(";") { Ok(()) } else { item(&mut input, net, invocation, errors) };
+        if errors.keep(result).is_none() {
+            input.at = start;
+            skip_item(&mut input);
+        }
+    }
+}
+
+fn is_at_transition(input: &mut Cursor) -> bool {
+    let start = input.at;
+    let is_there = input.word().is_some() && input.is_at(":") && !input.is_at("::");
+    input.at = start;
+    is_there
+}
+
+pub(super) fn starts_item(input: &mut Cursor) -> bool {
+    input.is_empty()
+        || input.is_at("#")
+        || is_at_transition(input)
+        || input.peek_word().is_some_and(|word| KEYWORDS.contains(&&*word))
+}
+
+/// Goes past the next `;` or `{ }` that an item follows.
+pub(super) fn skip_item(input: &mut Cursor) {
+    while !input.is_empty() {
+        let ends = input.is_at(";")
+            || matches!(input.peek(), Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace);
+        input.at += 1;
+        if ends && starts_item(input) {
+            return;
+        }
+    }
+}
+
+fn item(input: &mut Cursor, net: &mut Net, invocation: &mut Invocation, errors: &mut Errors) -> Result<()> {
+    let mut attributes = input.attributes()?;
+    let (stays, span) = (invocation.keeps(&mut attributes), input.span());
+    if is_at_transition(input) {
+        let transition = transition::parse(input, attributes, errors)?;
+        net.transitions.extend(stays.then_some(transition));
+        return Ok(());
+    }
+    let word = input.word().map(|word| word.to_string()).unwrap_or_default();
+    let expected = || {
+        Error::new(
+            span,
+            "expected `places`, `invariant`, `assert` or a transition, such as `name: from -> to;`",
+        )
+    };
+    let keyword = nearest(&word, KEYWORDS).ok_or_else(expected)?;
+    if keyword != word {
+        errors.at(span, format!("unknown keyword `{word}`; did you mean `{keyword}`?"));
+    }
+    if keyword == "places" {
+        let group = input.group(Delimiter::Brace).ok_or_else(|| input.expected("the places in `{ }`"))?;
+        let list = parse_before(
+            group.stream(),
+            group.span_close(),
+            Punctuated::<Place, Token![,]>::parse_terminated,
+        );
+        for mut place in list.inspect_err(|_| net.unread.add(group.stream()))? {
+            net.places.extend((invocation.keeps(&mut place.attributes) && stays).then_some(place));
+        }
+        return Ok(());
+    }
+    let tokens = input.until(|input| input.is_at(";"));
+    if keyword == "assert" {
+        net.assertions.extend(Some(parse_before(tokens, input.span(), assertion)?).filter(|_| stays));
+    } else {
+        match parse_before(tokens, input.span(), Expr::parse)? {
+            Expr::Binary(equation) if matches!(equation.op, BinOp::Eq(_)) => {
+                net.invariants.extend(stays.then_some(Invariant {
+                    span,
+                    sum: *equation.left,
+                    total: *equation.right,
+                }));
+            }
+            other => {
+                return Err(Error::new_spanned(
+                    other,
+                    "an invariant is an equation, such as `free + busy == 1`",
+                ));
+            }
+        }
+    }
+    if input.eat(";") { Ok(()) } else { Err(Error::new(input.previous_span(), "expected `;` after this")) }
+}
+
+impl Parse for Place {
+    fn parse(input: ParseStream) -> Result<Self> {
+        let (attributes, first): (_, Ident) = (input.call(Attribute::parse_outer)?, input.parse()?);
+        let is_input = first == "input" && input.peek(syn::Ident);
+        let name = if is_input { input.parse()? } else { first };
+        let tokens = input.parse::<Option<Token![=]>>()?.map(|_| input.parse()).transpose()?;
+        Ok(Self { attributes, name, is_input, tokens })
+    }
+}
+
+fn assertion(input: ParseStream) -> Result<Assertion> {
+    let property: Ident = input.parse()?;
+    if !PROPERTIES.iter().any(|known| property == known) {
+        let hint = suggestion(&property.to_string(), &PROPERTIES.map(str::to_owned));
+        return Err(Error::new(property.span(), format!("unknown property `{property}`{hint}")));
+    }
+    let condition = (property == "never").then(|| input.parse()).transpose()?;
+    let mut data = None;
+    if !input.is_empty() {
+        let span = input.span();
+        input
+            .parse::<Ident>()
+            .ok()
+            .filter(|word| word == "with")
+            .ok_or_else(|| Error::new(span, "expected `with` or `;`"))?;
+        data = Some(input.parse()?);
+    }
+    Ok(Assertion { property, condition, data })
+}

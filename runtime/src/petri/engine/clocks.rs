@@ -1,0 +1,265 @@
+//! A clock for each firing that is under way, and the choice among those that are due.
+
+use super::tables::Tables;
+use crate::Time;
+use crate::kernel::Kernel;
+use crate::kernel::agenda::{Agenda, Entry, Ticket};
+use crate::kernel::store::Slab;
+use crate::random::RngExt;
+
+pub(super) const NONE: u32 = u32::MAX;
+
+/// Draws that may be turned down before the choice falls back on a pass over all that are due.
+const TRIES: usize = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stage {
+    /// It is in no list: it waits for a message, or for ever.
+    Open,
+    /// It is on the agenda.
+    Timed,
+    /// It is due, at this position among those of its rank.
+    Due(u32),
+    /// Its time was violated, and it cannot fire.
+    Violated,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Clock {
+    pub(super) transition: u32,
+    /// Tells it from the clocks that had its place before.
+    pub(super) stamp: u32,
+    /// The same transition's clocks, in the order of their start.
+    pub(super) older: u32,
+    newer: u32,
+    pub(super) stage: Stage,
+    pub(super) since: Time,
+}
+
+/// The clocks of one transition.
+#[derive(Clone, Copy)]
+pub(super) struct Chain {
+    pub(super) newest: u32,
+    pub(super) len: u32,
+}
+
+pub(super) struct Clocks {
+    pub(super) all: Slab<Clock>,
+    pub(super) chains: Vec<Chain>,
+    stamps: u32,
+    /// Keyed by the bits of the time. A ticket holds a clock and its stamp.
+    agenda: Agenda,
+    stale: usize,
+    /// By rank.
+    due: Vec<Vec<u32>>,
+    due_count: usize,
+    /// No higher rank has one due.
+    top: usize,
+}
+
+impl Clocks {
+    pub(super) fn new(tables: &Tables) -> Self {
+        let (all, stamps, agenda, stale, due_count, top) = Default::default();
+        let chains = vec![Chain { newest: NONE, len: 0 }; tables.rows.len()];
+        Self {
+            all,
+            chains,
+            stamps,
+            agenda,
+            stale,
+            due: vec![Vec::new(); tables.heaviest.len()],
+            due_count,
+            top,
+        }
+    }
+
+    #[inline]
+    pub(super) fn start(&mut self, transition: u32, now: Time) -> u32 {
+        let chain = &mut self.chains[transition as usize];
+        self.stamps = self.stamps.wrapping_add(1);
+        let clock = Clock {
+            transition,
+            stamp: self.stamps,
+            older: chain.newest,
+            newer: NONE,
+            stage: Stage::Open,
+            since: now,
+        };
+        let id = self.all.insert(clock);
+        if chain.newest != NONE {
+            self.all[chain.newest].newer = id;
+        }
+        *chain = Chain { newest: id, len: chain.len + 1 };
+        id
+    }
+
+    #[inline]
+    pub(super) fn set(&mut self, id: u32, time: Time) {
+        if time.is_finite() {
+            self.all[id].stage = Stage::Timed;
+            self.agenda
+                .push(Entry { key: time.to_bits(), ticket: Ticket { family: self.all[id].stamp, slot: id } });
+        }
+    }
+
+    #[inline]
+    pub(super) fn make_due(&mut self, id: u32, tables: &Tables) {
+        let rank = tables.rows[self.all[id].transition as usize].rank as usize;
+        self.all[id].stage = Stage::Due(self.due[rank].len() as u32);
+        self.due[rank].push(id);
+        (self.due_count, self.top) = (self.due_count + 1, self.top.max(rank));
+    }
+
+    #[inline]
+    pub(super) fn stop(&mut self, id: u32, tables: &Tables) {
+        let Clock { transition, older, newer, stage, .. } = self.all[id];
+        let chain = &mut self.chains[transition as usize];
+        chain.len -= 1;
+        if newer == NONE {
+            chain.newest = older;
+        } else {
+            self.all[newer].older = older;
+        }
+        if older != NONE {
+            self.all[older].newer = newer;
+        }
+        self.all[id].stage = Stage::Violated;
+        self.all.free(id);
+        match stage {
+            Stage::Timed => self.count_stale(),
+            Stage::Due(at) => {
+                let due = &mut self.due[tables.rows[transition as usize].rank as usize];
+                due.swap_remove(at as usize);
+                due.get(at as usize).inspect(|&&moved| self.all[moved].stage = Stage::Due(at));
+                self.due_count -= 1;
+            }
+            Stage::Open | Stage::Violated => {}
+        }
+    }
+
+    /// Stops a transition's newest clocks until it has no more than `keep`.
+    #[inline]
+    pub(super) fn trim(&mut self, transition: u32, keep: u64, tables: &Tables) {
+        while u64::from(self.chains[transition as usize].len) > keep {
+            self.stop(self.chains[transition as usize].newest, tables);
+        }
+    }
+
+    #[inline]
+    fn count_stale(&mut self) {
+        self.stale += 1;
+        if self.stale > 8 && self.stale * 2 > self.agenda.len() {
+            let Self { agenda, all, .. } = self;
+            agenda.retain(|ticket| is_live(all, ticket));
+            self.stale = 0;
+        }
+    }
+
+    /// When the next clock on the agenda runs out.
+    #[inline]
+    pub(super) fn next_time(&mut self) -> Option<Time> {
+        loop {
+            let next = self.agenda.first()?;
+            if is_live(&self.all, next.ticket) {
+                return Some(f64::from_bits(next.key));
+            }
+            self.agenda.pop(next.key);
+            self.stale -= 1;
+        }
+    }
+
+    /// Takes a clock that runs out now off the agenda.
+    #[inline]
+    pub(super) fn pop(&mut self, now: Time) -> Option<u32> {
+        loop {
+            let ticket = self.agenda.pop(now.to_bits())?.ticket;
+            if is_live(&self.all, ticket) {
+                self.all[ticket.slot].stage = Stage::Open;
+                return Some(ticket.slot);
+            }
+            self.stale -= 1;
+        }
+    }
+
+    #[inline]
+    pub(super) fn any_due(&self) -> bool {
+        self.due_count > 0
+    }
+
+    /// The due clock that fires next.
+    #[inline]
+    pub(super) fn choose_due(&mut self, tables: &Tables, kernel: &Kernel) -> u32 {
+        while self.due[self.top].is_empty() {
+            self.top -= 1;
+        }
+        let is_due =
+            |transition: u32| self.of(transition).any(|id| matches!(self.all[id].stage, Stage::Due(_)));
+        self.choose(&self.due[self.top], is_due, tables, kernel)
+    }
+
+    /// A transition's clocks, newest first.
+    pub(super) fn of(&self, transition: u32) -> impl Iterator<Item = u32> {
+        let some = |id: u32| (id != NONE).then_some(id);
+        std::iter::successors(some(self.chains[transition as usize].newest), move |&id| {
+            some(self.all[id].older)
+        })
+    }
+
+    /// One of some clocks of one rank: at random by weight, among those that no rival outranks.
+    #[inline]
+    pub(super) fn choose(
+        &self,
+        clocks: &[u32],
+        is_rival: impl Fn(u32) -> bool,
+        tables: &Tables,
+        kernel: &Kernel,
+    ) -> u32 {
+        if let [only] = clocks {
+            return *only;
+        }
+        let row = |id: u32| &tables.rows[self.all[id].transition as usize];
+        let heaviest = tables.heaviest[row(clocks[0]).rank as usize];
+        let share = |id: u32| {
+            if is_outranked(self.all[id].transition, &is_rival, tables) {
+                0.0
+            } else {
+                row(id).weight / heaviest
+            }
+        };
+        kernel.with_rng(|rng| {
+            // Rejection keeps the choice cheap however many are due.
+            for _ in 0..TRIES {
+                let id = clocks[rng.random_range(0..clocks.len())];
+                if rng.random::<f64>() < share(id) {
+                    return id;
+                }
+            }
+            let mut left = clocks.iter().map(|&id| share(id)).sum::<f64>() * rng.random::<f64>();
+            let drawn = clocks.iter().find(|&&id| {
+                left -= share(id);
+                left < 0.0
+            });
+            *drawn.or_else(|| clocks.iter().rfind(|&&id| share(id) > 0.0)).unwrap_or(&clocks[0])
+        })
+    }
+}
+
+#[inline]
+fn is_live(all: &Slab<Clock>, ticket: Ticket) -> bool {
+    let clock = &all[ticket.slot];
+    clock.stamp == ticket.family && clock.stage == Stage::Timed
+}
+
+fn is_outranked(transition: u32, is_rival: impl Fn(u32) -> bool, tables: &Tables) -> bool {
+    let Some(direct) = tables.above.get(transition as usize).filter(|direct| !direct.is_empty()) else {
+        return false;
+    };
+    let (mut open, mut seen) = (direct.clone(), std::collections::HashSet::new());
+    while let Some(higher) = open.pop() {
+        if is_rival(higher) {
+            return true;
+        }
+        open.extend(tables.above[higher as usize].iter().filter(|&&next| seen.insert(next)));
+    }
+    false
+}

@@ -1,0 +1,107 @@
+//! The user's side of a net: its structure, guards, delays and actions.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::ops::Deref;
+
+use super::{Pick, Wired};
+use crate::Time;
+use crate::kernel::{Context, Result};
+use crate::petri::{Interval, Net, NetError, Place, Transition};
+
+/// A net that a model can run: one from [`petri_net!`](crate::petri_net), or a [`Net`].
+#[allow(unused_variables, reason = "the names document the default methods")]
+pub trait PetriNet: Sized + 'static {
+    /// What names a place.
+    type Place: Copy + Into<Place>;
+    /// What names a transition.
+    type Transition: Copy + Into<Transition> + 'static;
+    /// The messages that fire its transitions.
+    type Event: 'static;
+    /// What `model.add` returns.
+    type Ports;
+
+    /// The net as plain data, to analyse, draw or write to a file.
+    ///
+    /// # Errors
+    /// If a marking, a weight or a bound that comes from the data is invalid.
+    fn net(&self) -> Result<Net, NetError>;
+
+    #[doc(hidden)]
+    fn __ports(wired: Wired<Self>) -> Self::Ports;
+    #[doc(hidden)]
+    fn __transition(transition: Transition) -> Self::Transition;
+
+    /// The guard of a transition that no message fires.
+    #[doc(hidden)]
+    fn __allows(&self, transition: u32, cx: &NetContext<'_, Self>) -> bool {
+        true
+    }
+
+    /// The pattern and the guard of a transition that a message fires.
+    #[doc(hidden)]
+    fn __matches(&self, transition: u32, event: &Self::Event, cx: &NetContext<'_, Self>) -> bool {
+        false
+    }
+
+    #[doc(hidden)]
+    fn __delay(&mut self, transition: u32, cx: &NetContext<'_, Self>) -> Result<Time> {
+        Err("a transition has `Timing::After`, whose delay only `petri_net!` can give; use a rate or an interval".into())
+    }
+
+    /// The firing time in a window, both counted from now.
+    #[doc(hidden)]
+    fn __pick(&mut self, transition: u32, window: Interval, cx: &NetContext<'_, Self>) -> Result<Time> {
+        Ok(Pick::Uniform.within(window, cx))
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    fn __act(
+        &mut self,
+        transition: u32,
+        event: Option<Self::Event>,
+        cx: &NetContext<'_, Self>,
+    ) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// The `cx` of a net's guards, delays and actions. It dereferences to the actor's [`Context`].
+pub struct NetContext<'a, N: PetriNet> {
+    context: &'a Context<'a, N::Event>,
+    tokens: &'a [u64],
+    net: PhantomData<fn(N)>,
+}
+
+impl<'a, N: PetriNet> NetContext<'a, N> {
+    #[inline]
+    pub(super) fn new(context: &'a Context<'a, N::Event>, tokens: &'a [u64]) -> Self {
+        Self { context, tokens, net: PhantomData }
+    }
+
+    /// The tokens in a place. An action sees the marking after its firing.
+    pub fn tokens(&self, place: N::Place) -> u64 {
+        self.tokens[place.into().index()]
+    }
+}
+
+impl<'a, N: PetriNet> Deref for NetContext<'a, N> {
+    type Target = Context<'a, N::Event>;
+
+    #[inline]
+    fn deref(&self) -> &Self::Target {
+        self.context
+    }
+}
+
+impl<N: PetriNet> fmt::Debug for NetContext<'_, N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("NetContext").field("tokens", &self.tokens).finish_non_exhaustive()
+    }
+}
+
+/// A count of any integer type. One that is negative becomes one that building the net refuses.
+pub fn count(number: impl TryInto<u64>) -> u64 {
+    number.try_into().unwrap_or(u64::MAX)
+}

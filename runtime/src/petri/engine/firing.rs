@@ -1,0 +1,303 @@
+//! The token game: moving tokens, and keeping each transition's clocks in step with its enabling.
+
+use super::clocks::{Clocks, Stage};
+use super::tables::{Flow, Tables};
+use super::window::{of_arc, window};
+use super::wiring::Outside;
+use super::{NetContext, PetriNet};
+use crate::Time;
+use crate::kernel::{Context, Result};
+use crate::petri::{Interval, MAX_TOKENS, Net, Place, Timing, Transition};
+use crate::random::rand_distr::Exp1;
+
+/// The most firings of one transition that can be under way, other than exponential ones, which share a clock.
+const MOST_CLOCKS: u64 = 1 << 24;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Status {
+    /// How many of its arcs stand in its way.
+    missing: u32,
+    is_touched: bool,
+    /// Whether it is in [`Game::guarded`].
+    is_listed: bool,
+    /// For an exponential transition, how many servers its one clock stands for.
+    busy: u64,
+    pub(super) firings: u64,
+}
+
+/// What of a running net does not depend on the user's types.
+pub(super) struct Game {
+    pub(super) net: Net,
+    pub(super) tables: Tables,
+    pub(super) tokens: Vec<u64>,
+    pub(super) statuses: Vec<Status>,
+    pub(super) clocks: Clocks,
+    /// For each input of a stream transition, when it became enabled.
+    arc_starts: Vec<Time>,
+    /// The transitions that may need more clocks.
+    touched: Vec<u32>,
+    /// The guarded transitions that their arcs enable.
+    pub(super) guarded: Vec<u32>,
+}
+
+impl Game {
+    pub(super) fn new(net: Net) -> Self {
+        let tables = Tables::new(&net);
+        let tokens: Vec<_> = net.places().map(|place| net[place].tokens()).collect();
+        let mut statuses = vec![Status { is_touched: true, ..Status::default() }; tables.rows.len()];
+        for (place, &tokens) in (0..).zip(&tokens) {
+            for watcher in tables.watchers(place) {
+                statuses[watcher.transition as usize].missing +=
+                    u32::from((tokens >= watcher.weight) == watcher.inhibits);
+            }
+        }
+        let (clocks, arc_starts) = (Clocks::new(&tables), vec![0.0; tables.flows.len()]);
+        let touched = (0..tables.rows.len() as u32).collect();
+        Self { net, tables, tokens, statuses, clocks, arc_starts, touched, guarded: Vec::new() }
+    }
+
+    pub(super) fn begin(&mut self, now: Time) {
+        self.arc_starts.fill(now);
+    }
+
+    pub(super) fn name(&self, transition: u32) -> &str {
+        self.net[Transition::from_index(transition as usize)].name()
+    }
+
+    /// How many of a transition's firings the marking allows at once.
+    #[inline]
+    fn degree(tables: &Tables, tokens: &[u64], transition: u32) -> u64 {
+        let row = &tables.rows[transition as usize];
+        if row.servers == 1 {
+            return 1;
+        }
+        tables
+            .flows(&row.inputs)
+            .iter()
+            .fold(row.servers, |degree, arc| degree.min(tokens[arc.place as usize] / arc.weight))
+    }
+
+    /// A transition that this disables loses its clocks at once. New ones start only in [`settle`](Self::settle).
+    #[inline(always)]
+    fn set_tokens(&mut self, place: u32, after: u64, now: Time) {
+        let Self { tables, tokens, statuses, clocks, arc_starts, touched, .. } = self;
+        let before = std::mem::replace(&mut tokens[place as usize], after);
+        for watcher in tables.watchers(place) {
+            let (was_met, is_met) = (before >= watcher.weight, after >= watcher.weight);
+            if was_met == is_met && !watcher.is_counting {
+                continue;
+            }
+            let status = &mut statuses[watcher.transition as usize];
+            if was_met != is_met && is_met == watcher.inhibits {
+                status.missing += 1;
+                clocks.trim(watcher.transition, 0, tables);
+                continue;
+            } else if was_met != is_met {
+                status.missing -= 1;
+                watcher.clocked.inspect(|&flow| arc_starts[flow as usize] = now);
+            } else if after < before {
+                clocks.trim(watcher.transition, Self::degree(tables, tokens, watcher.transition), tables);
+            }
+            if status.missing == 0 && !std::mem::replace(&mut status.is_touched, true) {
+                touched.push(watcher.transition);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn deposit(&mut self, Flow { place, weight }: Flow, now: Time) -> Result<()> {
+        match self.tokens[place as usize].checked_add(weight).filter(|&sum| sum <= MAX_TOKENS) {
+            Some(sum) => {
+                self.set_tokens(place, sum, now);
+                Ok(())
+            }
+            None => Err(self.overflow(place)),
+        }
+    }
+
+    #[cold]
+    fn overflow(&self, place: u32) -> crate::Error {
+        format!(
+            "the place `{}` would hold more than 2^63 - 1 tokens",
+            self.net[Place::from_index(place as usize)].name()
+        )
+        .into()
+    }
+
+    /// Withdraws and deposits for a clock that has run out, and returns its transition.
+    #[inline]
+    pub(super) fn fire(&mut self, clock: u32, now: Time) -> Result<u32> {
+        let transition = self.clocks.all[clock].transition;
+        self.clocks.stop(clock, &self.tables);
+        let row = &self.tables.rows[transition as usize];
+        let (inputs, outputs) = (row.inputs.clone(), row.outputs.clone());
+        if matches!(row.timing, Timing::Stream(_)) {
+            self.arc_starts[inputs.start as usize..inputs.end as usize].fill(now);
+        }
+        for at in inputs {
+            let Flow { place, weight } = self.tables.flows[at as usize];
+            self.set_tokens(place, self.tokens[place as usize] - weight, now);
+        }
+        for at in outputs {
+            self.deposit(self.tables.flows[at as usize], now)?;
+        }
+        let status = &mut self.statuses[transition as usize];
+        status.firings += 1;
+        if status.missing == 0 && !std::mem::replace(&mut status.is_touched, true) {
+            self.touched.push(transition);
+        }
+        Ok(transition)
+    }
+
+    /// Starts the clocks that the marking now calls for, and tries the guards again. Says whether a guard changed.
+    #[inline]
+    pub(super) fn settle<N: PetriNet>(
+        &mut self,
+        code: &mut N,
+        outside: &mut Outside<N>,
+        now: Time,
+        cx: &Context<'_, N::Event>,
+    ) -> Result<bool> {
+        while let Some(transition) = self.touched.pop() {
+            let status = &mut self.statuses[transition as usize];
+            status.is_touched = false;
+            if status.missing > 0 {
+                continue;
+            } else if !self.tables.rows[transition as usize].is_guarded {
+                self.top_up(transition, code, outside, now, cx)?;
+            } else if !std::mem::replace(&mut status.is_listed, true) {
+                self.guarded.push(transition);
+            }
+        }
+        if self.guarded.is_empty() { Ok(false) } else { self.try_guards(code, outside, now, cx) }
+    }
+
+    fn try_guards<N: PetriNet>(
+        &mut self,
+        code: &mut N,
+        outside: &mut Outside<N>,
+        now: Time,
+        cx: &Context<'_, N::Event>,
+    ) -> Result<bool> {
+        self.guarded.retain(|&transition| {
+            let status = &mut self.statuses[transition as usize];
+            status.is_listed = status.missing == 0;
+            status.is_listed
+        });
+        let mut has_changed = false;
+        for at in 0..self.guarded.len() {
+            let transition = self.guarded[at];
+            let is_allowed = code.__allows(transition, &NetContext::new(cx, &self.tokens));
+            has_changed |= is_allowed != (self.clocks.chains[transition as usize].len > 0);
+            if is_allowed {
+                self.top_up(transition, code, outside, now, cx)?;
+            } else {
+                self.clocks.trim(transition, 0, &self.tables);
+            }
+        }
+        Ok(has_changed)
+    }
+
+    #[inline]
+    fn top_up<N: PetriNet>(
+        &mut self,
+        transition: u32,
+        code: &mut N,
+        outside: &mut Outside<N>,
+        now: Time,
+        cx: &Context<'_, N::Event>,
+    ) -> Result<()> {
+        let degree = Self::degree(&self.tables, &self.tokens, transition);
+        let running = u64::from(self.clocks.chains[transition as usize].len);
+        let Timing::Exponential { rate } = self.tables.rows[transition as usize].timing else {
+            if degree > MOST_CLOCKS {
+                return Err(format!(
+                    "`{}` would have over {MOST_CLOCKS} firings under way",
+                    self.name(transition)
+                )
+                .into());
+            }
+            return (running..degree).try_for_each(|_| self.start_clock(transition, code, outside, now, cx));
+        };
+        // The first of n exponential clocks is one of n times the rate, and drawing it anew changes nothing.
+        if std::mem::replace(&mut self.statuses[transition as usize].busy, degree) != degree || running == 0 {
+            self.clocks.trim(transition, 0, &self.tables);
+            let clock = self.clocks.start(transition, now);
+            self.schedule(clock, cx.instant(now + cx.sample::<f64, _>(Exp1) / (rate * degree as f64)), now);
+        }
+        Ok(())
+    }
+
+    fn start_clock<N: PetriNet>(
+        &mut self,
+        transition: u32,
+        code: &mut N,
+        outside: &mut Outside<N>,
+        now: Time,
+        cx: &Context<'_, N::Event>,
+    ) -> Result<()> {
+        let (clock, row) = (self.clocks.start(transition, now), &self.tables.rows[transition as usize]);
+        let context = NetContext::new(cx, &self.tokens);
+        let window = match row.timing {
+            Timing::Within(interval) if row.is_triggered => {
+                self.clocks.set(clock, cx.instant(now + interval.latest()));
+                return Ok(());
+            }
+            _ if row.is_triggered => return Ok(()),
+            Timing::After => {
+                let delay = code.__delay(transition, &context)?;
+                if delay.is_nan() || delay < 0.0 {
+                    return Err(format!(
+                        "the delay of `{}` is {delay}, but must be 0 or more",
+                        self.name(transition)
+                    )
+                    .into());
+                }
+                self.schedule(clock, cx.instant(now + delay), now);
+                return Ok(());
+            }
+            Timing::Within(interval) => Some(interval),
+            Timing::Stream(rule) => {
+                let arcs = self.net[Transition::from_index(transition as usize)].inputs().iter();
+                let windows = arcs.zip(&self.arc_starts[row.inputs.start as usize..]).map(|(arc, &since)| {
+                    (
+                        arc.place(),
+                        of_arc(arc.interval().unwrap_or(Interval::ANY), since, |time| cx.instant(time)),
+                    )
+                });
+                window(rule, windows, now)
+            }
+            Timing::Immediate | Timing::Exponential { .. } => {
+                self.clocks.make_due(clock, &self.tables);
+                return Ok(());
+            }
+        };
+        let Some(window) = window else {
+            self.clocks.all[clock].stage = Stage::Violated;
+            outside.violate(transition, cx);
+            return Ok(());
+        };
+        let delay = code.__pick(transition, window, &context)?;
+        if !(window.earliest()..=window.latest()).contains(&delay) {
+            return Err(format!(
+                "the time drawn for `{}` is {delay}, which is outside {window}",
+                self.name(transition)
+            )
+            .into());
+        }
+        // An open end is missed by the least that the clock can show.
+        let mut time = now + delay;
+        if !window.includes_earliest() && time <= now + window.earliest() {
+            time = time.next_up();
+        } else if !window.includes_latest() && time.is_finite() && time >= now + window.latest() {
+            time = time.next_down().max(now);
+        }
+        self.schedule(clock, cx.instant(time), now);
+        Ok(())
+    }
+
+    #[inline]
+    fn schedule(&mut self, clock: u32, time: Time, now: Time) {
+        if time > now { self.clocks.set(clock, time) } else { self.clocks.make_due(clock, &self.tables) }
+    }
+}

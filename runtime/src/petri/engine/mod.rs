@@ -1,0 +1,17 @@
+//! Running a net in a model. One engine serves nets from the macro, the builder and files.
+
+mod clocks;
+mod code;
+mod firing;
+mod pick;
+mod plain;
+mod running;
+mod tables;
+mod window;
+mod wiring;
+
+pub use code::{NetContext, PetriNet, count};
+pub use pick::{Pick, pick_with};
+pub use plain::{Drawn, NetPorts};
+pub use running::Running;
+pub use wiring::{NetFigures, Wired, measure};

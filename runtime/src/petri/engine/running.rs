@@ -1,0 +1,239 @@
+//! A net as an actor: when it fires, and what a message does to it.
+
+use std::fmt;
+use std::ops::{Deref, RangeBounds};
+
+use super::clocks::Stage;
+use super::firing::Game;
+use super::tables::Flow;
+use super::wiring::Outside;
+use super::{NetContext, PetriNet};
+use crate::Time;
+use crate::kernel::{Actor, Context, Result, Timer};
+use crate::petri::{Interval, Timing};
+
+/// After so many firings the net waits for the next round, so that the limit of rounds ends an endless instant.
+const FIRINGS_IN_A_TURN: usize = 64;
+
+/// A net in a model, as [`Machine::actor`](crate::Machine::actor) and
+/// [`Kernel::inspect`](crate::kernel::Kernel::inspect) show it. It dereferences to the net that was added.
+pub struct Running<N: PetriNet> {
+    code: N,
+    pub(super) game: Game,
+    pub(super) outside: Outside<N>,
+    /// Tokens from outside that are yet to be deposited.
+    pub(super) arrivals: Vec<Flow>,
+    alarm: Option<(Time, Timer)>,
+    /// Triggered clocks, with their stamps, that end at this instant unless their message still comes.
+    expiring: Vec<(u32, u32)>,
+    triggered: Vec<u32>,
+    offers: Vec<u32>,
+}
+
+impl<N: PetriNet> Deref for Running<N> {
+    type Target = N;
+
+    fn deref(&self) -> &N {
+        &self.code
+    }
+}
+
+impl<N: PetriNet> fmt::Debug for Running<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let net = &self.game.net;
+        f.debug_map().entries(net.places().map(|place| net[place].name()).zip(&self.game.tokens)).finish()
+    }
+}
+
+impl<N: PetriNet> Running<N> {
+    pub(super) fn new(code: N, game: Game, outside: Outside<N>) -> Self {
+        let triggered =
+            (0..).zip(&game.tables.rows).filter(|(_, row)| row.is_triggered).map(|(at, _)| at).collect();
+        let (arrivals, alarm, expiring, offers) = Default::default();
+        Self { code, game, outside, arrivals, alarm, expiring, triggered, offers }
+    }
+
+    /// The tokens in a place.
+    pub fn tokens(&self, place: N::Place) -> u64 {
+        self.game.tokens[place.into().index()]
+    }
+
+    /// The tokens in every place, in the order of declaration.
+    pub fn marking(&self) -> &[u64] {
+        &self.game.tokens
+    }
+
+    /// Whether the transition's arcs and guard enable it.
+    pub fn is_enabled(&self, transition: N::Transition) -> bool {
+        self.game.clocks.chains[transition.into().index()].len > 0
+    }
+
+    /// How often the transition has fired, warm-up included.
+    pub fn firings(&self, transition: N::Transition) -> u64 {
+        self.game.statuses[transition.into().index()].firings
+    }
+
+    #[inline]
+    fn fire(
+        &mut self,
+        clock: u32,
+        event: Option<N::Event>,
+        now: Time,
+        cx: &Context<'_, N::Event>,
+    ) -> Result<()> {
+        let Self { code, game, outside, .. } = self;
+        let transition = game.fire(clock, now)?;
+        code.__act(transition, event, &NetContext::new(cx, &game.tokens))?;
+        outside.report_firing(transition, game, cx);
+        game.settle(code, outside, now, cx).map(drop)
+    }
+
+    /// Fires what is due, one at a time.
+    #[inline]
+    fn fire_due(&mut self, now: Time, cx: &Context<'_, N::Event>) -> Result<()> {
+        for _ in 0..FIRINGS_IN_A_TURN {
+            if !self.game.clocks.any_due() {
+                break;
+            }
+            let clock = self.game.clocks.choose_due(&self.game.tables, cx);
+            self.fire(clock, None, now, cx)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn run_out(&mut self, clock: u32) {
+        let Game { clocks, tables, .. } = &mut self.game;
+        if tables.rows[clocks.all[clock].transition as usize].is_triggered {
+            self.expiring.push((clock, clocks.all[clock].stamp));
+        } else {
+            clocks.make_due(clock, tables);
+        }
+    }
+
+    /// Takes in what has run out or arrived, so that it all competes whichever came to the net first.
+    fn catch_up(&mut self, now: Time, cx: &Context<'_, N::Event>) -> Result<()> {
+        while let Some(clock) = self.game.clocks.pop(now) {
+            self.run_out(clock);
+        }
+        if !self.arrivals.is_empty() {
+            for arrival in self.arrivals.drain(..) {
+                self.game.deposit(arrival, now)?;
+                self.outside.report_tokens(arrival.place, &self.game, cx);
+            }
+            self.game.settle(&mut self.code, &mut self.outside, now, cx)?;
+        }
+        Ok(())
+    }
+
+    /// Fires what is due, and arranges the next turn.
+    #[inline]
+    fn end_turn(&mut self, now: Time, cx: &Context<'_, N::Event>) -> Result<()> {
+        self.fire_due(now, cx)?;
+        let next = if self.game.clocks.any_due() { Some(now) } else { self.game.clocks.next_time() };
+        if next != self.alarm.map(|alarm| alarm.0) {
+            if let Some((_, timer)) = self.alarm {
+                cx.cancel(timer);
+            }
+            self.alarm = next.map(|time| (time, cx.set_alarm_at(time, 0)));
+        }
+        if !(self.game.guarded.is_empty() && self.expiring.is_empty()) {
+            cx.request_check();
+        }
+        Ok(())
+    }
+
+    /// The clock of the transition that a message fires: its oldest that is inside its interval.
+    fn take_offer(&mut self, event: &N::Event, now: Time, cx: &Context<'_, N::Event>) -> Option<u32> {
+        let Self { code, game: Game { clocks, tables, tokens, .. }, triggered, offers, .. } = self;
+        offers.clear();
+        for &transition in triggered.iter() {
+            let interval = if let Timing::Within(interval) = tables.rows[transition as usize].timing {
+                interval
+            } else {
+                Interval::ANY
+            };
+            let is_open = |&clock: &u32| {
+                let at = |time: &Time| cx.instant(clocks.all[clock].since + time);
+                clocks.all[clock].stage != Stage::Violated
+                    && (interval.start_bound().map(at), interval.end_bound().map(at)).contains(&now)
+            };
+            let clock = clocks.of(transition).filter(is_open).last();
+            offers.extend(clock.filter(|_| code.__matches(transition, event, &NetContext::new(cx, tokens))));
+        }
+        let transition = |clock: u32| clocks.all[clock].transition;
+        let rank = |clock: u32| tables.rows[transition(clock) as usize].rank;
+        let top = offers.iter().map(|&clock| rank(clock)).max()?;
+        offers.retain(|&clock| rank(clock) == top);
+        Some(clocks.choose(
+            offers,
+            |rival| offers.iter().any(|&clock| transition(clock) == rival),
+            tables,
+            cx,
+        ))
+    }
+}
+
+impl<N: PetriNet> Actor for Running<N> {
+    type Message = N::Event;
+
+    fn start(&mut self, cx: &mut Context<N::Event>) -> Result<()> {
+        self.game.begin(cx.now());
+        self.game.settle(&mut self.code, &mut self.outside, cx.now(), cx)?;
+        // The first firings wait until every actor has started.
+        cx.request_round_end();
+        Ok(())
+    }
+
+    fn handle(&mut self, event: N::Event, cx: &mut Context<N::Event>) -> Result<()> {
+        let now = cx.now();
+        self.catch_up(now, cx)?;
+        // A message that finds its transition ready goes before what is due. Else that may yet enable it.
+        let mut offer = self.take_offer(&event, now, cx);
+        if offer.is_none() && self.game.clocks.any_due() {
+            self.fire_due(now, cx)?;
+            offer = self.take_offer(&event, now, cx);
+        }
+        match offer {
+            Some(clock) => self.fire(clock, Some(event), now, cx)?,
+            None => self.outside.ignore(cx),
+        }
+        self.end_turn(now, cx)
+    }
+
+    fn alarm(&mut self, _: u32, cx: &mut Context<N::Event>) -> Result<()> {
+        let now = cx.now();
+        self.alarm = None;
+        self.catch_up(now, cx)?;
+        self.end_turn(now, cx)
+    }
+
+    fn round_end(&mut self, cx: &mut Context<N::Event>) -> Result<()> {
+        let now = cx.now();
+        self.catch_up(now, cx)?;
+        self.end_turn(now, cx)
+    }
+
+    fn check(&mut self, cx: &mut Context<N::Event>) -> Result<bool> {
+        // Reading the clock through `cx` would have the guards tried again at every instant.
+        let now = cx.untracked(|cx| cx.now());
+        let mut has_acted = self.game.settle(&mut self.code, &mut self.outside, now, cx)?;
+        if !has_acted {
+            for (id, stamp) in self.expiring.drain(..) {
+                let clock = &mut self.game.clocks.all[id];
+                if (clock.stamp, clock.stage) == (stamp, Stage::Open) {
+                    clock.stage = Stage::Violated;
+                    self.outside.violate(clock.transition, cx);
+                    has_acted = true;
+                }
+            }
+        }
+        if has_acted { self.end_turn(now, cx).map(|()| true) } else { Ok(false) }
+    }
+
+    fn leave(&mut self, cx: &mut Context<N::Event>) -> Result<()> {
+        self.alarm.inspect(|alarm| _ = cx.cancel(alarm.1));
+        self.outside.remove_ports(cx);
+        Ok(())
+    }
+}
