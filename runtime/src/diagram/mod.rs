@@ -127,7 +127,7 @@ impl Node {
         self
     }
 
-    /// Adds small text under the name. A note of more than three lines is shortened.
+    /// Adds small text under the name. A note of more than eight lines is shortened.
     pub fn note(mut self, note: impl Into<String>) -> Self {
         self.notes.push(note.into());
         self
@@ -189,7 +189,7 @@ impl Edge {
         self
     }
 
-    /// Sets fainter text under the label, such as an action. More than three lines are shortened.
+    /// Sets fainter text under the label, such as an action. More than eight lines are shortened.
     pub fn detail(mut self, detail: impl Into<String>) -> Self {
         self.detail = detail.into();
         self

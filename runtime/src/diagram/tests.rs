@@ -227,6 +227,14 @@ fn keys_heat_and_tokens_can_be_found_by_a_script() {
 }
 
 #[test]
+fn a_wrapped_note_hangs_under_its_first_line() {
+    let node = Node::new(Shape::State, "A").note("self.count += 1; ".repeat(7)).note("exit");
+    let lines = text::Block::of_node(&node, &[]).small;
+    let hanging: Vec<_> = lines.iter().map(|line| line.starts_with('\u{A0}')).collect();
+    assert_eq!(hanging, [false, true, true, false]);
+}
+
+#[test]
 fn a_long_action_is_shortened_and_kept_in_a_title() {
     let mut diagram = Diagram::new("long");
     let (state, action) = (diagram.add(Node::new(Shape::State, "A")), "self.count += 1; ".repeat(40));

@@ -8,7 +8,9 @@ pub(super) const SMALL: Font = Font { size: 11, line: 14, bold: false };
 const LABEL_WIDTH: i64 = 160;
 const NODE_WIDTH: i64 = 220;
 /// Notes and details are shortened to this many lines.
-const MOST_LINES: usize = 3;
+const MOST_LINES: usize = 8;
+/// Starts the later lines of a node's note, so that they do not read as new notes. No format collapses it.
+const HANGING: &str = "\u{A0}\u{A0}\u{A0}";
 
 /// The advances of Helvetica and its metric twins from space to tilde, in hundredths of the font size.
 const ADVANCES: [u8; 95] = [
@@ -30,6 +32,7 @@ impl Font {
     fn advance(self, c: char) -> i64 {
         let regular = match c {
             ' '..='~' => i64::from(ADVANCES[c as usize - 32]),
+            '\u{A0}' => i64::from(ADVANCES[0]),
             ..'\u{1100}' => 72,
             '\u{1F000}'.. => 130,
             _ => 100,
@@ -85,14 +88,20 @@ pub(super) struct Block {
 
 impl Block {
     pub fn of_node(node: &Node, more_notes: &[String]) -> Self {
-        Self::new(&node.name, NAME, node.notes.iter().chain(more_notes), NODE_WIDTH)
+        Self::new(&node.name, NAME, node.notes.iter().chain(more_notes), NODE_WIDTH, HANGING)
     }
 
     pub fn of_edge(edge: &Edge) -> Self {
-        Self::new(&edge.label, SMALL, [&edge.detail].into_iter(), LABEL_WIDTH)
+        Self::new(&edge.label, SMALL, [&edge.detail].into_iter(), LABEL_WIDTH, "")
     }
 
-    fn new<'a>(main: &str, font: Font, notes: impl Iterator<Item = &'a String> + Clone, width: i64) -> Self {
+    fn new<'a>(
+        main: &str,
+        font: Font,
+        notes: impl Iterator<Item = &'a String> + Clone,
+        width: i64,
+        indent: &str,
+    ) -> Self {
         let mut small = Vec::new();
         let mut shortened = false;
         for note in notes.clone() {
@@ -102,6 +111,7 @@ impl Block {
                 lines[MOST_LINES - 1].push('…');
                 shortened = true;
             }
+            lines.iter_mut().skip(1).for_each(|line| line.insert_str(0, indent));
             small.append(&mut lines);
         }
         let whole = shortened.then(|| notes.fold(main.to_owned(), |whole, note| whole + "\n" + note));
