@@ -204,6 +204,9 @@ impl Svg {
         };
         for line in lines {
             top += font.line;
+            // Some renderers drop leading spaces of every kind.
+            let (indent, line) = line.split_at(line.len() - line.trim_start().len());
+            let x = x + if anchor == "start" { font.width(indent) } else { 0 };
             let (y, ink) = (top - 3, paint(&[("fill", ink)]));
             put!(
                 self.out,

@@ -9,7 +9,7 @@ const LABEL_WIDTH: i64 = 160;
 const NODE_WIDTH: i64 = 220;
 /// Notes and details are shortened to this many lines.
 const MOST_LINES: usize = 8;
-/// Starts the later lines of a node's note, so that they do not read as new notes. No format collapses it.
+/// Starts the later lines of a node's note, so that they do not read as new notes.
 const HANGING: &str = "\u{A0}\u{A0}\u{A0}";
 
 /// The advances of Helvetica and its metric twins from space to tilde, in hundredths of the font size.
