@@ -1,6 +1,7 @@
 //! The integration tests, a module for each behaviour.
 
 mod cases;
+mod devs;
 mod experiment;
 mod kernel;
 mod petri;

@@ -110,6 +110,10 @@ fn now<E>(cx: &Context<E>) -> Result<Duration> {
 impl<C: Chart + 'static, E: 'static, O: 'static, Io: 'static> Actor for Hosted<C, E, O, Io> {
     type Message = E;
 
+    fn __role(&self) -> crate::kernel::Role {
+        crate::kernel::Role::Component(crate::kernel::short_type_name::<C>())
+    }
+
     fn start(&mut self, cx: &mut Context<E>) -> Result<()> {
         // A chart that has started, or was restored from a snapshot, goes on from where it is.
         let active = self.chart.configuration();

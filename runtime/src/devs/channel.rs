@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::board::{Board, Hop, Mail, NONE, Route, Target};
 use super::coordinator::{Clear, Hub};
 use super::{Bags, Out, Outs};
-use crate::kernel::{Actor, Addr, Context, Kernel, Model, Output, Result};
+use crate::kernel::{Actor, Addr, Context, Kernel, Model, Output, Result, Role};
 
 /// Flattening stops here. Only couplings that fan out and in again, level after level, come near it.
 const MOST_HOPS: usize = 1 << 26;
@@ -152,6 +152,10 @@ impl<T: Clone + 'static> Actor for Inbox<T> {
         hub.board.borrow_mut().deliver(Route { target: self.target, hop: NONE, order: u64::MAX }, values);
         hub.request_step(cx);
         Ok(())
+    }
+
+    fn __role(&self) -> Role {
+        Role::Port
     }
 }
 

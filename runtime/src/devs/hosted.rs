@@ -12,7 +12,7 @@ use super::coordinator::{Hub, Kind};
 use super::wiring::Wiring;
 use super::{Atomic, AtomicContext, Phase};
 use crate::Time;
-use crate::kernel::{Actor, ActorId, Component, Context, Handle, Kernel, Model, Result, Shares};
+use crate::kernel::{Actor, ActorId, Component, Context, Handle, Kernel, Model, Result, Role, Shares};
 
 /// An atomic in a model, as [`Machine::actor`](crate::Machine::actor) and
 /// [`Kernel::inspect`] show it. It dereferences to the user's type.
@@ -150,6 +150,10 @@ impl<A: Atomic> Actor for Hosted<A> {
         atomics.hub.leaving.borrow_mut().push(*slot);
         atomics.hub.request_step(cx);
         Ok(())
+    }
+
+    fn __role(&self) -> Role {
+        Role::Component(A::Phase::TABLE.name)
     }
 }
 

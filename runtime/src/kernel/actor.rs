@@ -75,6 +75,24 @@ pub trait Actor: Sized + 'static {
     fn check(&mut self, cx: &mut Context<Self::Message>) -> Result<bool> {
         Ok(false)
     }
+
+    #[doc(hidden)]
+    fn __role(&self) -> Role {
+        Role::Component(super::short_type_name::<Self>())
+    }
+}
+
+/// What an actor is in a coupling diagram.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub enum Role {
+    /// A box, with the name of the type that the user knows it by.
+    Component(&'static str),
+    Port,
+    Adapter {
+        to: ActorId,
+        is_delayed: bool,
+    },
 }
 
 /// What [`Model::add`] takes: an [`Actor`], or a model of some formalism that knows how to join.

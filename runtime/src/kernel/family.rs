@@ -8,7 +8,7 @@ use super::lane::{Lane, Letter, Receiver};
 use super::names::{Name, short_type_name};
 use super::observe::Happening;
 use super::store::Arena;
-use super::{Actor, ActorId, Context, Kernel, Result, RunErrorKind, Timer};
+use super::{Actor, ActorId, Context, Kernel, Result, Role, RunErrorKind, Timer};
 use crate::random::Seed;
 use crate::time::{Key, NEVER};
 
@@ -83,6 +83,7 @@ pub(super) enum Hook {
 pub(super) trait AnyFamily: Any {
     fn type_name(&self) -> &'static str;
     fn member(&self, index: u32) -> &Member;
+    fn role(&self, index: u32) -> Role;
     fn present(&self, home: u32) -> Vec<ActorId>;
     /// Moves the clock to `key` and delivers the letter, unless it was cancelled or its actor has retired.
     fn deliver(&self, slot: u32, key: Key, kernel: &Kernel) -> bool;
@@ -172,6 +173,11 @@ impl<A: Actor> AnyFamily for Family<A> {
 
     fn member(&self, index: u32) -> &Member {
         &self.seats.make(index).member
+    }
+
+    fn role(&self, index: u32) -> Role {
+        let actor = self.seats.make(index).actor.try_borrow().ok();
+        actor.and_then(|actor| actor.as_ref().map(A::__role)).unwrap_or(Role::Component(self.type_name()))
     }
 
     fn present(&self, home: u32) -> Vec<ActorId> {

@@ -15,6 +15,7 @@ pub(crate) mod agenda;
 mod array;
 mod behalf;
 mod conditions;
+mod couplings;
 mod delay;
 mod engine;
 mod error;
@@ -39,6 +40,8 @@ use std::rc::{Rc, Weak};
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
+#[doc(hidden)]
+pub use actor::Role;
 pub use actor::{Actor, Component, Context};
 pub(crate) use address::plain_data;
 pub use address::{ActorId, Addr, Address, Handle};

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
 /// An index into [`Names`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Name(u32);
 
 /// What a name is unique among.
@@ -83,12 +83,18 @@ impl Names {
         self.parts[name.0 as usize].hash
     }
 
+    /// The scope of a name other than the root, and its last part.
+    pub(super) fn split(&self, name: Name) -> (Name, &str) {
+        let part = &self.parts[name.0 as usize];
+        (part.parent, &self.buffer[self.parts[name.0 as usize - 1].end..part.end])
+    }
+
     pub(super) fn full(&self, mut name: Name) -> String {
         let mut texts = Vec::new();
         while name != Name::default() {
-            let part = &self.parts[name.0 as usize];
-            texts.push(&self.buffer[self.parts[name.0 as usize - 1].end..part.end]);
-            name = part.parent;
+            let (scope, text) = self.split(name);
+            texts.push(text);
+            name = scope;
         }
         texts.reverse();
         texts.join(".")

@@ -230,10 +230,12 @@ impl Kernel {
         family.vacate(id.index);
     }
 
+    pub(super) fn everyone(&self) -> Vec<ActorId> {
+        self.population.records().flat_map(|record| record.family.present(self.home)).collect()
+    }
+
     pub(super) fn finish_all(&self) {
-        let present: Vec<_> =
-            self.population.records().flat_map(|record| record.family.present(self.home)).collect();
-        for id in present.into_iter().take_while(|_| self.fault.get().is_none()) {
+        for id in self.everyone().into_iter().take_while(|_| self.fault.get().is_none()) {
             self.family(id.family).call(id, Hook::Finish, self);
         }
     }

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
 use super::{
-    Actor, ActorId, Addr, Address, Array, Context, Delay, Handle, Kernel, Model, Result, RunErrorKind,
+    Actor, ActorId, Addr, Address, Array, Context, Delay, Handle, Kernel, Model, Result, Role, RunErrorKind,
     plain_data,
 };
 use crate::Time;
@@ -118,6 +118,10 @@ impl Wiring {
         read(found.map_or(&[], Vec::as_slice))
     }
 
+    pub(super) fn targets(&self, from: ActorId) -> Vec<ActorId> {
+        self.read(from, |links| links.iter().map(|link| link.to).collect())
+    }
+
     /// A seat's next tenant must not inherit the links of a port that was removed.
     pub(super) fn forget(&self, from: ActorId) {
         if self.read(from, |links| !links.is_empty()) {
@@ -141,10 +145,14 @@ impl<T: Clone + 'static> Actor for Relay<T> {
         });
         Ok(())
     }
+
+    fn __role(&self) -> Role {
+        Role::Port
+    }
 }
 
 /// The actor behind [`Model::adapt`] and [`Model::delayed`].
-struct Adapter<M>(Pass<M>);
+struct Adapter<M>(Pass<M>, Role);
 
 type Pass<M> = Box<dyn FnMut(M, &Kernel)>;
 
@@ -154,6 +162,10 @@ impl<M: 'static> Actor for Adapter<M> {
     fn handle(&mut self, message: M, cx: &mut Context<M>) -> Result<()> {
         (self.0)(message, cx);
         Ok(())
+    }
+
+    fn __role(&self) -> Role {
+        self.1
     }
 }
 
@@ -232,7 +244,8 @@ impl Model {
         mut convert: impl FnMut(M) -> A::Message + 'static,
     ) -> Addr<M> {
         let to = to.addr();
-        let adapter = Adapter(Box::new(move |message, cx| cx.forward(to, convert(message))));
+        let role = Role::Adapter { to: to.0, is_delayed: false };
+        let adapter = Adapter(Box::new(move |message, cx| cx.forward(to, convert(message))), role);
         // It never draws, and only hands its receiver's seed on to a delayed address in front of it.
         let adapter = self.kernel.add_unnamed(self.scope, self.seed_of(to.0), adapter);
         self.link(adapter.0, to.0);
@@ -247,7 +260,8 @@ impl Model {
         };
         // A random delay takes its stream from the receiver, so that other wiring does not disturb it.
         let seed = self.kernel.plumbing_seed(self.seed_of(to.0));
-        self.kernel.add_unnamed(self.scope, seed, Adapter(Box::new(pass))).addr()
+        let role = Role::Adapter { to: to.0, is_delayed: true };
+        self.kernel.add_unnamed(self.scope, seed, Adapter(Box::new(pass), role)).addr()
     }
 
     fn seed_of(&self, id: ActorId) -> Seed {

@@ -1,0 +1,3 @@
+//! Parallel DEVS.
+
+mod diagrams;
