@@ -47,7 +47,8 @@ fn a_deadlock_is_shown_by_its_shortest_sequence() {
 
     assert_eq!(
         net.analysis().deadlock_free().to_string(),
-        "fails: the net can deadlock\n  1. left_takes (lock)\n  2. right_takes (lock)\n  marking: left_holds + right_holds"
+        "fails: the net can deadlock\n  1. left_takes (lock)\n  2. right_takes (lock)\n  \
+         marking: left_holds + right_holds"
     );
     assert!(
         witness(net.analysis().live()).to_string().starts_with("`left_ends` can never fire\n  at the start")
@@ -122,6 +123,22 @@ fn a_message_comes_but_may_be_late() {
 }
 
 #[test]
+fn an_unknown_delay_keeps_a_net_live_unless_it_decides_a_conflict() {
+    let mut net = Net::builder("pair");
+    for name in ["left", "right"] {
+        let place = net.place(name, 1);
+        net.transition(name).takes(place).gives(place).timing(Timing::After);
+    }
+    net.clone().build().unwrap().analysis().live().assert_holds();
+
+    let left = Place::from_index(0);
+    net.transition("time_out").takes(left).gives(left).within(9.0..=9.0);
+    let net = net.build().unwrap();
+    net.analysis().deadlock_free().assert_holds();
+    assert_unknown(net.analysis().live(), "`left` has a delay of unknown length");
+}
+
+#[test]
 fn input_places_are_fed_without_limit() {
     let mut net = Net::builder("shop");
     let orders = net.input_place("orders", 0);
@@ -180,7 +197,8 @@ proptest! {
     fn verdicts_agree_with_the_class_graph(net in time_nets()) {
         let graph = net.analysis().classes().unwrap();
         prop_assert!(net.analysis().bounded().holds());
-        prop_assert_eq!(net.analysis().deadlock_free(), graph.deadlock().map_or(Verdict::Holds, Verdict::Fails));
+        let deadlock = graph.deadlock().map_or(Verdict::Holds, Verdict::Fails);
+        prop_assert_eq!(net.analysis().deadlock_free(), deadlock);
         prop_assert_eq!(net.analysis().live().holds(), graph.liveness().iter().all(|it| *it == Liveness::Live));
     }
 
@@ -191,7 +209,7 @@ proptest! {
         let net = net.build().unwrap();
         if let Verdict::Fails(growth) = net.analysis().limit(300).bounded() {
             let text = growth.to_string();
-            let first: usize = text.split("from number ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
+            let first: usize = text.split(' ').find_map(|word| word.parse().ok()).unwrap();
             let repeated = growth.sequence()[first - 1..].repeat(10);
             prop_assert_eq!(net.analysis().follow([growth.sequence(), &repeated].concat()), Ok(()));
         }

@@ -1,7 +1,7 @@
 //! State classes: a marking with the domain of its enabled transitions' clocks.
 
 use super::AnalysisError;
-use super::clocks::{self, Clock};
+use super::clocks::{self, Clock, Gravity};
 use super::domain::{Bound, Domain, NOW, Origin};
 use super::search::{Space, Steps, Stop};
 use crate::petri::{ArcKind, MAX_TOKENS, Net, Timing, Transition};
@@ -45,24 +45,44 @@ impl<'net> Classes<'net> {
     /// Whether its being enabled can change what other transitions do.
     pub(super) fn constrains_others(&self, transition: Transition) -> bool {
         let clock = self.clock(transition);
-        self.has_priorities || clock.start.is_some() || clock.loosened.is_some()
+        self.has_priorities
+            || clock.start.is_some()
+            || clock.loosened.is_some_and(|it| it.gravity > Gravity::Delay)
     }
 
     /// Whether some step could be in [doubt](Self::doubt), or could stall.
     pub(super) fn is_uncertain(&self) -> bool {
-        self.has_priorities
-            || self.clocks.iter().any(|clock| clock.loosened.is_some() || clock.may_stall.is_some())
+        let is_noted = |clock: &Clock| clock.loosened.is_some() || clock.may_stall.is_some();
+        self.has_priorities || self.clocks.iter().any(is_noted)
     }
 
-    /// Why the net may be unable to take this step of the graph.
-    pub(super) fn doubt(&self, class: &Class, fired: Transition) -> Option<String> {
+    /// Whether loosened timing can only reorder firings, and never decides which transition gets a token.
+    /// That is so if rivals always have exact timing and the same needs, and so are enabled together.
+    pub(super) fn races_decide_nothing(&self) -> bool {
+        let mut first_users = vec![None; self.net.places.len()];
+        self.net.transitions().all(|transition| {
+            let info = &self.net[transition];
+            let is_fair_rival = |rival: Transition| {
+                let is_exact = |it| self.clock(it).loosened.is_none() && !self.clock(it).is_optional;
+                let has_same_needs =
+                    info.inputs() == self.net[rival].inputs() && info.reads() == self.net[rival].reads();
+                rival == transition || (has_same_needs && is_exact(transition) && is_exact(rival))
+            };
+            let mut needs = info.inputs().iter().chain(info.reads());
+            info.inhibitors().is_empty()
+                && needs.all(|arc| is_fair_rival(*first_users[arc.place.index()].get_or_insert(transition)))
+        })
+    }
+
+    /// Why the net may be unable to take this step of the graph, if a reason is at least so grave.
+    pub(super) fn doubt(&self, class: &Class, fired: Transition, least: Gravity) -> Option<String> {
+        let least = if class.enabled.len() > 1 { least } else { Gravity::Firing };
         let is_drawn = |transition: Transition| {
             matches!(self.net[transition].timing, Timing::Exponential { .. } | Timing::After)
         };
         class.enabled.iter().find_map(|&(other, clock)| {
             let name = &self.net[other].name;
-            let loosened = self.clock(other).loosened;
-            if let Some(loosened) = loosened.filter(|it| class.enabled.len() > 1 || !it.only_in_a_race) {
+            if let Some(loosened) = self.clock(other).loosened.filter(|it| it.gravity >= least) {
                 return Some(format!("`{name}` {}", loosened.reason));
             }
             let may_win_tie = self.has_priorities

@@ -22,8 +22,18 @@ pub(super) struct Clock {
 #[derive(Clone, Copy)]
 pub(super) struct Loosened {
     pub(super) reason: &'static str,
-    /// Whether only the order of firings is in doubt, so that nothing is while it alone is enabled.
-    pub(super) only_in_a_race: bool,
+    pub(super) gravity: Gravity,
+}
+
+/// What a loosening leaves in doubt, from the least.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Gravity {
+    /// The order of firings, which depends on the user's code. A witness may assume any.
+    Delay,
+    /// The order of firings, which depends on the net.
+    Order,
+    /// Whether the transition fires at all, even while it alone is enabled.
+    Firing,
 }
 
 const HAS_RULE: &str = "has a stream rule";
@@ -90,10 +100,13 @@ pub(super) fn of(net: &Net) -> Result<Vec<Clock>, AnalysisError> {
             (info.is_triggered && is_late, "needs a message that may miss its interval"),
             (may_be_violated, "may have an empty window"),
         ];
-        let loosened = match (inputs.doubt(net, transition), beyond_one_clock(info)) {
-            (Some(reason), _) => Some(Loosened { reason, only_in_a_race: false }),
-            (None, reason) => reason.map(|reason| Loosened { reason, only_in_a_race: !may_be_violated }),
-        };
+        let loosenings = [
+            (inputs.doubt(net, transition), Gravity::Firing),
+            (beyond_one_clock(info), if may_be_violated { Gravity::Firing } else { Gravity::Order }),
+            ((info.timing == Timing::After).then_some("has a delay of unknown length"), Gravity::Delay),
+        ];
+        let loosened =
+            loosenings.into_iter().find_map(|(reason, gravity)| Some(Loosened { reason: reason?, gravity }));
         let may_stall = stalls.into_iter().find_map(|(applies, reason)| applies.then_some(reason));
         Ok(Clock { start: start(info, is_optional, digits)?, is_optional, may_stall, loosened })
     };

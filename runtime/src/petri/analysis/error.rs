@@ -59,7 +59,8 @@ impl fmt::Display for AnalysisError {
             Self::TooMuchMemory { limit } => {
                 write!(
                     f,
-                    "stopped at the memory limit of {limit} bytes: the net is unbounded, or needs a higher limit"
+                    "stopped at the memory limit of {limit} bytes: the net is unbounded, or needs \
+                     a higher limit"
                 )
             }
             Self::Overflow { place } => {

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::classes::Classes;
+use super::clocks::Gravity;
 use super::growth::Growth;
 use super::search::Search;
 use super::{Analysis, AnalysisError, Marking, Witness, liveness};
@@ -19,7 +20,7 @@ pub(super) fn cannot_fire(net: &Net, transition: Transition, state: usize) -> St
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub enum Verdict {
-    /// It has, whatever guards and delays the user's code supplies.
+    /// It has, whatever guards and finite delays the user's code supplies.
     Holds,
     /// It has not, as this sequence shows under the [assumptions](Analysis).
     Fails(Witness),
@@ -149,7 +150,8 @@ impl Analysis<'_> {
 impl Search<'_, Classes<'_>> {
     /// A failure at this state, unless the net may be unable to reach it.
     fn fails(&self, state: usize, finding: String) -> Verdict {
-        let doubt = |(from, fired)| self.space.doubt(&self.space.class(self.store.get(from)), fired);
+        let doubt =
+            |(from, fired)| self.space.doubt(&self.space.class(self.store.get(from)), fired, Gravity::Order);
         let witness = self.witness(state, finding);
         match self.path(state).into_iter().find_map(doubt) {
             None => Verdict::Fails(witness),
@@ -167,11 +169,13 @@ impl Search<'_, Classes<'_>> {
         if !self.space.is_uncertain() {
             return Verdict::Holds;
         }
+        let least = if self.space.races_decide_nothing() { Gravity::Firing } else { Gravity::Delay };
         let mut reasons = vec![None; self.net.transitions.len()];
         let death = self.first_death(|state, fired| {
             let stall =
                 self.space.clock(fired).may_stall.map(|why| format!("`{}` {why}", self.net[fired].name));
-            let doubt = stall.or_else(|| self.space.doubt(&self.space.class(self.store.get(state)), fired));
+            let doubt =
+                stall.or_else(|| self.space.doubt(&self.space.class(self.store.get(state)), fired, least));
             doubt.map(|doubt| reasons[fired.index()] = Some(doubt)).is_none()
         });
         death.map_or(Verdict::Holds, |(_, transition)| {
