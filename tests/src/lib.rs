@@ -24,3 +24,7 @@ pages! {
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 mod readme {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../book/src/petri-analysis.md")]
+mod petri_analysis {}

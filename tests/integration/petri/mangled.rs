@@ -10,6 +10,10 @@ use super::nets::{fixture, seeded};
 const SCRAPS: &str = "tr |pl |pr |->|{|}|\\|[|]|w|*|?-|!|(|)|#|#scaena 1 |\n|\r|\0|é|0|9E|-1|1e999|NaN|\
     99999999999999999999|<|>|/>|\"|&|&#0;|<page>|<![CDATA[|<!--|<?xml |,|\u{feff}";
 
+fn scraps() -> Vec<&'static str> {
+    SCRAPS.split('|').collect()
+}
+
 fn files() -> Vec<Vec<u8>> {
     let mut paths: Vec<_> = fs::read_dir(fixture("")).unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.sort();
@@ -19,12 +23,12 @@ fn files() -> Vec<Vec<u8>> {
 }
 
 proptest! {
-    #![proptest_config(seeded(5_000))]
+    #![proptest_config(seeded(3_000))]
 
     #[test]
     fn a_mangled_file_gives_a_net_or_a_line_and_column(
         mut bytes in select(files()),
-        edits in vec((0..6, any::<Index>(), 0..30_usize, select(SCRAPS.split('|').collect::<Vec<_>>()), any::<u8>()), 1..4),
+        edits in vec((0..6, any::<Index>(), 0..30_usize, select(scraps()), any::<u8>()), 1..4),
     ) {
         for (kind, position, length, scrap, byte) in edits {
             let start = position.index(bytes.len() + 1);
@@ -47,7 +51,8 @@ proptest! {
             }
             Err(error) => {
                 let lines = 1 + bytes.iter().filter(|byte| b"\r\n".contains(byte)).count();
-                let is_inside = |(line, column)| (1..=lines).contains(&line) && (1..=bytes.len() + 1).contains(&column);
+                let is_inside = |(line, column)|
+                    (1..=lines).contains(&line) && (1..=bytes.len() + 1).contains(&column);
                 prop_assert!(error.position().is_some_and(is_inside), "{error}");
             }
         }

@@ -38,10 +38,13 @@ proptest! {
         prop_assert_eq!(graph.deadlock().map(|witness| witness.sequence().len()), dead().min());
         prop_assert_eq!(graph.bounds(), net.places().map(bound).collect::<Vec<_>>());
 
-        let futures: Vec<_> = seen.iter().map(|(tokens, &distance)| (reach(&net, tokens.clone()), distance)).collect();
+        let futures: Vec<_> =
+            seen.iter().map(|(tokens, &distance)| (reach(&net, tokens.clone()), distance)).collect();
         for (transition, liveness) in net.transitions().zip(graph.liveness()) {
-            let can_fire = |future: &BTreeMap<Vec<u64>, _>| future.keys().any(|it| is_enabled(&net[transition], it));
-            let death = futures.iter().filter(|(future, _)| !can_fire(future)).map(|&(_, distance)| distance).min();
+            let can_fire = |future: &BTreeMap<Vec<u64>, _>|
+                future.keys().any(|it| is_enabled(&net[transition], it));
+            let death =
+                futures.iter().filter(|(future, _)| !can_fire(future)).map(|&(_, distance)| distance).min();
             prop_assert_eq!(death, match liveness {
                 Liveness::Live => None,
                 Liveness::Mortal(witness) => Some(witness.sequence().len()),
@@ -105,7 +108,8 @@ fn an_unbounded_net_stops_at_either_limit() {
     let net = source(1);
     assert_eq!(
         net.analysis().limit(500).markings().unwrap_err().to_string(),
-        "stopped at the limit of 500 states: the net is unbounded, or needs a higher limit (`pile` had grown to 500)"
+        "stopped at the limit of 500 states: the net is unbounded, or needs a higher limit \
+         (`pile` had grown to 500)"
     );
     let error = net.analysis().memory_limit(10_000).classes().unwrap_err();
     assert!(matches!(error, AnalysisError::TooMuchMemory { limit: 10_000, .. }), "{error}");

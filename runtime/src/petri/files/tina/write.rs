@@ -60,8 +60,8 @@ fn interval(info: &TransitionInfo, decimals: usize) -> Result<String, FileError>
         Some(whole) => Ok(whole.to_string()),
         None if time.is_infinite() => Ok("w".into()),
         None => Err(FileError::new(format!(
-            "transition `{}`: a .net file needs whole bounds, and {interval} is too large once all are multiplied \
-             by 10^{decimals}; round the bounds, or write PNML",
+            "transition `{}`: a .net file needs whole bounds, and {interval} is too large once all are \
+             multiplied by 10^{decimals}; round the bounds, or write PNML",
             info.name
         ))),
     };
