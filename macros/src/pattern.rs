@@ -96,6 +96,10 @@ fn qualify(pattern: &Pat, path: &Path) -> TokenStream {
             quote!((#inner))
         }
         Pat::Ident(named) => match (&named.subpat, &named.ident, &named.by_ref, &named.mutability) {
+            // Clippy would ask for the `@ _` to go, which the user's pattern cannot do without.
+            (Some((_, inner)), name, by_ref, mutability) if matches!(**inner, Pat::Wild(_)) => {
+                quote!(#by_ref #mutability #name)
+            }
             (Some((_, inner)), name, by_ref, mutability) => {
                 let inner = qualify(inner, path);
                 quote!(#by_ref #mutability #name @ #inner)

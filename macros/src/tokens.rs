@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
 use quote::ToTokens;
-use syn::Lifetime;
+use syn::{Expr, Lifetime};
 
 /// How deep brackets may nest. Parsing recurses, and must not overflow the compiler's stack.
 const DEEPEST: usize = 200;
@@ -55,17 +55,23 @@ fn with_stream(group: &Group, stream: TokenStream) -> TokenTree {
 }
 
 /// Makes every `self` and `cx` resolve as at `site`, whichever `macro_rules!` each came through.
+/// Also keeps the precedence of its `expr` fragments, which the compiler forgets once they pass through here.
 pub(crate) fn bind_receivers(tokens: TokenStream, site: Span) -> TokenStream {
     rebound(&tokens, site).unwrap_or(tokens)
 }
 
 /// `None` if there is nothing to change. An untouched group keeps the spans of its two brackets.
 fn rebound(tokens: &TokenStream, site: Span) -> Option<TokenStream> {
-    let mut has_changed = false;
-    let rebind = |token| {
-        let new = match &token {
+    let (tokens, mut has_changed) = (Vec::from_iter(tokens.clone()), false);
+    let rebind = |(at, token): (usize, &TokenTree)| {
+        let new = match token {
             TokenTree::Ident(word) if word == "self" || word == "cx" => {
                 Some(Ident::new(&word.to_string(), word.span().resolved_at(site)).into())
+            }
+            TokenTree::Group(group) if needs_parentheses(group, &tokens[..at], &tokens[at + 1..]) => {
+                let mut new = Group::new(Delimiter::Parenthesis, bind_receivers(group.stream(), site));
+                new.set_span(Span::call_site().located_at(group.span()));
+                Some(new.into())
             }
             TokenTree::Group(group) => {
                 rebound(&group.stream(), site).map(|stream| with_stream(group, stream))
@@ -73,10 +79,34 @@ fn rebound(tokens: &TokenStream, site: Span) -> Option<TokenStream> {
             _ => None,
         };
         has_changed |= new.is_some();
-        new.unwrap_or(token)
+        new.unwrap_or_else(|| token.clone())
     };
-    let stream = tokens.clone().into_iter().map(rebind).collect();
+    let stream = tokens.iter().enumerate().map(rebind).collect();
     has_changed.then_some(stream)
+}
+
+/// Whether the group is a fragment such as `a + b`, with an operator beside it.
+fn needs_parentheses(group: &Group, before: &[TokenTree], after: &[TokenTree]) -> bool {
+    let is_operator = |token: Option<&TokenTree>, except: &str| match token {
+        Some(TokenTree::Punct(punct)) => !except.contains(punct.as_char()),
+        Some(TokenTree::Ident(word)) => word == "as" || word == "mut",
+        Some(TokenTree::Group(group)) => {
+            matches!(group.delimiter(), Delimiter::Parenthesis | Delimiter::Bracket)
+        }
+        _ => false,
+    };
+    let previous = before.last().filter(|token| !matches!(token, TokenTree::Group(_)));
+    group.delimiter() == Delimiter::None
+        && (is_operator(previous, ",;:") || is_operator(after.first(), ",;"))
+        && matches!(
+            syn::parse2(group.stream()),
+            Ok(Expr::Binary(_)
+                | Expr::Cast(_)
+                | Expr::Closure(_)
+                | Expr::Range(_)
+                | Expr::Reference(_)
+                | Expr::Unary(_))
+        )
 }
 
 /// Gives a name to each `'_` and each bare `&` of a type. Says whether there was any.
@@ -120,7 +150,7 @@ pub(crate) struct Mentions {
     pub(crate) calls: Vec<Ident>,
     /// Whether `cx` is used in any other way, so that anything may be done with it.
     pub(crate) passes_cx: bool,
-    /// Whether there is a `return` or a `?`.
+    /// Whether there is a `return`, a `?`, or a macro such as `bail!` that may hide one.
     pub(crate) may_leave: bool,
 }
 
@@ -155,7 +185,9 @@ impl Mentions {
                     _ => self.passes_cx = true,
                 },
                 TokenTree::Ident(word) => {
-                    self.may_leave |= word == "return";
+                    let calls_macro = matches!(&tokens[at + 1..], [TokenTree::Punct(bang), TokenTree::Group(_), ..]
+                        if bang.as_char() == '!');
+                    self.may_leave |= word == "return" || calls_macro;
                     self.words.insert(word.to_string());
                 }
                 TokenTree::Punct(punct) => self.may_leave |= punct.as_char() == '?',

@@ -8,6 +8,7 @@ use super::actor::{report, shares};
 use super::plain::{Call, Plain};
 use super::state::{Chart, Configuration, State};
 use super::table::Id;
+use crate::Time;
 use crate::kernel::{
     Actor, Addr, Address, Component, Context, Error, Handle, Measure, Model, Output, Result, Shares, Source,
     Timer,
@@ -29,6 +30,8 @@ pub struct Hosted<C, E, O = (), Io = ()> {
     /// The chart's calls, without its error type.
     call: Drive<C, E, O, Io>,
     clock: Duration,
+    /// What the chart's clock read at a time of the model.
+    origin: (Duration, Time),
     alarm: Option<(Duration, Timer)>,
 }
 
@@ -80,7 +83,10 @@ impl<C: Chart, E: 'static, O: 'static, Io> Hosted<C, E, O, Io> {
             if let Some((_, timer)) = self.alarm {
                 cx.cancel(timer);
             }
-            let wait = |due: Duration| (due.div_duration_f64(cx.unit()) - cx.now()).max(0.0);
+            let (reading, time) = self.origin;
+            let wait = |due: Duration| {
+                (due.saturating_sub(reading).div_duration_f64(cx.unit()) + time - cx.now()).max(0.0)
+            };
             self.alarm = deadline.map(|due| (due, cx.set_alarm(wait(due), 0)));
         }
         Ok(())
@@ -102,9 +108,11 @@ fn report_difference<S: State>(
     }
 }
 
-fn now<E>(cx: &Context<E>) -> Result<Duration> {
-    Duration::try_from_secs_f64(cx.now() * cx.unit().as_secs_f64())
-        .map_err(|_| "the model time is too large for a chart's clock".into())
+fn now<E>((reading, time): (Duration, Time), cx: &Context<E>) -> Result<Duration> {
+    let passed = Duration::try_from_secs_f64((cx.now() - time) * cx.unit().as_secs_f64()).ok();
+    passed
+        .and_then(|passed| reading.checked_add(passed))
+        .ok_or_else(|| "the model time is too large for a chart's clock".into())
 }
 
 impl<C: Chart + 'static, E: 'static, O: 'static, Io: 'static> Actor for Hosted<C, E, O, Io> {
@@ -115,14 +123,17 @@ impl<C: Chart + 'static, E: 'static, O: 'static, Io: 'static> Actor for Hosted<C
     }
 
     fn start(&mut self, cx: &mut Context<E>) -> Result<()> {
-        // A chart that has started, or was restored from a snapshot, goes on from where it is.
+        // A chart that has started, or was restored from a snapshot, goes on from where it and its clock are.
         let active = self.chart.configuration();
+        if !active.is_empty() || !self.clock.is_zero() {
+            self.origin = (self.clock, cx.now());
+        }
         report_difference(Configuration::EMPTY, active, cx);
-        self.turn(now(cx)?, active.is_empty().then_some(Call::Start), cx)
+        self.turn(now(self.origin, cx)?, active.is_empty().then_some(Call::Start), cx)
     }
 
     fn handle(&mut self, event: E, cx: &mut Context<E>) -> Result<()> {
-        self.turn(now(cx)?, Some(Call::Dispatch(event)), cx)
+        self.turn(now(self.origin, cx)?, Some(Call::Dispatch(event)), cx)
     }
 
     fn alarm(&mut self, _: u32, cx: &mut Context<E>) -> Result<()> {
@@ -171,7 +182,8 @@ where
             Err(error) => Err(error.split().map_or_else(Error::from, |own| format!("{own:?}").into())),
         };
         let (chart, io) = self;
-        model.install(handle, Hosted { chart, io, output, call, clock: Duration::ZERO, alarm: None });
+        let (clock, origin) = (chart.now(), (Duration::ZERO, 0.0));
+        model.install(handle, Hosted { chart, io, output, call, clock, origin, alarm: None });
         HostedHandle { handle, output }
     }
 }

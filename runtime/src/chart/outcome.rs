@@ -19,7 +19,7 @@ pub enum Outcome {
 
 /// Why a call on a chart failed. `F` is the type after `fails`.
 ///
-/// The chart is always left in a legal configuration, and can go on.
+/// The chart is left in a legal configuration and can go on, unless its choices alone form an endless loop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ChartError<F = Infallible> {

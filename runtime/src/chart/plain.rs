@@ -149,6 +149,11 @@ impl Clock {
     /// The clock of a new chart, and the stand-in for that of a chart which has none.
     pub const ZERO: Self = Self { now: Duration::ZERO, timers_started: 0 };
 
+    /// What it reads.
+    pub fn now(&self) -> Duration {
+        self.now
+    }
+
     pub(super) fn deadline(&mut self, length: Duration) -> Deadline {
         self.timers_started += 1;
         Deadline { due: self.now.saturating_add(length), order: self.timers_started }
@@ -193,4 +198,7 @@ pub trait Plain<E, O, Io: ?Sized, F>: Chart {
 
     /// When the next timer is due.
     fn deadline(&self) -> Option<Duration>;
+
+    /// What the chart's clock reads.
+    fn now(&self) -> Duration;
 }

@@ -50,9 +50,20 @@ pub enum Raised<E> {
     Done(Id),
 }
 
-/// An event that transitions in two regions both bind. The name shows in the error if it is not `Clone`.
+/// `Clone`, with an error that says why it is needed.
+#[diagnostic::on_unimplemented(
+    message = "two regions can both take the payload of one `{Self}`, so it must be `Clone`",
+    label = "another region binds this event too",
+    note = "derive `Clone` for `{Self}`, or use the payload in the action of one region only"
+)]
+pub trait SharedEvent: Clone {}
+
+#[diagnostic::do_not_recommend]
+impl<E: Clone> SharedEvent for E {}
+
+/// An event that transitions in two regions both bind.
 #[inline]
-pub fn share_between_regions<E: Clone>(event: &Option<E>) -> Option<E> {
+pub fn share_between_regions<E: SharedEvent>(event: &Option<E>) -> Option<E> {
     event.clone()
 }
 

@@ -6,6 +6,9 @@ use super::select::select;
 use super::state::{Configuration, Slots, State};
 use super::table::{Id, Kind, NONE, ROOT, Trigger};
 
+/// Steps past the limit that only branches may take, so that a chart which is stopped does not rest in a choice.
+const SPARE_BRANCHES: usize = 100;
+
 /// A chart and its `cx`, for the length of one call.
 pub struct Run<'r, C, H, F> {
     pub(super) chart: &'r mut C,
@@ -27,7 +30,7 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
     /// Each event that is already kept may take a step of its own.
     #[inline(always)]
     pub(super) fn allow_steps(&mut self) {
-        self.steps_left = MOST_STEPS + Queue(self.chart.deferred()).len();
+        self.steps_left = MOST_STEPS + SPARE_BRANCHES + Queue(self.chart.deferred()).len();
     }
 
     #[inline(always)]
@@ -116,7 +119,8 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
     /// Takes the transitions that need no event, and says whether there were any.
     pub(super) fn take_on(&mut self, cue: Cue<'_, H::Event>) -> bool {
         let selection = select(self.chart, self.cx, cue);
-        !selection.edges().is_empty() && self.count_step() && {
+        let spared = if matches!(cue, Cue::Branch) { 0 } else { SPARE_BRANCHES };
+        !selection.edges().is_empty() && self.count_step_sparing(spared) && {
             self.take(selection.edges(), &mut None);
             true
         }
@@ -145,13 +149,18 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
     /// Says whether the call may take another step.
     #[inline]
     pub(super) fn count_step(&mut self) -> bool {
-        let Some(left) = self.steps_left.checked_sub(1) else {
+        self.count_step_sparing(SPARE_BRANCHES)
+    }
+
+    #[inline]
+    fn count_step_sparing(&mut self, spared: usize) -> bool {
+        if self.steps_left <= spared {
             self.fail(ChartError::TooManySteps);
             self.cx.step_mut().raised.clear();
             self.has_moved = false;
             return false;
-        };
-        self.steps_left = left;
+        }
+        self.steps_left -= 1;
         true
     }
 

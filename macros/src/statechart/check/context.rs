@@ -1,8 +1,8 @@
-//! What only an `actor` can do, and what only a `chart` can.
+//! What only an `actor` can do, what only a `chart` can, and where `?` may stand.
 
-use proc_macro2::{Group, Span};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
-use syn::Lifetime;
+use syn::{Expr, Lifetime, parse_quote};
 
 use crate::errors::Errors;
 use crate::statechart::model::Chart;
@@ -13,6 +13,20 @@ const ACTOR_CALLS: [&str; 12] = [
     "send", "send_in", "send_at", "schedule", "every", "spawn", "retire", "stop", "state_of", "sample",
     "chance", "me",
 ];
+
+/// After these words a `?` may belong to something other than the chart.
+const OWN_SCOPES: [&str; 9] =
+    ["async", "enum", "fn", "impl", "macro_rules", "struct", "trait", "try", "type"];
+
+/// What a piece of the user's code is for.
+#[derive(Clone, Copy)]
+enum Role {
+    /// A block, or the length of a timer.
+    Action,
+    Guard,
+    /// The value of a `let` or a parameter.
+    Value,
+}
 
 /// Also removes what it refuses, so that the compiler does not refuse it a second time.
 pub(super) fn check(chart: &mut Chart, errors: &mut Errors) {
@@ -48,8 +62,11 @@ pub(super) fn check(chart: &mut Chart, errors: &mut Errors) {
         for pattern in node.defers.extract_if(.., |_| borrows) {
             errors.over(pattern, "an event that borrows cannot be kept past its call; defer an owned type");
         }
-        node.entries.retain(|block| is_allowed(header, &block.body, errors));
-        node.exits.retain(|block| is_allowed(header, &block.body, errors));
+        node.entries.retain(|block| is_allowed(header, Role::Action, &block.body, errors));
+        node.exits.retain(|block| is_allowed(header, Role::Action, &block.body, errors));
+        for value in node.variables.iter_mut().filter_map(|variable| variable.value.as_mut()) {
+            check_value(header, Role::Value, value, errors);
+        }
     }
     for edge in &mut chart.edges {
         let edge = &mut edge.written;
@@ -60,12 +77,63 @@ pub(super) fn check(chart: &mut Chart, errors: &mut Errors) {
             );
             edge.trigger = Trigger::Always;
         }
-        edge.guard.take_if(|guard| !is_allowed(header, guard, errors));
-        edge.block.take_if(|block: &mut Group| !is_allowed(header, block, errors));
+        edge.guard.take_if(|guard| !is_allowed(header, Role::Guard, guard, errors));
+        edge.block.take_if(|block| !is_allowed(header, Role::Action, block, errors));
+        match &mut edge.trigger {
+            Trigger::After(delay) | Trigger::Every(delay) => check_value(header, Role::Action, delay, errors),
+            Trigger::When(condition) => check_value(header, Role::Guard, condition, errors),
+            _ => {}
+        }
+        for argument in edge.targets.iter_mut().flat_map(|target| &mut target.arguments) {
+            check_value(header, Role::Value, argument, errors);
+        }
     }
 }
 
-fn is_allowed(header: &Header, code: impl ToTokens, errors: &mut Errors) -> bool {
+/// A value that is refused gives way to one of any type.
+fn check_value(header: &Header, role: Role, value: &mut Expr, errors: &mut Errors) {
+    if !is_allowed(header, role, &*value, errors) {
+        *value = parse_quote!(::core::option::Option::None.unwrap());
+    }
+}
+
+/// The first `?` that surely leaves this code, and not a closure, an item or a macro within it.
+fn question_mark(code: TokenStream) -> Option<Span> {
+    let mut follows_bang = false;
+    for token in code {
+        match &token {
+            TokenTree::Punct(punct) if punct.as_char() == '?' => return Some(punct.span()),
+            TokenTree::Group(group) if !follows_bang => {
+                if let Some(span) = question_mark(group.stream()) {
+                    return Some(span);
+                }
+            }
+            TokenTree::Punct(punct) if punct.as_char() == '|' => return None,
+            TokenTree::Ident(word) if OWN_SCOPES.iter().any(|keyword| word == keyword) => return None,
+            _ => {}
+        }
+        follows_bang = matches!(token, TokenTree::Punct(punct) if punct.as_char() == '!');
+    }
+    None
+}
+
+fn is_allowed(header: &Header, role: Role, code: impl ToTokens, errors: &mut Errors) -> bool {
+    let no_failing = match role {
+        Role::Action if header.is_actor || header.fails.is_some() => None,
+        Role::Action => Some("to use `?`, add `fails ErrorType` to the chart's header"),
+        Role::Guard => {
+            Some("a guard cannot fail, so it cannot use `?`; test the result, as with `is_ok_and`")
+        }
+        Role::Value => Some(
+            "a state's variable must get a value, so this cannot use `?`; test for the error in a guard, or give a default",
+        ),
+    };
+    if let Some((text, span)) =
+        no_failing.and_then(|text| Some((text, question_mark(code.to_token_stream())?)))
+    {
+        errors.at(span, text);
+        return false;
+    }
     let calls = if header.is_actor { Vec::new() } else { Mentions::of(code).calls };
     let refusals = calls.iter().filter_map(|call| {
         let text = match &*call.to_string() {

@@ -87,6 +87,10 @@ fn misplaced(chart: &Chart, id: Id) -> Option<String> {
 /// The state, or the region of it, that can never complete.
 fn unfinishable(chart: &Chart, id: Id) -> Option<Id> {
     if chart.nodes[id].kind == Kind::Parallel {
+        // A `final` here is reported as misplaced, and was meant to end the `parallel`.
+        if chart.regions(id).any(|region| chart.nodes[region].kind == Kind::Final) {
+            return None;
+        }
         return chart.regions(id).find_map(|region| unfinishable(chart, region));
     }
     let is_final = |id: Id| chart.nodes[id].kind == Kind::Final;

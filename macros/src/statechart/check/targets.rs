@@ -78,16 +78,19 @@ pub(super) fn check_parameters(chart: &Chart, reach: &Reach, is_sound: bool, err
         for (target, &end) in edge.targets.iter().zip(&edge.ends).filter(|_| !edge.is_implied) {
             let (name, wanted, given) =
                 (&target.name, chart.nodes[end].parameters().count(), target.arguments.len());
-            if wanted == 0 && given > 0 {
+            if wanted == 0 && !chart.is_whole {
+                // Its parameters may be among what could not be read.
+            } else if wanted == 0 && given > 0 {
                 errors.at(
                     name.span(),
                     format!("`{name}` has no parameters; declare them as `state {name}(name: Type)`"),
                 );
             } else if wanted != given {
                 let (needed, call) = (signature(chart, end), call(chart, end));
+                let given = if given == 0 { "none".to_owned() } else { given.to_string() };
                 errors.at(
                     name.span(),
-                    format!("`{name}` takes {needed}, but is given {given}; write `{call}`"),
+                    format!("`{name}` takes the {needed}, but is given {given}; write `{call}`"),
                 );
             }
         }

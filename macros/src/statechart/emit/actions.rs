@@ -2,7 +2,7 @@
 //!
 //! Each piece is the body of an arm, and leaves the first error in `result`.
 
-use proc_macro2::{Group, Span, TokenStream};
+use proc_macro2::{Group, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
@@ -22,13 +22,13 @@ impl Emitter<'_> {
     fn run(&self, block: &Group, levels: &TokenStream) -> TokenStream {
         let fault = &self.fault;
         match (Mentions::of(block).may_leave, self.is_fallible()) {
-            (false, _) => quote!(#levels let _: () = { #block; };),
+            // The `if` keeps what follows from being called dead code, should the block never end.
+            (false, _) => quote!(#levels let _: () = if true { #block; };),
             (true, false) => quote!(#levels let _: () = (|| { #block; })();),
             (true, true) => quote! {
                 #levels
                 let own = (|| -> ::core::result::Result<(), #fault> {
-                    #block;
-                    #[allow(unreachable_code)]
+                    if true { #block; }
                     ::core::result::Result::Ok(())
                 })();
                 result = result.and(own);
@@ -49,7 +49,7 @@ impl Emitter<'_> {
         let node = &self.chart.nodes[id];
         let lets = node.variables.iter().enumerate().filter_map(|(at, variable)| {
             let (value, kind, place) = (variable.value.as_ref()?, &variable.kind, self.place(id, at));
-            let value_code = infallible(value);
+            let value_code = infallible(value, kind);
             let code = lend(
                 &self.seen(id, at, &Mentions::of(value)),
                 |_| true,
@@ -78,7 +78,7 @@ impl Emitter<'_> {
             {
                 let (name, kind, place) =
                     (format_ident!("argument_{end}_{at}"), &parameter.kind, self.place(end, at));
-                let argument = infallible(argument);
+                let argument = infallible(argument, kind);
                 code.extend(quote!(let #name: #kind = #argument;));
                 stores.extend(quote!(#place = ::core::option::Option::Some(#name);));
             }
@@ -103,13 +103,12 @@ impl Emitter<'_> {
         let in_guard = Mentions::of(quote!(#guard; #weight));
         let used_by_guard = bindings.iter().filter(|name| in_guard.has(name));
         let payload = if self.shares_payload(edge, pattern) {
-            let event = syn::Ident::new("event", Span::call_site().located_at(pattern.span()));
-            let private = &self.private;
-            quote!(#private::share_between_regions(#event))
+            let (private, shared) = (&self.private, format_ident!("__event", span = pattern.span()));
+            quote!({ let #shared = &*event; #private::share_between_regions(#shared) })
         } else {
             quote!(event.take())
         };
-        let (code, pattern) = (lend(&seen, stays, &code), pattern.qualified(&chart.header.event));
+        let (code, pattern) = (lend(&seen, stays, &code), self.qualified(pattern));
         Some(
             quote!(if let ::core::option::Option::Some(#pattern) = #payload { #(let _ = &#used_by_guard;)* #code #stores }),
         )
@@ -150,7 +149,8 @@ impl Emitter<'_> {
             let measure = quote_spanned!(delay.span()=> #root::kernel::Delay::length(&(#delay), #cx));
             quote!(::core::result::Result::Ok(#measure))
         } else {
-            quote!({ let length: ::core::time::Duration = #delay; ::core::result::Result::Ok(length) })
+            let kind = quote_spanned!(delay.span()=> ::core::time::Duration);
+            quote!({ let length: #kind = #delay; ::core::result::Result::Ok(length) })
         };
         let mentions = Mentions::of(delay);
         if mentions.may_leave {
@@ -163,8 +163,8 @@ impl Emitter<'_> {
 }
 
 /// A variable must get its value whatever happens, so in a closure of its own a `?` does not compile.
-fn infallible(value: &syn::Expr) -> TokenStream {
-    if Mentions::of(value).may_leave { quote!((|| #value)()) } else { quote!(#value) }
+fn infallible(value: &syn::Expr, kind: &syn::Type) -> TokenStream {
+    if Mentions::of(value).may_leave { quote!((|| -> #kind { #value })()) } else { quote!(#value) }
 }
 
 fn action_mentions(edge: &Edge) -> Mentions {

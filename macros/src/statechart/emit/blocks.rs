@@ -1,8 +1,7 @@
 //! The chart's `Blocks` impl, and the trait on its data through which `self` in the user's code is the data.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
-use syn::Lifetime;
 
 use super::{Emitter, number};
 use crate::statechart::model::{Id, ROOT};
@@ -33,16 +32,16 @@ struct Method {
 
 impl Emitter<'_> {
     pub(super) fn context(&self) -> TokenStream {
-        let Self { root, state, event, output, io, .. } = self;
+        let Self { root, state, event, output, io, call, .. } = self;
         if self.chart.header.is_actor {
-            quote!(#root::chart::ActorContext<'call, #state, #event>)
+            quote!(#root::chart::ActorContext<#call, #state, #event>)
         } else {
-            quote!(#root::chart::ChartContext<'call, #state, #event, #output, #io>)
+            quote!(#root::chart::ChartContext<#call, #state, #event, #output, #io>)
         }
     }
 
     pub(super) fn blocks(&self, routes: Option<TokenStream>) -> TokenStream {
-        let Self { chart, private, own, data, event, fault, .. } = self;
+        let Self { chart, private, own, data, event, fault, call, .. } = self;
         // Written-out routes pass constant ids, so that all but one arm folds away.
         let inline = if routes.is_some() {
             quote!(#[cfg_attr(not(debug_assertions), inline(always))])
@@ -52,8 +51,7 @@ impl Emitter<'_> {
         let mut parts = Parts::default();
         self.add_methods(&inline, &mut parts);
         let Parts { declared, on_data, on_chart } = parts;
-        let lifetimes: Vec<_> =
-            [Lifetime::new("'call", Span::call_site())].into_iter().chain(self.lent.clone()).collect();
+        let lifetimes: Vec<_> = [call.clone()].into_iter().chain(self.lent.clone()).collect();
         let generics = self.generics(&lifetimes);
         let (parameters, _, bounds) = generics.split_for_impl();
         let (context, locals, fields, hook) = (self.context(), self.locals(), self.fields(), self.hook());
@@ -73,7 +71,7 @@ impl Emitter<'_> {
             impl #parameters __Code<#own, #context, #locals, #event, #fault> for #data #bounds { #on_data }
 
             #[allow(clippy::all, clippy::pedantic)]
-            impl #parameters #private::Blocks<'call, #context, #fault> for #own #bounds {
+            impl #parameters #private::Blocks<#call, #context, #fault> for #own #bounds {
                 const HAS_ALWAYS: bool = #has_always;
                 const HAS_CHOICES: bool = #has_choices;
                 const HAS_QUEUES: bool = #has_queues;

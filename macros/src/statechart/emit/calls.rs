@@ -193,6 +193,8 @@ impl Emitter<'_> {
                 }
 
                 fn deadline(&self) -> ::core::option::Option<::core::time::Duration> { self.next_deadline() }
+
+                fn now(&self) -> ::core::time::Duration { #clock.now() }
             }
         }
     }
@@ -266,13 +268,14 @@ impl Emitter<'_> {
         let [records, timers, clock, deferred] =
             ["records", "timers", "clock", "deferred"].map(|name| self.value(name));
         let locals = if self.chart.variable_count() > 0 { quote!(self.locals) } else { quote!(()) };
+        let any = super::fresh_lifetime(self.chart, "'any");
         // A bound with `for` is checked where the method is called, so a chart whose variables are not `Clone` compiles.
         quote! {
             /// All that the chart knows apart from its data, in a form that serde can store.
             #visibility fn snapshot(&self) -> #root::chart::Snapshot<#state, #kinds, #kept>
             where
-                for<'any> #kinds: ::core::clone::Clone,
-                for<'any> #kept: ::core::clone::Clone,
+                for<#any> #kinds: ::core::clone::Clone,
+                for<#any> #kept: ::core::clone::Clone,
             {
                 let deferred: &[::core::option::Option<#kept>] = &#deferred;
                 let locals = ::core::clone::Clone::clone(&#locals);

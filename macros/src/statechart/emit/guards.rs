@@ -7,6 +7,7 @@ use syn::spanned::Spanned;
 
 use super::variables::Seen;
 use super::{Emitter, number};
+use crate::pattern::Pattern;
 use crate::statechart::model::{Edge, Id};
 use crate::statechart::syntax::Trigger;
 use crate::text::text;
@@ -24,7 +25,8 @@ fn provided(condition: &Expr, inner: &TokenStream) -> TokenStream {
     if has_top_level(condition.to_token_stream(), "let") {
         quote!(if #condition { #inner })
     } else {
-        quote!(let holds: bool = #condition; if holds { #inner })
+        let kind = quote_spanned!(condition.span()=> bool);
+        quote!(let holds: #kind = #condition; if holds { #inner })
     }
 }
 
@@ -33,8 +35,8 @@ impl Emitter<'_> {
     pub(super) fn offers(&self, id: Id) -> Option<TokenStream> {
         let private = &self.private;
         let defers = self.chart.nodes[id].defers.iter().map(|pattern| {
-            let pattern = pattern.qualified(&self.chart.header.event);
-            quote!(if let #pattern = event { return #private::DEFER })
+            let test = self.on_match(pattern, &quote!(return #private::DEFER;));
+            quote!('test: { #test })
         });
         let cues: [(TokenStream, Selects, TokenStream); 5] = [
             (quote!(Event(event)), |trigger| matches!(trigger, Trigger::On(_)), defers.collect()),
@@ -86,23 +88,24 @@ impl Emitter<'_> {
         }
     }
 
+    /// Runs `inner` if the event matches, and moves nothing out of it.
+    fn on_match(&self, pattern: &Pattern, inner: &TokenStream) -> TokenStream {
+        let qualified = self.qualified(pattern);
+        if pattern.bindings().is_empty() {
+            quote!(if let #qualified = *event { #inner })
+        } else {
+            peek(&quote!(*event), &qualified, inner)
+        }
+    }
+
     /// Runs `enabled` if the edge's pattern matches and its conditions hold.
     fn test(&self, edge: &Edge, enabled: &TokenStream) -> TokenStream {
         let watched = if let Trigger::When(condition) = &edge.trigger { Some(condition) } else { None };
         let (guard, weight) = (&edge.guard, &edge.attributes.weight);
         let mut test =
             guard.iter().chain(watched).fold(enabled.clone(), |inner, condition| provided(condition, &inner));
-        let is_plain = guard.is_none() && watched.is_none() && weight.is_none();
         if let Some(pattern) = edge.trigger.pattern() {
-            let pattern = pattern.qualified(&self.chart.header.event);
-            test = if is_plain {
-                quote!(if let #pattern = event { #test })
-            } else {
-                peek(&quote!(*event), &pattern, &test)
-            };
-        }
-        if is_plain {
-            return test;
+            test = self.on_match(pattern, &test);
         }
         for Seen { name, place, .. } in
             self.seen(edge.source, usize::MAX, &Mentions::of(quote!(#watched; #guard; #weight)))

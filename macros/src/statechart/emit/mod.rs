@@ -14,6 +14,7 @@ use syn::{Generics, Lifetime, Type, TypeParamBound, parse_quote};
 
 use super::model::{Chart, Id, ROOT};
 use super::syntax::Trigger;
+use crate::pattern::Pattern;
 use crate::tokens::{Mentions, name_lifetimes};
 
 const QUEUE: usize = 16;
@@ -35,6 +36,8 @@ struct Emitter<'a> {
     fault: TokenStream,
     /// The names given to the lifetimes that last for one call.
     lent: Vec<Lifetime>,
+    /// The lifetime of `cx`.
+    call: Lifetime,
     receiver: Ident,
     cx: Ident,
     /// The edge of each timer.
@@ -54,9 +57,13 @@ pub(super) fn emit(chart: &Chart, root: &TokenTree, is_sound: bool) -> TokenStre
     let (states, tables, storage) = (emitter.states(), emitter.tables(), emitter.storage());
     let (blocks, calls) = (emitter.blocks(is_sound.then(|| emitter.routes()).flatten()), emitter.calls());
     let levels = &chart.nodes[ROOT].attributes.levels;
+    let alias = emitter.has_event_alias().then(|| {
+        let event = &emitter.event;
+        quote!(#[allow(dead_code)] type __Event = #event;)
+    });
     quote! {
         #states #tables #storage #calls
-        #levels const _: () = { #blocks };
+        #levels const _: () = { #alias #blocks };
     }
 }
 
@@ -68,7 +75,7 @@ impl<'a> Emitter<'a> {
     fn new(chart: &'a Chart, root: &'a TokenTree) -> Self {
         let (header, mut lent) = (&chart.header, Vec::new());
         let mut lend = |kind: Option<&Type>, name| {
-            let name = Lifetime::new(name, Span::call_site());
+            let name = fresh_lifetime(chart, name);
             let (tokens, is_lent) =
                 name_lifetimes(kind.map_or_else(|| quote!(()), with_object_lifetime), &name);
             lent.extend((is_lent && !lent.contains(&name)).then_some(name));
@@ -100,6 +107,7 @@ impl<'a> Emitter<'a> {
             io,
             fault,
             lent,
+            call: fresh_lifetime(chart, "'call"),
             receiver: Ident::new("self", Span::call_site().resolved_at(header.site)),
             cx: Ident::new("cx", Span::call_site().resolved_at(header.site)),
             records: (0..chart.nodes.len()).filter(|&id| chart.has_history(id)).collect(),
@@ -122,11 +130,35 @@ impl<'a> Emitter<'a> {
         generics
     }
 
+    /// Patterns go through an alias where they can, so that an unknown event type is one error and not one for each.
+    fn has_event_alias(&self) -> bool {
+        let header = &self.chart.header;
+        header.generics.params.is_empty()
+            && matches!(&header.event, Type::Path(named) if named.path.segments.iter().all(|one| one.arguments.is_none()))
+    }
+
+    fn qualified(&self, pattern: &Pattern) -> TokenStream {
+        if self.has_event_alias() {
+            pattern.qualified(&parse_quote!(__Event))
+        } else {
+            pattern.qualified(&self.chart.header.event)
+        }
+    }
+
     /// The lint levels of a node and the states around it, outermost first.
     fn levels(&self, id: Id) -> TokenStream {
         let outwards: Vec<_> = self.chart.ancestors(id).filter(|&outer| outer != ROOT).collect();
         outwards.iter().rev().map(|&outer| self.chart.nodes[outer].attributes.levels.clone()).collect()
     }
+}
+
+/// Lifetimes have no hygiene, so the name gains underscores until it is none of the chart's own.
+fn fresh_lifetime(chart: &Chart, name: &str) -> Lifetime {
+    let mut name = name.to_owned();
+    while chart.header.generics.lifetimes().any(|own| own.lifetime.to_string() == name) {
+        name.push('_');
+    }
+    Lifetime::new(&name, Span::call_site())
 }
 
 /// A lent `dyn Trait` may borrow, as it may in any `&mut dyn Trait` parameter.

@@ -28,6 +28,9 @@ pub(crate) enum Lint {
     Endless,
 }
 
+const LINTS: [(&str, Lint); 3] =
+    [("unreachable", Lint::Unreachable), ("shadowed", Lint::Shadowed), ("endless", Lint::Endless)];
+
 #[derive(Default)]
 pub(crate) struct Attributes {
     /// Doc comments and whatever else goes on the chart's struct or a state's variant.
@@ -108,12 +111,21 @@ impl Attributes {
     /// An `#[expect]` becomes an `#[allow]`, since the code that it covers is emitted in several places.
     fn allow(&mut self, attribute: &Attribute) -> Result<()> {
         for lint in attribute.parse_args_with(Punctuated::<Meta, Token![,]>::parse_terminated)? {
-            match &*text(lint.path()) {
-                "unreachable" => self.waived.push(Lint::Unreachable),
-                "shadowed" => self.waived.push(Lint::Shadowed),
-                "endless" => self.waived.push(Lint::Endless),
-                "reason" => {}
-                _ => self.levels.extend(quote!(#[allow(#lint)])),
+            let name = text(lint.path());
+            // The compiler's lints that look like these, such as `unreachable_code`, all have an underscore.
+            let meant = nearest(&name, LINTS.map(|own| own.0)).filter(|_| !name.contains('_'));
+            match LINTS.into_iter().find(|own| Some(own.0) == meant) {
+                Some((own, waived)) => {
+                    self.waived.push(waived);
+                    if name != own {
+                        return Err(Error::new(
+                            lint.span(),
+                            format!("unknown lint `{name}`; did you mean `{own}`?"),
+                        ));
+                    }
+                }
+                None if name == "reason" => {}
+                None => self.levels.extend(quote!(#[allow(#lint)])),
             }
         }
         Ok(())

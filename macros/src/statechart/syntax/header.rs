@@ -2,9 +2,9 @@
 
 use proc_macro2::{Ident, Span};
 use syn::parse::ParseStream;
-use syn::{Attribute, Error, Generics, Result, Type, Visibility, token};
+use syn::{Attribute, Error, Generics, Result, Type, Visibility, parse_quote, token};
 
-use crate::errors::nearest;
+use crate::errors::{Errors, nearest};
 
 pub(crate) struct Header {
     pub(crate) visibility: Visibility,
@@ -20,9 +20,13 @@ pub(crate) struct Header {
     pub(crate) fails: Option<Type>,
 }
 
-pub(super) fn parse(input: ParseStream) -> Result<(Vec<Attribute>, Header)> {
+/// Reading goes on past a mistyped word or a missing `on`, so that the chart can still be emitted.
+pub(super) fn parse(input: ParseStream, errors: &mut Errors) -> Result<(Vec<Attribute>, Header)> {
     let (attributes, visibility) = (input.call(Attribute::parse_outer)?, input.parse()?);
-    let keyword = word(input, &["chart", "actor"], "`chart` or `actor`")?;
+    // This is the site that `split_declaration` chose.
+    let exact = input.cursor().ident().filter(|(word, _)| word == "chart" || word == "actor");
+    let site = exact.map_or_else(Span::call_site, |(word, _)| word.span());
+    let keyword = word(input, &["chart", "actor"], "`chart` or `actor`", errors)?;
     let (name, mut generics): (_, Generics) = (input.parse()?, input.parse()?);
     let mut data = None;
     if input.peek(token::Paren) {
@@ -30,33 +34,38 @@ pub(super) fn parse(input: ParseStream) -> Result<(Vec<Attribute>, Header)> {
         syn::parenthesized!(content in input);
         data = Some(content.parse()?);
     }
-    word(input, &["on"], "`on` and the type of the events; write `on ()` if there are none")?;
-    let event = input.parse()?;
+    let on = word(input, &["on"], "`on` and the type of the events; write `on ()` if there are none", errors);
+    let event = if errors.keep(on).is_some() { input.parse()? } else { parse_quote!(()) };
     let (mut emits, mut with, mut fails) = (None, None, None);
     while !input.is_empty() && !input.peek(token::Where) {
-        let clause = word(input, &["emits", "with", "fails"], "`emits`, `with`, `fails`, `where` or `{`")?;
-        let place = match &*clause.to_string() {
+        let span = input.span();
+        let clause =
+            word(input, &["emits", "with", "fails"], "`emits`, `with`, `fails`, `where` or `{`", errors)?;
+        let place = match clause {
             "emits" => &mut emits,
             "with" => &mut with,
             _ => &mut fails,
         };
         if place.replace(input.parse()?).is_some() {
-            return Err(Error::new(clause.span(), format!("`{clause}` is given twice")));
+            errors.at(span, format!("`{clause}` is given twice"));
         }
     }
     generics.where_clause = input.parse()?;
-    let (site, is_actor) = (keyword.span(), keyword == "actor");
+    let is_actor = keyword == "actor";
     Ok((attributes, Header { visibility, site, is_actor, name, generics, data, event, emits, with, fails }))
 }
 
-fn word(input: ParseStream, allowed: &[&str], what: &str) -> Result<Ident> {
+fn word(
+    input: ParseStream,
+    allowed: &[&'static str],
+    what: &str,
+    errors: &mut Errors,
+) -> Result<&'static str> {
     let span = input.span();
-    match input.parse::<Ident>() {
-        Ok(word) if allowed.iter().any(|allowed| word == allowed) => Ok(word),
-        found => {
-            let near = found.ok().and_then(|word| nearest(&word.to_string(), allowed));
-            let text = near.map_or_else(|| format!("expected {what}"), |near| format!("expected `{near}`"));
-            Err(Error::new(span, text))
-        }
+    let found = input.fork().parse::<Ident>().map(|word| word.to_string()).unwrap_or_default();
+    let meant = nearest(&found, allowed).ok_or_else(|| Error::new(span, format!("expected {what}")))?;
+    if found != *meant {
+        errors.at(span, format!("unknown keyword `{found}`; did you mean `{meant}`?"));
     }
+    input.parse::<Ident>().map(|_| *meant)
 }

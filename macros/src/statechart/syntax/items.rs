@@ -1,6 +1,6 @@
 //! The items between a chart's braces. After a mistake, reading goes on at the next item.
 
-use proc_macro2::{Delimiter, Group, Ident, Span, TokenTree};
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Error, Expr, Result, Token};
@@ -42,6 +42,10 @@ struct Reader<'a> {
 
 fn starts_item(input: &Cursor) -> bool {
     input.is_empty() || input.is_at("#") || input.peek_word().is_some_and(|word| KEYWORDS.contains(&&*word))
+}
+
+fn is_at_block(input: &Cursor) -> bool {
+    matches!(input.peek(), Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace)
 }
 
 impl Reader<'_> {
@@ -118,14 +122,25 @@ impl Reader<'_> {
 
     /// A mistyped keyword is reported, and then read as the one that was meant.
     fn keyword(&mut self, input: &mut Cursor) -> Result<&'static str> {
-        let word = input.peek_word().unwrap_or_default();
-        let keyword = nearest(&word, KEYWORDS).ok_or_else(|| {
-            input.expected("an item: `state`, `on`, `after`, `entry`, `initial` or another of their kind")
-        })?;
-        if word != keyword {
-            self.errors.at(input.span(), format!("unknown keyword `{word}`; did you mean `{keyword}`?"));
+        let span = input.span();
+        let word = input.word().map(|word| word.to_string()).unwrap_or_default();
+        if let Some(keyword) = KEYWORDS.into_iter().find(|keyword| *keyword == word) {
+            return Ok(keyword);
         }
-        input.word();
+        let goes_on_as_pattern = input.is_at("=>")
+            || input.is_at("|")
+            || input.peek_word().is_some_and(|next| next == "if")
+            || matches!(input.peek(), Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Parenthesis);
+        if word.starts_with(char::is_uppercase) && goes_on_as_pattern {
+            return Err(Error::new(span, format!("a transition begins with its trigger; write `on {word}`")));
+        }
+        let keyword = nearest(&word, KEYWORDS).ok_or_else(|| {
+            Error::new(
+                span,
+                "expected an item: `state`, `on`, `after`, `entry`, `initial` or another of their kind",
+            )
+        })?;
+        self.errors.at(span, format!("unknown keyword `{word}`; did you mean `{keyword}`?"));
         Ok(keyword)
     }
 
@@ -133,7 +148,10 @@ impl Reader<'_> {
         let name = input.name("the name of the state")?;
         let mut state = Declaration::new(Attributes::read(list, Place::State, self.errors), kind, name);
         if let Some(group) = input.group(Delimiter::Parenthesis) {
-            state.variables = separated(&group, parameter)?;
+            match self.errors.keep(separated(&group, parameter)) {
+                Some(parameters) => state.variables = parameters,
+                None => self.unread.get_or_insert_default().add(group.stream()),
+            }
         }
         if let Some(body) = self.ending(input) {
             if self.depth == DEEPEST {
@@ -238,8 +256,7 @@ impl Reader<'_> {
 /// Goes past the next `;` or `{ }` that an item follows.
 fn skip_item(input: &mut Cursor) {
     while !input.is_empty() {
-        let ends = input.is_at(";")
-            || matches!(input.peek(), Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace);
+        let ends = input.is_at(";") || is_at_block(input);
         input.at += 1;
         if ends && starts_item(input) {
             return;
@@ -249,7 +266,13 @@ fn skip_item(input: &mut Cursor) {
 
 /// The trigger and the guard, with the `=>` after them.
 fn cause(input: &mut Cursor, keyword: &str, span: Span) -> Result<Transition> {
-    let tokens = input.until(|input| input.is_at("=>") || input.is_at(";"));
+    let mut tokens = TokenStream::new();
+    // A block that the next item follows is no part of a pattern, but an action whose `=>` is missing.
+    loop {
+        tokens.extend(input.until(|input| input.is_at("=>") || input.is_at(";") || is_at_block(input)));
+        let Some(block) = input.group(Delimiter::Brace).filter(|_| !starts_item(input)) else { break };
+        tokens.extend([TokenTree::from(block)]);
+    }
     let end = input.span();
     if !input.eat("=>") {
         return Err(Error::new(
@@ -279,7 +302,14 @@ fn cause(input: &mut Cursor, keyword: &str, span: Span) -> Result<Transition> {
 fn targets(input: &mut Cursor) -> Result<Vec<Target>> {
     let mut targets = Vec::new();
     loop {
-        let name = input.name("the name of a state")?;
+        let span = input.span();
+        let name = input.name("the name of a state, or an action in `{ }`")?;
+        if input.eat("::") {
+            let last = input.peek_word().unwrap_or_else(|| "State".to_owned());
+            return Err(Error::new(span, format!("a target has no path; write `{last}` alone")));
+        } else if [".", "!", "=", "+=", "-="].iter().any(|symbol| input.is_at(symbol)) && !input.is_at("=>") {
+            return Err(Error::new(span, "expected the name of a state, or an action in `{ }`"));
+        }
         let arguments = input.group(Delimiter::Parenthesis).map(|group| separated(&group, Expr::parse));
         targets.push(Target { name, arguments: arguments.transpose()?.unwrap_or_default() });
         if !input.eat("&") {
@@ -306,7 +336,7 @@ fn parameter(input: ParseStream) -> Result<Variable> {
     if input.parse::<Token![:]>().is_err() {
         return Err(Error::new(
             name.span(),
-            format!("a state's variable needs a name and a type: `{name}: Type`"),
+            "a state's variable needs a name and a type, as in `count: u32`",
         ));
     }
     Ok(Variable { name, kind: input.parse()?, value: None })

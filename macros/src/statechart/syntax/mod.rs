@@ -137,7 +137,7 @@ pub(crate) struct Target {
 pub(super) fn parse(invocation: &mut Invocation, errors: &mut Errors) -> Option<Syntax> {
     let example = "a chart, such as `chart Door on Event { state Closed; }`";
     let (head, body) = errors.keep(split_declaration(&invocation.tokens, &["chart", "actor"], example))?;
-    let header = crate::cursor::parse_before(head, body.span_open(), header::parse);
+    let header = crate::cursor::parse_before(head, body.span_open(), |input| header::parse(input, errors));
     let (mut attributes, header) = errors.keep(header)?;
     invocation.keeps(&mut attributes).then_some(())?;
     let attributes = Attributes::read(attributes, attributes::Place::Chart, errors);
