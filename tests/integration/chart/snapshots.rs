@@ -1,0 +1,126 @@
+//! Saving a chart, and going on from there.
+
+use scaena::prelude::*;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::seconds;
+
+#[derive(Clone, Serialize, Deserialize)]
+enum Event {
+    Next,
+    Pause(String),
+    Resume,
+    Note(u8),
+}
+
+statechart! {
+    chart Player(Vec<String>) on Event {
+        parallel Playing {
+            deep history Back;
+            entry { self.push("playing".into()); }
+            on Pause(reason) => Paused(reason);
+            on Note(n) => { self.push(format!("note {n}")); }
+            state Track {
+                state First { on Next => Second; }
+                state Second { #[resume] after seconds(10) => First { self.push("over".into()); } }
+            }
+            state Volume;
+        }
+        state Paused(reason: String) {
+            let ticks: u32 = 0;
+            defer Note;
+            every seconds(2) => { ticks += 1; }
+            on Resume => Back { self.push(format!("{reason} for {ticks}")); }
+        }
+    }
+}
+
+const FORMAT_1: &str = include_str!("fixtures/snapshot-1.json");
+
+fn paused() -> Player {
+    let mut player = Player::new(Vec::new());
+    player.start().unwrap();
+    player.dispatch(Event::Next).unwrap();
+    player.advance_to(seconds(3)).unwrap();
+    for event in [Event::Pause("a call".into()), Event::Note(1), Event::Note(2)] {
+        player.dispatch(event).unwrap();
+    }
+    player.advance_to(seconds(8)).unwrap();
+    player
+}
+
+fn restore(player: &mut Player, stored: Value) -> Result<()> {
+    Ok(player.restore(serde_json::from_value(stored)?)?)
+}
+
+fn stored(player: &Player) -> Value {
+    serde_json::to_value(player.snapshot()).unwrap()
+}
+
+#[test]
+fn format_1_is_written() {
+    assert_eq!(stored(&paused()), FORMAT_1.parse::<Value>().unwrap());
+}
+
+#[test]
+fn format_1_brings_back_history_variables_deferred_events_and_timers() {
+    let mut player = Player::new(Vec::new());
+    player.advance_to(seconds(100)).unwrap();
+    restore(&mut player, FORMAT_1.parse().unwrap()).unwrap();
+    assert!(player.data().is_empty() && player.is_in(PlayerState::Paused));
+    player.advance_to(seconds(101)).unwrap();
+    player.dispatch(Event::Resume).unwrap();
+    assert_eq!(player.data(), &["a call for 3", "playing", "note 1", "note 2"]);
+    assert!(player.leaves().eq([PlayerState::Second, PlayerState::Volume]));
+    assert_eq!(player.next_deadline(), Some(seconds(108)));
+}
+
+#[test]
+fn a_snapshot_from_before_the_start_resets_a_chart() {
+    let mut player = paused();
+    player.restore(Player::new(Vec::new()).snapshot()).unwrap();
+    player.start().unwrap();
+    assert!(player.is_in(PlayerState::First) && player.next_deadline().is_none());
+}
+
+#[test]
+fn a_snapshot_of_another_chart_is_refused() {
+    statechart! { chart Other on () { state Paused; } }
+    let mut other = Other::new();
+    other.start().unwrap();
+    let error = restore(&mut paused(), serde_json::to_value(other.snapshot()).unwrap()).unwrap_err();
+    assert_eq!(error.to_string(), "cannot restore the snapshot: it is of the chart `Other`, not `Player`");
+}
+
+#[test]
+fn a_damaged_snapshot_is_refused_with_the_cause_and_changes_nothing() {
+    let sound = stored(&paused());
+    let twice = |pointer| json!([sound.pointer(pointer), sound.pointer(pointer)]);
+    for (pointer, value, cause) in [
+        ("/format", json!(2), "it has format 2"),
+        ("/states/0", json!("Gone"), "has no state `Gone`"),
+        ("/states/0", json!("Track"), "`Track` is not a leaf"),
+        ("/states/0", json!("Back"), "`Back` is not a leaf"),
+        ("/states", json!(["Paused", "First"]), "cannot be active together"),
+        ("/states", json!(["First"]), "no state is given for the region `Volume`"),
+        ("/states", json!([]), "which is not active"),
+        ("/history/0/state", json!("Track"), "`Track` has no history"),
+        ("/history/0/leaves", json!([]), "the history of `Playing` is empty"),
+        ("/history/0/leaves", json!(["Paused"]), "`Paused` is not a leaf state of `Playing`"),
+        ("/history", twice("/history/0"), "is given twice"),
+        ("/variables", json!({ "Paused.ticks": 1 }), "the variable `Paused.reason` is missing"),
+        ("/variables", json!({ "Paused.tocks": 1 }), "has no variable `Paused.tocks`"),
+        ("/variables/Paused.ticks", json!("two"), "expected u32"),
+        ("/deferred", json!(vec!["Next"; 17]), "it has 17 deferred events, and the chart keeps 16"),
+        ("/timers", json!([]), "a timer of the active state `Paused` is missing"),
+        ("/timers/0/index", json!(65535), "`Paused` has no timer 65535"),
+        ("/timers", twice("/timers/0"), "is given twice"),
+    ] {
+        let (mut damaged, mut player) = (sound.clone(), paused());
+        *damaged.pointer_mut(pointer).unwrap() = value;
+        let error = restore(&mut player, damaged).unwrap_err().to_string();
+        assert!(error.contains(cause), "{pointer}: {error}");
+        assert_eq!(stored(&player), sound);
+    }
+}

@@ -1,0 +1,7 @@
+scaena::statechart! {
+    actor Door on &str {
+        state Shut;
+    }
+}
+
+fn main() {}

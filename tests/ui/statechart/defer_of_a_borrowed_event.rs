@@ -1,0 +1,7 @@
+scaena::statechart! {
+    chart Door on &str {
+        state Shut { defer _; }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,15 @@
+pub enum Event {
+    Go,
+    Stop,
+    Load(String),
+}
+
+scaena::statechart! {
+    chart Door on Event {
+        state Shut;
+        #[allow(unreachible)]
+        state Open;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,13 @@
+pub enum Event {
+    Go,
+    Stop,
+    Load(String),
+}
+
+scaena::statechart! {
+    chart Door on Event {
+        state Shut { on Go => Elsewhere; }
+    }
+}
+
+fn main() {}
