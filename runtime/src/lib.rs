@@ -5,6 +5,8 @@
 #[cfg(feature = "serde")]
 extern crate alloc;
 
+#[cfg(feature = "std")]
+pub mod action;
 pub mod chart;
 #[cfg(feature = "std")]
 pub mod devs;
@@ -33,7 +35,7 @@ mod time;
 pub use self::{
     devs::devs_atomic,
     kernel::{Actor, Error, Model, Result},
-    machine::{Machine, Simulation},
+    machine::{Concurrent, Machine, RealTime, Simulation},
 };
 pub use time::Time;
 
@@ -50,13 +52,14 @@ pub mod prelude {
     pub use crate::{Time, statechart};
     #[cfg(feature = "std")]
     pub use crate::{
+        action::{Action, Actions, Done, Environment, PoolHandle, Pools, Task},
         chart::{ActorContext, ReadState},
         devs::{Atomic, AtomicContext, Bags, Out, Outs, devs_atomic},
         kernel::{
             Actor, Addr, Address, Context, Error, Handle, Kernel, Model, Output, Port, Result, RunError,
             Shared, Source, Stream, Timer,
         },
-        machine::{Machine, Simulation},
+        machine::{Concurrent, Machine, RealTime, Simulation},
         petri::PetriNet,
         petri_net,
         random::{

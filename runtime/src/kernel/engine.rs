@@ -83,6 +83,26 @@ impl Engine {
         kernel.agenda.borrow().peek().map(|key| kernel.scale.get().time(key))
     }
 
+    /// Makes every timed send an error, and lifts the limit of rounds, for a machine that has no clock.
+    pub fn forbid_time(&mut self) {
+        let kernel = self.kernel();
+        kernel.is_untimed.set(true);
+        kernel.round_limit.set(MOST_ROUNDS);
+        if kernel.agenda.borrow().len() > 0 {
+            kernel.fail_with((), RunErrorKind::Invalid(super::post::UNTIMED.into()));
+        }
+    }
+
+    /// Starts the count of rounds afresh, as a machine with no clock must now and then.
+    pub fn forget_rounds(&mut self) {
+        self.kernel().round.set(self.kernel().round.get().min(1));
+    }
+
+    /// A number that differs between any two seeds or replications.
+    pub fn seed_mark(&self) -> u64 {
+        self.kernel().seed.mark()
+    }
+
     /// Starts the actors that have not started, as every call that runs the model does first.
     ///
     /// # Errors

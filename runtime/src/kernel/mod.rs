@@ -25,7 +25,9 @@ mod measure;
 mod model;
 mod names;
 mod observe;
+pub(crate) mod outside;
 mod population;
+pub(crate) mod portable;
 mod ports;
 mod post;
 mod shared;
@@ -55,6 +57,7 @@ pub use measure::{Measure, Shares};
 pub use model::Model;
 pub(crate) use names::short_type_name;
 pub use observe::{Happening, Observation};
+pub use outside::{Arrival, Clock, Glance, Inlet, InletError, ManualClock, Outside, Remote, SystemClock};
 pub use ports::{Coupling, Output, Port, Probe, Source};
 pub use post::Timer;
 pub use shared::Shared;
@@ -101,6 +104,8 @@ pub struct Kernel {
     /// Set when there is more to do than take the next entry of the agenda.
     attention: Cell<bool>,
     is_stopping: Cell<bool>,
+    /// Whether a timed send is an error.
+    is_untimed: Cell<bool>,
     fault: OnceCell<RunError>,
 
     population: population::Population,
@@ -113,6 +118,7 @@ pub struct Kernel {
     streams: RefCell<Vec<Box<dyn streams::AnyStream>>>,
     shared: Arena<OnceCell<Box<dyn shared::AnyShared>>>,
     shared_count: Cell<u32>,
+    codecs: Rc<portable::Codecs>,
     services: RefCell<HashMap<TypeId, Rc<dyn Any>>>,
     statistics: RefCell<Registry>,
     measures: measure::Measures,
@@ -153,6 +159,7 @@ impl Kernel {
             current: Cell::new(population::owner(home)),
             attention: Cell::new(true),
             is_stopping: Cell::default(),
+            is_untimed: Cell::default(),
             fault: OnceCell::new(),
             population: Default::default(),
             names: RefCell::default(),
@@ -163,6 +170,7 @@ impl Kernel {
             streams: RefCell::default(),
             shared: Arena::default(),
             shared_count: Cell::default(),
+            codecs: Rc::default(),
             services: RefCell::default(),
             statistics: RefCell::default(),
             measures: Default::default(),

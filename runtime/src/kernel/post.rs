@@ -25,6 +25,9 @@ impl Timer {
     }
 }
 
+pub(super) const UNTIMED: &str =
+    "this machine has no clock, so nothing can be sent with a delay; use `RealTime`";
+
 /// Fewer tombstones than this are not worth a sweep.
 const FEW_TOMBSTONES: usize = 8;
 
@@ -99,16 +102,19 @@ impl Kernel {
         if due == self.key.get() {
             self.ready.borrow_mut().push_back(ticket);
             self.attention.set(true);
-        } else if due != NEVER {
+        } else if due != NEVER && !self.is_untimed.get() {
             self.agenda.borrow_mut().push(Entry { key: due, ticket });
         } else {
-            self.park(ticket);
+            self.park(due, ticket);
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn park(&self, ticket: Ticket) {
+    fn park(&self, due: Key, ticket: Ticket) {
+        if due != NEVER {
+            self.fail_with((), RunErrorKind::Invalid(UNTIMED.into()));
+        }
         self.family(ticket.family).park(ticket.slot);
     }
 

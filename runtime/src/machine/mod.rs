@@ -1,13 +1,22 @@
 //! Machines, which run a model against some clock.
 
+mod concurrent;
+mod lateness;
+mod real_time;
+mod recording;
+mod replay;
 mod simulation;
 
 use std::cell::Ref;
 
+pub use concurrent::Concurrent;
+pub use lateness::{Late, OnLate};
+pub use real_time::RealTime;
 pub use simulation::Simulation;
 
 use crate::Time;
-use crate::kernel::{Actor, Engine, Handle, Kernel, Model, RunError};
+use crate::action::Environment;
+use crate::kernel::{Actor, Engine, Handle, Kernel, Model, Outside, RunError};
 use crate::stats::Results;
 
 /// Runs a model. All machines deliver in the same order, and differ in when they do.
@@ -17,6 +26,16 @@ pub trait Machine {
 
     /// The engine that holds the model.
     fn engine_mut(&mut self) -> &mut Engine;
+
+    /// Gives the model the pools and bodies that do its actions. Call it before the run.
+    #[must_use]
+    fn environment(mut self, environment: Environment) -> Self
+    where
+        Self: Sized,
+    {
+        environment.apply(self.model());
+        self
+    }
 
     /// Handles everything that is due at or before `time`, and leaves the clock there, unless the run ends
     /// first. Running to one time and then to a later one gives the same as running to the later one.
@@ -38,6 +57,7 @@ pub trait Machine {
     /// # Errors
     /// If the run has failed, or fails now.
     fn finish(&mut self) -> Result<Results, RunError> {
+        self.kernel().service::<Outside>().inspect(|outside| outside.shut());
         self.engine_mut().finish().map(|()| self.results())
     }
 

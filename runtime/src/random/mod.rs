@@ -32,6 +32,10 @@ impl Seed {
         Self(mix(mix(self.0).wrapping_add(label)))
     }
 
+    pub(crate) fn mark(self) -> u64 {
+        self.0
+    }
+
     pub(crate) fn generator(self) -> Generator {
         Generator::seed_from_u64(self.0)
     }

@@ -1,0 +1,77 @@
+//! What every pool reports.
+
+use std::collections::BTreeMap;
+
+use super::job::Facts;
+use crate::kernel::{Kernel, Model};
+use crate::stats::{Counter, Level, Tally};
+
+/// Further priorities count only in the pool's own figures.
+const MOST_PRIORITIES: usize = 64;
+
+/// The statistics of a pool, named `pool.busy` and so on. The pool also reports `pool.use`, the busy share of its
+/// units, and the same figures under `pool.priority[n]` for each priority, from when it first sees it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct PoolFigures {
+    /// The units that have an action.
+    pub busy: Level,
+    /// The actions that wait for a unit.
+    pub queue: Level,
+    /// Each completed action's whole time in the queue.
+    pub wait: Tally,
+    /// Each completed action's time from submission to end.
+    pub response: Tally,
+    /// The actions that completed.
+    pub completed: Counter,
+    /// The times that an action lost its unit.
+    pub preemptions: Counter,
+    /// The actions that completed after their deadline.
+    pub missed: Counter,
+}
+
+impl PoolFigures {
+    pub(super) fn new(scope: &Model) -> Self {
+        Self {
+            busy: scope.level("busy", 0.0),
+            queue: scope.level("queue", 0.0),
+            wait: scope.tally("wait"),
+            response: scope.tally("response"),
+            completed: scope.counter("completed"),
+            preemptions: scope.counter("preemptions"),
+            missed: scope.counter("missed"),
+        }
+    }
+
+    pub(super) fn complete(&self, facts: &Facts, kernel: &Kernel) {
+        kernel.record(self.wait, facts.waited);
+        kernel.record(self.response, kernel.now() - facts.submitted);
+        kernel.count(self.completed);
+        kernel.count_by(self.missed, (kernel.now() > facts.deadline).into());
+    }
+}
+
+pub(super) struct Figures {
+    pub(super) all: PoolFigures,
+    by_priority: BTreeMap<i32, PoolFigures>,
+}
+
+impl Figures {
+    pub(super) fn new(scope: &Model) -> Self {
+        Self { all: PoolFigures::new(scope), by_priority: BTreeMap::new() }
+    }
+
+    /// Feeds the pool's figures, and those of one priority.
+    pub(super) fn feed(&mut self, priority: i32, kernel: &Kernel, feed: impl Fn(&PoolFigures)) {
+        feed(&self.all);
+        if self.by_priority.len() < MOST_PRIORITIES {
+            let register = || {
+                kernel.restructure(|model| {
+                    PoolFigures::new(&model.scope_of(kernel.id()).nested(format!("priority[{priority}]")))
+                })
+            };
+            self.by_priority.entry(priority).or_insert_with(register);
+        }
+        self.by_priority.get(&priority).map(feed);
+    }
+}

@@ -1,0 +1,178 @@
+//! The calls by which a model asks for pools, and submits and controls actions.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use super::environment::Setting;
+use super::job::{Job, Order};
+use super::pool::{Command, PoolActor};
+use super::{Action, Done, PoolFigures, Task, UnitStatus};
+use crate::kernel::portable::TypeTag;
+use crate::kernel::{Address, Context, Handle, Kernel, Measure, Model, plain_data};
+
+/// A pool of units that takes tasks of type `T`. Made by [`Pools::pool`].
+pub struct PoolHandle<T>(Handle<PoolActor>, PhantomData<fn(T)>);
+
+plain_data!(PoolHandle);
+
+impl<T: Task> PoolHandle<T> {
+    /// Submits an action, and has `reply` called in the pool's turn when it ends. [`Actions::submit`] is the usual form.
+    pub fn submit_with(
+        self,
+        action: Action<'_, T>,
+        cx: &Kernel,
+        reply: impl FnOnce(Done<T>, &Kernel) + 'static,
+    ) -> Ticket {
+        let number = cx.untracked(|cx| {
+            cx.inspect(self.0, |pool: &PoolActor| pool.tickets.replace(pool.tickets.get() + 1))
+        });
+        let ticket = Ticket { pool: self.0, number: number.unwrap_or(u64::MAX) };
+        match Job::new(action, ticket, cx, reply) {
+            Ok(job) => cx.send(self.0, Command::Submit(Box::new(job))),
+            Err(error) => cx.fail(error),
+        }
+        ticket
+    }
+
+    /// How each unit stands, which also says when it will be available.
+    pub fn units(self, cx: &Kernel) -> Vec<UnitStatus> {
+        cx.inspect(self.0, PoolActor::statuses).unwrap_or_default()
+    }
+
+    /// How many actions wait for a unit.
+    pub fn waiting(self, cx: &Kernel) -> usize {
+        cx.inspect(self.0, |pool: &PoolActor| pool.line.len()).unwrap_or(0)
+    }
+}
+
+/// A pool reports its figures whether it is measured or not. This gives their handles, for metrics.
+impl<T> Measure for PoolHandle<T> {
+    type Figures = PoolFigures;
+
+    fn measure(self, model: &Model) -> PoolFigures {
+        model
+            .kernel()
+            .inspect(self.0, |pool: &PoolActor| pool.figures.all)
+            .unwrap_or_else(|| PoolFigures::new(&model.nested("pool")))
+    }
+}
+
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for crate::Model {}
+    impl<M> Sealed for crate::kernel::Context<'_, M> {}
+}
+
+/// Gives [`Model`] its `pool`.
+pub trait Pools: sealed::Sealed {
+    /// Asks for the pool that the environment provides under this name. Ask again for each type of task.
+    fn pool<T: Task>(&self, name: impl AsRef<str>) -> PoolHandle<T>;
+}
+
+impl Pools for Model {
+    fn pool<T: Task>(&self, name: impl AsRef<str>) -> PoolHandle<T> {
+        let (setting, name) = (Setting::of(self), name.as_ref());
+        let known = setting.pools.borrow().get(&self.scoped_name(name)).copied();
+        let pool = known.unwrap_or_else(|| {
+            let pool = self.reserve(name);
+            self.install(pool, PoolActor::new(&self.scope_of(pool.id()), pool, setting.clone()));
+            setting.pools.borrow_mut().insert(self.scoped_name(name), pool);
+            pool
+        });
+        self.kernel().inspect(pool, |pool: &PoolActor| {
+            pool.reports.take_tasks(TypeTag::of::<T>(), TypeTag::of::<T::Output>())
+        });
+        PoolHandle(pool, PhantomData)
+    }
+}
+
+/// Gives the `cx` of actors, charts and nets its `submit`.
+pub trait Actions<M>: sealed::Sealed {
+    /// Submits an action. When it ends, the actor gets the message that `reply` makes of the result.
+    fn submit<T: Task>(
+        &self,
+        pool: PoolHandle<T>,
+        action: Action<'_, T>,
+        reply: impl FnOnce(Done<T>) -> M + 'static,
+    ) -> Ticket;
+}
+
+impl<M: 'static> Actions<M> for Context<'_, M> {
+    fn submit<T: Task>(
+        &self,
+        pool: PoolHandle<T>,
+        action: Action<'_, T>,
+        reply: impl FnOnce(Done<T>) -> M + 'static,
+    ) -> Ticket {
+        let me = self.me();
+        pool.submit_with(action, self, move |done, kernel| kernel.send(me, reply(done)))
+    }
+}
+
+/// Names a submitted action. Dropping it changes nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Ticket {
+    pool: Handle<PoolActor>,
+    pub(super) number: u64,
+}
+
+impl Ticket {
+    /// Takes the action off its unit or out of the queue, with its work kept, until it is resumed.
+    pub fn suspend(self, cx: &Kernel) -> Request<'_> {
+        Request { ticket: self, order: Order::Suspend, reply: None, kernel: cx }
+    }
+
+    /// Puts a suspended action back in the queue, at the place that its submission gives it.
+    pub fn resume(self, cx: &Kernel) -> Request<'_> {
+        Request { ticket: self, order: Order::Run, reply: None, kernel: cx }
+    }
+
+    /// Ends the action, whose result then gives its task back.
+    pub fn stop(self, cx: &Kernel) -> Request<'_> {
+        Request { ticket: self, order: Order::Stop, reply: None, kernel: cx }
+    }
+}
+
+/// The answer to a [`Request`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ack {
+    /// The action is suspended, and has no unit.
+    Suspended,
+    /// The action is waiting or running.
+    Resumed,
+    /// The action was stopped.
+    Stopped,
+    /// The action had completed, failed or been stopped before the request could take effect.
+    Ended,
+}
+
+pub(super) type Reply = Box<dyn FnOnce(Ack, &Kernel)>;
+
+/// A request to suspend, resume or stop an action. It goes to the pool when it is dropped.
+pub struct Request<'a> {
+    ticket: Ticket,
+    order: Order,
+    reply: Option<Reply>,
+    kernel: &'a Kernel,
+}
+
+impl Request<'_> {
+    /// Has a message sent once the request has taken effect. On a thread, that is at the body's next checkpoint.
+    pub fn acknowledge<A: Address>(mut self, to: A, message: impl FnOnce(Ack) -> A::Message + 'static) {
+        let to = to.addr();
+        self.reply = Some(Box::new(move |ack, kernel| kernel.send(to, message(ack))));
+    }
+}
+
+impl Drop for Request<'_> {
+    fn drop(&mut self) {
+        self.kernel.send(self.ticket.pool, Command::Order(self.ticket.number, self.order, self.reply.take()));
+    }
+}
+
+impl fmt::Debug for Request<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Request").field(&self.ticket).field(&self.order).finish()
+    }
+}

@@ -1,0 +1,196 @@
+//! The units of a pool: which are free, which can be pre-empted, and when each rests.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::convert::Infallible;
+
+use super::environment::Pool;
+use super::line::Place;
+use super::pool::Command;
+use super::{Behaviour, Rest, UnitEvent};
+use crate::Time;
+use crate::kernel::{Actor, ActorId, Context, Kernel, Result, Timer};
+
+/// How a unit stands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum UnitStatus {
+    /// It can take an action.
+    Free,
+    /// Its action is expected to end at this time.
+    Busy(Time),
+    /// Its action was asked to give way, and has not come to a checkpoint.
+    Vacating,
+    /// It rests until this time.
+    Down(Time),
+}
+
+struct Habit {
+    behaviour: Box<dyn Behaviour>,
+    rest: Option<Rest>,
+    is_resting: bool,
+    timer: Timer,
+}
+
+#[derive(Default)]
+pub(super) struct Unit {
+    /// The number of its action's ticket.
+    pub(super) job: Option<u64>,
+    /// Where it is among those that can be pre-empted.
+    victim: Option<Place>,
+    pub(super) is_vacating: bool,
+    habits: Vec<Habit>,
+    /// The actor in whose name observers hear of it, and the state that they last heard.
+    track: Option<ActorId>,
+    shown: Option<&'static str>,
+}
+
+impl Unit {
+    pub(super) fn down_until(&self) -> Option<Time> {
+        self.habits
+            .iter()
+            .filter(|habit| habit.is_resting)
+            .filter_map(|habit| Some(habit.rest?.until))
+            .reduce(f64::max)
+    }
+}
+
+/// Gives a unit a name, and so a track in traces and reports.
+struct Track;
+
+impl Actor for Track {
+    type Message = Infallible;
+
+    fn handle(&mut self, message: Infallible, _: &mut Context<Infallible>) -> Result<()> {
+        match message {}
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Units {
+    pub(super) all: Vec<Unit>,
+    pub(super) free: BTreeSet<usize>,
+    /// The units whose actions can be pre-empted, the least urgent last.
+    pub(super) victims: BTreeMap<Place, usize>,
+    pub(super) busy: usize,
+    pub(super) vacating: usize,
+}
+
+impl Units {
+    pub(super) fn add(&mut self, pool: &Pool, cx: &Context<'_, Command>) -> Result<()> {
+        let habit = |make: &dyn Fn() -> Box<dyn Behaviour>| Habit {
+            behaviour: make(),
+            rest: None,
+            is_resting: false,
+            timer: Timer::default(),
+        };
+        self.all.push(Unit {
+            habits: pool.behaviours.iter().map(|make| habit(&**make)).collect(),
+            ..Unit::default()
+        });
+        self.tell(self.all.len() - 1, UnitEvent::Created, cx)
+    }
+
+    /// The place of the unit's action, if that can be pre-empted.
+    pub(super) fn victim_on(&self, index: usize) -> Option<Place> {
+        self.all[index].victim.filter(|place| self.victims.contains_key(place))
+    }
+
+    /// `victim` is the action's place if it can be pre-empted.
+    pub(super) fn take(
+        &mut self,
+        index: usize,
+        job: u64,
+        victim: Option<Place>,
+        cx: &Context<'_, Command>,
+    ) -> Result<()> {
+        (self.all[index].job, self.all[index].victim, self.busy) = (Some(job), victim, self.busy + 1);
+        self.tell(index, UnitEvent::Taken, cx)
+    }
+
+    pub(super) fn vacate(&mut self, index: usize, kernel: &Kernel) {
+        self.vacating += usize::from(!std::mem::replace(&mut self.all[index].is_vacating, true));
+        self.refresh(index, kernel);
+    }
+
+    pub(super) fn release(
+        &mut self,
+        index: usize,
+        event: UnitEvent,
+        cx: &Context<'_, Command>,
+    ) -> Result<()> {
+        let unit = &mut self.all[index];
+        unit.victim.take().map(|place| self.victims.remove(&place));
+        self.vacating -= usize::from(std::mem::take(&mut unit.is_vacating));
+        (unit.job, self.busy) = (None, self.busy - 1);
+        self.tell(index, event, cx)
+    }
+
+    fn tell(&mut self, index: usize, event: UnitEvent, cx: &Context<'_, Command>) -> Result<()> {
+        (0..self.all[index].habits.len()).try_for_each(|habit| self.plan(index, habit, event, cx))?;
+        self.refresh(index, cx);
+        Ok(())
+    }
+
+    fn plan(&mut self, index: usize, at: usize, event: UnitEvent, cx: &Context<'_, Command>) -> Result<()> {
+        let is_idle = self.all[index].job.is_none();
+        let habit = &mut self.all[index].habits[at];
+        let Some(rest) = habit.behaviour.plan(event, cx)?.filter(|_| !habit.is_resting) else {
+            return Ok(());
+        };
+        if ![rest.from, rest.until].is_sorted() {
+            return Err(format!("a unit cannot rest from {} until {}", rest.from, rest.until).into());
+        }
+        cx.cancel(habit.timer);
+        // An idle unit goes down at once, so that no action takes it first.
+        (habit.rest, habit.is_resting) = (Some(rest), is_idle && rest.from <= cx.now());
+        let next = if habit.is_resting { rest.until } else { rest.from };
+        habit.timer = cx.send_at(next.max(cx.now()), cx.me(), Command::Rest(index, at));
+        Ok(())
+    }
+
+    /// Begins or ends a planned rest, and says whether it interrupts the unit's action.
+    pub(super) fn toggle_rest(&mut self, index: usize, at: usize, cx: &Context<'_, Command>) -> Result<bool> {
+        let habit = &mut self.all[index].habits[at];
+        habit.is_resting = !habit.is_resting;
+        let begun = habit.rest.filter(|_| habit.is_resting);
+        match begun {
+            Some(rest) => {
+                habit.timer = cx.send_at(rest.until.max(cx.now()), cx.me(), Command::Rest(index, at))
+            }
+            None => self.plan(index, at, UnitEvent::Rested, cx)?,
+        }
+        self.refresh(index, cx);
+        Ok(begun.is_some_and(|rest| rest.interrupts))
+    }
+
+    /// Brings the two indexes, and observers, up to date with a unit.
+    fn refresh(&mut self, index: usize, kernel: &Kernel) {
+        let unit = &mut self.all[index];
+        let is_down = unit.down_until().is_some();
+        if unit.job.is_none() && !is_down {
+            self.free.insert(index);
+        } else {
+            self.free.remove(&index);
+        }
+        match unit.victim {
+            Some(place) if is_down || unit.is_vacating => self.victims.remove(&place),
+            Some(place) => self.victims.insert(place, index),
+            None => None,
+        };
+        let state = unit
+            .job
+            .map(|_| if unit.is_vacating { "vacating" } else { "busy" })
+            .or(is_down.then_some("down"));
+        if kernel.is_observed() && state != unit.shown {
+            let add = || {
+                kernel.restructure(|model| {
+                    model.scope_of(kernel.id()).add(format!("unit[{index}]"), Track).id()
+                })
+            };
+            kernel.on_behalf_of(*unit.track.get_or_insert_with(add), || {
+                std::mem::replace(&mut unit.shown, state).inspect(|old| kernel.state_changed(0, old, false));
+                state.inspect(|new| kernel.state_changed(0, new, true));
+            });
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! What other threads send into a model. A machine decides when each arrival is let in.
+
+mod clock;
+mod door;
+mod inlet;
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::fmt;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::Duration;
+
+pub use clock::{Clock, ManualClock, SystemClock};
+pub(crate) use door::Door;
+pub use door::{Arrival, Glance, Remote};
+pub use inlet::{Inlet, InletError};
+
+use super::portable::TypeTag;
+use super::{Kernel, Model, Result};
+
+pub(crate) type Payload = Box<dyn Any + Send>;
+
+/// An inlet, or the threads of a pool.
+pub(crate) trait Origin {
+    fn name(&self) -> &str;
+    fn deliver(&self, payload: Payload, kernel: &Kernel);
+    /// The types that must be portable if the run is recorded.
+    fn types(&self) -> Vec<TypeTag>;
+    fn encode(&self, payload: &Payload, bytes: &mut Vec<u8>, kernel: &Kernel) -> Result<()>;
+    fn decode(&self, bytes: &[u8], kernel: &Kernel) -> Result<Payload>;
+}
+
+/// A model's door to other threads, as a [`Machine`](crate::Machine) sees it.
+#[derive(Default)]
+pub struct Outside {
+    pub(crate) door: Arc<Door>,
+    origins: RefCell<Vec<Rc<dyn Origin>>>,
+    /// Open inlets, and threads that owe a report.
+    expected: Cell<usize>,
+}
+
+impl fmt::Debug for Outside {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Outside").field("expected", &self.expected.get()).finish_non_exhaustive()
+    }
+}
+
+impl Drop for Outside {
+    fn drop(&mut self) {
+        self.shut();
+    }
+}
+
+impl Outside {
+    /// The door of a model.
+    pub fn of(model: &Model) -> Rc<Self> {
+        model.service(Self::default)
+    }
+
+    /// Has arrivals stamped with this clock's time.
+    pub fn set_clock(&self, clock: Arc<dyn Clock>) {
+        self.door.lock().clock = Some(clock);
+    }
+
+    /// A handle by which any thread pauses, resumes and stops the machine.
+    pub fn remote(&self) -> Remote {
+        Remote(self.door.clone())
+    }
+
+    /// Whether anything may still arrive: an inlet is open, or an action is running on a thread.
+    pub fn is_expecting(&self) -> bool {
+        self.expected.get() > 0
+    }
+
+    /// How things stand at the door.
+    pub fn glance(&self) -> Glance {
+        self.door.glance()
+    }
+
+    /// Blocks until something has changed since the glance, or the time has passed.
+    pub fn wait(&self, since: Glance, most: Option<Duration>) {
+        self.door.wait(since, most);
+    }
+
+    /// Takes the oldest arrival.
+    pub fn take(&self) -> Option<Arrival> {
+        self.door.take()
+    }
+
+    /// Takes the arrivals that are there now, oldest first.
+    pub fn take_all(&self) -> Vec<Arrival> {
+        let count = self.door.lock().waiting.iter().sum();
+        std::iter::from_fn(|| self.take()).take(count).collect()
+    }
+
+    /// Sends an arrival to its actor, for the next round of the current instant.
+    pub fn deliver(&self, arrival: Arrival, kernel: &Kernel) {
+        match arrival.payload {
+            Some(payload) => self.origin(arrival.origin).deliver(payload, kernel),
+            None => self.expect(false),
+        }
+    }
+
+    /// Refuses all that is sent from now on, as a run does when it ends.
+    pub fn shut(&self) {
+        self.door.shut();
+    }
+
+    pub(crate) fn add(&self, origin: Rc<dyn Origin>) -> usize {
+        let origins = &mut *self.origins.borrow_mut();
+        origins.push(origin);
+        self.door.lock().waiting.push(0);
+        origins.len() - 1
+    }
+
+    pub(crate) fn origin(&self, index: usize) -> Rc<dyn Origin> {
+        self.origins.borrow()[index].clone()
+    }
+
+    pub(crate) fn origins(&self) -> Vec<Rc<dyn Origin>> {
+        self.origins.borrow().clone()
+    }
+
+    pub(crate) fn expect(&self, more: bool) {
+        self.expected.set(if more { self.expected.get() + 1 } else { self.expected.get().saturating_sub(1) });
+    }
+}

@@ -1,0 +1,117 @@
+//! Writing down what came into a real-time run from outside.
+//!
+//! A recording is text. Its first line is `scaena-recording FORMAT STAGE SEED`. Each further line is
+//! `TIME ROUND WHAT`, where `WHAT` is one of these:
+//!
+//! - `arrival xHEX NAME`: these bytes came from the inlet or pool of that name, after that round;
+//! - `closed NAME`: the inlet closed;
+//! - `failed TEXT`: the lateness policy ended the run;
+//! - `reached`: the run came at least this far;
+//! - `end`: the recording is whole.
+
+use std::fmt::Write as _;
+use std::fs::File;
+use std::io::Write as _;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use crate::action::{Stage, Step};
+use crate::kernel::{Arrival, Engine, Kernel, Outside, Result};
+
+pub(super) const MAGIC: &str = "scaena-recording";
+pub(super) const FORMAT: u32 = 1;
+
+pub(super) const STAGES: [(&str, Stage); 4] = [
+    ("simulated", Stage::Simulated),
+    ("preliminary", Stage::Preliminary(Step::Sleep)),
+    ("preliminary-busy", Stage::Preliminary(Step::Busy)),
+    ("real", Stage::Real),
+];
+
+/// A run that is killed loses at most this much of its time.
+const BETWEEN_MARKS: Duration = Duration::from_secs(1);
+
+pub(super) enum Entry<'a> {
+    Arrival(&'a Arrival),
+    Failed(&'a str),
+    Reached,
+    End,
+}
+
+pub(super) struct Recorder {
+    path: PathBuf,
+    file: File,
+    /// When the last line was written; `None` before the first.
+    written: Option<Instant>,
+    /// The origins whose first arrival has been read back as a check.
+    checked: Vec<usize>,
+    is_broken: bool,
+}
+
+impl Recorder {
+    pub(super) fn create(path: &Path) -> Result<Self> {
+        let file = File::create(path)
+            .map_err(|error| format!("cannot write the recording `{}`: {error}", path.display()))?;
+        Ok(Self { path: path.into(), file, written: None, checked: Vec::new(), is_broken: false })
+    }
+
+    pub(super) fn is_mark_due(&self) -> bool {
+        self.written.is_some_and(|written| written.elapsed() >= BETWEEN_MARKS)
+    }
+
+    /// Writes the first line, unless it is there, and fails the run if something could not be recorded later.
+    pub(super) fn begin(&mut self, stage: Stage, outside: &Outside, engine: &Engine) {
+        if self.written.is_none() {
+            let stage = STAGES.iter().find(|known| known.1 == stage).map_or("", |known| known.0);
+            let origins = outside.origins();
+            let are_portable = origins
+                .iter()
+                .flat_map(|origin| origin.types())
+                .try_for_each(|tag| engine.kernel().codec(tag).map(drop));
+            self.put(
+                are_portable.map(|()| format!("{MAGIC} {FORMAT} {stage} {:016x}", engine.seed_mark())),
+                engine.kernel(),
+            );
+        }
+    }
+
+    pub(super) fn write(&mut self, entry: Entry<'_>, outside: &Outside, kernel: &Kernel) {
+        if self.written.is_some() {
+            let line = self
+                .describe(entry, outside, kernel)
+                .map(|what| format!("{:?} {} {what}", kernel.now(), kernel.round()));
+            self.put(line, kernel);
+        }
+    }
+
+    fn describe(&mut self, entry: Entry<'_>, outside: &Outside, kernel: &Kernel) -> Result<String> {
+        let arrival = match entry {
+            Entry::Arrival(arrival) => arrival,
+            Entry::Failed(cause) => return Ok(format!("failed {cause}")),
+            Entry::Reached => return Ok("reached".into()),
+            Entry::End => return Ok("end".into()),
+        };
+        let origin = outside.origin(arrival.origin);
+        let name = origin.name().escape_debug();
+        let Some(payload) = &arrival.payload else { return Ok(format!("closed {name}")) };
+        let (mut bytes, mut text) = (Vec::new(), "arrival x".to_owned());
+        origin.encode(payload, &mut bytes, kernel)?;
+        if !self.checked.contains(&arrival.origin) {
+            origin.decode(&bytes, kernel)?;
+            self.checked.push(arrival.origin);
+        }
+        bytes.iter().try_for_each(|byte| write!(text, "{byte:02x}"))?;
+        Ok(format!("{text} {name}"))
+    }
+
+    /// Each line goes to the system at once, so that a crash loses none.
+    fn put(&mut self, line: Result<String>, kernel: &Kernel) {
+        if !self.is_broken {
+            self.written = Some(Instant::now());
+            if let Err(error) = line.and_then(|line| Ok(self.file.write_all((line + "\n").as_bytes())?)) {
+                self.is_broken = true;
+                kernel.fail(format!("cannot write the recording `{}`: {error}", self.path.display()));
+            }
+        }
+    }
+}
