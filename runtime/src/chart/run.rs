@@ -37,7 +37,7 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
     pub(super) fn result<T>(self, value: T) -> Result<T, ChartError<F>> {
         match self.error {
             Some(error) => Err(error),
-            None if C::HAS_QUEUES && self.cx.step().has_overflowed => Err(ChartError::QueueFull),
+            None if self.cx.step().has_overflowed => Err(ChartError::QueueFull),
             None => Ok(value),
         }
     }

@@ -8,6 +8,7 @@ struct Generator {
     rng: Rng,
     chart: Chart,
     has_regions: bool,
+    is_large: bool,
     states_left: usize,
 }
 
@@ -20,7 +21,7 @@ pub fn generate(seed: u64) -> Chart {
         (false, false) => 6,
     };
     let chart = Chart { nodes: Vec::new() };
-    let mut generator = Generator { rng: Rng::with_seed(seed), chart, has_regions, states_left };
+    let mut generator = Generator { rng: Rng::with_seed(seed), chart, has_regions, is_large, states_left };
     generator.add(Kind::State, None, 0);
     (0..generator.chart.nodes.len()).for_each(|id| generator.fill(id));
     generator.chart
@@ -103,7 +104,9 @@ impl Generator {
             triggers.resize(self.rng.usize(2..=3), Trigger::Branch);
         } else if matches!(kind, Kind::State | Kind::Parallel) {
             let fewest = usize::from(self.chart.nodes[id].children.is_empty());
-            triggers.extend((0..self.rng.usize(fewest..=2)).map(|_| self.trigger()));
+            // The chart's own transitions have a route from every leaf, so these are too many to write out.
+            let count = if self.is_large && id == ROOT { 16 } else { self.rng.usize(fewest..=2) };
+            triggers.extend((0..count).map(|_| self.trigger()));
             triggers.extend((id != ROOT && self.can_finish(id) && self.chance(80)).then_some(Trigger::Done));
             self.chart.nodes[id].defers = (id != ROOT && self.chance(12)).then(|| self.rng.usize(..EVENTS));
         }

@@ -119,3 +119,34 @@ fn always_is_tried_after_an_ignored_event() {
     assert_eq!(chart.dispatch(()), Ok(Outcome::Ignored));
     assert!(chart.is_in(DoorState::Open));
 }
+
+#[test]
+fn an_event_raised_by_an_extension_trait_is_never_lost_in_silence() {
+    trait Again {
+        fn again(&mut self);
+    }
+    impl<S: State> Again for scaena::chart::ChartContext<'_, S, ()> {
+        fn again(&mut self) {
+            self.raise(());
+        }
+    }
+    impl<S: State> Again for ActorContext<'_, S, ()> {
+        fn again(&mut self) {
+            self.raise(());
+        }
+    }
+    statechart! { chart Plain on () { state A { entry { cx.again(); } on _ => B; } state B; } }
+    statechart! { actor Unaware on () { state A { entry { cx.again(); } on _ => B; } state B; } }
+    statechart! { #[queue(1)] actor Told on () { state A { entry { cx.again(); } on _ => B; } state B; } }
+    let mut plain = Plain::new();
+    plain.start().unwrap();
+    assert!(plain.is_in(PlainState::B));
+
+    let model = Model::new();
+    let told = model.add("told", Told::new());
+    model.add("unaware", Unaware::new());
+    let mut run = Simulation::new(model);
+    let error = run.run().unwrap_err();
+    assert!(error.actor() == Some("unaware") && error.to_string().contains("`#[queue(n)]`"), "{error}");
+    assert!(run.actor(told).is_in(ToldState::B));
+}

@@ -19,6 +19,9 @@ use crate::tokens::{Mentions, name_lifetimes};
 
 const QUEUE: usize = 16;
 
+/// All that the `cx` of a plain chart offers.
+const PLAIN_CALLS: [&str; 6] = ["raise", "emit", "now", "is_in", "io", "discard_deferred"];
+
 /// A chart with the names and types that all parts of the expansion share.
 struct Emitter<'a> {
     chart: &'a Chart,
@@ -90,7 +93,14 @@ impl<'a> Emitter<'a> {
             None => quote!(::core::convert::Infallible),
         };
         let (in_blocks, in_guards) = mentions(chart);
-        let queue = chart.nodes[ROOT].attributes.queue.unwrap_or(QUEUE);
+        // An extension trait may raise or read the clock. An actor has too many calls of its own to tell by.
+        let may_call = |code: &Mentions, name| {
+            let is_foreign = |call: &Ident| !PLAIN_CALLS.iter().any(|own| call == own);
+            code.may_call(name) || (!header.is_actor && code.calls.iter().any(is_foreign))
+        };
+        let written_queue = chart.nodes[ROOT].attributes.queue;
+        let (queue, raises) =
+            (written_queue.unwrap_or(QUEUE), written_queue.is_some() || may_call(&in_blocks, "raise"));
         let dones = chart.edges.iter().filter(|edge| matches!(edge.trigger, Trigger::Done)).count();
         let timers: Vec<_> =
             (0..chart.edges.len()).filter(|&edge| chart.edges[edge].trigger.delay().is_some()).collect();
@@ -111,10 +121,10 @@ impl<'a> Emitter<'a> {
             receiver: Ident::new("self", Span::call_site().resolved_at(header.site)),
             cx: Ident::new("cx", Span::call_site().resolved_at(header.site)),
             records: (0..chart.nodes.len()).filter(|&id| chart.has_history(id)).collect(),
-            raised: if dones > 0 || in_blocks.may_call("raise") { queue + dones } else { 0 },
+            raised: if dones > 0 || raises { queue + dones } else { 0 },
             deferred: if chart.nodes.iter().any(|node| !node.defers.is_empty()) { queue } else { 0 },
             has_clock: !header.is_actor
-                && (!timers.is_empty() || in_blocks.may_call("now") || in_guards.may_call("now")),
+                && (!timers.is_empty() || may_call(&in_blocks, "now") || may_call(&in_guards, "now")),
             timers,
         }
     }

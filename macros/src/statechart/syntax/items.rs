@@ -55,6 +55,9 @@ impl Reader<'_> {
             let start = input.at;
             if input.eat(";") {
                 continue;
+            } else if input.eat(",") {
+                self.errors.at(input.previous_span(), "items are not separated by `,`; remove it");
+                continue;
             }
             let result = self.count(input.span()).and_then(|()| self.item(&mut input, owner));
             if self.errors.keep(result).is_none() {
