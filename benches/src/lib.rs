@@ -3,6 +3,7 @@
 //! ```text
 //! cargo run --release -p scaena-benches --bin scoreboard [FILTER...]
 //! cargo run --release -p scaena-benches --bin memory
+//! cargo run --release -p scaena-benches --bin building
 //! python3 benches/rebuild.py
 //! cargo bench -p scaena-benches [FILTER]
 //! ```
@@ -16,6 +17,7 @@ mod stopwatch;
 mod workload;
 
 pub mod charts;
+pub mod devstone;
 pub mod kanban;
 pub mod mm1;
 pub mod phold;
@@ -31,6 +33,7 @@ pub fn workloads(size: Size) -> Vec<Workload> {
     all.extend(charts::nested::workloads(size));
     all.push(mm1::events(size));
     all.extend(phold::workloads(size));
+    all.extend(devstone::workloads(size));
     all.push(kanban::markings(size));
     all.push(replications::two_threads(size));
     all
