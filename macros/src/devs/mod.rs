@@ -4,6 +4,8 @@ mod check;
 mod emit;
 mod model;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 use proc_macro2::{Span, TokenStream};
 use quote::quote;

@@ -114,7 +114,12 @@ impl Parse for Port {
                 format!("a port needs the type of its values: `{}: Type`", named.name),
             ));
         }
-        Ok(match input.parse()? {
+        let mut kind = input.parse()?;
+        // `macro_rules!` wraps a type that it passes on.
+        while let Type::Group(group) = kind {
+            kind = *group.elem;
+        }
+        Ok(match kind {
             Type::Slice(array) => Self { named, kind: *array.elem, is_array: true },
             kind => Self { named, kind, is_array: false },
         })

@@ -12,6 +12,11 @@ use crate::kernel::{Actor, Addr, Context, Kernel, Model, Output, Result, Role};
 /// Flattening stops here. Only couplings that fan out and in again, level after level, come near it.
 const MOST_HOPS: usize = 1 << 26;
 
+/// A loop whose bags grow would fill the memory long before the limit of rounds. So from the first late round of
+/// an instant on, a step may hold only this many values of one type.
+const MOST_LATE_VALUES: usize = 1 << 25;
+const FIRST_LATE_ROUND: u32 = 8;
+
 pub(super) struct Channel<T> {
     hub: Rc<Hub>,
     /// All that was sent in this step.
@@ -51,6 +56,9 @@ impl<T: Clone + 'static> Channel<T> {
 
     #[inline]
     fn route(&self, outlet: &mut Outlet<T>, values: Range<usize>, board: &mut Board, kernel: &Kernel) {
+        if values.end > MOST_LATE_VALUES && kernel.round() >= FIRST_LATE_ROUND {
+            return refuse_flood(kernel);
+        }
         self.flatten(outlet, board, kernel);
         for at in outlet.routes.clone() {
             board.deliver(board.routes[at as usize], values.clone());
@@ -118,6 +126,11 @@ impl<T: Clone + 'static> Channel<T> {
         outlet.routes = first_route..board.routes.len() as u32;
         (outlet.foreign, outlet.epoch) = (first_foreign..foreign.len() as u32, board.epoch);
     }
+}
+
+#[cold]
+fn refuse_flood(kernel: &Kernel) {
+    kernel.fail(format!("its output makes over {MOST_LATE_VALUES} values in a step, as in a loop with no delay whose bags grow"));
 }
 
 /// Shows observers the deliveries that flattening has skipped.

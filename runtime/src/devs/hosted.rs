@@ -55,8 +55,8 @@ impl<A: Atomic> Hosted<A> {
     }
 
     #[inline]
-    fn step<'a>(&self, now: Time, cx: &'a AtomicContext<'a>) -> Step<'a, A::Phase> {
-        Step { phase: self.phase, elapsed: now - self.last_transition, cx }
+    fn step<'a>(&self, cx: &'a AtomicContext<'a>) -> Step<'a, A::Phase> {
+        Step { phase: self.phase, elapsed: cx.__kernel().since(self.last_transition), cx }
     }
 
     #[inline]
@@ -87,7 +87,7 @@ impl<A: Atomic> Hosted<A> {
         let (cx, has_mail) = (&AtomicContext::new(kernel), !mail.0.is_empty());
         let mut kept = None;
         if is_imminent {
-            let step = self.step(now, cx);
+            let step = self.step(cx);
             let confluent = if has_mail { self.atomic.__confluent(step, buffers, mail)? } else { None };
             let phase = confluent.map_or_else(|| self.atomic.__internal(step), Ok)?;
             self.enter(phase, kernel);
@@ -101,7 +101,7 @@ impl<A: Atomic> Hosted<A> {
         if !A::__hears(self.phase) {
             return Ok(kept);
         }
-        let next = self.atomic.__external(self.step(now, cx), buffers, mail)?;
+        let next = self.atomic.__external(self.step(cx), buffers, mail)?;
         self.last_transition = now;
         let Some(phase) = next else { return Ok(kept) };
         self.enter(phase, kernel);
@@ -225,7 +225,7 @@ impl<A: Atomic> Kind for Atomics<A> {
     }
 
     fn output(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) {
-        let (now, context) = (cx.now(), AtomicContext::new(cx));
+        let context = AtomicContext::new(cx);
         self.each(slots, board, cx, |slot, hosted, buffers, board| {
             // Input may have given it another deadline since it was listed.
             if board.slots[slot as usize].status != Status::Due {
@@ -233,7 +233,7 @@ impl<A: Atomic> Kind for Atomics<A> {
             }
             board.slots[slot as usize].status = Status::Imminent;
             board.activate(slot);
-            hosted.atomic.__output(hosted.step(now, &context), &mut hosted.outlets, buffers, board)
+            hosted.atomic.__output(hosted.step(&context), &mut hosted.outlets, buffers, board)
         });
     }
 

@@ -75,6 +75,19 @@ impl<A: Actor> Array<Handle<A>> {
     }
 }
 
+/// Takes `len` neighbouring seats from the vacant ones, the lowest last; or none, if there is no such row.
+pub(super) fn take_row(vacant: &mut Vec<u32>, len: usize) -> Vec<u32> {
+    // Seats that were given up together are mostly the last ones, which spares sorting the rest.
+    let Some(last) = vacant.len().checked_sub(len).filter(|_| len > 0) else { return Vec::new() };
+    for start in [last, 0] {
+        vacant[start..].sort_unstable_by(|a, b| b.cmp(a));
+        if let Some(at) = vacant[start..].windows(len).rposition(|row| (row[0] - row[len - 1]) as usize == len - 1) {
+            return vacant.drain(start + at..start + at + len).collect();
+        }
+    }
+    Vec::new()
+}
+
 impl Model {
     /// Adds up to 2²⁴ actors, named `name[0]`, `name[1]` and so on. `make` gets each one's index.
     pub fn add_array<A: Actor>(
@@ -88,7 +101,7 @@ impl Model {
             self.invalid(format!("the array `{name}` would have {len} elements, but the most is {LONGEST}"));
             return array;
         }
-        self.kernel.family_of::<A>().in_a_row(|| {
+        self.kernel.family_of::<A>().in_a_row(len, || {
             for index in 0..len {
                 array.first.get_or_insert(self.reserve::<A>(format!("{name}[{index}]")).id());
             }

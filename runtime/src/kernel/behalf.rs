@@ -7,7 +7,7 @@ use std::fmt;
 use super::family::Family;
 use super::population::owner;
 use super::{Actor, ActorId, Handle, Kernel};
-use crate::time::Key;
+use crate::time::{Key, Time};
 
 /// In this many last rounds before the limit, the actors that run are noted for the error.
 const SUSPECT_ROUNDS: u32 = 256;
@@ -60,6 +60,13 @@ impl Kernel {
         let result = act();
         self.current.set(own);
         result
+    }
+
+    /// The time since an instant that has been. In ticked time it is a whole number of ticks.
+    #[inline]
+    pub(crate) fn since(&self, instant: Time) -> Time {
+        let scale = self.scale.get();
+        scale.between(scale.after(0, instant), self.key.get())
     }
 
     /// The actors of one type, for giving them turns within the current one.

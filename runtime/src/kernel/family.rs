@@ -113,9 +113,14 @@ impl<A: Actor> Family<A> {
         (ActorId { home, family: self.number, index, generation: seat.member.generation.get() }, seat)
     }
 
-    /// Has the seats that `fill` occupies be new ones, and so lie side by side.
-    pub(super) fn in_a_row(&self, fill: impl FnOnce()) {
-        let vacant = self.vacant.take();
+    /// Has the `len` seats that `fill` occupies lie side by side, and be of one generation.
+    pub(super) fn in_a_row(&self, len: usize, fill: impl FnOnce()) {
+        let mut vacant = self.vacant.take();
+        let row = super::array::take_row(&mut vacant, len);
+        let generations = || row.iter().map(|&index| &self.seats.make(index).member.generation);
+        let latest = generations().map(Cell::get).max().unwrap_or_default();
+        generations().for_each(|generation| generation.set(latest));
+        self.vacant.replace(row);
         fill();
         self.vacant.replace(vacant);
     }

@@ -50,12 +50,15 @@ pub(super) struct Names {
     parts: Vec<Part>,
     buffer: String,
     claimed: HashMap<(Space, u64), Name, BuildHasherDefault<Prehashed>>,
+    /// Names that were released, and their scopes, so that using one again takes no more memory.
+    released: HashMap<u64, Name, BuildHasherDefault<Prehashed>>,
 }
 
 impl Default for Names {
     fn default() -> Self {
         let root = Part { parent: Name::default(), end: 0, hash: 0xcbf2_9ce4_8422_2325 };
-        Self { parts: vec![root], buffer: String::new(), claimed: HashMap::default() }
+        let (buffer, claimed, released) = Default::default();
+        Self { parts: vec![root], buffer, claimed, released }
     }
 }
 
@@ -64,6 +67,11 @@ impl Names {
         let dot = (scope != Name::default()).then_some(b'.');
         let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
         let hash = dot.into_iter().chain(text.bytes()).fold(self.hash(scope), step);
+        // A scope that was entered twice has two entries, with one hash.
+        let is_same = |(parent, last)| last == text && self.hash(parent) == self.hash(scope);
+        if let Some(&known) = self.released.get(&hash).filter(|&&known| is_same(self.split(known))) {
+            return known;
+        }
         self.buffer.push_str(text);
         self.parts.push(Part { parent: scope, end: self.buffer.len(), hash });
         Name(self.parts.len() as u32 - 1)
@@ -75,8 +83,11 @@ impl Names {
         earlier.is_none_or(|earlier| self.full(earlier) != self.full(name))
     }
 
-    pub(super) fn release(&mut self, space: Space, name: Name) {
+    pub(super) fn release(&mut self, space: Space, mut name: Name) {
         self.claimed.remove(&(space, self.hash(name)));
+        while name != Name::default() && self.released.insert(self.hash(name), name) != Some(name) {
+            name = self.split(name).0;
+        }
     }
 
     pub(super) fn hash(&self, name: Name) -> u64 {

@@ -13,7 +13,7 @@ mod population;
 mod ports;
 mod queue;
 mod random_runs;
-mod script;
+pub mod script;
 mod statistics;
 mod streams;
 mod time;
