@@ -1,7 +1,11 @@
 //! Who is due, who has input, and the flattened routes between atomics. Nothing here knows a value's type.
 //!
 //! All values of one type that are sent in a step lie in one list, and a delivery is a range of it. So a value is
-//! not copied for a receiver, unless its bag has several senders.
+//! not copied for a receiver, unless its bag has several senders whose values do not lie side by side.
+//!
+//! Atomics emit in the order in which they were added, which is mostly that of their couplings too. So mail is
+//! taken to arrive in the order of the bag, and neighbouring ranges are joined. Where that proves wrong, the
+//! receiver's mail is delivered again from a log of the step, and sorted.
 
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -25,13 +29,15 @@ pub(super) enum Status {
 
 #[derive(Clone, Copy)]
 pub(super) struct Slot {
-    /// Its last delivery of this step, or [`NONE`].
-    mail: u32,
+    /// Its last delivery of this step, which is empty if there is none.
+    mail: Delivery,
     /// The index of its type, and its own among the atomics of that type.
     pub(super) kind: u32,
     pub(super) member: u32,
     pub(super) status: Status,
     pub(super) is_active: bool,
+    /// Whether its mail has come out of order.
+    is_jumbled: bool,
 }
 
 /// An input of an atomic.
@@ -52,23 +58,50 @@ pub(super) struct Hop {
 
 #[derive(Clone, Copy)]
 pub(super) struct Route {
-    pub(super) target: Target,
+    slot: u32,
     /// The last hop; [`NONE`] for a direct send.
-    pub(super) hop: u32,
-    /// The order of the last hop, which nearly always decides a bag's.
-    pub(super) order: u64,
+    hop: u32,
+    /// The port in the upper half, and the element in the lower.
+    input: u64,
+    /// Of two routes into one input, that of lower rank comes first. Their paths settle a tie.
+    rank: u64,
 }
 
-#[derive(Clone, Copy)]
+impl Route {
+    pub(super) fn new(Target { slot, port, element }: Target, hop: u32, hops: &[Hop]) -> Self {
+        let order = |hop: u32| hops.get(hop as usize).map_or(0, |hop| hop.order.min(u64::from(NONE) - 1));
+        let rank = match hops.get(hop as usize) {
+            None => u64::MAX,
+            Some(last) if order(hop) < u64::from(NONE) - 1 => order(hop) << 32 | order(last.previous),
+            Some(_) => u64::MAX - 1,
+        };
+        Self { slot, hop, input: u64::from(port) << 32 | u64::from(element), rank }
+    }
+}
+
+/// Values for one input, with the marks of the route by which the last of them came.
+#[derive(Clone, Copy, Default)]
 pub(super) struct Delivery {
-    pub(super) route: Route,
+    input: u64,
+    rank: u64,
+    hop: u32,
     start: u32,
     end: u32,
-    /// The same atomic's delivery before this one.
+    /// The same atomic's delivery before this one, in the board's list.
     previous: u32,
 }
 
 impl Delivery {
+    #[inline]
+    fn port(&self) -> u32 {
+        (self.input >> 32) as u32
+    }
+
+    #[inline]
+    pub(super) fn element(&self) -> usize {
+        self.input as u32 as usize
+    }
+
     #[inline]
     pub(super) fn values(&self) -> Range<usize> {
         self.start as usize..self.end as usize
@@ -83,13 +116,9 @@ impl<'a> Mail<'a> {
     #[inline]
     pub(super) fn on(self, port: u32) -> &'a [Delivery] {
         match self.0 {
-            [first, ..]
-                if first.route.target.port == port && self.0[self.0.len() - 1].route.target.port == port =>
-            {
-                self.0
-            }
+            [only] if only.port() == port => self.0,
             all => {
-                let before = |port| all.partition_point(|one| one.route.target.port < port);
+                let before = |port| all.partition_point(|one| one.port() < port);
                 &all[before(port)..before(port + 1)]
             }
         }
@@ -104,8 +133,15 @@ pub struct Board {
     pub(super) due: Vec<u32>,
     /// The atomics that are imminent or have input.
     pub(super) active: Vec<u32>,
+    /// Those that are not their atomic's last.
     deliveries: Vec<Delivery>,
+    /// The mail of the atomic whose turn it is, if it is one delivery and if it is several.
+    taken: Delivery,
     sorted: Vec<Delivery>,
+    /// The log of the step: the routes and values of each output, and each direct send.
+    emissions: Vec<(Range<u32>, Range<u32>)>,
+    direct_sends: Vec<(Route, Range<u32>)>,
+    jumbled: Vec<u32>,
     pub(super) routes: Vec<Route>,
     pub(super) hops: Vec<Hop>,
     /// Routes that were found in another epoch are out of date.
@@ -120,9 +156,15 @@ impl Board {
 
     pub(super) fn make_room(&mut self, slot: u32) {
         if slot as usize >= self.slots.len() {
-            let vacant = Slot { mail: NONE, kind: 0, member: 0, status: Status::Passive, is_active: false };
+            let vacant = Slot {
+                mail: Delivery::default(),
+                kind: 0,
+                member: 0,
+                status: Status::Passive,
+                is_active: false,
+                is_jumbled: false,
+            };
             self.slots.resize(slot as usize + 1, vacant);
-            self.timers.resize(slot as usize + 1, Timer::default());
         }
     }
 
@@ -139,73 +181,87 @@ impl Board {
         }
     }
 
-    #[inline]
-    pub(super) fn deliver(&mut self, route: Route, values: Range<usize>) {
-        let previous =
-            std::mem::replace(&mut self.slots[route.target.slot as usize].mail, self.deliveries.len() as u32);
-        self.deliveries.push(Delivery {
-            route,
-            start: values.start as u32,
-            end: values.end as u32,
-            previous,
-        });
-        self.activate(route.target.slot);
+    #[inline(always)]
+    pub(super) fn emit(&mut self, routes: Range<u32>, values: Range<u32>) {
+        let Self { slots, deliveries, active, jumbled, .. } = self;
+        for route in &self.routes[routes.start as usize..routes.end as usize] {
+            deliver(route, &values, &mut slots[route.slot as usize], deliveries, active, jumbled);
+        }
+        self.emissions.push((routes, values));
+    }
+
+    pub(super) fn send(&mut self, target: Target, values: Range<u32>) {
+        let (route, slot) = (Route::new(target, NONE, &[]), &mut self.slots[target.slot as usize]);
+        deliver(&route, &values, slot, &mut self.deliveries, &mut self.active, &mut self.jumbled);
+        self.direct_sends.push((route, values));
+    }
+
+    /// Delivers anew, with no ranges joined, to those whose mail has come out of order.
+    pub(super) fn redeliver(&mut self) {
+        if self.jumbled.is_empty() {
+            return;
+        }
+        let Self { slots, deliveries, routes, .. } = self;
+        self.jumbled.drain(..).for_each(|slot| slots[slot as usize].mail.end = 0);
+        let mut again = |route: &Route, values: &Range<u32>| {
+            let slot = &mut slots[route.slot as usize];
+            if slot.is_jumbled {
+                append(route, values, slot, deliveries);
+            }
+        };
+        for (used, values) in &self.emissions {
+            routes[used.start as usize..used.end as usize].iter().for_each(|route| again(route, values));
+        }
+        self.direct_sends.iter().for_each(|(route, values)| again(route, values));
     }
 
     /// Takes an atomic out of the step, with whether it is imminent and what it has received.
     #[inline]
     pub(super) fn take_mail(&mut self, slot: u32) -> (bool, Mail<'_>) {
-        let slot = &mut self.slots[slot as usize];
-        slot.is_active = false;
-        let (is_imminent, last) = (slot.status == Status::Imminent, std::mem::replace(&mut slot.mail, NONE));
-        let mail = match self.deliveries.get(last as usize) {
-            None => &[],
-            Some(only) if only.previous == NONE => &self.deliveries[last as usize..=last as usize],
-            Some(_) => self.sort_mail(last),
+        let Self { slots, deliveries, taken, sorted, hops, .. } = self;
+        let slot = &mut slots[slot as usize];
+        (slot.is_active, *taken) = (false, slot.mail);
+        let mail = if std::mem::take(&mut slot.mail.end) == 0 {
+            &[]
+        } else if taken.previous == NONE {
+            std::slice::from_ref(taken)
+        } else {
+            line_up(taken, std::mem::take(&mut slot.is_jumbled), deliveries, hops, sorted)
         };
-        (is_imminent, Mail(mail))
-    }
-
-    fn sort_mail(&mut self, mut at: u32) -> &[Delivery] {
-        let Self { sorted, deliveries, hops, .. } = self;
-        sorted.clear();
-        while let Some(delivery) = deliveries.get(at as usize) {
-            sorted.push(*delivery);
-            at = delivery.previous;
-        }
-        sorted.reverse();
-        let key = |one: &Delivery| (one.route.target.port, one.route.target.element, one.route.order);
-        sorted.sort_unstable_by(|a, b| {
-            key(a)
-                .cmp(&key(b))
-                .then_with(|| compare_paths(hops, a.route.hop, b.route.hop))
-                .then(a.start.cmp(&b.start))
-        });
-        sorted
+        (slot.status == Status::Imminent, Mail(mail))
     }
 
     pub(super) fn end_step(&mut self) {
         self.deliveries.clear();
+        self.emissions.clear();
+        self.direct_sends.clear();
     }
 
     /// Sets an atomic's deadline. `cx` is the coordinator's.
-    #[inline]
+    #[inline(always)]
     pub(super) fn schedule(&mut self, slot: u32, time_advance: f64, cx: &Context<'_, u32>) {
-        if self.slots[slot as usize].status == Status::Timed {
-            cx.cancel(self.timers[slot as usize]);
+        if std::mem::replace(&mut self.slots[slot as usize].status, Status::Passive) == Status::Timed {
+            self.cancel_timer(slot, cx);
         }
-        self.slots[slot as usize].status = Status::Passive;
-        if time_advance == 0.0 || (time_advance.is_finite() && !self.start_timer(slot, time_advance, cx)) {
+        if time_advance == 0.0 || (time_advance < f64::INFINITY && !self.start_timer(slot, time_advance, cx))
+        {
             self.make_due(slot);
         }
     }
 
+    #[inline(never)]
+    fn cancel_timer(&self, slot: u32, cx: &Context<'_, u32>) {
+        cx.cancel(self.timers[slot as usize]);
+    }
+
     /// Says whether the deadline lies ahead, which it does not if the time advance is too small to move the clock.
+    #[inline(never)]
     fn start_timer(&mut self, slot: u32, time_advance: f64, cx: &Context<'_, u32>) -> bool {
         let timer = cx.schedule(time_advance, slot);
         if cx.remaining(timer) == Some(0.0) {
             return !cx.cancel(timer);
         }
+        self.timers.resize(self.timers.len().max(slot as usize + 1), Timer::default());
         (self.timers[slot as usize], self.slots[slot as usize].status) = (timer, Status::Timed);
         true
     }
@@ -215,6 +271,64 @@ impl Board {
         self.slots[slot as usize].status = Status::Due;
         self.due.push(slot);
     }
+}
+
+#[inline(always)]
+fn deliver(
+    route: &Route,
+    values: &Range<u32>,
+    slot: &mut Slot,
+    deliveries: &mut Vec<Delivery>,
+    active: &mut Vec<u32>,
+    jumbled: &mut Vec<u32>,
+) {
+    let last = &mut slot.mail;
+    if last.end != 0 {
+        let follows = last.input == route.input && (last.rank < route.rank || last.hop == route.hop);
+        if follows && last.end == values.start {
+            (last.rank, last.hop, last.end) = (route.rank, route.hop, values.end);
+            return;
+        } else if !follows && last.input >= route.input && !std::mem::replace(&mut slot.is_jumbled, true) {
+            jumbled.push(route.slot);
+        }
+    } else if !std::mem::replace(&mut slot.is_active, true) {
+        active.push(route.slot);
+    }
+    append(route, values, slot, deliveries);
+}
+
+#[inline(always)]
+fn append(route: &Route, values: &Range<u32>, slot: &mut Slot, deliveries: &mut Vec<Delivery>) {
+    let mut previous = NONE;
+    if slot.mail.end != 0 {
+        previous = deliveries.len() as u32;
+        deliveries.push(slot.mail);
+    }
+    let Route { input, rank, hop, .. } = *route;
+    slot.mail = Delivery { input, rank, hop, start: values.start, end: values.end, previous };
+}
+
+/// Puts a delivery and those before it in the order of the bags.
+#[inline(never)]
+fn line_up<'a>(
+    last: &Delivery,
+    is_jumbled: bool,
+    deliveries: &[Delivery],
+    hops: &[Hop],
+    sorted: &'a mut Vec<Delivery>,
+) -> &'a [Delivery] {
+    sorted.clear();
+    sorted.extend(std::iter::successors(Some(last), |one| deliveries.get(one.previous as usize)));
+    sorted.reverse();
+    if is_jumbled {
+        sorted.sort_unstable_by(|a, b| {
+            (a.input, a.rank)
+                .cmp(&(b.input, b.rank))
+                .then_with(|| compare_paths(hops, a.hop, b.hop))
+                .then(a.start.cmp(&b.start))
+        });
+    }
+    sorted
 }
 
 /// Orders two routes into one port as nested coupled models would: by their last couplings, then by those before.

@@ -14,7 +14,7 @@ const MOST_HOPS: usize = 1 << 26;
 
 /// A loop whose bags grow would fill the memory long before the limit of rounds. So from the first late round of
 /// an instant on, a step may hold only this many values of one type.
-const MOST_LATE_VALUES: usize = 1 << 25;
+const MOST_LATE_VALUES: u32 = 1 << 25;
 const FIRST_LATE_ROUND: u32 = 8;
 
 pub(super) struct Channel<T> {
@@ -43,33 +43,32 @@ impl<T: Clone + 'static> Channel<T> {
     }
 
     /// Adds values to the step, and says where they lie.
-    #[inline]
-    fn store(self: &Rc<Self>, add: impl FnOnce(&mut Vec<T>)) -> Range<usize> {
+    #[inline(always)]
+    fn store(self: &Rc<Self>, add: impl FnOnce(&mut Vec<T>)) -> Range<u32> {
         let values = &mut *self.values.borrow_mut();
         let start = values.len();
         if start == 0 {
             self.hub.clear_after_step(self.clone());
         }
         add(values);
-        start..values.len()
+        start as u32..values.len() as u32
     }
 
-    #[inline]
-    fn route(&self, outlet: &mut Outlet<T>, values: Range<usize>, board: &mut Board, kernel: &Kernel) {
+    #[inline(always)]
+    fn route(&self, outlet: &mut Outlet<T>, values: Range<u32>, board: &mut Board, kernel: &Kernel) {
         if values.end > MOST_LATE_VALUES && kernel.round() >= FIRST_LATE_ROUND {
             return refuse_flood(kernel);
         }
         self.flatten(outlet, board, kernel);
-        for at in outlet.routes.clone() {
-            board.deliver(board.routes[at as usize], values.clone());
-        }
+        board.emit(outlet.routes.clone(), values.clone());
         if !outlet.foreign.is_empty() || kernel.is_observed() {
             self.send_out(outlet, values, kernel);
         }
     }
 
-    fn send_out(&self, outlet: &Outlet<T>, values: Range<usize>, kernel: &Kernel) {
-        for value in &self.values.borrow()[values] {
+    #[inline(never)]
+    fn send_out(&self, outlet: &Outlet<T>, values: Range<u32>, kernel: &Kernel) {
+        for value in &self.values.borrow()[values.start as usize..values.end as usize] {
             if kernel.is_observed() {
                 announce(outlet.port, value, kernel);
             }
@@ -108,7 +107,7 @@ impl<T: Clone + 'static> Channel<T> {
                 .and_then(|inbox| kernel.inspect(inbox, |inbox: &Inbox<T>| inbox.target))
             {
                 board.make_room(target.slot);
-                board.routes.push(Route { target, hop, order: board.hops[hop as usize].order });
+                board.routes.push(Route::new(target, hop, &board.hops));
             } else if let Some(port) = kernel.as_port(to) {
                 follow(port, hop, depth + 1, &mut board.hops, open);
             } else {
@@ -162,7 +161,7 @@ impl<T: Clone + 'static> Actor for Inbox<T> {
 
     fn handle(&mut self, value: T, cx: &mut Context<T>) -> Result<()> {
         let (values, hub) = (self.channel.store(|values| values.push(value)), &self.channel.hub);
-        hub.board.borrow_mut().deliver(Route { target: self.target, hop: NONE, order: u64::MAX }, values);
+        hub.board.borrow_mut().send(self.target, values);
         hub.request_step(cx);
         Ok(())
     }
@@ -205,14 +204,16 @@ impl<T: Clone + 'static> Writer<T> {
     }
 
     /// Routes what the method has sent.
-    #[inline]
+    #[inline(always)]
     pub fn close(&mut self, outlet: &mut Outlet<T>, board: &mut Board, kernel: &Kernel) -> Result<()> {
         let sent = &mut self.out.0;
-        let values = match sent.len() {
-            0 => return Ok(()),
-            1 => self.channel.store(|values| values.extend(sent.pop())),
-            _ => self.channel.store(|values| values.append(sent)),
-        };
+        let Some(last) = sent.pop() else { return Ok(()) };
+        let values = self.channel.store(|values| {
+            if !sent.is_empty() {
+                values.append(sent);
+            }
+            values.push(last);
+        });
         self.channel.route(outlet, values, board, kernel);
         Ok(())
     }
@@ -298,7 +299,7 @@ impl<T: Clone + 'static> Reader<T> {
             several => {
                 self.gathered.clear();
                 for delivery in several {
-                    values[delivery.values()].iter().for_each(|value| self.gathered.push(value.clone()));
+                    self.gathered.extend_from_slice(&values[delivery.values()]);
                 }
                 Bag::Gathered(&self.gathered)
             }
@@ -325,7 +326,7 @@ impl<T: Clone + 'static> ArrayReader<T> {
         bags.values.clear();
         for delivery in mail.on(port) {
             bags.values.extend_from_slice(&values[delivery.values()]);
-            bags.indices.resize(bags.values.len(), delivery.route.target.element as usize);
+            bags.indices.resize(bags.values.len(), delivery.element());
         }
         bags
     }

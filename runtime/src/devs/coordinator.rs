@@ -9,11 +9,11 @@ use std::rc::Rc;
 use super::board::Board;
 use crate::kernel::{Actor, Context, Handle, Kernel, Model, Result};
 
-/// The atomics of one type. One dynamic call serves a whole run of them.
+/// The atomics of one type. One dynamic call serves all the first slots that are of this type, and counts them.
 pub(super) trait Kind {
-    fn start(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>);
-    fn output(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>);
-    fn transition(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>);
+    fn start(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) -> usize;
+    fn output(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) -> usize;
+    fn transition(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) -> usize;
 }
 
 /// Holds values until the end of the step.
@@ -51,6 +51,7 @@ impl Hub {
         self.vacant.borrow_mut().pop().unwrap_or_else(|| self.slot_count.replace(self.slot_count.get() + 1))
     }
 
+    #[cold]
     pub(super) fn clear_after_step(&self, channel: Rc<dyn Clear>) {
         self.filled.borrow_mut().push(channel);
     }
@@ -78,7 +79,7 @@ impl Drop for Coordinator {
     }
 }
 
-type Stage = fn(&dyn Kind, &[u32], &mut Board, &Context<'_, u32>);
+type Stage = fn(&dyn Kind, &[u32], &mut Board, &Context<'_, u32>) -> usize;
 
 impl Coordinator {
     /// Runs a stage on the batch, and empties it.
@@ -86,10 +87,8 @@ impl Coordinator {
         let mut rest = &self.batch[..];
         while let Some(&first) = rest.first() {
             let kind = board.slots[first as usize].kind;
-            let same = rest.iter().take_while(|&&slot| board.slots[slot as usize].kind == kind).count();
             let atomics = self.hub.kinds.borrow()[kind as usize].upgrade();
-            atomics.inspect(|atomics| stage(&**atomics, &rest[..same], board, cx));
-            rest = &rest[same..];
+            rest = &rest[atomics.map_or(1, |atomics| stage(&*atomics, rest, board, cx))..];
         }
         self.batch.clear();
     }
@@ -102,6 +101,7 @@ impl Coordinator {
     }
 
     fn transitions(&mut self, board: &mut Board, cx: &Context<'_, u32>) {
+        board.redeliver();
         std::mem::swap(&mut self.batch, &mut board.active);
         self.run(|kind, slots, board, cx| kind.transition(slots, board, cx), board, cx);
         for &slot in self.hub.leaving.borrow().iter() {
@@ -113,6 +113,7 @@ impl Coordinator {
 
     fn outputs(&mut self, board: &mut Board, cx: &Context<'_, u32>) {
         std::mem::swap(&mut self.batch, &mut board.due);
+        self.batch.sort_unstable();
         self.run(|kind, slots, board, cx| kind.output(slots, board, cx), board, cx);
     }
 }

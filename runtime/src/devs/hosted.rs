@@ -7,7 +7,7 @@ use std::ops::Deref;
 use std::rc::Rc;
 
 use super::atomic::Step;
-use super::board::{Board, Mail, Status};
+use super::board::{Board, Mail, Slot, Status};
 use super::coordinator::{Hub, Kind};
 use super::wiring::Wiring;
 use super::{Atomic, AtomicContext, Phase};
@@ -195,7 +195,7 @@ impl<A: Atomic> Atomics<A> {
         })
     }
 
-    /// Gives each atomic that is still there a turn, in which an error is its own.
+    /// Gives each atomic that is still there a turn, in which an error is its own, up to one of another type.
     #[inline]
     fn each(
         &self,
@@ -203,28 +203,32 @@ impl<A: Atomic> Atomics<A> {
         board: &mut Board,
         kernel: &Kernel,
         mut act: impl FnMut(u32, &mut Hosted<A>, &mut A::Buffers, &mut Board) -> Result<()>,
-    ) {
+    ) -> usize {
         let (roster, members, buffers) =
             (kernel.roster(), self.members.borrow(), &mut *self.buffers.borrow_mut());
-        for &slot in slots {
-            if let Some(&handle) = members.handles.get(board.slots[slot as usize].member as usize) {
+        for (served, &slot) in slots.iter().enumerate() {
+            let Slot { kind, member, .. } = board.slots[slot as usize];
+            if kind != self.index {
+                return served;
+            } else if let Some(&handle) = members.handles.get(member as usize) {
                 roster.turn(handle, |hosted| {
                     act(slot, hosted, buffers, board).unwrap_or_else(|error| kernel.fail(error))
                 });
             }
         }
+        slots.len()
     }
 }
 
 impl<A: Atomic> Kind for Atomics<A> {
-    fn start(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) {
+    fn start(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) -> usize {
         self.each(slots, board, cx, |slot, hosted, _, board| {
             board.schedule(slot, hosted.place.first_time_advance, cx);
             Ok(())
-        });
+        })
     }
 
-    fn output(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) {
+    fn output(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) -> usize {
         let context = AtomicContext::new(cx);
         self.each(slots, board, cx, |slot, hosted, buffers, board| {
             // Input may have given it another deadline since it was listed.
@@ -234,10 +238,10 @@ impl<A: Atomic> Kind for Atomics<A> {
             board.slots[slot as usize].status = Status::Imminent;
             board.activate(slot);
             hosted.atomic.__output(hosted.step(&context), &mut hosted.outlets, buffers, board)
-        });
+        })
     }
 
-    fn transition(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) {
+    fn transition(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) -> usize {
         let now = cx.now();
         self.each(slots, board, cx, |slot, hosted, buffers, board| {
             let (is_imminent, mail) = board.take_mail(slot);
@@ -245,7 +249,7 @@ impl<A: Atomic> Kind for Atomics<A> {
                 board.schedule(slot, time_advance, cx);
             }
             Ok(())
-        });
+        })
     }
 }
 
@@ -259,7 +263,7 @@ impl<A: Atomic> Component<IsAtomic> for A {
     fn add_to(self, model: &Model, name: &str) -> A::Ports {
         let atomics = Atomics::<A>::of(model);
         let (handle, slot) = (model.reserve(name), atomics.hub.new_slot());
-        let mut wiring = Wiring { scope: model.scope_of(handle.id()), slot, parts: Vec::new() };
+        let mut wiring = Wiring { scope: model.scope_of(handle.id()), slot, parts: Vec::with_capacity(2) };
         let (ports, outlets) = self.__wire(handle, &mut wiring);
         let place =
             Box::new(Place { atomics, slot, member: None, first_time_advance: 0.0, ports: wiring.parts });

@@ -81,7 +81,9 @@ pub(super) fn take_row(vacant: &mut Vec<u32>, len: usize) -> Vec<u32> {
     let Some(last) = vacant.len().checked_sub(len).filter(|_| len > 0) else { return Vec::new() };
     for start in [last, 0] {
         vacant[start..].sort_unstable_by(|a, b| b.cmp(a));
-        if let Some(at) = vacant[start..].windows(len).rposition(|row| (row[0] - row[len - 1]) as usize == len - 1) {
+        if let Some(at) =
+            vacant[start..].windows(len).rposition(|row| (row[0] - row[len - 1]) as usize == len - 1)
+        {
             return vacant.drain(start + at..start + at + len).collect();
         }
     }

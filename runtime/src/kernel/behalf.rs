@@ -25,6 +25,7 @@ pub(super) struct Suspects {
 pub struct Roster<'a, A: Actor> {
     kernel: &'a Kernel,
     family: &'a Family<A>,
+    notes_suspects: bool,
 }
 
 impl<A: Actor> fmt::Debug for Roster<'_, A> {
@@ -42,7 +43,12 @@ impl<A: Actor> Roster<'_, A> {
         let seat = self.family.seat((id.index, id.generation)).filter(|_| kernel.owns(id.home))?;
         let mut actor = seat.actor.try_borrow_mut().ok()?;
         let actor = actor.as_mut()?;
-        let result = kernel.on_behalf_of(id, || act(actor));
+        let own = kernel.current.replace(id);
+        if self.notes_suspects {
+            kernel.add_suspect(id, Some(own));
+        }
+        let result = act(actor);
+        kernel.current.set(own);
         if let Some(watch) = seat.member.watch.get().index() {
             kernel.conditions.actor_changed(watch, kernel);
         }
@@ -71,12 +77,17 @@ impl Kernel {
 
     /// The actors of one type, for giving them turns within the current one.
     pub fn roster<A: Actor>(&self) -> Roster<'_, A> {
-        Roster { kernel: self, family: self.family_of() }
+        Roster { kernel: self, family: self.family_of(), notes_suspects: self.notes_suspects() }
+    }
+
+    #[inline]
+    fn notes_suspects(&self) -> bool {
+        self.round.get() > self.round_limit.get().saturating_sub(SUSPECT_ROUNDS)
     }
 
     #[inline]
     pub(super) fn note_suspect(&self, id: ActorId, agent: Option<ActorId>) {
-        if self.round.get() > self.round_limit.get().saturating_sub(SUSPECT_ROUNDS) {
+        if self.notes_suspects() {
             self.add_suspect(id, agent);
         }
     }

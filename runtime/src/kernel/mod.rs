@@ -119,7 +119,7 @@ pub struct Kernel {
     shared: Arena<OnceCell<Box<dyn shared::AnyShared>>>,
     shared_count: Cell<u32>,
     codecs: Rc<portable::Codecs>,
-    services: RefCell<HashMap<TypeId, Rc<dyn Any>>>,
+    services: RefCell<HashMap<TypeId, Rc<dyn Any>, std::hash::BuildHasherDefault<names::Prehashed>>>,
     statistics: RefCell<Registry>,
     measures: measure::Measures,
     observers: observe::Observers,

@@ -26,7 +26,7 @@ struct Part {
 
 /// Only stirs keys that are hashes already.
 #[derive(Default)]
-struct Prehashed(u64);
+pub(super) struct Prehashed(u64);
 
 impl Hasher for Prehashed {
     fn write(&mut self, bytes: &[u8]) {

@@ -213,13 +213,18 @@ impl Model {
         if !(kernel.owns(from.home) && kernel.owns(to.home) && kernel.is_present(from)) {
             return Coupling { serial: 0, from };
         }
-        kernel.wiring.unchecked.borrow_mut().push(to);
+        // The coupling that closes a ring leads to a port that passes values on already.
+        if to == from || kernel.wiring.read(to, |links| !links.is_empty()) {
+            kernel.wiring.unchecked.borrow_mut().push(to);
+        }
         kernel.note_change();
         kernel.wiring.change(from, |links, serial| {
             // Couplings to retired actors go before the list would grow, so that it follows those that live.
             if links.len() == links.capacity() && links.len() >= MANY_LINKS {
                 links.retain(|link| kernel.is_present(link.to));
                 links.reserve(links.len());
+            } else if links.capacity() == 0 {
+                links.reserve_exact(1);
             }
             links.push(Link { serial, to });
             Coupling { serial, from }
