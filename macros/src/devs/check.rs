@@ -17,6 +17,18 @@ pub(super) fn check(atomic: &Atomic, errors: &mut Errors) {
     if atomic.is_whole {
         deadlines(atomic, errors);
     }
+    let is_idle = |method: &&Method| method.role != Role::Initial && method.serves.is_empty();
+    if let Some(idle) = atomic.methods.iter().find(is_idle).filter(|_| errors.is_empty()) {
+        let left = match idle.role {
+            Role::Size => "array",
+            Role::TimeAdvance | Role::External => "phase",
+            _ => "phase with a time advance",
+        };
+        errors.at(
+            idle.span,
+            format!("`{}` never runs, since no {left} is left for `_` to select", idle.signature.ident),
+        );
+    }
     if errors.is_empty() {
         unreachable(atomic, errors);
     }
@@ -49,13 +61,13 @@ pub(super) fn misfit(atomic: &Atomic, method: &Method) -> Option<String> {
         }
         Role::Size if returns_nothing => format!("`{name}` must return the length of the array, a `usize`"),
         Role::TimeAdvance | Role::Size => return None,
-        _ if method.chooses() && returns_nothing && method.keeps => {
+        _ if method.chooses() && method.keeps && (returns_nothing || returned == phase) => {
             format!(
                 "`{name}` must return an `Option<{phase}>`: the next phase, or `None` to keep the phase and its deadline"
             )
         }
         _ if method.chooses() && returns_nothing => {
-            format!("`{name}` must return the phase that it picks, a `{phase}`")
+            format!("`{name}` must return the `{phase}` that it picks")
         }
         _ if !method.chooses() && !returns_nothing && !method.is_fallible() && method.is_sound => {
             format!(

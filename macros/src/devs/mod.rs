@@ -17,11 +17,15 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
     let output = match syn::parse2::<syn::ItemImpl>(item.clone()) {
         Ok(mut block) => {
-            let atomic = syntax::parse(arguments, &mut block, &mut errors).map(|syntax| {
-                let atomic = model::Atomic::new(syntax, &mut errors);
-                check::check(&atomic, &mut errors);
-                emit::emit(&atomic, &block)
-            });
+            let is_renamed = arguments.clone().into_iter().any(|token| token.to_string() == "crate");
+            let atomic = match syntax::parse(arguments, &mut block, &mut errors) {
+                Ok(syntax) => {
+                    let atomic = model::Atomic::new(syntax, &mut errors);
+                    check::check(&atomic, &mut errors);
+                    emit::emit(&atomic, &block)
+                }
+                Err(error) => emit::stand_in(error, &block, is_renamed),
+            };
             // A method takes its receiver and returns `Result` for the macro's sake, whether it needs to or not.
             quote!(#[allow(clippy::unused_self, clippy::unnecessary_wraps, clippy::trivially_copy_pass_by_ref)] #block #atomic)
         }

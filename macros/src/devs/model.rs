@@ -6,6 +6,7 @@ use syn::{FnArg, Pat, Path, ReturnType, Signature, Type};
 
 use super::syntax::{Named, Port, Role, Rule, Syntax, type_name};
 use crate::errors::{Errors, suggestion};
+use crate::text::text;
 
 pub(super) struct Atomic {
     pub(super) root: Path,
@@ -184,6 +185,19 @@ impl Atomic {
         }
     }
 
+    /// The type of an argument that is a reference, for a message.
+    fn lent_as(&self, argument: Argument) -> Option<String> {
+        let (port, one, many) = match argument {
+            Argument::Input(at) => {
+                (&self.inputs[at], "`&[T]`, the bag of all that arrives in a step", "`&Bags<T>`")
+            }
+            Argument::Output(at) => (&self.outputs[at], "`&mut Out<T>`", "`&mut Outs<T>`"),
+            Argument::Context => return Some("`&AtomicContext`".into()),
+            Argument::Phase | Argument::Elapsed => return None,
+        };
+        Some(if port.is_array { many } else { one }.replace('T', &text(&port.kind)))
+    }
+
     fn arguments(
         &self,
         role: Role,
@@ -231,7 +245,13 @@ impl Atomic {
                     .map(|one| one.1)
             };
             let mistake = match (find(&offered), find(&inputs), find(&outputs), find(&every)) {
-                (Some(argument), ..) => return Some((argument, (*typed.ty).clone())),
+                (Some(argument), ..) => match self.lent_as(argument).filter(|_| !is_reference(&typed.ty)) {
+                    None => return Some((argument, (*typed.ty).clone())),
+                    Some(lent) => {
+                        errors.over(&typed.ty, format!("take `{written}` as {lent}"));
+                        return None;
+                    }
+                },
                 (_, Some(_), ..) => {
                     format!("`{written}` is an input, which only `external` and `confluent` methods see")
                 }
@@ -252,5 +272,12 @@ impl Atomic {
             .iter()
             .filter_map(|input| if let FnArg::Typed(typed) = input { Some(typed) } else { None });
         typed.map(&mut resolve).collect::<Vec<_>>().into_iter().collect()
+    }
+}
+
+fn is_reference(kind: &Type) -> bool {
+    match kind {
+        Type::Group(inner) => is_reference(&inner.elem),
+        kind => matches!(kind, Type::Reference(_)),
     }
 }

@@ -75,6 +75,7 @@ pub(super) struct Rule {
 
 #[derive(FromMeta)]
 struct Arguments {
+    #[darling(default)]
     phases: List<Named>,
     #[darling(default)]
     inputs: List<Port>,
@@ -127,7 +128,7 @@ impl Parse for Port {
 }
 
 /// Also takes the roles' attributes off the methods.
-pub(super) fn parse(arguments: TokenStream, block: &mut ItemImpl, errors: &mut Errors) -> Option<Syntax> {
+pub(super) fn parse(arguments: TokenStream, block: &mut ItemImpl, errors: &mut Errors) -> Result<Syntax> {
     let mut rules = Vec::new();
     for item in &mut block.items {
         let ImplItem::Fn(method) = item else { continue };
@@ -147,18 +148,19 @@ pub(super) fn parse(arguments: TokenStream, block: &mut ItemImpl, errors: &mut E
             false
         });
     }
-    let arguments = NestedMeta::parse_meta_list(arguments).and_then(|list| Ok(Arguments::from_list(&list)?));
-    let Arguments { phases, inputs, outputs, root } = errors.keep(arguments)?;
     let Some(name) = type_name(&block.self_ty).filter(|_| block.trait_.is_none()) else {
-        errors.over(&block.self_ty, "`#[devs_atomic]` belongs on a plain `impl Name` block");
-        return None;
+        return Err(Error::new_spanned(
+            &block.self_ty,
+            "`#[devs_atomic]` belongs on a plain `impl Name` block",
+        ));
     };
+    let Arguments { phases, inputs, outputs, root } =
+        Arguments::from_list(&NestedMeta::parse_meta_list(arguments)?)?;
     if phases.0.is_empty() {
-        errors.at(Span::call_site(), "an atomic needs a phase, such as `phases(Idle)`");
-        return None;
+        return Err(Error::new(Span::call_site(), "an atomic needs a phase, such as `phases(Idle)`"));
     }
     let root = root.unwrap_or_else(|| parse_quote!(::scaena));
-    Some(Syntax { root, name, phases: phases.0, inputs: inputs.0, outputs: outputs.0, rules })
+    Ok(Syntax { root, name, phases: phases.0, inputs: inputs.0, outputs: outputs.0, rules })
 }
 
 pub(super) fn type_name(kind: &Type) -> Option<Ident> {

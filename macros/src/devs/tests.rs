@@ -5,13 +5,13 @@ use proptest::sample::Index;
 /// Uses every part of the grammar, with spaces around each token that may be moved. `@` ends the arguments.
 const ATOMIC: &str = "crate = other , phases( A , B , C ), inputs( one : T , many : [u8] ), outputs( out : u8 , outs : [u8] ) @
     impl <T> Thing<T> {
-        #[ initial ( A | B )] fn first(&self, cx :C) -> Result<P> {}
+        #[ initial ( A | B )] fn first(&self, cx :&C) -> Result<P> {}
         #[ size ( _ )] fn len( &self ) -> usize {}
         #[ time_advance ( B | C )] fn wait(&self, phase :P) -> f64 {}
-        #[ output ( _ )] fn send(&self, out :O, outs :O) {}
+        #[ output ( _ )] fn send(&self, out :&O, outs :&O) {}
         #[ internal ( B => _ )] fn end(&mut self, elapsed :f64) -> P {}
         #[ internal ( C )] fn again() {}
-        #[ external ( A => keep | C )] fn hear(&mut self, one :I, _many :I) -> Option<P> {}
+        #[ external ( A => keep | C )] fn hear(&mut self, one :&I, _many :&I) -> Option<P> {}
         #[ external ( _ )] #[ confluent ( B => A )] fn note(&mut self) -> Result<()> {}
     }";
 

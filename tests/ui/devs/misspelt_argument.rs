@@ -21,4 +21,5 @@ fn main() {
     let model = Model::new();
     let oven = model.add("oven", Oven);
     model.connect(oven.bread, oven.dough);
+    assert_ne!(OvenPhase::Idle, OvenPhase::Baking);
 }

@@ -38,12 +38,10 @@ impl Emitter<'_> {
             values.push(name);
         }
         let (name, receiver) = (&method.signature.ident, method.signature.receiver().map(|_| quote!(self,)));
-        let question = (method.is_fallible() && method.role != Role::Size)
-            .then(|| quote_spanned!(method.signature.output.span()=> ?));
-        let value = format_ident!(
-            "__value",
-            span = proc_macro2::Span::call_site().located_at(method.signature.output.span())
-        );
+        let question =
+            (method.is_fallible() && method.role != Role::Size).then(|| quote_spanned!(returned(method)=> ?));
+        let value =
+            format_ident!("__value", span = proc_macro2::Span::call_site().located_at(returned(method)));
         quote!({ #bags let #value = Self::#name(#receiver #(#values),*) #question; #value })
     }
 
@@ -114,10 +112,8 @@ impl Emitter<'_> {
         });
         let initial = initial.map_or_else(|| none.clone(), |method| self.next(method, self.call(method)));
         let time_advance = self.arms(Role::TimeAdvance, |method, call| {
-            let delay = format_ident!(
-                "__delay",
-                span = proc_macro2::Span::call_site().located_at(method.signature.output.span())
-            );
+            let delay =
+                format_ident!("__delay", span = proc_macro2::Span::call_site().located_at(returned(method)));
             quote!({ let #delay = &#call; #root::kernel::Delay::length(#delay, __cx.__kernel()) })
         });
         let output = self.arms(Role::Output, |method, call| {
@@ -177,5 +173,13 @@ impl Emitter<'_> {
             #[inline]
             fn __may_keep(__phase: #phase) -> bool { #may_keep }
         }
+    }
+}
+
+/// Where the method's return type is written, or would be.
+fn returned(method: &Method) -> proc_macro2::Span {
+    match &method.signature.output {
+        syn::ReturnType::Type(_, kind) => kind.span(),
+        nothing => nothing.span(),
     }
 }

@@ -9,6 +9,7 @@ use quote::{format_ident, quote};
 use syn::{Generics, ItemImpl, Type, parse_quote};
 
 use super::model::Atomic;
+use super::syntax::type_name;
 
 /// An atomic with the names that all parts of the expansion share.
 struct Emitter<'a> {
@@ -56,4 +57,25 @@ pub(super) fn emit(atomic: &Atomic, block: &ItemImpl) -> TokenStream {
             }
         };
     }
+}
+
+/// The error in an attribute that cannot be read. It stands within a type, so that the compiler says nothing
+/// more about the phases, the ports or `model.add`.
+pub(super) fn stand_in(error: syn::Error, block: &ItemImpl, is_renamed: bool) -> TokenStream {
+    let Some(name) = type_name(&block.self_ty).filter(|_| block.trait_.is_none()) else {
+        return error.to_compile_error();
+    };
+    let mut errors = error.into_iter().map(|error| error.to_compile_error());
+    let (first, own, (parameters, _, bounds)) =
+        (errors.next(), &block.self_ty, block.generics.split_for_impl());
+    let (phase, ports) = (format_ident!("{name}Phase"), format_ident!("{name}Ports"));
+    let component = (!is_renamed).then(|| {
+        quote! {
+            impl #parameters ::scaena::kernel::Component<()> for #own #bounds {
+                type Handle = #ports;
+                fn add_to(self, _: &::scaena::Model, _: &str) -> #ports { loop {} }
+            }
+        }
+    });
+    quote!(pub type #ports = [(); #first]; pub type #phase = #ports; #component #(#errors)*)
 }
