@@ -6,6 +6,7 @@
 
 mod model;
 
+use std::io::{self, Write};
 use std::time::Instant;
 
 use model::Kind;
@@ -28,10 +29,11 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: &[String]) -> Result<()> {
+    let mut out = io::stdout();
     let (kind, width, depth) = match arguments {
         [] => (Kind::Hi, 20, 20),
         [help] if help == "--help" || help == "-h" => {
-            println!("{USAGE}");
+            writeln!(out, "{USAGE}")?;
             return Ok(());
         }
         [name, width, depth] => (kind(name)?, size("width", width)?, size("depth", depth)?),
@@ -53,9 +55,9 @@ fn run(arguments: &[String]) -> Result<()> {
     let built = started.elapsed();
     run.run()?;
 
-    println!("built in {built:.1?}, ran in {:.1?}", started.elapsed() - built);
-    println!("atomics, internal transitions, external transitions, events:");
-    println!("{}", model::totals(&run, &stones).map(|total| total.to_string()).join(" "));
+    writeln!(out, "built in {built:.1?}, ran in {:.1?}", started.elapsed() - built)?;
+    writeln!(out, "atomics, internal transitions, external transitions, events:")?;
+    writeln!(out, "{}", model::totals(&run, &stones).map(|total| total.to_string()).join(" "))?;
     Ok(())
 }
 

@@ -10,6 +10,7 @@
 mod model;
 
 use std::ffi::OsString;
+use std::io::{self, Write};
 
 use scaena::prelude::*;
 
@@ -24,21 +25,22 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: &[OsString]) -> Result<ExitCode> {
+    let mut out = io::stdout();
     let (roads, from, to) = match arguments {
         [] => (table::parse("roads.csv", include_str!("roads.csv"))?, "Cosenza".into(), "Locri".into()),
         [help] if help == "--help" || help == "-h" => {
-            println!("{USAGE}");
+            writeln!(out, "{USAGE}")?;
             return Ok(ExitCode::SUCCESS);
         }
         [file, from, to] => (table::read(file)?, from.to_string_lossy(), to.to_string_lossy()),
         _ => return Err(USAGE.into()),
     };
     let Some(route) = model::shortest(&roads, from.trim(), to.trim())? else {
-        println!("no route leads from {from} to {to}");
+        writeln!(out, "no route leads from {from} to {to}")?;
         return Ok(ExitCode::FAILURE);
     };
-    println!("{}", route.cities.join(" -> "));
+    writeln!(out, "{}", route.cities.join(" -> "))?;
     // Fifteen digits, so that 0.1 and 0.2 make 0.3.
-    println!("{}", format!("{:.14e}", route.distance).parse::<f64>()?);
+    writeln!(out, "{}", format!("{:.14e}", route.distance).parse::<f64>()?)?;
     Ok(ExitCode::SUCCESS)
 }

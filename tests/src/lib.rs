@@ -12,6 +12,8 @@ macro_rules! pages {
 pages! {
     actors
 
+    devs
+
     experiments
 
     flags

@@ -55,7 +55,11 @@ fn observers_and_probes_see_the_traffic_of_a_coupled_port() {
     assert_eq!(run(model).actor(probe).messages(), [(1.0, 7)]);
     let seen = log.take();
     for name in ["shot.out", "coupled.in", "sink.input"] {
-        assert_eq!(seen.iter().filter(|one| **one == (name.into(), Some(7))).count(), 1, "{name} in {seen:?}");
+        assert_eq!(
+            seen.iter().filter(|one| **one == (name.into(), Some(7))).count(),
+            1,
+            "{name} in {seen:?}"
+        );
     }
 }
 

@@ -25,7 +25,8 @@ impl Erratic {
 
     fn absorb(&mut self, kind: &'static str, elapsed: Time, input: textbook::Bags) -> ErraticPhase {
         for value in input.iter().flatten().chain(&[elapsed as u64]) {
-            self.hash = (self.hash ^ value).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
+            self.hash =
+                (self.hash ^ value).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
         }
         self.history.push((kind, elapsed, input));
         self.fuel = self.fuel.saturating_sub(1);
@@ -61,7 +62,8 @@ impl Erratic {
     #[output(_)]
     fn emit(&self, single: &mut Out<u64>, several: &mut Outs<u64>) {
         single.extend((0..self.digit(2, 3)).map(|at| self.hash ^ at));
-        (0..self.digit(3, 4)).for_each(|at| several.send(self.digit(4 + at as u32, 2) as usize, !self.hash ^ at));
+        (0..self.digit(3, 4))
+            .for_each(|at| several.send(self.digit(4 + at as u32, 2) as usize, !self.hash ^ at));
     }
 
     #[internal(_ => _)]

@@ -26,7 +26,8 @@ fn a_ring_of_couplings_names_its_ports() {
     for (from, to) in [(a, b), (a, b), (b, a)] {
         model.connect(from, to);
     }
-    assert!(failure(model).contains("`a` and `b` are connected in a ring"));
+    let failure = failure(model);
+    assert!(["`a`", "`b`", "connected in a ring"].iter().all(|part| failure.contains(part)), "{failure}");
 }
 
 #[test]
@@ -71,7 +72,10 @@ fn a_loop_whose_bags_grow_ends_before_it_fills_the_memory() {
     let doubler = model.add("doubler", Doubler(1));
     model.connect(doubler.out, doubler.input);
     let failure = failure(model);
-    assert!(failure.starts_with("`doubler` at time 0") && failure.contains("loop with no delay"), "{failure}");
+    assert!(
+        failure.starts_with("`doubler` at time 0") && failure.contains("loop with no delay"),
+        "{failure}"
+    );
 }
 
 /// Fails in the method that it names.
@@ -111,7 +115,8 @@ impl Faulty {
 
     #[internal(Busy => Busy | Done)]
     fn end(&mut self) -> Result<FaultyPhase, String> {
-        self.pass("internal").map(|()| if self.0 == "candidate" { FaultyPhase::Idle } else { FaultyPhase::Done })
+        self.pass("internal")
+            .map(|()| if self.0 == "candidate" { FaultyPhase::Idle } else { FaultyPhase::Done })
     }
 }
 

@@ -55,8 +55,10 @@ where
 #[test]
 fn generic_atomics_of_two_types_share_a_model() {
     let model = Model::new();
-    let (words, pairs) =
-        (model.add("words", Queue::<&str, 2>(VecDeque::new())), model.add("pairs", Queue::<_, 9>(VecDeque::new())));
+    let (words, pairs) = (
+        model.add("words", Queue::<&str, 2>(VecDeque::new())),
+        model.add("pairs", Queue::<_, 9>(VecDeque::new())),
+    );
     let probe = model.probe();
     model.connect(words.out, pairs.r#in);
     model.connect(pairs.out, probe);

@@ -20,7 +20,8 @@ impl Dice {
     }
 
     fn coupled(&self, depth: usize) -> Processor<Formal> {
-        let child = |_| if depth > 0 && self.below(3) == 0 { self.coupled(depth - 1) } else { self.atomic(0.0) };
+        let child =
+            |_| if depth > 0 && self.below(3) == 0 { self.coupled(depth - 1) } else { self.atomic(0.0) };
         let children: Vec<_> = (0..=self.below(5)).map(child).collect();
         let end = || (self.below(children.len() + 1).checked_sub(1), self.below(PORTS));
         let couplings = (0..=self.below(8 * children.len())).map(|_| (end(), end()));
@@ -41,7 +42,8 @@ struct Twin {
 
 impl Twin {
     fn add(&mut self, root: &Model, path: &[usize], processor: &Processor<Formal>) {
-        let scope = |path: &[usize]| path.iter().fold(root.nested("top"), |outer, at| outer.nested(at.to_string()));
+        let scope =
+            |path: &[usize]| path.iter().fold(root.nested("top"), |outer, at| outer.nested(at.to_string()));
         let (inputs, outputs) = match &processor.body {
             Body::Atomic(formal, _) => {
                 let atomic = scope(path).add("atomic", formal.state.clone());
@@ -125,14 +127,21 @@ fn compare(seed: u64, prepare: impl Fn(&Model), is_changing: bool) -> Vec<(&'sta
 
         for (probe, mut expected) in probes.into_iter().zip(expected) {
             let probe = run.actor(probe);
-            let mut seen: Vec<_> = probe.messages().iter().filter(|one| one.0 == now).map(|one| one.1).collect();
+            let mut seen: Vec<_> =
+                probe.messages().iter().filter(|one| one.0 == now).map(|one| one.1).collect();
             seen.sort_unstable();
             expected.sort_unstable();
             assert_eq!(seen, expected, "seed {seed} at {now}");
         }
         for (path, &atomic) in &twin.atomics {
-            let (Body::Atomic(formal, _), ours) = (&book.at(path).body, run.actor(atomic)) else { unreachable!() };
-            assert_eq!((ours.phase(), &**ours), (formal.phase, &formal.state), "seed {seed}, {path:?} at {now}");
+            let (Body::Atomic(formal, _), ours) = (&book.at(path).body, run.actor(atomic)) else {
+                unreachable!()
+            };
+            assert_eq!(
+                (ours.phase(), &**ours),
+                (formal.phase, &formal.state),
+                "seed {seed}, {path:?} at {now}"
+            );
         }
     }
     let history = twin.atomics.values().flat_map(|&atomic| run.actor(atomic).history.clone());
@@ -150,7 +159,10 @@ fn settle(book: &mut Processor<Formal>, now: Time, mut is_sent: bool, outputs: &
 fn fixed_hierarchies() {
     let all: Vec<_> = (0..300).flat_map(|seed| compare(seed, |_| {}, false)).collect();
     for kind in ["external", "confluent"] {
-        assert!(all.iter().filter(|one| one.0 == kind && one.1 > 2).count() > 100, "few large bags in {kind}");
+        assert!(
+            all.iter().filter(|one| one.0 == kind && one.1 > 2).count() > 100,
+            "few large bags in {kind}"
+        );
     }
 }
 

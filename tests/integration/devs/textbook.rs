@@ -88,7 +88,12 @@ impl<A: Devs> Processor<A> {
     }
 }
 
-fn route<A>(receiver: Option<usize>, couplings: &[(End, End)], children: &[Processor<A>], input: &Bags) -> Bags {
+fn route<A>(
+    receiver: Option<usize>,
+    couplings: &[(End, End)],
+    children: &[Processor<A>],
+    input: &Bags,
+) -> Bags {
     let mut bags = Bags::default();
     for &((sender, from), (_, to)) in couplings.iter().filter(|(_, to)| to.0 == receiver) {
         bags[to].extend(&sender.map_or(input, |child| &children[child].output)[from]);
