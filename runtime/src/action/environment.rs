@@ -34,6 +34,14 @@ pub enum Step {
 }
 
 impl Stage {
+    /// As recordings and the command line spell them.
+    pub(crate) const NAMED: [(&str, Self); 4] = [
+        ("simulated", Self::Simulated),
+        ("preliminary", Self::Preliminary(Step::Sleep)),
+        ("preliminary-busy", Self::Preliminary(Step::Busy)),
+        ("real", Self::Real),
+    ];
+
     /// Makes this the stage of a model that has not started. `time_scale` is the wall time that a span of model
     /// time takes, as a multiple of it. This is for those who write a machine.
     pub fn apply(self, model: &Model, time_scale: f64) {

@@ -7,12 +7,14 @@ use std::marker::PhantomData;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::parameters::{Field, with_values};
 use super::runner::{self, Prepare};
 use super::settings::Settings;
-use super::{ExperimentError, Parameters, Study, cli};
+use super::{ExperimentError, MachineKind, Parameters, Study, cli};
 use crate::Time;
+use crate::action::{Environment, Stage};
 use crate::kernel::{Model, Result};
 
 /// A model function with its parameters, run at many points and over many replications.
@@ -92,6 +94,19 @@ impl<P: Parameters> Experiment<P> {
         }
     }
 
+    /// Gives each run the pools and bodies that do its [actions](crate::action).
+    pub fn environment(self, make: impl Fn(&P) -> Result<Environment> + Send + Sync + 'static) -> Self {
+        let (earlier, make) = (self.prepare, Arc::new(make));
+        let prepare: Arc<Prepare> = Arc::new(move |values| {
+            let (parameters, build, make) = (with_values::<P>(values)?, earlier(values)?, make.clone());
+            Ok(Box::new(move |model| {
+                build(model)?;
+                make(&parameters).map(|environment| environment.apply(model))
+            }))
+        });
+        Self { prepare, ..self }
+    }
+
     fn with(mut self, change: impl FnOnce(&mut Settings)) -> Self {
         change(&mut self.settings);
         self
@@ -160,6 +175,26 @@ impl<P: Parameters> Experiment<P> {
         self.with(|settings| settings.threads = Some(count))
     }
 
+    /// Runs on this machine instead of a simulation. A setting that the machine has no use for is ignored.
+    pub fn machine(self, machine: MachineKind) -> Self {
+        self.with(|settings| settings.machine = machine)
+    }
+
+    /// What actions are on a live machine; [`Stage::Real`] by default.
+    pub fn stage(self, stage: Stage) -> Self {
+        self.with(|settings| settings.stage = stage)
+    }
+
+    /// The [time scale](crate::RealTime::time_scale) of a live machine.
+    pub fn time_scale(self, scale: f64) -> Self {
+        self.with(|settings| settings.time_scale = scale)
+    }
+
+    /// The [tolerance](crate::RealTime::tolerance) of a real-time run.
+    pub fn tolerance(self, tolerance: Duration) -> Self {
+        self.with(|settings| settings.tolerance = tolerance)
+    }
+
     /// Writes the study to a file, as [`Study::write_csv`] does. `-` is standard output.
     pub fn csv(self, path: impl Into<PathBuf>) -> Self {
         self.with(|settings| settings.csv = Some(path.into()))
@@ -203,6 +238,8 @@ impl<P: Parameters> Experiment<P> {
 
     /// Is the whole program: reads the command line, runs, and prints the results. The exit code is 2 after a
     /// usage error, and 1 if a replication failed or a file could not be written.
+    ///
+    /// On a live machine, Ctrl-C ends the study and prints the results so far. A second one ends the program.
     pub fn main(self) -> ExitCode {
         self.progress().main_with(std::env::args_os().skip(1), &mut io::stdout(), &mut io::stderr())
     }

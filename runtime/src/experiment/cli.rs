@@ -14,6 +14,7 @@ use super::readable::{Readable, wrapped};
 use super::runner::{self, Prepare, unless_closed};
 use super::settings::Settings;
 use super::{ExperimentError, Study};
+use crate::action::Stage;
 use crate::table::Value;
 
 const USAGE_ERROR: u8 = 2;
@@ -103,6 +104,7 @@ fn describe(field: &Field, settings: &Settings) -> String {
 }
 
 fn apply(matches: &ArgMatches, settings: &mut Settings) -> Result<(), ExperimentError> {
+    settings.takes_ctrl_c = true;
     settings.presets = std::mem::take(&mut settings.sets);
     settings.preset_scenarios = settings.scenarios.take();
     if matches.contains_id("only-replication") {
@@ -125,5 +127,17 @@ fn apply(matches: &ArgMatches, settings: &mut Settings) -> Result<(), Experiment
             }
         }
     }
-    Ok(())
+    refuse_idle_flags(matches, settings).map_err(ExperimentError::usage)
+}
+
+/// The program's own settings may be for another machine, but a flag that would do nothing is a mistake.
+fn refuse_idle_flags(matches: &ArgMatches, settings: &Settings) -> Result<(), String> {
+    let is_idle = |flag: &&str| match *flag {
+        "stage" if settings.stage == Stage::Simulated => false,
+        flag => !settings.machine.heeds(flag) && matches.contains_id(flag),
+    };
+    FLAGS.iter().map(|flag| flag.name).find(is_idle).map_or(Ok(()), |flag| {
+        let machine = settings.machine.to_text();
+        Err(format!("`--{flag}` does nothing on the machine `{machine}`; add `--machine real-time`"))
+    })
 }

@@ -1,5 +1,6 @@
 //! The flags of the command line, and what each does to the settings.
 
+use super::machines::{read_duration, write_duration};
 use super::settings::Settings;
 use crate::table::Value;
 use crate::table::value::quoted;
@@ -119,6 +120,30 @@ pub(super) const FLAGS: &[Flag] = &[
         "Replications side by side; results do not depend on it",
     )
     .showing(|s| Some(s.threads.map_or("all cores".into(), |threads| threads.to_text()))),
+    flag(
+        "machine",
+        Takes::Value("KIND", |s, text| read(&mut s.machine, text)),
+        "What runs the model: simulation, real-time or concurrent",
+    )
+    .showing(|s| Some(s.machine.to_text())),
+    flag(
+        "stage",
+        Takes::Value("STAGE", |s, text| read(&mut s.stage, text)),
+        "What live actions are: simulated, preliminary, preliminary-busy or real",
+    )
+    .showing(|s| Some(s.stage.to_text())),
+    flag(
+        "time-scale",
+        Takes::Value("X", |s, text| read(&mut s.time_scale, text)),
+        "Wall time as a multiple of model time: 0.001 runs a thousand times as fast",
+    )
+    .showing(|s| Some(s.time_scale.to_text())),
+    flag(
+        "tolerance",
+        Takes::Value("LENGTH", |s, text| read_duration(text).map(|length| s.tolerance = length)),
+        "How far behind the wall clock an instant may be before it counts as late",
+    )
+    .showing(|s| Some(write_duration(s.tolerance))),
     flag(
         "all",
         Takes::Nothing(|s| s.shows_all = true),

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::interrupt::Interrupt;
 use super::parameters::Field;
 use super::points::Points;
 use super::precision::Target;
@@ -19,6 +20,7 @@ pub(super) struct Plan<'a> {
     pub(super) settings: &'a Settings,
     pub(super) points: Points,
     pub(super) targets: Vec<Target>,
+    pub(super) interrupt: Arc<Interrupt>,
     /// The points before this one need no more replications.
     first_open: AtomicUsize,
 }
@@ -28,7 +30,8 @@ impl<'a> Plan<'a> {
         settings.check()?;
         let targets = settings.precision.iter().map(|(figure, width)| Target::new(figure, width));
         let targets = targets.collect::<Result<_, _>>()?;
-        Ok(Self { fields, settings, points: Points::new(fields, settings)?, targets, first_open: 0.into() })
+        let (points, interrupt) = (Points::new(fields, settings)?, Arc::default());
+        Ok(Self { fields, settings, points, targets, interrupt, first_open: 0.into() })
     }
 
     /// The replications that a point may get.
@@ -121,6 +124,7 @@ impl<'a> Plan<'a> {
             words.push(format!("precision={}", targets.join("+")));
             words.push(format!("max-replications={}", settings.most_replications()));
         }
+        words.extend(settings.machine_flags().iter().map(|(flag, value)| format!("{flag}={value}")));
         words.push(format!("points={}:{:016x}", self.points.len(), self.points.fingerprint()));
         words.join(" ")
     }

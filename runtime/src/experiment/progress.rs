@@ -32,14 +32,15 @@ impl Progress {
         self.0.iter().for_each(|bar| bar.dec_length(STEPS));
     }
 
-    /// Takes one replication to its horizon, in stages if there is a bar to move.
+    /// Takes one replication to its horizon, in stages if it may be and there is a bar to move.
     pub(super) fn follow<E>(
         &self,
         until: Time,
+        may_pause: bool,
         mut run_until: impl FnMut(Time) -> Result<(), E>,
     ) -> Result<(), E> {
         let Some(bar) = &self.0 else { return run_until(until) };
-        let stages = if until.is_finite() { STEPS } else { 1 };
+        let stages = if may_pause && until.is_finite() { STEPS } else { 1 };
         (1..=stages).try_for_each(|stage| {
             run_until(until * (stage as f64 / stages as f64)).map(|()| bar.inc(STEPS / stages))
         })

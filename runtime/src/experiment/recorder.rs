@@ -30,7 +30,7 @@ impl<'a> Recorder<'a> {
     }
 
     pub(super) fn take(&mut self, outcome: Outcome) -> Result<(), ExperimentError> {
-        let Outcome { job, measured, is_stored, tables, traced } = outcome;
+        let Outcome { job, measured, is_stored, is_cut_short, tables, traced } = outcome;
         if !self.plan.wants(job) {
             return Ok(());
         }
@@ -47,7 +47,7 @@ impl<'a> Recorder<'a> {
                 let kept = self
                     .runs
                     .iter_mut()
-                    .filter(|_| !is_stored)
+                    .filter(|_| !is_stored && !is_cut_short)
                     .try_for_each(|runs| runs.append(job, &measured));
                 self.summary.add(job, measured);
                 kept?;
@@ -82,6 +82,9 @@ impl<'a> Recorder<'a> {
         let mut study = self.summary.finish();
         if let Some((index, count @ 2..)) = self.plan.settings.shard {
             study.notes.push(format!("these are the results of shard {index} of {count} alone"));
+        }
+        if self.plan.interrupt.has_come() {
+            study.notes.push("Ctrl-C ended the study, and these are the results up to then".into());
         }
         (study, self.errors)
     }

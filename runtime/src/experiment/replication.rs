@@ -7,9 +7,8 @@ use super::plan::Plan;
 use super::progress::Progress;
 use super::runner::Prepare;
 use super::settings::Settings;
-use super::{ExperimentError, Trace, panics, tables};
+use super::{ExperimentError, Trace, machines, panics, tables};
 use crate::kernel::{Model, Result};
-use crate::machine::{Machine, Simulation};
 use crate::stats::Results;
 use crate::table::output::Spool;
 
@@ -39,13 +38,22 @@ pub(super) struct Outcome {
     pub(super) job: Job,
     pub(super) measured: Result<Measured, String>,
     pub(super) is_stored: bool,
+    /// Whether Ctrl-C ended it, so that `--resume` must not take it for whole.
+    pub(super) is_cut_short: bool,
     pub(super) tables: Vec<Spool>,
     pub(super) traced: Option<Result<(), ExperimentError>>,
 }
 
 impl Outcome {
     pub(super) fn stored(job: Job, measured: Measured) -> Self {
-        Self { job, measured: Ok(measured), is_stored: true, tables: Vec::new(), traced: None }
+        Self {
+            job,
+            measured: Ok(measured),
+            is_stored: true,
+            is_cut_short: false,
+            tables: Vec::new(),
+            traced: None,
+        }
     }
 }
 
@@ -64,10 +72,12 @@ pub(super) struct Reading {
 
 impl Measured {
     pub(super) fn new(results: &Results, settings: &Settings) -> Self {
+        // Where only metrics are shown, a real-time run's lateness is shown with them.
+        let shows_lateness = settings.machine.is_live() && results.figures().any(|figure| figure.is_metric());
         let figures = results.figures().map(|figure| Reading {
             name: figure.name().to_owned(),
             value: figure.value(),
-            is_metric: figure.is_metric(),
+            is_metric: figure.is_metric() || (shows_lateness && figure.name().starts_with("real_time.")),
         });
         let mut notes: Vec<_> = results.notes().map(str::to_owned).collect();
         if results.now() < settings.warm_up && results.measured_time() > 0.0 {
@@ -95,7 +105,11 @@ pub(super) fn carry_out(
     let mut tables = Vec::new();
     let measured = panics::catch(is_quiet, || {
         let build = build.as_ref().map_err(String::as_str).inspect_err(|_| progress.skip())?;
-        let results = run(model, build, settings, progress)?;
+        build(&model)?;
+        if settings.warm_up > 0.0 && settings.machine.heeds("warm-up") {
+            model.set_warm_up(settings.warm_up);
+        }
+        let results = machines::run(model, job, plan, progress)?;
         if let Some(spools) = &spools {
             tables = tables::collect(spools, &results)?;
         }
@@ -104,15 +118,5 @@ pub(super) fn carry_out(
     let traced = trace.map(|(path, trace)| {
         trace.and_then(Trace::finish).map_err(|cause| ExperimentError::cannot_write(path, cause))
     });
-    Outcome { job, measured, is_stored, tables, traced }
-}
-
-fn run(model: Model, build: &Builder, settings: &Settings, progress: &Progress) -> Result<Results> {
-    build(&model)?;
-    if settings.warm_up > 0.0 {
-        model.set_warm_up(settings.warm_up);
-    }
-    let mut machine = Simulation::new(model);
-    progress.follow(settings.until, |time| machine.run_until(time))?;
-    Ok(machine.finish()?)
+    Outcome { job, measured, is_stored, is_cut_short: plan.interrupt.has_come(), tables, traced }
 }

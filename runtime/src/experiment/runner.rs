@@ -30,13 +30,16 @@ pub(super) fn run(
     let mut recorder = Recorder::new(&plan, runs)?;
     let progress = Progress::new(settings.shows_progress);
     progress.expect(plan.least_count());
+    if settings.takes_ctrl_c && settings.machine.is_live() {
+        plan.interrupt.listen();
+    }
 
     let jobs = (0..plan.points.len()).flat_map(|point| {
         let builder = Arc::new(OnceLock::new());
         plan.jobs(point).map(move |job| (job, builder.clone()))
     });
     let last_in_tables = recorder.last_in_tables();
-    let tasks = jobs.enumerate().map(|(place, (job, builder))| {
+    let tasks = jobs.take_while(|_| !plan.interrupt.has_come()).enumerate().map(|(place, (job, builder))| {
         progress.expect(plan.is_extra(job).into());
         let found = stored.as_mut().map_or(Ok(None), |stored| stored.take(job))?;
         let trace = settings.trace.as_deref().filter(|_| place == 0);

@@ -1,9 +1,14 @@
 //! What the builder methods and the flags decide.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use super::trace;
+use super::machines::write_duration;
+use super::{MachineKind, trace};
 use crate::Time;
+use crate::action::Stage;
+use crate::machine::DEFAULT_TOLERANCE;
+use crate::table::Value;
 
 const MOST_REPLICATIONS: u64 = 1_000_000_000;
 const MOST_THREADS: usize = 4096;
@@ -33,6 +38,11 @@ pub(super) struct Settings {
     pub(super) shard: Option<(u64, u64)>,
     pub(super) seed: u64,
     pub(super) threads: Option<usize>,
+    pub(super) machine: MachineKind,
+    pub(super) stage: Stage,
+    pub(super) time_scale: f64,
+    pub(super) tolerance: Duration,
+    pub(super) takes_ctrl_c: bool,
     pub(super) csv: Option<PathBuf>,
     pub(super) runs: Vec<PathBuf>,
     pub(super) resumes: bool,
@@ -59,6 +69,11 @@ impl Default for Settings {
             shard: None,
             seed: 1,
             threads: None,
+            machine: MachineKind::Simulation,
+            stage: Stage::Real,
+            time_scale: 1.0,
+            tolerance: DEFAULT_TOLERANCE,
+            takes_ctrl_c: false,
             csv: None,
             runs: Vec::new(),
             resumes: false,
@@ -92,6 +107,8 @@ impl Settings {
             Err(format!(
                 "`--warm-up` ({warm_up}) must end before `--until` ({until}), or nothing is measured"
             ))
+        } else if !(self.time_scale > 0.0 && self.time_scale.is_finite()) {
+            Err(format!("`--time-scale` must be above 0 and finite, not {}", self.time_scale))
         } else {
             Ok(())
         }
@@ -114,9 +131,24 @@ impl Settings {
             _ if self.max_replications.is_some() && self.precision.is_empty() => {
                 "`--max-replications` needs `--precision`; for a fixed number, use `--replications`".into()
             }
+            _ if self.machine == MachineKind::Concurrent && self.stage == Stage::Simulated => {
+                "`--stage simulated` needs a clock, and `--machine concurrent` has none".into()
+            }
             _ if most < first => format!("`--max-replications` ({most}) is below `--replications` ({first})"),
             _ => return Ok(()),
         })
+    }
+
+    /// The flags that choose this machine, without their dashes. A simulation needs none.
+    pub(super) fn machine_flags(&self) -> Vec<(&'static str, String)> {
+        let mut flags = vec![
+            ("machine", self.machine.to_text()),
+            ("stage", self.stage.to_text()),
+            ("time-scale", self.time_scale.to_text()),
+            ("tolerance", write_duration(self.tolerance)),
+        ];
+        flags.retain(|(flag, _)| self.machine.is_live() && self.machine.heeds(flag));
+        flags
     }
 
     /// How many replications every point gets.

@@ -126,12 +126,14 @@ impl Summary {
             words.extend(["--set".into(), format!("{name}={}", sweep::item(value))]);
         }
         let flags = [
-            ("--until", settings.until.to_text()),
-            ("--warm-up", settings.warm_up.to_text()),
-            ("--seed", settings.seed.to_text()),
-            ("--only-replication", job.replication.to_text()),
+            ("until", settings.until.to_text()),
+            ("warm-up", settings.warm_up.to_text()),
+            ("seed", settings.seed.to_text()),
+            ("only-replication", job.replication.to_text()),
         ];
-        words.extend(flags.into_iter().flat_map(|(flag, value)| [flag.into(), value]));
+        let flags = settings.machine_flags().into_iter().chain(flags);
+        let heeded = flags.filter(|(flag, _)| settings.machine.heeds(flag));
+        words.extend(heeded.flat_map(|(flag, value)| [format!("--{flag}"), value]));
         words.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")
     }
 

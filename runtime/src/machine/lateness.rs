@@ -7,6 +7,8 @@ use crate::Time;
 use crate::kernel::{Kernel, Model};
 use crate::stats::{Counter, Tally};
 
+pub(crate) const DEFAULT_TOLERANCE: Duration = Duration::from_millis(10);
+
 /// An instant that was handled later than the tolerance.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -66,7 +68,7 @@ impl Lateness {
                     .then(|| "some instants were later than the tolerance; see `real_time.late`".to_owned()),
             )
         });
-        Self { tolerance: Duration::from_millis(10), policy: OnLate::GoOn, milliseconds, late }
+        Self { tolerance: DEFAULT_TOLERANCE, policy: OnLate::GoOn, milliseconds, late }
     }
 
     /// Notes how late the current instant began. Returns the error if that ends the run.

@@ -10,6 +10,8 @@ mod simulation;
 use std::cell::Ref;
 
 pub use concurrent::Concurrent;
+#[cfg(feature = "experiment")]
+pub(crate) use lateness::DEFAULT_TOLERANCE;
 pub use lateness::{Late, OnLate};
 pub use real_time::RealTime;
 pub use simulation::Simulation;

@@ -15,18 +15,11 @@ use std::io::Write as _;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use crate::action::{Stage, Step};
+use crate::action::Stage;
 use crate::kernel::{Arrival, Engine, Kernel, Outside, Result};
 
 pub(super) const MAGIC: &str = "scaena-recording";
 pub(super) const FORMAT: u32 = 1;
-
-pub(super) const STAGES: [(&str, Stage); 4] = [
-    ("simulated", Stage::Simulated),
-    ("preliminary", Stage::Preliminary(Step::Sleep)),
-    ("preliminary-busy", Stage::Preliminary(Step::Busy)),
-    ("real", Stage::Real),
-];
 
 /// A run that is killed loses at most this much of its time.
 const BETWEEN_MARKS: Duration = Duration::from_secs(1);
@@ -62,7 +55,7 @@ impl Recorder {
     /// Writes the first line, unless it is there, and fails the run if something could not be recorded later.
     pub(super) fn begin(&mut self, stage: Stage, outside: &Outside, engine: &Engine) {
         if self.written.is_none() {
-            let stage = STAGES.iter().find(|known| known.1 == stage).map_or("", |known| known.0);
+            let stage = Stage::NAMED.iter().find(|known| known.1 == stage).map_or("", |known| known.0);
             let origins = outside.origins();
             let are_portable = origins
                 .iter()

@@ -6,9 +6,9 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::recording::{FORMAT, MAGIC, STAGES};
+use super::recording::{FORMAT, MAGIC};
 use crate::Time;
-use crate::action::Setting;
+use crate::action::{Setting, Stage};
 use crate::kernel::{Engine, Outside, Result, RunError};
 
 /// The longest line, which holds a message of half as many bytes.
@@ -86,7 +86,7 @@ impl Replay {
             return Err(format!("it has format {format}, and this version reads format {FORMAT}").into());
         }
         let [stage, seed] = rest else { return Err("expected a stage and a seed".into()) };
-        let (_, stage) = STAGES
+        let (_, stage) = Stage::NAMED
             .iter()
             .find(|known| known.0 == *stage)
             .ok_or_else(|| format!("unknown stage `{stage}`"))?;
