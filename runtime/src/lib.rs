@@ -21,7 +21,11 @@ pub mod machine;
 #[cfg(feature = "std")]
 pub mod petri;
 #[cfg(feature = "std")]
+pub mod process;
+#[cfg(feature = "std")]
 pub mod random;
+#[cfg(feature = "std")]
+pub mod resource;
 #[cfg(feature = "std")]
 pub mod stats;
 #[cfg(feature = "std")]
@@ -62,10 +66,12 @@ pub mod prelude {
         machine::{Concurrent, Machine, RealTime, Simulation},
         petri::PetriNet,
         petri_net,
+        process::{Either, ProcessContext, ProcessHandle, Processes, SpawnProcess},
         random::{
             Bernoulli, Constant, Empirical, Erlang, Exp, HyperExp, LogNormal, Normal, PoissonArrivals,
             Triangular, Uniform,
         },
+        resource::{Container, Grant, Mailbox, Resource, Resources, Store, Units},
         stats::{Counter, Level, Results, Series, Tally},
     };
 }

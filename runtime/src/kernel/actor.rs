@@ -161,6 +161,12 @@ impl<M: 'static> Context<'_, M> {
         Addr::new(self.me)
     }
 
+    /// The actor's own handle. `A` must be its type.
+    #[inline]
+    pub(crate) fn handle_of_self<A>(&self) -> Handle<A> {
+        Handle::new(self.me)
+    }
+
     /// Sends the actor a message of its own after a delay.
     #[inline]
     pub fn schedule<K>(&self, delay: impl Delay<K>, message: M) -> Timer {

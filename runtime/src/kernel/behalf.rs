@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 use std::fmt;
 
-use super::family::Family;
+use super::family::{AnyFamily, Family};
 use super::population::owner;
 use super::{Actor, ActorId, Handle, Kernel};
 use crate::time::{Key, Time};
@@ -35,6 +35,11 @@ impl<A: Actor> fmt::Debug for Roster<'_, A> {
 }
 
 impl<A: Actor> Roster<'_, A> {
+    /// All that have not retired.
+    pub fn handles(&self) -> Vec<Handle<A>> {
+        self.family.present(self.kernel.home).into_iter().map(Handle::new).collect()
+    }
+
     /// Lets `act` change an actor, [on its behalf](Kernel::on_behalf_of), and has the conditions that read it
     /// checked again. `None` if the actor has retired, or is having a turn already.
     #[inline]

@@ -41,6 +41,8 @@ pub(super) struct Conditions {
     due: RefCell<BinaryHeap<Reverse<(u64, u32)>>>,
     serial: Cell<u64>,
     checking: Cell<Option<Reader>>,
+    /// The check that `untracked` has set aside.
+    suspended: Cell<Option<Reader>>,
     pub(super) clock: Signal,
 }
 
@@ -168,9 +170,19 @@ impl Kernel {
     /// Runs `read` so that the condition being checked, if any, does not come to depend on what it reads.
     #[inline]
     pub fn untracked<R>(&self, read: impl FnOnce(&Self) -> R) -> R {
-        let checking = self.conditions.checking.take();
+        let Some(checking) = self.conditions.checking.take() else { return read(self) };
+        let outer = self.conditions.suspended.replace(Some(checking));
         let result = read(self);
-        self.conditions.checking.set(checking);
+        self.conditions.checking.set(self.conditions.suspended.replace(outer));
+        result
+    }
+
+    /// Within [`untracked`](Self::untracked), runs `read` so that the condition does depend on what it reads.
+    pub fn tracked<R>(&self, read: impl FnOnce(&Self) -> R) -> R {
+        let outer = self.conditions.checking.get();
+        self.conditions.checking.set(outer.or(self.conditions.suspended.get()));
+        let result = read(self);
+        self.conditions.checking.set(outer);
         result
     }
 

@@ -205,8 +205,14 @@ impl<A: Actor> AnyFamily for Family<A> {
             return false;
         }
         let Some(seat) = self.seat(to) else {
+            // A message that holds a guard acts as it is dropped, and must do so at its own time.
+            let acts = std::mem::needs_drop::<A::Message>() && matches!(letter, Letter::Message(_));
+            if acts {
+                kernel.set_clock(key);
+                kernel.current.set(super::population::owner(kernel.home));
+            }
             self.drop_letter(letter, kernel);
-            return false;
+            return acts;
         };
         kernel.set_clock(key);
         let id = self.id(to, kernel);

@@ -104,6 +104,7 @@ pub struct Kernel {
     /// Set when there is more to do than take the next entry of the agenda.
     attention: Cell<bool>,
     is_stopping: Cell<bool>,
+    is_dropped: Cell<bool>,
     /// Whether a timed send is an error.
     is_untimed: Cell<bool>,
     fault: OnceCell<RunError>,
@@ -159,6 +160,7 @@ impl Kernel {
             current: Cell::new(population::owner(home)),
             attention: Cell::new(true),
             is_stopping: Cell::default(),
+            is_dropped: Cell::default(),
             is_untimed: Cell::default(),
             fault: OnceCell::new(),
             population: Default::default(),
@@ -262,8 +264,15 @@ impl Kernel {
         self.this.upgrade().expect("a kernel is only ever reached through its `Rc`")
     }
 
+    /// Whether the model has been dropped, or is being. A guard that outlives it has nothing left to do.
+    #[inline]
+    pub fn is_dropped(&self) -> bool {
+        self.is_dropped.get()
+    }
+
     /// Drops all that may hold a [`share`](Self::share) of the kernel, so that the kernel can be dropped.
     fn clear(&self) {
+        self.is_dropped.set(true);
         self.population.clear();
         self.shared.iter().filter_map(OnceCell::get).for_each(|shared| shared.clear());
         let derived = std::mem::take(&mut self.statistics.borrow_mut().derived);

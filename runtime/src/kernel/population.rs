@@ -134,20 +134,37 @@ impl Kernel {
         Handle::new(id)
     }
 
+    #[inline]
     pub(super) fn add_unnamed<A: Actor>(&self, under: Name, seed: Seed, actor: A) -> Handle<A> {
+        self.make_unnamed(under, seed, |_| actor)
+    }
+
+    #[inline]
+    fn make_unnamed<A: Actor>(
+        &self,
+        under: Name,
+        seed: Seed,
+        make: impl FnOnce(Handle<A>) -> A,
+    ) -> Handle<A> {
         let serial = self.population.serials.get().checked_add(1).unwrap_or(1);
         self.population.serials.set(serial);
         let (id, seat) = self.seat(under, serial, seed);
-        seat.actor.replace(Some(actor));
         self.start_later(id);
+        seat.actor.replace(Some(make(Handle::new(id))));
         Handle::new(id)
     }
 
     /// Adds an actor, which starts after this handler. Its random stream comes from its parent and from how
     /// many that one has spawned.
     pub fn spawn<A: Actor>(&self, actor: A) -> Handle<A> {
+        self.spawn_with(|_| actor)
+    }
+
+    /// Like [`spawn`](Self::spawn), for an actor that is made from its own handle.
+    #[inline]
+    pub fn spawn_with<A: Actor>(&self, make: impl FnOnce(Handle<A>) -> A) -> Handle<A> {
         let parent = self.member(self.id());
-        self.add_unnamed(parent.name.get(), parent.next_child_seed(), actor)
+        self.make_unnamed(parent.name.get(), parent.next_child_seed(), make)
     }
 
     /// Changes the model while it runs, with every call that built it. New actors start after this handler.

@@ -2,7 +2,7 @@
 
 use super::agenda::{Entry, Ticket};
 use super::lane::{Lane, Letter};
-use super::{ActorId, Address, Delay, Kernel, RunErrorKind};
+use super::{Actor, ActorId, Address, Delay, Handle, Kernel, RunErrorKind};
 use crate::time::{Key, NEVER, Time};
 
 /// Names a timed send, so that it can be cancelled, reset or asked about. The default names none.
@@ -54,6 +54,23 @@ impl Kernel {
         let due = Some(time).filter(|&time| time >= 0.0).map(|time| self.scale.get().after(0, time));
         let due = due.filter(|&due| due >= self.key.get());
         due.unwrap_or_else(|| self.fail_with(NEVER, RunErrorKind::InvalidDelay(time - self.now.get())))
+    }
+
+    /// Sets an alarm for any actor, as [`Context::set_alarm`](super::Context::set_alarm) does for the current one.
+    #[inline]
+    pub fn set_alarm_of<A: Actor, K>(&self, actor: Handle<A>, delay: impl Delay<K>, token: u32) -> Timer {
+        self.alarm_due(actor, self.due_in(delay.length(self)), token)
+    }
+
+    /// Sets an alarm for any actor at a time, which must not have passed.
+    pub fn set_alarm_of_at<A: Actor>(&self, actor: Handle<A>, time: Time, token: u32) -> Timer {
+        self.alarm_due(actor, self.due_at(time), token)
+    }
+
+    #[inline]
+    fn alarm_due<A: Actor>(&self, actor: Handle<A>, due: Key, token: u32) -> Timer {
+        let lane = self.lane::<A::Message>(actor.0);
+        lane.map_or_else(Timer::default, |lane| self.post(lane, actor.0, due, Letter::Alarm(token)))
     }
 
     /// Passes a message on within this round, ahead of everything else in it. This is how ports and adapters

@@ -1,0 +1,230 @@
+//! Polling processes. Each is an actor, which its alarms wake.
+//!
+//! A process that another process wakes runs within the same turn, straight after it.
+
+use std::cell::{Cell, RefCell};
+use std::collections::{BTreeMap, VecDeque};
+use std::convert::Infallible;
+use std::pin::Pin;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::task::{self, Poll, Wake, Waker};
+
+use crate::Time;
+use crate::kernel::{Actor, ActorId, Context, Handle, Kernel, Model, Result};
+
+/// Further processes wait for the next round, so that the limit of rounds ends an endless instant.
+const WAKES_IN_A_TURN: usize = 64;
+
+const FOREIGN: &str = "it awaits a future that is not Scaena's, such as one of tokio's, and nothing in a model can wake \
+    that; use `cx.delay` and its kin, or do the work in an action or beyond an inlet";
+
+/// What a process waits for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reason {
+    /// A time or an action, which will come by itself.
+    Time,
+    Forever,
+    Condition,
+    /// A resource, a store, a container, a mailbox or another process.
+    Actor(ActorId),
+}
+
+/// What only some processes have.
+#[derive(Default)]
+pub(super) struct Extras {
+    /// Who made each interruption that it has yet to see.
+    pub(super) interruptions: VecDeque<ActorId>,
+    pub(super) joiners: Vec<Handle<Process>>,
+    /// Its mailboxes, which go when it does.
+    pub(super) owned: Vec<ActorId>,
+}
+
+/// Scaena's waits never use the waker, so any use of it gives a foreign future away.
+#[derive(Default)]
+struct Tripwire(AtomicBool);
+
+impl Wake for Tripwire {
+    fn wake(self: Arc<Self>) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+/// The model's service for processes.
+pub(crate) struct Executor {
+    pub(crate) kernel: Rc<Kernel>,
+    /// The process that is being polled.
+    current: Cell<Option<Handle<Process>>>,
+    /// Whether any process has its turn, so that those which are woken can follow it.
+    is_in_turn: Cell<bool>,
+    woken: RefCell<VecDeque<Handle<Process>>>,
+    /// What the waits of the current poll have said.
+    reason: Cell<Option<Reason>>,
+    pub(super) time_left: Cell<Option<Time>>,
+    /// Whether conditions may be tested, as they may until one fires.
+    pub(super) is_checking: Cell<bool>,
+    pub(super) extras: RefCell<BTreeMap<ActorId, Extras>>,
+    pub(super) has_lost_interruptions: Cell<bool>,
+    tripwire: Arc<Tripwire>,
+    waker: Waker,
+}
+
+impl Executor {
+    pub(crate) fn of(model: &Model) -> Rc<Self> {
+        model.service(|| {
+            model.notes(|kernel, _| super::blocked::notes(kernel));
+            let (current, is_in_turn, woken, reason, time_left, is_checking, extras, has_lost_interruptions) =
+                Default::default();
+            let (kernel, tripwire) = (model.kernel().share(), Arc::<Tripwire>::default());
+            let waker = Waker::from(tripwire.clone());
+            Self {
+                kernel,
+                current,
+                is_in_turn,
+                woken,
+                reason,
+                time_left,
+                is_checking,
+                extras,
+                has_lost_interruptions,
+                tripwire,
+                waker,
+            }
+        })
+    }
+
+    /// The process that is being polled. If there is none, the run fails.
+    #[inline]
+    pub(crate) fn current(&self) -> Option<Handle<Process>> {
+        if self.current.get().is_none() {
+            self.kernel.fail("only a process of this model can await this");
+        }
+        self.current.get()
+    }
+
+    /// Notes why a wait is not ready.
+    #[inline]
+    pub(crate) fn pend<T>(&self, reason: Reason) -> Poll<T> {
+        if reason == Reason::Time || matches!(self.reason.get(), None | Some(Reason::Forever)) {
+            self.reason.set(Some(reason));
+        }
+        Poll::Pending
+    }
+
+    #[inline]
+    pub(crate) fn wake(&self, process: Handle<Process>) {
+        if self.is_in_turn.get() {
+            self.woken.borrow_mut().push_back(process);
+        } else if !self.kernel.is_dropped() {
+            self.kernel.set_alarm_of(process, 0.0, 0);
+        }
+    }
+
+    pub(super) fn with_extras<R>(&self, process: ActorId, change: impl FnOnce(&mut Extras) -> R) -> R {
+        change(self.extras.borrow_mut().entry(process).or_default())
+    }
+
+    /// Tells those who waited for a process that it has ended.
+    #[inline]
+    fn bury(&self, process: ActorId) {
+        let extras = self.extras.borrow_mut().remove(&process);
+        if let Some(Extras { interruptions, joiners, owned }) = extras {
+            self.has_lost_interruptions.set(self.has_lost_interruptions.get() || !interruptions.is_empty());
+            // By the next round it has retired, which is what they look for.
+            joiners.into_iter().for_each(|joiner| _ = self.kernel.set_alarm_of(joiner, 0.0, 0));
+            self.kernel.restructure(|model| owned.into_iter().for_each(|mailbox| model.remove(mailbox)));
+        }
+    }
+}
+
+pub(crate) struct Process {
+    /// `None` once it has ended.
+    body: Option<Pin<Box<dyn Future<Output = Result<()>>>>>,
+    executor: Rc<Executor>,
+    pub(super) reason: Reason,
+}
+
+impl Process {
+    #[inline]
+    pub(super) fn new(executor: Rc<Executor>, body: impl Future<Output = Result<()>> + 'static) -> Self {
+        Self { body: Some(Box::pin(body)), executor, reason: Reason::Time }
+    }
+
+    #[inline]
+    fn poll(&mut self, me: Handle<Self>) {
+        let (Some(body), executor) = (&mut self.body, &*self.executor) else { return };
+        executor.current.set(Some(me));
+        executor.reason.set(None);
+        let poll = body.as_mut().poll(&mut task::Context::from_waker(&executor.waker));
+        executor.current.set(None);
+        let is_tripped =
+            Arc::strong_count(&executor.tripwire) > 2 || executor.tripwire.0.load(Ordering::Relaxed);
+        match (poll, executor.reason.get()) {
+            (Poll::Pending, Some(reason)) if !is_tripped => self.reason = reason,
+            (Poll::Pending, _) => executor.kernel.fail(FOREIGN),
+            (Poll::Ready(result), _) => {
+                (self.body, self.reason) = (None, Reason::Time);
+                result.unwrap_or_else(|error| executor.kernel.fail(error));
+                executor.kernel.retire();
+            }
+        }
+    }
+
+    /// Polls this process, and then those that it wakes. Says whether conditions could still be tested after it.
+    #[inline]
+    fn turn(&mut self, cx: &Context<'_, Infallible>) -> bool {
+        let me = cx.handle_of_self();
+        self.executor.is_in_turn.set(true);
+        self.poll(me);
+        let is_still_checking = self.executor.is_checking.take();
+        if !self.executor.woken.borrow().is_empty() {
+            self.run_woken(me, cx);
+        }
+        self.executor.is_in_turn.set(false);
+        is_still_checking
+    }
+
+    fn run_woken(&mut self, me: Handle<Self>, kernel: &Kernel) {
+        let roster = kernel.roster::<Self>();
+        for count in 0.. {
+            let Some(next) = self.executor.woken.borrow_mut().pop_front() else { return };
+            if count >= WAKES_IN_A_TURN {
+                kernel.set_alarm_of(next, 0.0, 0);
+            } else if next == me {
+                self.poll(me);
+            } else {
+                roster.turn(next, |process| process.poll(next));
+            }
+        }
+    }
+}
+
+impl Actor for Process {
+    type Message = Infallible;
+
+    fn start(&mut self, cx: &mut Context<Infallible>) -> Result<()> {
+        self.turn(cx);
+        Ok(())
+    }
+
+    fn handle(&mut self, message: Infallible, _: &mut Context<Infallible>) -> Result<()> {
+        match message {}
+    }
+
+    fn alarm(&mut self, _: u32, cx: &mut Context<Infallible>) -> Result<()> {
+        self.turn(cx);
+        Ok(())
+    }
+
+    fn check(&mut self, cx: &mut Context<Infallible>) -> Result<bool> {
+        self.executor.is_checking.set(true);
+        Ok(!cx.untracked(|_| self.turn(cx)))
+    }
+
+    fn leave(&mut self, cx: &mut Context<Infallible>) -> Result<()> {
+        self.body = None;
+        self.executor.bury(cx.id());
+        Ok(())
+    }
+}

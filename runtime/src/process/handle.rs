@@ -1,0 +1,124 @@
+//! Starting a process, and what others can do to it.
+
+use std::fmt;
+use std::future::poll_fn;
+use std::rc::Rc;
+use std::task::Poll;
+
+use super::executor::{Executor, Process, Reason};
+use super::{Blocked, ProcessContext};
+use crate::Time;
+use crate::kernel::{ActorId, Handle, Kernel, Model, Result};
+
+/// A process. Dropping the handle changes nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ProcessHandle(pub(super) Handle<Process>);
+
+/// The error of a wait that was interrupted.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Interrupted {
+    /// Who did it.
+    pub by: ActorId,
+    /// The time that the wait's delay had left; 0 if it had none.
+    pub left: Time,
+}
+
+impl fmt::Display for Interrupted {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the process was interrupted with {} left", self.left)
+    }
+}
+
+impl std::error::Error for Interrupted {}
+
+impl ProcessHandle {
+    /// The process as an actor. `model.remove` of it ends it wherever it waits, and drops all that it holds.
+    pub fn id(self) -> ActorId {
+        self.0.id()
+    }
+
+    /// Whether it has ended.
+    pub fn has_ended(self, cx: &Kernel) -> bool {
+        self.id() != cx.id() && !cx.is_present(self.id())
+    }
+
+    /// Interrupts its current or next [`interruptible`](ProcessContext::interruptible) wait, unless it has ended.
+    pub fn interrupt(self, cx: &Kernel) {
+        if let Some(executor) =
+            cx.service::<Executor>().filter(|_| cx.downcast::<Process>(self.id()).is_some())
+        {
+            executor.with_extras(self.id(), |extras| extras.interruptions.push_back(cx.id()));
+            executor.wake(self.0);
+        }
+    }
+
+    /// Waits until it has ended.
+    pub fn ended(self, cx: &ProcessContext) -> impl Future<Output = ()> {
+        let mut is_new = true;
+        poll_fn(move |_| {
+            if cx.downcast::<Process>(self.id()).is_none() {
+                return Poll::Ready(());
+            } else if std::mem::take(&mut is_new) {
+                cx.0.with_extras(self.id(), |extras| {
+                    extras.joiners.retain(|joiner| joiner.id() != cx.id() && cx.is_present(joiner.id()));
+                    extras.joiners.extend(cx.0.current());
+                });
+            }
+            cx.0.pend(Reason::Actor(self.id()))
+        })
+    }
+}
+
+#[inline]
+pub(super) fn process(
+    executor: &Rc<Executor>,
+    body: impl AsyncFnOnce(ProcessContext) -> Result<()> + 'static,
+) -> Process {
+    Process::new(executor.clone(), body(ProcessContext(executor.clone())))
+}
+
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for crate::Model {}
+    impl Sealed for crate::kernel::Kernel {}
+}
+
+/// Gives [`Model`] its `process`.
+pub trait Processes: sealed::Sealed {
+    /// Adds a process, which starts with the run. An error that it returns ends the run.
+    fn process(
+        &self,
+        name: impl AsRef<str>,
+        body: impl AsyncFnOnce(ProcessContext) -> Result<()> + 'static,
+    ) -> ProcessHandle;
+}
+
+impl Processes for Model {
+    fn process(
+        &self,
+        name: impl AsRef<str>,
+        body: impl AsyncFnOnce(ProcessContext) -> Result<()> + 'static,
+    ) -> ProcessHandle {
+        ProcessHandle(self.add(name, process(&Executor::of(self), body)))
+    }
+}
+
+/// Gives any `cx` its calls about processes.
+pub trait SpawnProcess: sealed::Sealed {
+    /// Starts a process after this handler.
+    fn spawn_process(&self, body: impl AsyncFnOnce(ProcessContext) -> Result<()> + 'static) -> ProcessHandle;
+
+    /// The processes that wait for something other than a time or an action.
+    fn blocked_processes(&self) -> Vec<Blocked>;
+}
+
+impl SpawnProcess for Kernel {
+    fn spawn_process(&self, body: impl AsyncFnOnce(ProcessContext) -> Result<()> + 'static) -> ProcessHandle {
+        ProcessHandle(self.spawn(process(&self.restructure(Executor::of), body)))
+    }
+
+    fn blocked_processes(&self) -> Vec<Blocked> {
+        super::blocked::all(self).collect()
+    }
+}

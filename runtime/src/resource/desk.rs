@@ -1,0 +1,290 @@
+//! The one waiting mechanism.
+//!
+//! A process whose turn has come is only woken. It takes what it wants when it is polled, and stays at the head
+//! of the line until then. So a wait that is dropped has never taken anything, and nothing has to be undone.
+
+use std::cell::{Cell, RefCell};
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use crate::Time;
+use crate::kernel::{Actor, ActorId, Context, Handle, Kernel, Model, Result, Signal};
+use crate::process::executor::{Executor, Process};
+use crate::stats::{Level, Tally};
+
+/// A place in line. The least comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Place {
+    pub(super) priority: Reverse<i32>,
+    pub(super) number: u64,
+}
+
+/// Whether a want can be met now.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fit {
+    Yes,
+    No,
+    /// No, and those behind it need not wait for it.
+    Pass,
+}
+
+/// What is waited for, and its rule for granting.
+pub trait Stock: Sized + 'static {
+    /// What a wait asks for, what it gets, and what the stock's own address takes.
+    type Want;
+    type Got;
+    type Message: 'static;
+
+    /// Which of the two lines it waits in: 0 to take, or 1 to put.
+    fn side(want: &Self::Want) -> usize;
+    fn fit(&self, want: &Self::Want, place: Place) -> Fit;
+    /// Meets a want that fits, for the actor `by`.
+    fn meet(
+        state: &mut State<Self>,
+        want: Self::Want,
+        place: Place,
+        by: ActorId,
+        desk: &Rc<Desk<Self>>,
+    ) -> Self::Got;
+    fn receive(desk: &Rc<Desk<Self>>, message: Self::Message, cx: &Context<'_, Self::Message>);
+}
+
+pub(super) type Reply<S> = Box<dyn FnOnce(<S as Stock>::Got, &Kernel)>;
+
+pub(super) enum Who<S: Stock> {
+    /// With whether it has been woken since it was last polled.
+    Process(Handle<Process>, bool),
+    /// One that is served as soon as its turn comes.
+    Actor(ActorId, Reply<S>),
+}
+
+pub(super) struct Waiter<S: Stock> {
+    pub(super) want: S::Want,
+    pub(super) who: Who<S>,
+    /// When it joined, unless it has waited before and was counted then.
+    pub(super) since: Option<Time>,
+}
+
+/// The statistics of one line, from `model.measure`.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct LineFigures {
+    /// How much is in use, or in stock.
+    pub level: Level,
+    /// How many wait.
+    pub queue: Level,
+    /// How long each of those that were served had waited.
+    pub wait: Tally,
+}
+
+impl LineFigures {
+    pub(super) fn new(scope: &Model, level: Level) -> Self {
+        Self { level, queue: scope.level("queue", 0.0), wait: scope.tally("wait") }
+    }
+
+    /// Those of both lines of something that is put into and taken from.
+    pub(super) fn of_stock(scope: &Model, level: f64, capacity: f64) -> [Option<Self>; 2] {
+        let level = scope.level("level", level);
+        scope.figure("use", move |results| results.mean(level) / capacity);
+        [Some(Self::new(scope, level)), Some(Self::new(&scope.nested("put"), level))]
+    }
+}
+
+pub struct State<S: Stock> {
+    pub(super) stock: S,
+    pub(super) lines: [BTreeMap<Place, Waiter<S>>; 2],
+    numbers: u64,
+}
+
+impl<S: Stock> State<S> {
+    #[inline]
+    pub(super) fn new_place(&mut self, priority: i32) -> Place {
+        self.numbers += 1;
+        Place { priority: Reverse(priority), number: self.numbers }
+    }
+
+    /// The first in a line that cannot be passed, with whether it fits.
+    #[inline]
+    pub(super) fn head(&self, side: usize) -> Option<(Place, Fit)> {
+        let (place, first) = self.lines[side].first_key_value()?;
+        match self.stock.fit(&first.want, *place) {
+            Fit::Pass => {
+                let mut fits = self.lines[side]
+                    .iter()
+                    .skip(1)
+                    .map(|(&place, waiter)| (place, self.stock.fit(&waiter.want, place)));
+                fits.find(|(_, fit)| *fit != Fit::Pass)
+            }
+            fit => Some((*place, fit)),
+        }
+    }
+}
+
+pub struct Desk<S: Stock> {
+    pub(super) executor: Rc<Executor>,
+    /// Its keeper.
+    pub(super) id: ActorId,
+    pub(super) state: RefCell<State<S>>,
+    pub(super) figures: [Option<LineFigures>; 2],
+    signal: Signal,
+    is_serving: Cell<bool>,
+}
+
+impl<S: Stock> Desk<S> {
+    pub(super) fn new(
+        executor: Rc<Executor>,
+        id: ActorId,
+        stock: S,
+        figures: [Option<LineFigures>; 2],
+    ) -> Rc<Self> {
+        let state = RefCell::new(State { stock, lines: Default::default(), numbers: 0 });
+        Rc::new(Self {
+            executor,
+            id,
+            state,
+            figures,
+            signal: Signal::default(),
+            is_serving: Cell::new(false),
+        })
+    }
+
+    #[inline]
+    pub(super) fn kernel(&self) -> &Kernel {
+        &self.executor.kernel
+    }
+
+    /// `None` if it was removed or is of another model, either of which ends the run.
+    #[inline]
+    pub(super) fn find(keeper: Handle<Keeper<S>>, kernel: &Kernel) -> Option<Rc<Self>> {
+        let desk = kernel.untracked(|kernel| kernel.inspect(keeper, |keeper: &Keeper<S>| keeper.0.clone()));
+        if desk.is_none() {
+            kernel.fail("a resource, store, container or mailbox was used after it had gone");
+        }
+        desk
+    }
+
+    /// Reads the state for the user, whose condition is then checked again when it changes.
+    pub(super) fn read<R: Default>(
+        keeper: Handle<Keeper<S>>,
+        kernel: &Kernel,
+        read: impl FnOnce(&State<S>) -> R,
+    ) -> R {
+        Self::find(keeper, kernel).map_or_else(R::default, |desk| {
+            kernel.depend_on(&desk.signal);
+            read(&desk.state.borrow())
+        })
+    }
+
+    pub(super) fn measure(keeper: Handle<Keeper<S>>, model: &Model) -> LineFigures {
+        let figures = Self::find(keeper, model.kernel()).and_then(|desk| desk.figures[0]);
+        figures.unwrap_or_else(|| LineFigures::new(model, model.level("level", 0.0)))
+    }
+
+    #[inline]
+    pub(super) fn record_level(&self, level: f64) {
+        self.figures[0].inspect(|figures| self.kernel().record(figures.level, level));
+    }
+
+    #[inline]
+    pub(super) fn join(&self, state: &mut State<S>, place: Place, waiter: Waiter<S>) {
+        let side = S::side(&waiter.want);
+        state.lines[side].insert(place, waiter);
+        self.record_queue(state, side);
+    }
+
+    #[inline]
+    pub(super) fn leave(&self, state: &mut State<S>, side: usize, place: Place) -> Option<Waiter<S>> {
+        let line = &mut state.lines[side];
+        let waiter = match line.first_entry() {
+            Some(first) if *first.key() == place => first.remove(),
+            _ => line.remove(&place)?,
+        };
+        self.record_queue(state, side);
+        Some(waiter)
+    }
+
+    #[inline]
+    fn record_queue(&self, state: &State<S>, side: usize) {
+        self.figures[side]
+            .inspect(|figures| self.kernel().record(figures.queue, state.lines[side].len() as f64));
+    }
+
+    #[inline]
+    pub(super) fn meet(
+        self: &Rc<Self>,
+        state: &mut State<S>,
+        want: S::Want,
+        place: Place,
+        by: ActorId,
+        since: Option<Time>,
+    ) -> S::Got {
+        if let Some((figures, since)) = self.figures[S::side(&want)].zip(since) {
+            self.kernel().record(figures.wait, self.kernel().now() - since);
+        }
+        S::meet(state, want, place, by, self)
+    }
+
+    /// Has the conditions that read it checked again.
+    #[inline]
+    pub(super) fn changed(&self) {
+        self.kernel().notify(&self.signal);
+    }
+
+    /// Goes on after any change: serves the actors whose turn has come, and wakes a process whose turn has.
+    #[inline]
+    pub(super) fn serve(self: &Rc<Self>) {
+        self.changed();
+        // A reply that drops what it got comes back here, and the loop below goes on for it.
+        if !self.kernel().is_dropped() && !self.is_serving.replace(true) {
+            while self.serve_head(0) | self.serve_head(1) {}
+            self.is_serving.set(false);
+        }
+    }
+
+    /// Says whether the line has moved.
+    #[inline]
+    fn serve_head(self: &Rc<Self>, side: usize) -> bool {
+        let mut state = self.state.borrow_mut();
+        let Some((place, Fit::Yes)) = state.head(side) else { return false };
+        if let Some(Waiter { who: Who::Process(process, is_woken), .. }) = state.lines[side].get_mut(&place) {
+            if !std::mem::replace(is_woken, true) {
+                self.executor.wake(*process);
+            }
+            return false;
+        }
+        let Some(Waiter { want, who: Who::Actor(actor, reply), since }) = self.leave(&mut state, side, place)
+        else {
+            return false;
+        };
+        // One that has retired takes nothing, though what it had put still goes in.
+        if side == 0 && !self.kernel().is_present(actor) {
+            drop(state);
+            return true;
+        }
+        let got = self.meet(&mut state, want, place, actor, since);
+        drop(state);
+        reply(got, self.kernel());
+        true
+    }
+}
+
+/// The actor that gives a desk its name and its address.
+pub struct Keeper<S: Stock>(pub(super) Rc<Desk<S>>);
+
+impl<S: Stock> Drop for Keeper<S> {
+    /// A reply in the line may hold a grant, and so the desk.
+    fn drop(&mut self) {
+        let lines = std::mem::take(&mut self.0.state.borrow_mut().lines);
+        drop(lines);
+    }
+}
+
+impl<S: Stock> Actor for Keeper<S> {
+    type Message = S::Message;
+
+    fn handle(&mut self, message: S::Message, cx: &mut Context<S::Message>) -> Result<()> {
+        S::receive(&self.0, message, cx);
+        Ok(())
+    }
+}

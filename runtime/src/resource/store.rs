@@ -1,0 +1,256 @@
+//! Stores and mailboxes, which hold items in the order in which they came.
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::rc::Rc;
+
+use super::Wait;
+use super::desk::{Desk, Fit, Keeper, LineFigures, Place, State, Stock};
+use super::wait::{enqueue, take_or_keep};
+use crate::kernel::{ActorId, Addr, Address, Context, Handle, Kernel, Measure, Model};
+use crate::process::executor::Executor;
+
+/// A bounded buffer of items. Made by [`Resources::store`](super::Resources::store).
+///
+/// It is also an address: what is sent to it is put in, once there is room.
+pub struct Store<T: 'static>(Handle<Keeper<Shelf<T>>>);
+
+/// An address whose messages processes wait for. Made by [`Resources::mailbox`](super::Resources::mailbox), or by a
+/// process for itself.
+pub struct Mailbox<M: 'static>(Store<M>);
+
+macro_rules! handle {
+    ($name:ident) => {
+        impl<T> Clone for $name<T> {
+            fn clone(&self) -> Self {
+                *self
+            }
+        }
+
+        impl<T> Copy for $name<T> {}
+
+        impl<T> PartialEq for $name<T> {
+            fn eq(&self, other: &Self) -> bool {
+                self.0 == other.0
+            }
+        }
+
+        impl<T> Eq for $name<T> {}
+
+        impl<T> fmt::Debug for $name<T> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_tuple(stringify!($name)).field(&self.addr().id()).finish()
+            }
+        }
+
+        impl<T> Address for $name<T> {
+            type Message = T;
+
+            fn addr(self) -> Addr<T> {
+                self.0.addr()
+            }
+        }
+    };
+}
+
+handle!(Store);
+handle!(Mailbox);
+
+/// What a [`Wait`] for a [`Store`] or a [`Mailbox`] draws on.
+#[derive(Debug)]
+pub struct Shelf<T> {
+    items: VecDeque<T>,
+    capacity: usize,
+}
+
+pub enum Errand<T> {
+    Put(T),
+    One,
+    Matching(Box<dyn Fn(&T) -> bool>),
+    Batch(usize),
+}
+
+pub enum Taken<T> {
+    One(Option<T>),
+    Batch(Vec<T>),
+}
+
+impl<T> Taken<T> {
+    fn batch(self) -> Vec<T> {
+        match self {
+            Self::One(item) => Vec::from_iter(item),
+            Self::Batch(items) => items,
+        }
+    }
+
+    fn one(self) -> T {
+        let Self::One(Some(item)) = self else {
+            unreachable!("a wait for one item is met only when there is one")
+        };
+        item
+    }
+}
+
+impl<T: 'static> Stock for Shelf<T> {
+    type Want = Errand<T>;
+    type Got = Taken<T>;
+    type Message = T;
+
+    fn side(want: &Errand<T>) -> usize {
+        matches!(want, Errand::Put(_)).into()
+    }
+
+    fn fit(&self, want: &Errand<T>, _: Place) -> Fit {
+        let fits = match want {
+            Errand::Put(_) => self.items.len() < self.capacity,
+            Errand::One => !self.items.is_empty(),
+            Errand::Batch(count) => self.items.len() >= *count,
+            Errand::Matching(wanted) => {
+                return if self.items.iter().any(wanted) { Fit::Yes } else { Fit::Pass };
+            }
+        };
+        if fits { Fit::Yes } else { Fit::No }
+    }
+
+    fn meet(
+        state: &mut State<Self>,
+        want: Errand<T>,
+        _: Place,
+        _: ActorId,
+        desk: &Rc<Desk<Self>>,
+    ) -> Taken<T> {
+        let items = &mut state.stock.items;
+        let taken = match want {
+            Errand::Put(item) => {
+                items.push_back(item);
+                Taken::One(None)
+            }
+            Errand::One => Taken::One(items.pop_front()),
+            Errand::Matching(wanted) => Taken::One(items.remove(items.iter().position(wanted).unwrap_or(0))),
+            Errand::Batch(count) => Taken::Batch(items.drain(..count).collect()),
+        };
+        desk.record_level(items.len() as f64);
+        taken
+    }
+
+    fn receive(desk: &Rc<Desk<Self>>, item: T, _: &Context<'_, T>) {
+        if let Err((want, _)) = take_or_keep(desk, Errand::Put(item), 0) {
+            enqueue(desk, want, 0, Box::new(|_, _| ()));
+        }
+    }
+}
+
+impl<T> Store<T> {
+    pub(super) fn add(model: &Model, name: &str, capacity: usize) -> Self {
+        let (keeper, kernel) = (model.reserve(name), model.kernel());
+        if capacity == 0 {
+            kernel.on_behalf_of(keeper.id(), || kernel.fail("a store must hold 1 item or more"));
+        }
+        let figures = LineFigures::of_stock(
+            &model.scope_of(keeper.id()),
+            0.0,
+            if capacity == usize::MAX { f64::INFINITY } else { capacity as f64 },
+        );
+        model.install(
+            keeper,
+            Keeper(Desk::new(
+                Executor::of(model),
+                keeper.id(),
+                Shelf { items: VecDeque::new(), capacity },
+                figures,
+            )),
+        );
+        Self(keeper)
+    }
+
+    /// Puts an item in, once there is room. If the wait is dropped the item goes with it, unless
+    /// [`Wait::withdraw`] takes it back.
+    pub fn put(self, cx: &Kernel, item: T) -> Wait<Shelf<T>, ()> {
+        Wait::new(self.0, cx, Errand::Put(item), drop)
+    }
+
+    /// Takes the oldest item.
+    pub fn get(self, cx: &Kernel) -> Wait<Shelf<T>, T> {
+        Wait::new(self.0, cx, Errand::One, Taken::one)
+    }
+
+    /// Takes the oldest item that is wanted. Until there is one, it holds up nobody.
+    pub fn get_where(self, cx: &Kernel, wanted: impl Fn(&T) -> bool + 'static) -> Wait<Shelf<T>, T> {
+        Wait::new(self.0, cx, Errand::Matching(Box::new(wanted)), Taken::one)
+    }
+
+    /// Takes so many items at once, when they are all there. More than the store can hold is an error.
+    pub fn get_batch(self, cx: &Kernel, count: usize) -> Wait<Shelf<T>, Vec<T>> {
+        let capacity = Desk::read(self.0, cx, |state| state.stock.capacity);
+        if count > capacity {
+            cx.fail(format!(
+                "a batch of {count} can never come from `{}`, which holds {capacity}",
+                cx.name_of(self.0.id())
+            ));
+        }
+        Wait::new(self.0, cx, Errand::Batch(count), Taken::batch)
+    }
+
+    /// How many items it holds.
+    pub fn level(self, cx: &Kernel) -> usize {
+        Desk::read(self.0, cx, |state| state.stock.items.len())
+    }
+
+    /// How many wait to take from it.
+    pub fn waiting(self, cx: &Kernel) -> usize {
+        Desk::read(self.0, cx, |state| state.lines[0].len())
+    }
+}
+
+impl<T: 'static> Wait<Shelf<T>, ()> {
+    /// Leaves the line, and gives the item back unless it has gone in. To keep the wait through a race, pass
+    /// `&mut wait`.
+    pub fn withdraw(mut self) -> Option<T> {
+        if let Errand::Put(item) = self.take_back()? { Some(item) } else { None }
+    }
+}
+
+/// A store reports its figures whether it is measured or not. This gives their handles, for metrics.
+impl<T> Measure for Store<T> {
+    type Figures = LineFigures;
+
+    fn measure(self, model: &Model) -> LineFigures {
+        Desk::measure(self.0, model)
+    }
+}
+
+impl<M> Mailbox<M> {
+    fn keeper(executor: Rc<Executor>, id: ActorId) -> Keeper<Shelf<M>> {
+        Keeper(Desk::new(executor, id, Shelf { items: VecDeque::new(), capacity: usize::MAX }, [None; 2]))
+    }
+
+    pub(super) fn add(model: &Model, name: &str) -> Self {
+        let keeper = model.reserve(name);
+        model.install(keeper, Self::keeper(Executor::of(model), keeper.id()));
+        Self(Store(keeper))
+    }
+
+    pub(crate) fn spawn(executor: &Rc<Executor>) -> Self {
+        Self(Store(executor.kernel.spawn_with(|keeper| Self::keeper(executor.clone(), keeper.id()))))
+    }
+
+    /// The mailbox as an actor.
+    pub fn id(self) -> ActorId {
+        self.addr().id()
+    }
+
+    /// Takes the oldest message.
+    pub fn receive(self, cx: &Kernel) -> Wait<Shelf<M>, M> {
+        self.0.get(cx)
+    }
+
+    /// Takes the oldest message that is wanted, and leaves the others.
+    pub fn receive_where(self, cx: &Kernel, wanted: impl Fn(&M) -> bool + 'static) -> Wait<Shelf<M>, M> {
+        self.0.get_where(cx, wanted)
+    }
+
+    /// How many messages it holds.
+    pub fn level(self, cx: &Kernel) -> usize {
+        self.0.level(cx)
+    }
+}

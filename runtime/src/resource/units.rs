@@ -1,0 +1,240 @@
+//! A resource: its units, who holds them, and its rule for granting.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use super::desk::{Desk, Fit, Keeper, LineFigures, Place, State, Stock, Waiter, Who};
+use super::wait::Stage;
+use super::{Grant, Units, Wait};
+use crate::Time;
+use crate::kernel::store::Slab;
+use crate::kernel::{ActorId, Context, Handle, Kernel, Measure, Model};
+use crate::process::executor::{Executor, Process};
+use crate::stats::{Counter, Level};
+
+/// Interchangeable units, such as beds or clerks. Made by [`Resources::resource`](super::Resources::resource).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Resource(Handle<Keeper<Occupancy>>);
+
+/// What a [`Wait`] for a [`Resource`] draws on.
+pub struct Occupancy {
+    pub(super) capacity: usize,
+    pub(super) busy: usize,
+    pub(super) holdings: Slab<Holding>,
+    /// Those that have their units, the first to lose them last. Only a pre-emptive resource keeps it.
+    pub(super) holders: BTreeMap<Place, u32>,
+    units: Units,
+    offered: Level,
+    preemptions: Counter,
+}
+
+impl std::fmt::Debug for Occupancy {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Occupancy")
+            .field("busy", &self.busy)
+            .field("capacity", &self.capacity)
+            .finish_non_exhaustive()
+    }
+}
+
+pub(super) type Listener = Rc<dyn Fn(bool, &Kernel)>;
+
+/// What stands behind one [`Grant`].
+pub(super) struct Holding {
+    pub(super) units: usize,
+    pub(super) place: Place,
+    pub(super) is_held: bool,
+    /// When and by whom it was pre-empted, until its holder has seen that.
+    pub(super) unseen: Option<(Time, Option<ActorId>)>,
+    /// Who hears when it loses or regains its units.
+    pub(super) process: Option<Handle<Process>>,
+    pub(super) listener: Option<Listener>,
+}
+
+/// A number of units, and the holding that wants them back if it was pre-empted.
+pub struct Demand(usize, Option<u32>);
+
+impl Occupancy {
+    /// The holders that a request at this place may pre-empt, the first to go first.
+    fn below(&self, place: Place) -> impl Iterator<Item = &Holding> {
+        self.holders
+            .iter()
+            .rev()
+            .take_while(move |(holder, _)| holder.priority > place.priority)
+            .map(|(_, &id)| &self.holdings[id])
+    }
+}
+
+impl State<Occupancy> {
+    /// Pre-empts until there is room for so many more units. Each loser goes back to its place in line.
+    fn make_room(&mut self, units: usize, by: Option<ActorId>, desk: &Rc<Desk<Occupancy>>) {
+        while self.stock.busy.saturating_add(units) > self.stock.capacity
+            && let Some((place, id)) = self.stock.holders.pop_last()
+        {
+            let holding = &mut self.stock.holdings[id];
+            (holding.is_held, holding.unseen) = (false, Some((desk.kernel().now(), by)));
+            holding.tell(desk);
+            let want = Demand(holding.units, Some(id));
+            self.stock.busy -= want.0;
+            desk.kernel().count(self.stock.preemptions);
+            desk.join(
+                self,
+                place,
+                Waiter { want, who: Who::Actor(desk.id, Box::new(|_, _| ())), since: None },
+            );
+        }
+    }
+}
+
+impl Holding {
+    fn tell(&mut self, desk: &Desk<Occupancy>) {
+        self.process.inspect(|&process| desk.executor.wake(process));
+        if let Some(listener) = &self.listener {
+            self.unseen = None;
+            listener(self.is_held, desk.kernel());
+        }
+    }
+}
+
+fn set_capacity(desk: &Rc<Desk<Occupancy>>, capacity: usize) {
+    let mut state = desk.state.borrow_mut();
+    state.stock.capacity = capacity;
+    state.make_room(0, None, desk);
+    desk.kernel().record(state.stock.offered, capacity as f64);
+    desk.record_level(state.stock.busy as f64);
+    drop(state);
+    desk.serve();
+}
+
+impl Stock for Occupancy {
+    type Want = Demand;
+    /// `None` for units that were regained.
+    type Got = Option<Grant>;
+    /// The number of a change of capacity that is due.
+    type Message = u64;
+
+    #[inline]
+    fn side(_: &Demand) -> usize {
+        0
+    }
+
+    #[inline]
+    fn fit(&self, &Demand(units, _): &Demand, place: Place) -> Fit {
+        let mut needed = self.busy.saturating_add(units);
+        let mut make_room = |holding: &Holding| {
+            needed -= holding.units;
+            needed <= self.capacity
+        };
+        let fits = self.busy.saturating_add(units) <= self.capacity
+            || (!self.holders.is_empty() && self.below(place).any(&mut make_room));
+        if fits { Fit::Yes } else { Fit::No }
+    }
+
+    #[inline]
+    fn meet(
+        state: &mut State<Self>,
+        Demand(units, regained): Demand,
+        place: Place,
+        by: ActorId,
+        desk: &Rc<Desk<Self>>,
+    ) -> Option<Grant> {
+        if state.stock.units.is_preemptive {
+            state.make_room(units, Some(by).filter(|_| regained.is_none()), desk);
+        }
+        let stock = &mut state.stock;
+        let id = regained.unwrap_or_else(|| {
+            stock.holdings.insert(Holding {
+                units,
+                place,
+                is_held: true,
+                unseen: None,
+                process: None,
+                listener: None,
+            })
+        });
+        if regained.is_some() {
+            stock.holdings[id].is_held = true;
+            stock.holdings[id].tell(desk);
+        }
+        if stock.units.is_preemptive {
+            stock.holders.insert(place, id);
+        }
+        stock.busy += units;
+        desk.record_level(stock.busy as f64);
+        regained.is_none().then(|| Grant { desk: desk.clone(), id })
+    }
+
+    fn receive(desk: &Rc<Desk<Self>>, number: u64, cx: &Context<'_, u64>) {
+        let [change, next] =
+            [number, number + 1].map(|number| desk.state.borrow().stock.units.change(number));
+        next.inspect(|(time, _)| _ = cx.send_at(*time, cx.me(), number + 1));
+        change.inspect(|(_, capacity)| set_capacity(desk, *capacity));
+    }
+}
+
+impl Resource {
+    pub(super) fn add(model: &Model, name: &str, mut units: Units) -> Self {
+        let (keeper, kernel) = (model.reserve(name), model.kernel());
+        if let Err(error) = units.check() {
+            kernel.on_behalf_of(keeper.id(), || kernel.fail(error));
+            units = Units::of(0);
+        }
+        let (scope, (capacity, next)) = (model.scope_of(keeper.id()), units.at(kernel.now()));
+        let (busy, offered) = (scope.level("busy", 0.0), scope.level("capacity", capacity as f64));
+        scope.figure("use", move |results| {
+            if results.mean(offered) > 0.0 { results.mean(busy) / results.mean(offered) } else { 0.0 }
+        });
+        let figures = [Some(LineFigures::new(&scope, busy)), None];
+        units.change(next).inspect(|(time, _)| _ = kernel.send_at(*time, keeper, next));
+        let (holdings, holders, preemptions) =
+            (Slab::default(), BTreeMap::new(), scope.counter("preemptions"));
+        let stock = Occupancy { capacity, busy: 0, holdings, holders, units, offered, preemptions };
+        model.install(keeper, Keeper(Desk::new(Executor::of(model), keeper.id(), stock, figures)));
+        Self(keeper)
+    }
+
+    /// Asks for one unit. Dropping the [`Grant`] gives it back.
+    #[inline]
+    pub fn acquire(self, cx: &Kernel) -> Wait<Occupancy, Grant> {
+        Wait::new(self.0, cx, Demand(1, None), |grant| grant.expect("a new request gets a new grant"))
+    }
+
+    /// How many units it has now.
+    pub fn capacity(self, cx: &Kernel) -> usize {
+        Desk::read(self.0, cx, |state| state.stock.capacity)
+    }
+
+    /// Changes how many units it has, until the next change of its schedule.
+    pub fn set_capacity(self, cx: &Kernel, capacity: usize) {
+        Desk::find(self.0, cx).inspect(|desk| set_capacity(desk, capacity));
+    }
+
+    /// How many units are held. After a fall in capacity, that may be more than it has.
+    pub fn busy(self, cx: &Kernel) -> usize {
+        Desk::read(self.0, cx, |state| state.stock.busy)
+    }
+
+    /// How many requests wait.
+    pub fn waiting(self, cx: &Kernel) -> usize {
+        Desk::read(self.0, cx, |state| state.lines[0].len())
+    }
+}
+
+impl Wait<Occupancy, Grant> {
+    /// Asks for this many units at once, in place of one.
+    pub fn units(mut self, units: usize) -> Self {
+        if let Stage::Fresh(want, _) = &mut self.stage {
+            want.0 = units;
+        }
+        self
+    }
+}
+
+/// A resource reports its figures whether it is measured or not. This gives their handles, for metrics.
+impl Measure for Resource {
+    type Figures = LineFigures;
+
+    fn measure(self, model: &Model) -> LineFigures {
+        Desk::measure(self.0, model)
+    }
+}

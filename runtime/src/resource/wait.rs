@@ -1,0 +1,208 @@
+//! One wait, as a process awaits it or an actor has it answered.
+
+use std::fmt;
+use std::pin::Pin;
+use std::rc::Rc;
+use std::task::{Context, Poll};
+
+use super::desk::{Desk, Fit, Keeper, Place, Reply, Stock, Waiter, Who};
+use crate::kernel::{Address, Handle, Kernel};
+use crate::process::executor::Reason;
+
+pub(super) enum Stage<S: Stock> {
+    /// With its priority.
+    Fresh(S::Want, i32),
+    /// With the side of its line.
+    InLine(Place, usize),
+    Over,
+}
+
+/// A request for something from the stock `S`, which gives a `T`. It joins the line when it is first awaited, and
+/// dropping it withdraws it.
+#[must_use = "a wait does nothing until it is awaited, or told to `reply`"]
+pub struct Wait<S: Stock, T> {
+    desk: Option<Rc<Desk<S>>>,
+    pub(super) stage: Stage<S>,
+    convert: fn(S::Got) -> T,
+}
+
+impl<S: Stock, T> Unpin for Wait<S, T> {}
+
+impl<S: Stock, T> fmt::Debug for Wait<S, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Wait")
+            .field("is_in_line", &matches!(self.stage, Stage::InLine(..)))
+            .finish_non_exhaustive()
+    }
+}
+
+impl<S: Stock, T> Wait<S, T> {
+    #[inline]
+    pub(super) fn new(
+        keeper: Handle<Keeper<S>>,
+        kernel: &Kernel,
+        want: S::Want,
+        convert: fn(S::Got) -> T,
+    ) -> Self {
+        Self { desk: Desk::find(keeper, kernel), stage: Stage::Fresh(want, 0), convert }
+    }
+
+    /// Its priority, in place of 0. The larger goes first.
+    pub fn priority(mut self, priority: i32) -> Self {
+        if let Stage::Fresh(_, own) = &mut self.stage {
+            *own = priority;
+        }
+        self
+    }
+
+    /// Takes what it wants if that needs no waiting.
+    pub fn now(mut self) -> Option<T> {
+        let desk = self.desk.clone()?;
+        let Stage::Fresh(want, priority) = std::mem::replace(&mut self.stage, Stage::Over) else {
+            return None;
+        };
+        take_or_keep(&desk, want, priority).ok().map(self.convert)
+    }
+
+    /// Joins the line for an actor, which gets a message when it is served.
+    pub fn reply<A: Address>(mut self, to: A, message: impl FnOnce(T) -> A::Message + 'static) -> Claim
+    where
+        T: 'static,
+    {
+        let (to, convert) = (to.addr(), self.convert);
+        let (Some(desk), Stage::Fresh(want, priority)) =
+            (self.desk.take(), std::mem::replace(&mut self.stage, Stage::Over))
+        else {
+            return Claim(Box::new(|| false));
+        };
+        let side = S::side(&want);
+        let place = enqueue(
+            &desk,
+            want,
+            priority,
+            Box::new(move |got, kernel| kernel.send(to, message(convert(got)))),
+        );
+        let desk = Rc::downgrade(&desk);
+        Claim(Box::new(move || desk.upgrade().and_then(|desk| withdraw(&desk, side, place)).is_some()))
+    }
+
+    /// Leaves the line, and gives back what was wanted unless it was met.
+    pub(super) fn take_back(&mut self) -> Option<S::Want> {
+        match std::mem::replace(&mut self.stage, Stage::Over) {
+            Stage::Fresh(want, _) => Some(want),
+            Stage::InLine(place, side) => withdraw(self.desk.as_ref()?, side, place),
+            Stage::Over => None,
+        }
+    }
+}
+
+/// Puts the current actor in line.
+pub(super) fn enqueue<S: Stock>(desk: &Rc<Desk<S>>, want: S::Want, priority: i32, reply: Reply<S>) -> Place {
+    let (kernel, mut state) = (desk.kernel(), desk.state.borrow_mut());
+    let place = state.new_place(priority);
+    desk.join(
+        &mut state,
+        place,
+        Waiter { want, who: Who::Actor(kernel.id(), reply), since: Some(kernel.now()) },
+    );
+    drop(state);
+    desk.serve();
+    place
+}
+
+pub(super) fn withdraw<S: Stock>(desk: &Rc<Desk<S>>, side: usize, place: Place) -> Option<S::Want> {
+    let waiter = desk.leave(&mut desk.state.borrow_mut(), side, place)?;
+    desk.serve();
+    Some(waiter.want)
+}
+
+/// Meets a new want if nobody is ahead of it, and else gives it back with its place.
+#[inline]
+pub(super) fn take_or_keep<S: Stock>(
+    desk: &Rc<Desk<S>>,
+    want: S::Want,
+    priority: i32,
+) -> Result<S::Got, (S::Want, Place)> {
+    let mut state = desk.state.borrow_mut();
+    let place = state.new_place(priority);
+    if state.stock.fit(&want, place) != Fit::Yes
+        || state.head(S::side(&want)).is_some_and(|(head, _)| head < place)
+    {
+        return Err((want, place));
+    }
+    let got = desk.meet(&mut state, want, place, desk.kernel().id(), Some(desk.kernel().now()));
+    drop(state);
+    desk.serve();
+    Ok(got)
+}
+
+impl<S: Stock, T> Future for Wait<S, T> {
+    type Output = T;
+
+    #[inline]
+    fn poll(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<T> {
+        let Self { desk: Some(desk), stage, convert } = &mut *self else { return Poll::Pending };
+        match std::mem::replace(stage, Stage::Over) {
+            Stage::Fresh(want, priority) => {
+                match (take_or_keep(desk, want, priority), desk.executor.current()) {
+                    (Ok(got), _) => return Poll::Ready(convert(got)),
+                    (Err((want, place)), Some(process)) => {
+                        *stage = Stage::InLine(place, S::side(&want));
+                        let waiter = Waiter {
+                            want,
+                            who: Who::Process(process, false),
+                            since: Some(desk.kernel().now()),
+                        };
+                        desk.join(&mut desk.state.borrow_mut(), place, waiter);
+                        desk.changed();
+                    }
+                    (Err(_), None) => {}
+                }
+            }
+            Stage::InLine(place, side) => {
+                let mut state = desk.state.borrow_mut();
+                if state.head(side) == Some((place, Fit::Yes))
+                    && let Some(Waiter { want, since, .. }) = desk.leave(&mut state, side, place)
+                {
+                    let got = desk.meet(&mut state, want, place, desk.kernel().id(), since);
+                    drop(state);
+                    desk.serve();
+                    return Poll::Ready(convert(got));
+                }
+                *stage = Stage::InLine(place, side);
+                if let Some((waiter, process)) =
+                    state.lines[side].get_mut(&place).zip(desk.executor.current())
+                {
+                    waiter.who = Who::Process(process, false);
+                }
+            }
+            Stage::Over => {}
+        }
+        desk.executor.pend(Reason::Actor(desk.id))
+    }
+}
+
+impl<S: Stock, T> Drop for Wait<S, T> {
+    #[inline]
+    fn drop(&mut self) {
+        if matches!(self.stage, Stage::InLine(..)) {
+            self.take_back();
+        }
+    }
+}
+
+/// An actor's place in a line. Dropping it changes nothing.
+pub struct Claim(Box<dyn FnOnce() -> bool>);
+
+impl Claim {
+    /// Leaves the line, and says whether that was in time. If not, the reply has been sent.
+    pub fn withdraw(self) -> bool {
+        (self.0)()
+    }
+}
+
+impl fmt::Debug for Claim {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Claim").finish_non_exhaustive()
+    }
+}
