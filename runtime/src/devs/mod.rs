@@ -80,3 +80,20 @@ pub mod __private {
     pub use super::hosted::measure;
     pub use super::wiring::Wiring;
 }
+
+/// All that the attribute emits has docs. The lint is off in a test harness, so this is a doc test.
+///
+/// ```
+/// #![deny(missing_docs)]
+/// //! A crate.
+///
+/// /// An atomic.
+/// pub struct Gate;
+///
+/// #[scaena::devs_atomic(phases(Open), inputs(input: u8), outputs(output: u8))]
+/// impl Gate {}
+///
+/// fn main() {}
+/// ```
+#[cfg(doctest)]
+struct EmittedDocs;
