@@ -11,6 +11,8 @@
 )]
 #![forbid(unsafe_code)]
 
+pub mod nets;
+
 use core::num::ParseIntError;
 use core::time::Duration;
 

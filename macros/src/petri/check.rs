@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use proc_macro2::Ident;
+use proc_macro2::{Ident, Span};
 use quote::ToTokens;
 use syn::{Expr, Lit, RangeLimits, UnOp};
 
 use super::emit::variant;
-use super::structure::depends_on_data;
+use super::structure::mentions;
 use super::syntax::{ArcKind, Net, Timing, Transition};
 use crate::errors::{Errors, suggestion};
 use crate::text::text;
@@ -27,9 +27,18 @@ const RULES: [&str; 10] = [
 ];
 pub(super) const PICKS: [&str; 3] = ["uniform", "earliest", "latest"];
 
+/// Without parentheses, or the invisible ones that `macro_rules!` puts around a fragment.
+pub(super) fn ungrouped(value: &Expr) -> &Expr {
+    match value {
+        Expr::Group(inner) => ungrouped(&inner.expr),
+        Expr::Paren(inner) => ungrouped(&inner.expr),
+        _ => value,
+    }
+}
+
 /// The value of a literal number, with or without a sign.
 pub(super) fn number(value: &Expr) -> Option<f64> {
-    match value {
+    match ungrouped(value) {
         Expr::Lit(literal) => match &literal.lit {
             Lit::Int(whole) => whole.base10_parse().ok(),
             Lit::Float(real) => real.base10_parse().ok(),
@@ -38,8 +47,6 @@ pub(super) fn number(value: &Expr) -> Option<f64> {
         Expr::Unary(signed) if matches!(signed.op, UnOp::Neg(_)) => {
             number(&signed.expr).map(|number| -number)
         }
-        Expr::Group(inner) => number(&inner.expr),
-        Expr::Paren(inner) => number(&inner.expr),
         _ => None,
     }
 }
@@ -50,6 +57,10 @@ pub(super) fn unknown_place(net: &Net, name: &Ident) -> String {
 }
 
 pub(super) fn check(net: &mut Net, errors: &mut Errors) {
+    if net.places.is_empty() && errors.is_empty() {
+        errors
+            .at(net.name.span(), format!("`{}` has no places; declare them in `places {{ ... }}`", net.name));
+    }
     names(net, errors);
     for place in &mut net.places {
         place.tokens.take_if(|tokens| {
@@ -66,20 +77,29 @@ pub(super) fn check(net: &mut Net, errors: &mut Errors) {
             });
             arc.interval.take_if(|range| !is_interval(range, errors));
             let is_known = net.place(&arc.place).is_some();
-            if !is_known && !net.unread.has(&arc.place) {
+            if !(is_known || net.places.is_empty() || net.unread.has(&arc.place)) {
                 errors.at(arc.place.span(), unknown_place(net, &arc.place));
             }
             is_known
         });
     }
     net.transitions = transitions;
-    if net.places.is_empty() && errors.is_empty() {
-        errors
-            .at(net.name.span(), format!("`{}` has no places; declare them in `places {{ ... }}`", net.name));
-    }
-    let needs_data = depends_on_data(net);
+    assertions(net, errors);
+}
+
+fn assertions(net: &mut Net, errors: &mut Errors) {
+    let (mentions, receiver) = (mentions(net), Ident::new("self", Span::call_site()));
+    let types = net.generics.type_params().map(|parameter| &parameter.ident);
+    let mut parameters = types.chain(net.generics.const_params().map(|parameter| &parameter.ident));
+    let needs_data = mentions.has(&receiver) || parameters.any(|parameter| mentions.has(parameter));
     net.assertions.retain(|assertion| {
         let mistake = match &assertion.data {
+            _ if Mentions::of(&assertion.condition).has(&receiver) => {
+                "a condition sees the places but not `self`; put the value in a constant"
+            }
+            None if needs_data && net.data.is_none() => {
+                "the net depends on a generic parameter, so check it in a test, with `net()` and `analysis()`"
+            }
             Some(_) if net.data.is_none() => "this net has no data, so remove `with`",
             None if needs_data => {
                 "the net depends on its data, so say which to check: add `with` and a value"
@@ -130,8 +150,14 @@ fn is_count(value: &Expr, least: f64, rule: &str, errors: &mut Errors) -> bool {
 }
 
 fn is_interval(range: &Expr, errors: &mut Errors) -> bool {
-    let Expr::Range(bounds) = range else {
-        return is_fixed(range, |_| false, "expected a range, such as `1.0..=2.0` or `5.0..`", errors);
+    let expected = "expected a range, such as `1.0..=2.0` or `5.0..`";
+    let bounds = match ungrouped(range) {
+        Expr::Range(bounds) => bounds,
+        Expr::Array(_) => {
+            errors.over(range, expected);
+            return false;
+        }
+        _ => return is_fixed(range, |_| false, expected, errors),
     };
     let start = bounds.start.as_deref().map_or(Some(0.0), number);
     let mistake = match (start, bounds.end.as_deref().and_then(number)) {
@@ -214,11 +240,10 @@ fn rule_mistake<'a>(
         Some(master) if !word.ends_with("master") => {
             (master, format!("`{rule}` has no master; write `rule {rule}`"))
         }
+        Some(master) if inputs.any(|arc| arc.place == *master) => return None,
         Some(master) if net.place(master).is_none() => (master, unknown_place(net, master)),
-        Some(master) if !inputs.any(|arc| arc.place == *master) => {
-            (master, format!("the master `{master}` is not an input of `{}`", transition.name))
-        }
-        _ => return None,
+        Some(master) => (master, format!("the master `{master}` is not an input of `{}`", transition.name)),
+        None => return None,
     })
 }
 

@@ -6,7 +6,7 @@ use syn::ext::IdentExt;
 use syn::{Attribute, Generics, parse_quote};
 
 use super::code::{Hook, hooks};
-use super::structure::{depends_on_data, structure};
+use super::structure::structure;
 use super::syntax::Net;
 use crate::tokens::Mentions;
 
@@ -274,13 +274,12 @@ impl Emitter<'_> {
         let Self { net, root, .. } = self;
         let (own, mut tests) = (&net.name, quote!());
         for (at, assertion) in net.assertions.iter().enumerate() {
-            let property = &assertion.property;
+            let (property, attributes) = (&assertion.property, &assertion.attributes);
             let earlier = net.assertions[..at].iter().filter(|other| other.property == *property).count();
             let suffix = if earlier > 0 { format!("_{}", earlier + 1) } else { String::new() };
             let name = format_ident!("{}_{property}{suffix}", snake(own), span = property.span());
             let built = match &assertion.data {
                 Some(data) => quote!(#root::petri::PetriNet::net(&#own::new(#data))),
-                None if depends_on_data(net) => continue,
                 None => structure(net, root),
             };
             let condition = assertion.condition.as_ref().map(|condition| {
@@ -292,9 +291,11 @@ impl Emitter<'_> {
             tests.extend(quote! {
                 #[cfg(test)]
                 #[::core::prelude::v1::test]
-                #[allow(unnameable_test_items, unused_parens, unused_mut, trivial_numeric_casts, clippy::all, clippy::pedantic)]
+                #(#attributes)*
+                #[allow(unused_parens, unused_mut, trivial_numeric_casts, clippy::all, clippy::pedantic)]
                 fn #name() {
-                    let net = { #built }.unwrap_or_else(|error| ::core::panic!("{}", error));
+                    let build = || -> ::core::result::Result<#root::petri::Net, #root::petri::NetError> { #built };
+                    let net = build().unwrap_or_else(|error| ::core::panic!("{}", error));
                     net.analysis().#property(#condition).assert_holds();
                 }
             });

@@ -6,6 +6,8 @@ mod emit;
 mod invariant;
 mod structure;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 use proc_macro2::TokenStream;
 use quote::quote;

@@ -4,27 +4,26 @@ use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
-use syn::{Expr, RangeLimits};
+use syn::{Expr, ExprLit, Lit, RangeLimits};
 
-use super::check::number;
+use super::check::{number, ungrouped};
 use super::emit::variant;
 use super::syntax::{ArcKind, Net, Timing, Transition};
 use crate::text::text;
 use crate::tokens::Mentions;
 
-pub(super) fn depends_on_data(net: &Net) -> bool {
-    let root = Ident::new("scaena", Span::call_site()).into();
-    Mentions::of(structure(net, &root)).has(&Ident::new("self", Span::call_site()))
+/// What the net's markings, weights and bounds name.
+pub(super) fn mentions(net: &Net) -> Mentions {
+    Mentions::of(structure(net, &Ident::new("scaena", Span::call_site()).into()))
 }
 
 /// The body of a function that returns `Result<Net, NetError>`.
 pub(super) fn structure(net: &Net, root: &TokenTree) -> TokenStream {
     let builder = Builder { net, petri: quote!(#root::petri) };
     let places = net.places.iter().map(|place| {
-        let (name, tokens) = (
-            place.name.unraw().to_string(),
-            place.tokens.as_ref().map_or(quote!(0), |tokens| builder.count(tokens)),
-        );
+        let name = place.name.unraw().to_string();
+        let what = format!("place `{name}`: the number of tokens");
+        let tokens = place.tokens.as_ref().map_or(quote!(0), |tokens| builder.count(tokens, &what));
         if place.is_input {
             quote!(net.input_place(#name, #tokens);)
         } else {
@@ -51,18 +50,18 @@ fn real(value: &Expr) -> TokenStream {
 }
 
 fn range(value: &Expr) -> TokenStream {
-    let Expr::Range(bounds) = value else { return quote!(::core::clone::Clone::clone(&(#value))) };
+    let Expr::Range(bounds) = ungrouped(value) else { return quote!(::core::clone::Clone::clone(&(#value))) };
     let (start, end) = (bounds.start.as_deref().map_or(quote!(0.0), real), bounds.end.as_deref().map(real));
     if matches!(bounds.limits, RangeLimits::Closed(_)) { quote!(#start..=#end) } else { quote!(#start..#end) }
 }
 
 impl Builder<'_> {
-    fn count(&self, value: &Expr) -> TokenStream {
+    fn count(&self, value: &Expr, what: &str) -> TokenStream {
         let petri = &self.petri;
-        if matches!(value, Expr::Lit(_)) {
+        if matches!(value, Expr::Lit(ExprLit { lit: Lit::Int(whole), .. }) if whole.suffix().is_empty()) {
             value.to_token_stream()
         } else {
-            quote!(#petri::__private::count(#value))
+            quote!(#petri::__private::count(#value, #what)?)
         }
     }
 
@@ -74,7 +73,9 @@ impl Builder<'_> {
     fn transition(&self, transition: &Transition) -> TokenStream {
         let (petri, name) = (&self.petri, transition.name.unraw().to_string());
         let arcs = transition.arcs.iter().map(|arc| {
-            let (place, weight) = (self.place(&arc.place), arc.weight.as_ref().map_or(quote!(1), |weight| self.count(weight)));
+            let what = format!("transition `{name}`: the weight of its arc with `{}`", arc.place.unraw());
+            let weight = arc.weight.as_ref().map_or(quote!(1), |weight| self.count(weight, &what));
+            let place = self.place(&arc.place);
             let within = arc.interval.iter().map(range);
             let method = match arc.kind {
                 ArcKind::Input => quote!(takes),
@@ -87,7 +88,10 @@ impl Builder<'_> {
         let timing = transition.timing.iter().map(|timing| self.timing(timing));
         let servers = transition.servers.iter().map(|servers| match &*text(servers) {
             "unlimited" => quote!(#petri::Servers::Unlimited),
-            _ => quote!(#petri::Servers::Limited(::core::convert::TryInto::<u32>::try_into(#servers).unwrap_or(0))),
+            _ => {
+                let count = self.count(servers, &format!("transition `{name}`: the number of servers"));
+                quote!(#petri::Servers::Limited(#count))
+            }
         });
         let (priority, weight) = (transition.priority.iter(), transition.weight.iter().map(real));
         let guarded = transition.guard.as_ref().map(|_| quote!(.guarded()));

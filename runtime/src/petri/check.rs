@@ -26,6 +26,10 @@ impl NetError {
         self.transition
     }
 
+    pub(super) fn new(message: String) -> Self {
+        Self { message, place: None, transition: None }
+    }
+
     fn at_place(net: &Net, place: Place, cause: &str) -> Self {
         let message = format!("place `{}`: {cause}", net[place].name);
         Self { message, place: Some(place), transition: None }
@@ -54,7 +58,7 @@ fn require(condition: bool, cause: impl fmt::Display) -> Checked {
 pub(super) fn finish(NetBuilder { mut net, was_given_foreign_id }: NetBuilder) -> Result<Net, NetError> {
     if was_given_foreign_id {
         let message = format!("net `{}` was given a place or transition of another net", net.name);
-        return Err(NetError { message, place: None, transition: None });
+        return Err(NetError::new(message));
     }
     let mut names = HashSet::new();
     for place in net.places() {

@@ -1,5 +1,5 @@
-//! Petri nets: timed, stochastic and time stream nets as plain data, to [analyse](Analysis) and to
-//! [draw](Net::diagram). The feature `petri-files` reads and writes TINA's `.net` and PNML.
+//! Petri nets: timed, stochastic and time stream nets, from [`petri_net!`](crate::petri_net) or as plain data, to
+//! [run](Running), to [analyse](Analysis) and to [draw](Net::diagram). The feature `petri-files` reads and writes TINA's `.net` and PNML.
 //!
 //! ```
 //! use scaena::petri::Net;
@@ -45,7 +45,7 @@ pub use timing::{Rule, Servers, Timing};
 /// What only emitted code uses.
 #[doc(hidden)]
 pub mod __private {
-    pub use super::engine::{Wired, count, measure, pick_with};
+    pub use super::engine::{Count, Wired, count, measure, pick_with};
     pub use scaena_macros::petri_net;
 }
 
@@ -86,7 +86,7 @@ pub mod __private {
 /// item   = "places" "{" (attrs "input"? place ("=" expr)?),* "}"
 ///        | attrs transition ":" arcs "->" arcs clause* (";" | block)
 ///        | "invariant" sum "==" expr ";"
-///        | "assert" ("bounded" | "deadlock_free" | "live" | "never" expr) ("with" expr)? ";"
+///        | attrs "assert" ("bounded" | "deadlock_free" | "live" | "never" expr) ("with" expr)? ";"
 /// arcs   = "()" | arc ("+" arc)*
 /// arc    = ("?" | "!")? (expr "*")? place ("[" range "]")?
 /// clause = "within" range | "after" expr | "rate" expr | "rule" rule ("(" place ")")? | "on" pattern | "if" expr

@@ -8,6 +8,7 @@ mod markings;
 mod nets;
 mod pnml;
 mod round_trip;
+mod run;
 mod tina;
 mod tool;
 mod verdicts;

@@ -1,6 +1,6 @@
 //! The items between a net's braces. After a mistake, reading goes on at the next item.
 
-use proc_macro2::{Delimiter, Group, Ident, TokenTree};
+use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
 use syn::{Attribute, BinOp, Error, Expr, Result, Token};
@@ -82,9 +82,10 @@ fn item(input: &mut Cursor, net: &mut Net, invocation: &mut Invocation, errors: 
         }
         return Ok(());
     }
-    let tokens = input.until(|input| input.is_at(";"));
+    let tokens = statement(input);
     if keyword == "assert" {
-        net.assertions.extend(Some(parse_before(tokens, input.span(), assertion)?).filter(|_| stays));
+        let assertion = parse_before(tokens, input.span(), assertion)?;
+        net.assertions.extend(stays.then_some(Assertion { attributes, ..assertion }));
     } else {
         match parse_before(tokens, input.span(), Expr::parse)? {
             Expr::Binary(equation) if matches!(equation.op, BinOp::Eq(_)) => {
@@ -102,7 +103,20 @@ fn item(input: &mut Cursor, net: &mut Net, invocation: &mut Invocation, errors: 
             }
         }
     }
-    if input.eat(";") { Ok(()) } else { Err(Error::new(input.previous_span(), "expected `;` after this")) }
+    if !input.eat(";") {
+        errors.at(input.previous_span(), "expected `;` after this");
+    }
+    Ok(())
+}
+
+/// The tokens as far as the `;`, or as the next item if that is missing.
+fn statement(input: &mut Cursor) -> TokenStream {
+    let (start, mut may_end) = (input.at, false);
+    while !(input.is_empty() || input.is_at(";") || (may_end && starts_item(input))) {
+        may_end = !matches!(input.peek(), Some(TokenTree::Punct(_)));
+        input.at += 1;
+    }
+    input.since(start)
 }
 
 impl Parse for Place {
@@ -132,5 +146,5 @@ fn assertion(input: ParseStream) -> Result<Assertion> {
             .ok_or_else(|| Error::new(span, "expected `with` or `;`"))?;
         data = Some(input.parse()?);
     }
-    Ok(Assertion { property, condition, data })
+    Ok(Assertion { attributes: Vec::new(), property, condition, data })
 }

@@ -87,6 +87,8 @@ pub(crate) struct Invariant {
 }
 
 pub(crate) struct Assertion {
+    /// They go on the test, so that it can be `#[ignore]` or `#[should_panic]`.
+    pub(crate) attributes: Vec<Attribute>,
     /// `bounded`, `deadlock_free`, `live` or `never`.
     pub(crate) property: Ident,
     pub(crate) condition: Option<Expr>,

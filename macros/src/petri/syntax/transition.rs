@@ -9,6 +9,7 @@ use super::{Arc, ArcKind, Timing, Transition};
 use crate::cursor::{Cursor, parse_before};
 use crate::errors::{Errors, nearest};
 use crate::pattern::Pattern;
+use crate::text::text;
 
 const CLAUSES: [&str; 10] =
     ["within", "after", "rate", "rule", "on", "if", "priority", "weight", "servers", "draw"];
@@ -79,15 +80,33 @@ fn arcs(input: &mut Cursor, side: ArcKind, arcs: &mut Vec<Arc>) -> Result<()> {
         if side == ArcKind::Output && kind != side {
             return Err(Error::new(span, "read and inhibitor arcs stand before the `->`"));
         }
+        if let (Some(place), Some(TokenTree::Literal(count))) = (&weight, input.peek())
+            && matches!(place, Expr::Path(_))
+        {
+            return Err(Error::new(
+                count.span(),
+                format!("the weight comes first: `{count} * {}`", text(place)),
+            ));
+        }
         let place = input.name("a place, or `()` for none")?;
+        let has_value = matches!(input.peek(), Some(TokenTree::Literal(_)))
+            || input.peek_word().is_some_and(|word| word == "self");
+        if has_value && CLAUSES.iter().any(|clause| place == clause) {
+            return Err(Error::new(place.span(), "expected a place, or `()` for none"));
+        }
         let interval = input
             .group(Delimiter::Bracket)
-            .map(|group| parse_before(group.stream(), group.span_close(), Expr::parse));
+            .map(|group| parse_before(group.stream(), group.span_close(), arc_interval));
         arcs.push(Arc { kind, weight, place, interval: interval.transpose()? });
         if !input.eat("+") {
             return Ok(());
         }
     }
+}
+
+fn arc_interval(input: ParseStream) -> Result<Expr> {
+    let range = input.parse()?;
+    if input.is_empty() { Ok(range) } else { Err(input.error("expected a range, such as `[1.0..=2.0]`")) }
 }
 
 /// A literal, a path with fields and calls, or anything in parentheses, if a `*` follows it.
@@ -111,24 +130,28 @@ fn weight(input: &mut Cursor) -> Result<Option<Expr>> {
 /// The tokens as far as the next clause, the action or the `;`.
 fn clause_tokens(input: &mut Cursor, is_pattern: bool) -> TokenStream {
     let (start, mut awaits_operand) = (input.at, true);
+    // Each `if` and `match` has a brace of its own, which is not the action.
+    let mut heads = 0;
     while !input.is_empty() && !input.is_at(";") {
         let at = input.at;
         let is_clause = input.peek_word().is_some_and(|word| CLAUSES.contains(&&*word));
         if !awaits_operand && (is_clause || starts_item(input)) {
             break;
-        } else if at > start && input.group(Delimiter::Brace).is_some() {
+        } else if !awaits_operand && input.group(Delimiter::Brace).is_some() {
             let is_fields = is_pattern && syn::parse2::<Pattern>(input.since(start)).is_ok();
-            if starts_item(input) || (input.is_at(";") && !is_fields) {
+            if heads > 0 {
+                heads -= 1;
+            } else if starts_item(input) || (input.is_at(";") && !is_fields) {
                 input.at = at;
                 break;
             }
-            awaits_operand = false;
         } else if input.eat("..=") {
             awaits_operand = true;
         } else if input.eat("..") {
             // A range may end here, as in `within 5.0.. priority 1`.
             awaits_operand = false;
         } else {
+            heads += usize::from(input.peek_word().is_some_and(|word| word == "if" || word == "match"));
             awaits_operand = match input.peek() {
                 Some(TokenTree::Punct(punct)) => punct.as_char() != '?',
                 Some(TokenTree::Ident(word)) => word == "if" || word == "else" || word == "match",
@@ -149,7 +172,7 @@ fn clause(input: &mut Cursor, transition: &mut Transition, errors: &mut Errors) 
     }
     input.word();
     let (tokens, end) = (clause_tokens(input, keyword == "on"), input.span());
-    let value = || parse_before(tokens.clone(), end, Expr::parse);
+    let value = || parse_before(tokens.clone(), end, whole(Expr::parse));
     let mut time = |timing| match transition.timing.replace(timing) {
         Some(_) => Err(Error::new(span, "a transition has only one of `within`, `after`, `rate` and `rule`")),
         None => Ok(false),
@@ -158,8 +181,8 @@ fn clause(input: &mut Cursor, transition: &mut Transition, errors: &mut Errors) 
         "within" => time(Timing::Within(value()?))?,
         "after" => time(Timing::After(value()?))?,
         "rate" => time(Timing::Rate(value()?))?,
-        "rule" => time(parse_before(tokens, end, rule)?)?,
-        "on" => transition.pattern.replace(parse_before(tokens, end, Pattern::parse)?).is_some(),
+        "rule" => time(parse_before(tokens, end, whole(rule))?)?,
+        "on" => transition.pattern.replace(parse_before(tokens, end, whole(Pattern::parse))?).is_some(),
         "if" => transition.guard.replace(value()?).is_some(),
         "priority" => transition.priority.replace(value()?).is_some(),
         "weight" => transition.weight.replace(value()?).is_some(),
@@ -172,9 +195,24 @@ fn clause(input: &mut Cursor, transition: &mut Transition, errors: &mut Errors) 
     Ok(())
 }
 
+/// What is left over after a clause is most often the next clause, misspelt.
+fn whole<T>(parser: fn(ParseStream) -> Result<T>) -> impl Fn(ParseStream) -> Result<T> {
+    move |input| {
+        let value = parser(input)?;
+        let word = input.cursor().ident().map(|(word, _)| word.to_string());
+        match word.as_ref().and_then(|word| Some((word, nearest(word, CLAUSES)?))) {
+            Some((word, near)) => {
+                Err(input.error(format!("unknown keyword `{word}`; did you mean `{near}`?")))
+            }
+            None if input.is_empty() => Ok(value),
+            None => Err(input.error("expected `;`, a block or another clause")),
+        }
+    }
+}
+
 fn rule(input: ParseStream) -> Result<Timing> {
     let name: Ident = input.parse()?;
-    if input.is_empty() {
+    if !input.peek(syn::token::Paren) {
         return Ok(Timing::Rule(name, None));
     }
     let master;

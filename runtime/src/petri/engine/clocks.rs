@@ -155,17 +155,24 @@ impl Clocks {
         }
     }
 
-    /// When the next clock on the agenda runs out.
     #[inline]
-    pub(super) fn next_time(&mut self) -> Option<Time> {
-        loop {
-            let next = self.agenda.first()?;
+    pub(super) fn any_timed(&self) -> bool {
+        self.agenda.len() > self.stale
+    }
+
+    /// When the next clock on the agenda runs out; infinity if there is none.
+    #[inline]
+    pub(super) fn next_time(&mut self) -> Time {
+        while self.any_timed()
+            && let Some(next) = self.agenda.first()
+        {
             if is_live(&self.all, next.ticket) {
-                return Some(f64::from_bits(next.key));
+                return f64::from_bits(next.key);
             }
             self.agenda.pop(next.key);
             self.stale -= 1;
         }
+        f64::INFINITY
     }
 
     /// Takes a clock that runs out now off the agenda.
@@ -220,7 +227,7 @@ impl Clocks {
         let row = |id: u32| &tables.rows[self.all[id].transition as usize];
         let heaviest = tables.heaviest[row(clocks[0]).rank as usize];
         let share = |id: u32| {
-            if is_outranked(self.all[id].transition, &is_rival, tables) {
+            if tables.ranking.is_outranked(self.all[id].transition, &is_rival) {
                 0.0
             } else {
                 row(id).weight / heaviest
@@ -248,18 +255,4 @@ impl Clocks {
 fn is_live(all: &Slab<Clock>, ticket: Ticket) -> bool {
     let clock = &all[ticket.slot];
     clock.stamp == ticket.family && clock.stage == Stage::Timed
-}
-
-fn is_outranked(transition: u32, is_rival: impl Fn(u32) -> bool, tables: &Tables) -> bool {
-    let Some(direct) = tables.above.get(transition as usize).filter(|direct| !direct.is_empty()) else {
-        return false;
-    };
-    let (mut open, mut seen) = (direct.clone(), std::collections::HashSet::new());
-    while let Some(higher) = open.pop() {
-        if is_rival(higher) {
-            return true;
-        }
-        open.extend(tables.above[higher as usize].iter().filter(|&&next| seen.insert(next)));
-    }
-    false
 }

@@ -100,8 +100,3 @@ impl<N: PetriNet> fmt::Debug for NetContext<'_, N> {
         f.debug_struct("NetContext").field("tokens", &self.tokens).finish_non_exhaustive()
     }
 }
-
-/// A count of any integer type. One that is negative becomes one that building the net refuses.
-pub fn count(number: impl TryInto<u64>) -> u64 {
-    number.try_into().unwrap_or(u64::MAX)
-}

@@ -1,12 +1,13 @@
 //! The token game: moving tokens, and keeping each transition's clocks in step with its enabling.
 
 use super::clocks::{Clocks, Stage};
+use super::race::Race;
 use super::tables::{Flow, Tables};
-use super::window::{of_arc, window};
+use super::window::{instant_in, of_arc, window};
 use super::wiring::Outside;
 use super::{NetContext, PetriNet};
 use crate::Time;
-use crate::kernel::{Context, Result};
+use crate::kernel::{Context, Kernel, Result};
 use crate::petri::{Interval, MAX_TOKENS, Net, Place, Timing, Transition};
 use crate::random::rand_distr::Exp1;
 
@@ -17,6 +18,8 @@ const MOST_CLOCKS: u64 = 1 << 24;
 pub(super) struct Status {
     /// How many of its arcs stand in its way.
     missing: u32,
+    /// Whether the [`Race`] times it, in place of clocks.
+    is_racing: bool,
     is_touched: bool,
     /// Whether it is in [`Game::guarded`].
     is_listed: bool,
@@ -32,6 +35,7 @@ pub(super) struct Game {
     pub(super) tokens: Vec<u64>,
     pub(super) statuses: Vec<Status>,
     pub(super) clocks: Clocks,
+    pub(super) race: Race,
     /// For each input of a stream transition, when it became enabled.
     arc_starts: Vec<Time>,
     /// The transitions that may need more clocks.
@@ -53,11 +57,35 @@ impl Game {
         }
         let (clocks, arc_starts) = (Clocks::new(&tables), vec![0.0; tables.flows.len()]);
         let touched = (0..tables.rows.len() as u32).collect();
-        Self { net, tables, tokens, statuses, clocks, arc_starts, touched, guarded: Vec::new() }
+        let (race, guarded) = Default::default();
+        Self { net, tables, tokens, statuses, clocks, race, arc_starts, touched, guarded }
     }
 
-    pub(super) fn begin(&mut self, now: Time) {
-        self.arc_starts.fill(now);
+    pub(super) fn begin(&mut self, kernel: &Kernel) {
+        self.arc_starts.fill(kernel.now());
+        // With ticks, exponential transitions can tie, and so each needs its clock.
+        if kernel.instant(f64::MIN_POSITIVE) == 0.0 {
+            return;
+        }
+        let rates = (0..).zip(&self.tables.rows).filter_map(|(transition, row)| match row.timing {
+            Timing::Exponential { rate } if row.servers == 1 && !row.is_guarded && Race::admits(rate) => {
+                self.statuses[transition as usize].is_racing = true;
+                Some((transition, rate))
+            }
+            _ => None,
+        });
+        self.race = Race::new(self.tables.rows.len(), rates.collect());
+        for (transition, status) in (0..).zip(&self.statuses) {
+            if status.is_racing && status.missing == 0 {
+                self.race.join(transition);
+            }
+        }
+        self.touched.retain(|&transition| !self.statuses[transition as usize].is_racing);
+    }
+
+    pub(super) fn is_enabled(&self, transition: usize) -> bool {
+        let status = &self.statuses[transition];
+        if status.is_racing { status.missing == 0 } else { self.clocks.chains[transition].len > 0 }
     }
 
     pub(super) fn name(&self, transition: u32) -> &str {
@@ -80,7 +108,7 @@ impl Game {
     /// A transition that this disables loses its clocks at once. New ones start only in [`settle`](Self::settle).
     #[inline(always)]
     fn set_tokens(&mut self, place: u32, after: u64, now: Time) {
-        let Self { tables, tokens, statuses, clocks, arc_starts, touched, .. } = self;
+        let Self { tables, tokens, statuses, clocks, race, arc_starts, touched, .. } = self;
         let before = std::mem::replace(&mut tokens[place as usize], after);
         for watcher in tables.watchers(place) {
             let (was_met, is_met) = (before >= watcher.weight, after >= watcher.weight);
@@ -90,7 +118,11 @@ impl Game {
             let status = &mut statuses[watcher.transition as usize];
             if was_met != is_met && is_met == watcher.inhibits {
                 status.missing += 1;
-                clocks.trim(watcher.transition, 0, tables);
+                if status.missing == 1 && status.is_racing {
+                    race.leave(watcher.transition);
+                } else if status.missing == 1 {
+                    clocks.trim(watcher.transition, 0, tables);
+                }
                 continue;
             } else if was_met != is_met {
                 status.missing -= 1;
@@ -98,7 +130,9 @@ impl Game {
             } else if after < before {
                 clocks.trim(watcher.transition, Self::degree(tables, tokens, watcher.transition), tables);
             }
-            if status.missing == 0 && !std::mem::replace(&mut status.is_touched, true) {
+            if status.missing == 0 && status.is_racing {
+                race.join(watcher.transition);
+            } else if status.missing == 0 && !std::mem::replace(&mut status.is_touched, true) {
                 touched.push(watcher.transition);
             }
         }
@@ -124,11 +158,9 @@ impl Game {
         .into()
     }
 
-    /// Withdraws and deposits for a clock that has run out, and returns its transition.
+    /// Withdraws and deposits.
     #[inline]
-    pub(super) fn fire(&mut self, clock: u32, now: Time) -> Result<u32> {
-        let transition = self.clocks.all[clock].transition;
-        self.clocks.stop(clock, &self.tables);
+    pub(super) fn fire(&mut self, transition: u32, now: Time) -> Result<()> {
         let row = &self.tables.rows[transition as usize];
         let (inputs, outputs) = (row.inputs.clone(), row.outputs.clone());
         if matches!(row.timing, Timing::Stream(_)) {
@@ -143,14 +175,19 @@ impl Game {
         }
         let status = &mut self.statuses[transition as usize];
         status.firings += 1;
-        if status.missing == 0 && !std::mem::replace(&mut status.is_touched, true) {
+        if !status.is_racing && status.missing == 0 && !std::mem::replace(&mut status.is_touched, true) {
             self.touched.push(transition);
         }
-        Ok(transition)
+        Ok(())
+    }
+
+    /// Whether [`settle`](Self::settle) has nothing to do.
+    #[inline]
+    pub(super) fn is_settled(&self) -> bool {
+        self.touched.is_empty() && self.guarded.is_empty()
     }
 
     /// Starts the clocks that the marking now calls for, and tries the guards again. Says whether a guard changed.
-    #[inline]
     pub(super) fn settle<N: PetriNet>(
         &mut self,
         code: &mut N,
@@ -285,14 +322,7 @@ impl Game {
             )
             .into());
         }
-        // An open end is missed by the least that the clock can show.
-        let mut time = now + delay;
-        if !window.includes_earliest() && time <= now + window.earliest() {
-            time = time.next_up();
-        } else if !window.includes_latest() && time.is_finite() && time >= now + window.latest() {
-            time = time.next_down().max(now);
-        }
-        self.schedule(clock, cx.instant(time), now);
+        self.schedule(clock, instant_in(window, delay, now, cx), now);
         Ok(())
     }
 

@@ -2,15 +2,19 @@
 
 mod clocks;
 mod code;
+mod count;
 mod firing;
 mod pick;
 mod plain;
+mod race;
+mod ranking;
 mod running;
 mod tables;
 mod window;
 mod wiring;
 
-pub use code::{NetContext, PetriNet, count};
+pub use code::{NetContext, PetriNet};
+pub use count::{Count, count};
 pub use pick::{Pick, pick_with};
 pub use plain::{Drawn, NetPorts};
 pub use running::Running;

@@ -1,5 +1,6 @@
 //! A net as an actor: when it fires, and what a message does to it.
 
+use std::collections::VecDeque;
 use std::fmt;
 use std::ops::{Deref, RangeBounds};
 
@@ -23,6 +24,10 @@ pub struct Running<N: PetriNet> {
     pub(super) outside: Outside<N>,
     /// Tokens from outside that are yet to be deposited.
     pub(super) arrivals: Vec<Flow>,
+    /// Messages that found no transition ready, and wait until all that is due has fired.
+    waiting: VecDeque<N::Event>,
+    /// Whether anything outside can enable or fire a transition.
+    is_open: bool,
     alarm: Option<(Time, Timer)>,
     /// Triggered clocks, with their stamps, that end at this instant unless their message still comes.
     expiring: Vec<(u32, u32)>,
@@ -49,8 +54,10 @@ impl<N: PetriNet> Running<N> {
     pub(super) fn new(code: N, game: Game, outside: Outside<N>) -> Self {
         let triggered =
             (0..).zip(&game.tables.rows).filter(|(_, row)| row.is_triggered).map(|(at, _)| at).collect();
-        let (arrivals, alarm, expiring, offers) = Default::default();
-        Self { code, game, outside, arrivals, alarm, expiring, triggered, offers }
+        let is_open = game.net.places().any(|place| game.net[place].is_input())
+            || game.tables.rows.iter().any(|row| row.is_triggered || row.is_guarded);
+        let (arrivals, waiting, alarm, expiring, offers) = Default::default();
+        Self { code, game, outside, arrivals, waiting, is_open, alarm, expiring, triggered, offers }
     }
 
     /// The tokens in a place.
@@ -65,7 +72,7 @@ impl<N: PetriNet> Running<N> {
 
     /// Whether the transition's arcs and guard enable it.
     pub fn is_enabled(&self, transition: N::Transition) -> bool {
-        self.game.clocks.chains[transition.into().index()].len > 0
+        self.game.is_enabled(transition.into().index())
     }
 
     /// How often the transition has fired, warm-up included.
@@ -76,27 +83,45 @@ impl<N: PetriNet> Running<N> {
     #[inline]
     fn fire(
         &mut self,
-        clock: u32,
+        transition: u32,
         event: Option<N::Event>,
         now: Time,
         cx: &Context<'_, N::Event>,
     ) -> Result<()> {
         let Self { code, game, outside, .. } = self;
-        let transition = game.fire(clock, now)?;
+        game.fire(transition, now)?;
         code.__act(transition, event, &NetContext::new(cx, &game.tokens))?;
         outside.report_firing(transition, game, cx);
-        game.settle(code, outside, now, cx).map(drop)
+        if game.is_settled() { Ok(()) } else { game.settle(code, outside, now, cx).map(drop) }
     }
 
-    /// Fires what is due, one at a time.
     #[inline]
+    fn fire_clock(
+        &mut self,
+        clock: u32,
+        event: Option<N::Event>,
+        now: Time,
+        cx: &Context<'_, N::Event>,
+    ) -> Result<()> {
+        let transition = self.game.clocks.all[clock].transition;
+        self.game.clocks.stop(clock, &self.game.tables);
+        self.fire(transition, event, now, cx)
+    }
+
+    /// Fires what is due, one at a time, and then gives each waiting message its second chance.
     fn fire_due(&mut self, now: Time, cx: &Context<'_, N::Event>) -> Result<()> {
         for _ in 0..FIRINGS_IN_A_TURN {
-            if !self.game.clocks.any_due() {
+            if self.game.clocks.any_due() {
+                let clock = self.game.clocks.choose_due(&self.game.tables, cx);
+                self.fire_clock(clock, None, now, cx)?;
+            } else if let Some(event) = self.waiting.pop_front() {
+                match self.take_offer(&event, now, cx) {
+                    Some(clock) => self.fire_clock(clock, Some(event), now, cx)?,
+                    None => self.outside.ignore(cx),
+                }
+            } else {
                 break;
             }
-            let clock = self.game.clocks.choose_due(&self.game.tables, cx);
-            self.fire(clock, None, now, cx)?;
         }
         Ok(())
     }
@@ -112,11 +137,19 @@ impl<N: PetriNet> Running<N> {
     }
 
     /// Takes in what has run out or arrived, so that it all competes whichever came to the net first.
+    #[inline(always)]
     fn catch_up(&mut self, now: Time, cx: &Context<'_, N::Event>) -> Result<()> {
-        while let Some(clock) = self.game.clocks.pop(now) {
+        // The end of the race ties with nothing else, so its winner need not compete.
+        if let Some(winner) = self.game.race.take_winner(now) {
+            self.fire(winner, None, now, cx)?;
+        }
+        while self.game.clocks.any_timed()
+            && let Some(clock) = self.game.clocks.pop(now)
+        {
             self.run_out(clock);
         }
-        if !self.arrivals.is_empty() {
+        // What a guard reads may have changed earlier in this instant.
+        if !(self.arrivals.is_empty() && self.game.guarded.is_empty()) {
             for arrival in self.arrivals.drain(..) {
                 self.game.deposit(arrival, now)?;
                 self.outside.report_tokens(arrival.place, &self.game, cx);
@@ -126,11 +159,20 @@ impl<N: PetriNet> Running<N> {
         Ok(())
     }
 
+    #[inline]
+    fn is_busy(&self) -> bool {
+        self.game.clocks.any_due() || !self.waiting.is_empty()
+    }
+
     /// Fires what is due, and arranges the next turn.
     #[inline]
     fn end_turn(&mut self, now: Time, cx: &Context<'_, N::Event>) -> Result<()> {
-        self.fire_due(now, cx)?;
-        let next = if self.game.clocks.any_due() { Some(now) } else { self.game.clocks.next_time() };
+        if self.is_busy() {
+            self.fire_due(now, cx)?;
+        }
+        let next =
+            if self.is_busy() { now } else { self.game.clocks.next_time().min(self.game.race.end(now, cx)) };
+        let next = (next < f64::INFINITY).then_some(next);
         if next != self.alarm.map(|alarm| alarm.0) {
             if let Some((_, timer)) = self.alarm {
                 cx.cancel(timer);
@@ -178,7 +220,7 @@ impl<N: PetriNet> Actor for Running<N> {
     type Message = N::Event;
 
     fn start(&mut self, cx: &mut Context<N::Event>) -> Result<()> {
-        self.game.begin(cx.now());
+        self.game.begin(cx);
         self.game.settle(&mut self.code, &mut self.outside, cx.now(), cx)?;
         // The first firings wait until every actor has started.
         cx.request_round_end();
@@ -189,23 +231,21 @@ impl<N: PetriNet> Actor for Running<N> {
         let now = cx.now();
         self.catch_up(now, cx)?;
         // A message that finds its transition ready goes before what is due. Else that may yet enable it.
-        let mut offer = self.take_offer(&event, now, cx);
-        if offer.is_none() && self.game.clocks.any_due() {
-            self.fire_due(now, cx)?;
-            offer = self.take_offer(&event, now, cx);
-        }
-        match offer {
-            Some(clock) => self.fire(clock, Some(event), now, cx)?,
-            None => self.outside.ignore(cx),
+        match self.waiting.is_empty().then(|| self.take_offer(&event, now, cx)).flatten() {
+            Some(clock) => self.fire_clock(clock, Some(event), now, cx)?,
+            None => self.waiting.push_back(event),
         }
         self.end_turn(now, cx)
     }
 
     fn alarm(&mut self, _: u32, cx: &mut Context<N::Event>) -> Result<()> {
-        let now = cx.now();
         self.alarm = None;
-        self.catch_up(now, cx)?;
-        self.end_turn(now, cx)
+        if self.is_open {
+            // When the alarm was last set must not decide a tie with the rest of this round.
+            cx.request_round_end();
+            return Ok(());
+        }
+        self.round_end(cx)
     }
 
     fn round_end(&mut self, cx: &mut Context<N::Event>) -> Result<()> {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::ranking::Ranking;
 use crate::petri::{ArcKind, Net, Servers, Timing, TransitionInfo};
 
 /// An input or an output arc.
@@ -42,8 +43,7 @@ pub(super) struct Tables {
     watchers: Vec<Watcher>,
     /// Where each place's watchers start, and after the last place where they end.
     starts: Vec<u32>,
-    /// The transitions that directly outrank each one. Empty if none does in the whole net.
-    pub(super) above: Vec<Vec<u32>>,
+    pub(super) ranking: Ranking,
     /// For each rank, its largest weight.
     pub(super) heaviest: Vec<f64>,
 }
@@ -62,7 +62,7 @@ impl Tables {
         let mut priorities: Vec<_> = net.transitions().map(|transition| net[transition].priority()).collect();
         priorities.sort_unstable();
         priorities.dedup();
-        let (mut rows, mut flows, mut above) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut rows, mut flows) = (Vec::new(), Vec::new());
         let (mut by_place, mut heaviest) =
             (vec![Vec::new(); net.places().len()], vec![0.0; priorities.len()]);
         for (transition, info) in (0..).zip(net.transitions().map(|transition| &net[transition])) {
@@ -85,10 +85,6 @@ impl Tables {
                     });
                 }
             }
-            for below in info.outranks() {
-                above.resize(net.transitions().len(), Vec::new());
-                above[below.index()].push(transition);
-            }
             let rank = priorities.partition_point(|&lower| lower < info.priority());
             heaviest[rank] = info.weight().max(heaviest[rank]);
             rows.push(Row {
@@ -107,7 +103,7 @@ impl Tables {
             Some(*end)
         });
         let starts = [0].into_iter().chain(ends).collect();
-        Self { rows, flows, watchers: by_place.concat(), starts, above, heaviest }
+        Self { rows, flows, watchers: by_place.concat(), starts, ranking: Ranking::new(net), heaviest }
     }
 
     #[inline]

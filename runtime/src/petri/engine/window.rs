@@ -1,8 +1,9 @@
-//! The firing window of a time stream transition.
+//! The firing window of a time stream transition, and the instants that lie in a window.
 
 use std::ops::Bound;
 
 use crate::Time;
+use crate::kernel::Kernel;
 use crate::petri::{Interval, Place, Rule};
 
 /// An end of a window. Of two at one time, an open start comes after a closed end, and an open end before it.
@@ -60,4 +61,30 @@ pub(super) fn window(
         let (earliest, latest) = (earliest.max(End(now, 0)), latest.max(End(now, 0)));
         Interval::new((bound(earliest, earliest.1 > 0 && earliest.0 < latest.0), bound(latest, latest.1 < 0)))
     })
+}
+
+/// The instant for a delay in a window that is counted from `now`. It misses an open end by the least that the
+/// clock can show, unless no instant lies between the ends.
+#[inline]
+pub(super) fn instant_in(window: Interval, delay: Time, now: Time, kernel: &Kernel) -> Time {
+    let at = |delay: Time| kernel.instant(now + delay);
+    let time = at(delay);
+    if !window.includes_earliest() && time.is_finite() && time <= at(window.earliest()) {
+        beside(time, 1.0, kernel).min(at(window.latest()))
+    } else if !window.includes_latest()
+        && time.is_finite()
+        && time >= at(window.latest())
+        && time > at(window.earliest())
+    {
+        beside(time, -1.0, kernel)
+    } else {
+        time
+    }
+}
+
+/// The next instant in a direction: the next tick if the model has a resolution, and else the next float.
+#[cold]
+fn beside(time: Time, direction: f64, kernel: &Kernel) -> Time {
+    let steps = std::iter::successors(Some(time - time.next_down()), |step| Some(step * 2.0));
+    steps.map(|step| kernel.instant(time + direction * step)).find(|&near| near != time).unwrap_or(time)
 }
