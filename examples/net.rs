@@ -1,8 +1,9 @@
-//! A tool for Petri nets in TINA's `.net` format or PNML: it describes, explores, converts and draws them.
+//! A tool for Petri nets in TINA's `.net` format or PNML: it describes, explores, simulates and draws them.
 //!
 //! ```text
 //! cargo run --release --example net -- classes examples/data/crossing.net
 //! cargo run --release --example net -- convert examples/data/crossing.net crossing.svg
+//! cargo run --release --example net -- simulate examples/data/crossing.net --until 5000
 //! ```
 
 use std::ffi::OsString;
@@ -10,17 +11,20 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use scaena::Result;
+use scaena::experiment::Experiment;
 use scaena::petri::{AnalysisError, Graph, Net};
+use scaena::{Model, Result};
 
 const USAGE: &str = "\
 Usage: net COMMAND FILE [--plain] [--limit STATES]
+       net simulate FILE [FLAGS]
 
 Commands:
   describe FILE      Count the places, transitions, arcs and tokens
   markings FILE      Count the reachable markings, edges and dead markings, with time ignored
   classes FILE       Count the state classes and edges of a time Petri net
   convert FILE OUT   Write the net as .net or .pnml, or draw it as .svg or .dot
+  simulate FILE      Estimate mean tokens and firing rates; `simulate FILE --help` lists its flags
 
 Options:
   --plain            Print only the numbers
@@ -29,29 +33,53 @@ Options:
 
 fn main() -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
-    ExitCode::from(run(&arguments, &mut io::stdout(), &mut io::stderr()))
+    run(&arguments, &mut io::stdout(), &mut io::stderr())
 }
 
 /// Returns the exit code: 1 if the file is refused or a limit is reached, and 2 for a mistake in the arguments.
-pub fn run(arguments: &[OsString], out: &mut impl Write, err: &mut impl Write) -> u8 {
-    let report = if arguments.iter().any(|argument| argument == "--help" || argument == "-h") {
+pub fn run(arguments: &[OsString], out: &mut impl Write, err: &mut impl Write) -> ExitCode {
+    let report = if let [command, file, flags @ ..] = arguments
+        && command == "simulate"
+        && !file.as_encoded_bytes().starts_with(b"-")
+    {
+        match Net::load(file) {
+            Ok(net) => return simulate(net, flags, out, err),
+            Err(error) => Err(error.into()),
+        }
+    } else if arguments.iter().any(|argument| argument == "--help" || argument == "-h") {
         Ok(USAGE.to_owned())
     } else {
         match Request::parse(arguments) {
             Ok(request) => request.answer(),
             Err(mistake) => {
                 let _ = write!(err, "error: {mistake}\n\n{USAGE}");
-                return 2;
+                return 2.into();
             }
         }
     };
     match report.and_then(|report| Ok(out.write_all(report.as_bytes())?)) {
-        Ok(()) => 0,
+        Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             let _ = writeln!(err, "error: {error}");
-            1
+            ExitCode::FAILURE
         }
     }
+}
+
+fn simulate(net: Net, flags: &[OsString], out: &mut impl Write, err: &mut impl Write) -> ExitCode {
+    let build = move |(): &(), model: &Model| {
+        let figures = model.measure(&model.add("net", net.clone()));
+        for place in net.places() {
+            let tokens = figures.tokens(place);
+            model.metric(format!("tokens.{}", net[place].name()), move |results| results.mean(tokens));
+        }
+        for transition in net.transitions() {
+            let firings = figures.firings(transition);
+            model.metric(format!("rate.{}", net[transition].name()), move |results| results.rate(firings));
+        }
+        Ok(())
+    };
+    Experiment::new(build).until(1000.0).replications(10).progress().main_with(flags, out, err)
 }
 
 enum Command {
@@ -70,6 +98,9 @@ struct Request {
 
 impl Request {
     fn parse(arguments: &[OsString]) -> Result<Self> {
+        if arguments.first().is_some_and(|command| command == "simulate") {
+            Err("`simulate` takes a file, and then its flags")?;
+        }
         let (mut words, mut is_plain, mut limit) = (Vec::new(), false, None);
         let mut arguments = arguments.iter();
         while let Some(argument) = arguments.next() {

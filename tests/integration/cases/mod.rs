@@ -1,8 +1,11 @@
 //! The examples' own models, against figures from theory or from an independent simulation.
 
+mod approval;
 mod connection;
 pub mod devstone;
 mod kettle;
+mod lip_sync;
 mod manufacturing;
 pub mod processors;
+mod retry;
 mod shortest_path;

@@ -11,6 +11,7 @@ fn net(arguments: &[&str]) -> (u8, String) {
     let arguments: Vec<_> = arguments.iter().map(Into::into).collect();
     let (mut out, mut err) = (Vec::new(), Vec::new());
     let code = example::run(&arguments, &mut out, &mut err);
+    let code = (0..=2).find(|&known| code == known.into()).unwrap();
     (code, String::from_utf8(if code == 0 { out } else { err }).unwrap())
 }
 
@@ -36,6 +37,18 @@ fn time_leaves_the_crossing_one_cycle() {
 }
 
 #[test]
+fn a_simulation_gives_mean_tokens_and_rates() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("lamp.net").display().to_string();
+    fs::write(&file, "pl off (1)\ntr light [3,3] off -> on\ntr fade [1,1] on -> off").unwrap();
+    let (code, report) = net(&["simulate", &file, "--until", "40", "--replications", "1", "--csv", "-"]);
+    assert!(
+        code == 0 && report.contains("tokens.off,0.75,") && report.contains("rate.fade,0.25,"),
+        "{report}"
+    );
+}
+
+#[test]
 fn a_deadlock_is_shown() {
     let (_, report) = net(&["markings", fixture("prom.pnml").to_str().unwrap()]);
     assert!(report.contains("dead markings  1\n") && report.contains("1. n3 (pay)"), "{report}");
@@ -44,13 +57,16 @@ fn a_deadlock_is_shown() {
 #[test]
 fn failures_exit_with_1_and_mistakes_with_2() {
     let [file, pages] = ["grammar.net", "pages.pnml"].map(|name| fixture(name).display().to_string());
-    let cases: [(&[&str], u8, &str); 7] = [
+    let cases: [(&[&str], u8, &str); 10] = [
         (&["classes", &file], 1, "priorities"),
         (&["markings", &pages, "--limit", "2"], 1, "limit of 2 states"),
         (&["describe", "missing.net"], 1, "missing.net: cannot read it"),
         (&["convert", &file, "net.txt"], 1, "must end in .net"),
         (&["count", &file], 2, "no command `count`"),
         (&["markings", &file, "--limit", "many"], 2, "--limit needs"),
+        (&["simulate", "missing.net"], 1, "missing.net: cannot read it"),
+        (&["simulate", "--until", "5", &file], 2, "takes a file, and then its flags"),
+        (&["simulate", &file, "--until", "soon"], 2, "--until"),
         (&[], 2, "a command is missing"),
     ];
     for (arguments, code, words) in cases {
