@@ -34,6 +34,7 @@ pub fn workloads(size: Size) -> Vec<Workload> {
     all.push(mm1::events(size));
     all.extend(phold::workloads(size));
     all.extend(devstone::workloads(size));
+    all.extend(kanban::simulations(size));
     all.push(kanban::markings(size));
     all.push(replications::two_threads(size));
     all

@@ -9,7 +9,7 @@ mod with_scaena;
 pub use net::{Net, Transition};
 pub use with_scaena::net as scaena_net;
 
-use crate::{Outcome, Run, Size, Workload};
+use crate::{Outcome, Size, Workload};
 
 /// The input of a simulation. Every delay is exponential, and every transition has one server.
 #[derive(Clone, Debug)]
@@ -21,18 +21,18 @@ pub struct Plant {
 }
 
 /// Simulations of one net and of a hundred disjoint copies, with one card in each cell.
-pub fn simulations(size: Size, scaena: Run<Plant>) -> [Workload; 2] {
+pub fn simulations(size: Size) -> [Workload; 2] {
     // The sides draw in different orders, so their firings agree only statistically.
     let tolerance = size.pick(0.02, 0.1);
     let one = Plant { net: Net::kanban(1, 1), horizon: size.pick(1e6, 1e4) };
     let hundred = Plant { net: Net::kanban(1, 100), horizon: size.pick(1e3, 30.0) };
     [
-        Workload::of("kanban_1", one, scaena)
+        Workload::of("kanban_1", one, with_scaena::run)
             .rival("rebop", with_rebop::run)
             .extra("rebop_macro", with_rebop::run_macro)
             .tolerance(tolerance)
             .build(),
-        Workload::of("kanban_100", hundred, scaena)
+        Workload::of("kanban_100", hundred, with_scaena::run)
             .rival("rebop", with_rebop::run)
             .tolerance(tolerance)
             .build(),
@@ -58,7 +58,7 @@ fn reached(markings: u64, edges: u64) -> Outcome {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Clock, Stopwatch};
+    use crate::{Clock, Run, Stopwatch};
 
     #[test]
     fn the_search_finds_the_published_graphs() {
@@ -69,8 +69,13 @@ mod tests {
 
     #[test]
     fn each_copy_fires_at_the_known_rate() {
-        let cases: [(Run<Plant>, usize); 3] =
-            [(with_rebop::run, 1), (with_rebop::run, 3), (with_rebop::run_macro, 1)];
+        let cases: [(Run<Plant>, usize); 5] = [
+            (with_scaena::run, 1),
+            (with_scaena::run, 3),
+            (with_rebop::run, 1),
+            (with_rebop::run, 3),
+            (with_rebop::run_macro, 1),
+        ];
         for (run, copies) in cases {
             let plant = Plant { net: Net::kanban(1, copies), horizon: 5e4 / copies as f64 };
             let rate = run(&plant, &mut Stopwatch::new(Clock::Cpu)).units as f64 / 5e4;

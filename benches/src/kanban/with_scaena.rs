@@ -1,8 +1,9 @@
 //! Scaena's side.
 
 use scaena::petri::{self, Arcs};
+use scaena::{Machine, Model, Simulation};
 
-use super::{Net, reached};
+use super::{Net, Plant, fired, reached};
 use crate::{Outcome, Stopwatch};
 
 /// The net as Scaena's own.
@@ -18,6 +19,16 @@ pub fn net(plain: &Net) -> petri::Net {
             .rate(transition.rate);
     }
     net.build().expect("the Kanban net is valid")
+}
+
+pub(super) fn run(plant: &Plant, watch: &mut Stopwatch) -> Outcome {
+    let (model, net) = (Model::with_seed(1), net(&plant.net));
+    let transitions = net.transitions();
+    let line = model.add("line", net);
+    let mut run = Simulation::new(model);
+    watch.time(|| run.run_until(plant.horizon)).expect("the net runs");
+    let line = run.actor(&line);
+    fired(transitions.map(|transition| line.firings(transition)).sum())
 }
 
 pub(super) fn markings(plain: &Net, watch: &mut Stopwatch) -> Outcome {
