@@ -20,6 +20,8 @@ pages! {
 
     introduction
 
+    petri
+
     statecharts
 }
 
