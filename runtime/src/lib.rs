@@ -27,6 +27,8 @@ pub mod random;
 #[cfg(feature = "std")]
 pub mod resource;
 #[cfg(feature = "std")]
+pub mod space;
+#[cfg(feature = "std")]
 pub mod stats;
 #[cfg(feature = "std")]
 mod suggest;
@@ -72,6 +74,7 @@ pub mod prelude {
             Triangular, Uniform,
         },
         resource::{Container, Grant, Mailbox, Resource, Resources, Store, Units},
+        space::{Area, Cells, Grid, Group, Neighbourhood, Network, Plane},
         stats::{Counter, Level, Results, Series, Tally},
     };
 }

@@ -6,5 +6,6 @@ mod devs;
 mod experiment;
 mod kernel;
 mod petri;
+mod space;
 mod table;
 mod ui;

@@ -22,6 +22,8 @@ pages! {
 
     petri
 
+    spaces
+
     statecharts
 }
 

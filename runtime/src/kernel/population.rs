@@ -17,6 +17,8 @@ struct Record {
     lane: Rc<dyn Any>,
 }
 
+type Farewell = Rc<dyn Fn(&Kernel, ActorId)>;
+
 #[derive(Default)]
 pub(super) struct Population {
     families: Arena<OnceCell<Record>>,
@@ -25,6 +27,7 @@ pub(super) struct Population {
     /// Each entry is an actor, and how many of those after it in its family follow it.
     unstarted: RefCell<VecDeque<(ActorId, u32)>>,
     retiring: RefCell<Vec<ActorId>>,
+    farewells: RefCell<Vec<Farewell>>,
     has_changes: Cell<bool>,
     serials: Cell<u32>,
 }
@@ -36,6 +39,17 @@ impl Population {
 
     pub(super) fn clear(&self) {
         self.records().for_each(|record| record.family.clear());
+        drop(self.farewells.take());
+    }
+}
+
+impl Model {
+    /// Has `forget` called for each actor that retires, so that whatever lists actors can strike it off.
+    ///
+    /// It is called when the retirement is asked for, and again after [`Actor::leave`], since the actor may
+    /// have been listed anew in between.
+    pub fn on_retire(&self, forget: impl Fn(&Kernel, ActorId) + 'static) {
+        self.kernel.population.farewells.borrow_mut().push(Rc::new(forget));
     }
 }
 
@@ -181,7 +195,14 @@ impl Kernel {
         if id != owner(self.home) && self.owns(id.home) {
             self.population.retiring.borrow_mut().push(id);
             self.note_change();
+            self.bid_farewell(id);
         }
+    }
+
+    #[inline]
+    fn bid_farewell(&self, id: ActorId) {
+        let farewell = |index: usize| self.population.farewells.borrow().get(index).cloned();
+        (0..).map_while(farewell).for_each(|forget| forget(self, id));
     }
 
     /// Starts the actors that were added and removes those that retired, until none is left or the run fails.
@@ -232,6 +253,7 @@ impl Kernel {
             self.on_behalf_of(id, || self.observe(|| super::Happening::Retired));
         }
         family.call(id, Hook::Leave, self);
+        self.bid_farewell(id);
         if member.serial.get() == 0 {
             self.names.borrow_mut().release(Space::Component, member.name.get());
         }

@@ -3,6 +3,7 @@
 mod approval;
 mod connection;
 pub mod devstone;
+mod epidemic;
 mod kettle;
 mod lip_sync;
 mod manufacturing;

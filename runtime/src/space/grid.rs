@@ -1,0 +1,174 @@
+//! A rectangle of cells.
+
+use super::sealed::Buckets;
+use super::{Layout, Occupant, Space};
+use crate::kernel::{ActorId, Kernel, Model};
+use crate::random::RngExt;
+
+const MOST_CELLS: u64 = 1 << 24;
+/// After this many draws of taken cells, the empty ones are listed.
+const BLIND_DRAWS: usize = 32;
+
+/// Agents in a rectangle of cells. Made by [`Model::grid`]; [`Space`] has its other calls.
+pub type Grid<T = ()> = Space<Cells, T>;
+
+/// A column and a row, each from 0.
+pub type Cell = (i32, i32);
+
+/// The shape of a [`Grid`].
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Cells {
+    pub(super) width: u32,
+    pub(super) height: u32,
+    is_toroidal: bool,
+    is_exclusive: bool,
+}
+
+/// The cells within a radius of one cell, that cell included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Neighbourhood {
+    /// A square: a diagonal step counts as one.
+    Moore(u32),
+    /// A diamond: a diagonal step counts as two.
+    VonNeumann(u32),
+}
+
+impl Cells {
+    /// A bounded grid whose cells hold any number of agents. It can have up to 2²⁴ cells.
+    pub fn new(width: u32, height: u32) -> Self {
+        Self { width, height, is_toroidal: false, is_exclusive: false }
+    }
+
+    /// Joins opposite edges, so that every pair of numbers names a cell.
+    pub fn toroidal(self) -> Self {
+        Self { is_toroidal: true, ..self }
+    }
+
+    /// Lets a cell hold only one agent.
+    pub fn one_to_a_cell(self) -> Self {
+        Self { is_exclusive: true, ..self }
+    }
+
+    fn cell(&self, bucket: usize) -> Cell {
+        ((bucket % self.width as usize) as i32, (bucket / self.width as usize) as i32)
+    }
+
+    /// The buckets of a neighbourhood, row by row.
+    fn around(self, (x, y): Cell, neighbourhood: Neighbourhood) -> impl Iterator<Item = usize> {
+        let (Neighbourhood::Moore(radius) | Neighbourhood::VonNeumann(radius)) = neighbourhood;
+        self.span(y, radius, self.height).flat_map(move |(row, steps)| {
+            let radius = if neighbourhood == Neighbourhood::Moore(radius) { radius } else { radius - steps };
+            self.span(x, radius, self.width).map(move |(column, _)| row * self.width as usize + column)
+        })
+    }
+
+    /// Along one axis: each coordinate within the radius, once, with its distance.
+    fn span(self, centre: i32, radius: u32, size: u32) -> impl Iterator<Item = (usize, u32)> {
+        let (centre, radius, size) = (i64::from(centre), i64::from(radius), i64::from(size));
+        let (back, ahead) =
+            if self.is_toroidal { (size / 2, (size - 1) / 2) } else { (centre, size - 1 - centre) };
+        (-radius.min(back)..=radius.min(ahead))
+            .map(move |step| ((centre + step).rem_euclid(size) as usize, step.unsigned_abs() as u32))
+    }
+}
+
+impl Layout for Cells {
+    type Position = Cell;
+}
+
+impl Buckets<Cell> for Cells {
+    fn bucket_count(&self) -> usize {
+        self.width as usize * self.height as usize
+    }
+
+    fn locate(&self, (x, y): Cell) -> Option<(Cell, usize)> {
+        let cell = (x.rem_euclid(self.width as i32), y.rem_euclid(self.height as i32));
+        (self.is_toroidal || cell == (x, y)).then_some((cell, (cell.1 * self.width as i32 + cell.0) as usize))
+    }
+
+    fn holds_one_to_a_bucket(&self) -> bool {
+        self.is_exclusive
+    }
+}
+
+impl Model {
+    /// Adds a grid, which holds a `T` for each agent in it.
+    pub fn grid<T: 'static>(&self, name: impl AsRef<str>, mut cells: Cells) -> Grid<T> {
+        let (name, Cells { width, height, .. }) = (name.as_ref(), cells);
+        if !(1..=MOST_CELLS).contains(&(u64::from(width) * u64::from(height))) {
+            self.kernel()
+                .fail(format!("the grid `{name}` needs 1 to {MOST_CELLS} cells, not {width} by {height}"));
+            (cells.width, cells.height) = (1, 1);
+        }
+        Space::new(self, name, cells)
+    }
+}
+
+impl<T: 'static> Grid<T> {
+    /// The width and the height.
+    pub fn size(self, cx: &Kernel) -> (u32, u32) {
+        self.peek(cx, |roll| (roll.layout.width, roll.layout.height))
+    }
+
+    /// The cells of a neighbourhood other than its centre, each once, row by row.
+    pub fn cells_around(self, cx: &Kernel, centre: Cell, neighbourhood: Neighbourhood) -> Vec<Cell> {
+        let cells = self.peek(cx, |roll| roll.layout);
+        let own = cells.locate(centre).map(|(_, bucket)| bucket);
+        cells.around(centre, neighbourhood).filter(|&it| Some(it) != own).map(|it| cells.cell(it)).collect()
+    }
+
+    /// Whether the grid has this cell, and no agent is in it.
+    pub fn is_vacant(self, cx: &Kernel, cell: Cell) -> bool {
+        cx.read(self.0, |roll| {
+            roll.layout.locate(cell).is_some_and(|(_, it)| roll.bucket(it).next().is_none())
+        })
+    }
+
+    /// Any cell, drawn from the stream of the actor whose turn it is.
+    pub fn random_cell(self, cx: &Kernel) -> Cell {
+        let cells = self.peek(cx, |roll| roll.layout);
+        cells.cell(cx.with_rng(|rng| rng.random_range(0..cells.bucket_count())))
+    }
+
+    /// A cell with no agent in it, each as likely as any other; `None` if there is none.
+    pub fn random_vacant_cell(self, cx: &Kernel) -> Option<Cell> {
+        cx.read(self.0, |roll| {
+            let count = roll.layout.bucket_count();
+            let draw = |count| cx.with_rng(|rng| rng.random_range(0..count));
+            let is_vacant = |bucket: &usize| roll.bucket(*bucket).next().is_none();
+            let bucket = (0..BLIND_DRAWS).map(|_| draw(count)).find(is_vacant).or_else(|| {
+                let vacant: Vec<_> = (0..count).filter(is_vacant).collect();
+                (!vacant.is_empty()).then(|| vacant[draw(vacant.len())])
+            });
+            bucket.map(|bucket| roll.layout.cell(bucket))
+        })
+    }
+}
+
+impl<T: Clone + 'static> Grid<T> {
+    /// The agents in a cell.
+    pub fn at(self, cx: &Kernel, cell: Cell) -> Vec<Occupant<Cell, T>> {
+        self.within(cx, cell, Neighbourhood::Moore(0))
+    }
+
+    /// The agents in the neighbourhood of a cell, row by row.
+    pub fn within(self, cx: &Kernel, centre: Cell, neighbourhood: Neighbourhood) -> Vec<Occupant<Cell, T>> {
+        cx.read(self.0, |roll| roll.gather(roll.layout.around(centre, neighbourhood), None))
+    }
+
+    /// The other agents in an agent's neighbourhood, row by row. Those that share its cell are among them.
+    /// An agent that is not in the grid has none.
+    pub fn neighbours(
+        self,
+        cx: &Kernel,
+        agent: ActorId,
+        neighbourhood: Neighbourhood,
+    ) -> Vec<Occupant<Cell, T>> {
+        cx.read(self.0, |roll| {
+            let around = |me: &Occupant<_, _>| roll.layout.around(me.position, neighbourhood);
+            roll.gather(roll.get(agent).into_iter().flat_map(around), Some(agent))
+        })
+    }
+}
