@@ -118,6 +118,8 @@ pub(super) struct Job {
     pub(super) order: Order,
     /// Requests that are answered once it has left its unit.
     pub(super) replies: Vec<Reply>,
+    /// Whether it leaves its unit at the model's request, which is no pre-emption.
+    pub(super) is_called_off: bool,
     /// The work done before it last got a unit, when that was, and when it is then to end.
     worked: Time,
     since: Time,
@@ -187,6 +189,7 @@ impl Job {
             standing,
             order,
             replies,
+            is_called_off: false,
             worked,
             since,
             until,

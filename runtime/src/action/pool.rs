@@ -184,7 +184,7 @@ impl PoolActor {
     /// Goes on with an action that has left its unit before its end.
     fn give_way(&mut self, number: u64, cx: &Context<'_, Command>) -> Result<()> {
         let Some(job) = self.jobs.get_mut(&number) else { return Ok(()) };
-        if job.order == Order::Run && job.replies.is_empty() {
+        if !std::mem::take(&mut job.is_called_off) {
             job.facts.preemptions += 1;
             self.figures.feed(job.facts.priority, cx, |figures| cx.count(figures.preemptions));
         }
@@ -227,6 +227,7 @@ impl PoolActor {
             return Ok(());
         }
         job.order = order;
+        job.is_called_off |= matches!(job.standing, Standing::Running(_));
         match job.standing {
             Standing::Running(_) | Standing::Vacating(_) => self.evict(number, cx),
             _ => {
@@ -342,10 +343,17 @@ impl Actor for PoolActor {
             }
         }
         // Units are handed out once the instant has settled, so that all that is submitted in it competes.
-        if self.line.len() > 0 {
-            cx.request_check();
+        // With no clock there is only one instant, which busy actors may never let settle.
+        match self.line.len() {
+            0 => {}
+            _ if cx.is_untimed() => cx.request_round_end(),
+            _ => cx.request_check(),
         }
         Ok(())
+    }
+
+    fn round_end(&mut self, cx: &mut Context<Command>) -> Result<()> {
+        self.dispatch(cx).map(drop)
     }
 
     fn check(&mut self, cx: &mut Context<Command>) -> Result<bool> {

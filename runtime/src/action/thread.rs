@@ -35,6 +35,8 @@ struct State {
     signal: Signal,
     permit: Permit,
     share: Option<f64>,
+    /// Whether the body was told that it may return early.
+    had_enough: bool,
     has_ended: bool,
 }
 
@@ -98,10 +100,11 @@ impl Progress {
     /// Whether an incremental action should return what it has: its last checkpoint was past its threshold, and
     /// its deadline has come.
     pub fn has_enough(&self) -> bool {
-        let state = self.lock();
-        state.permit.enough.is_some_and(|(least, deadline)| {
+        let mut state = self.lock();
+        state.had_enough = state.permit.enough.is_some_and(|(least, deadline)| {
             state.share.unwrap_or(0.0) >= least && Instant::now() >= deadline
-        })
+        });
+        state.had_enough
     }
 
     fn obey<'a>(&self, mut state: MutexGuard<'a, State>) -> Result<MutexGuard<'a, State>, Stopped> {
@@ -136,8 +139,8 @@ impl Progress {
             }
         };
         // A real body that returns without having had enough has done all its work.
-        let is_whole = matches!(ending, Ending::Completed(Some(_))) && !self.has_enough();
         let mut state = self.lock();
+        let is_whole = matches!(ending, Ending::Completed(Some(_))) && !state.had_enough;
         state.has_ended = true;
         self.changed.notify_all();
         self.report(if is_whole { Some(1.0) } else { state.share }, Some(ending));
@@ -148,13 +151,15 @@ impl Progress {
 pub(super) fn rehearsal(step: Step) -> Runner {
     Box::new(move |progress| {
         loop {
-            let state = progress.obey(progress.lock())?;
+            let state = progress.lock();
             let left = state
                 .permit
                 .until
                 .map_or(Duration::MAX, |until| until.saturating_duration_since(Instant::now()));
             match step {
+                // A completion that races a pre-emption wins.
                 _ if left.is_zero() => return Ok(None),
+                _ if state.signal != Signal::Run => drop(progress.obey(state)?),
                 Step::Sleep => drop(progress.changed.wait_timeout(state, left)),
                 Step::Busy => {
                     drop(state);
@@ -184,7 +189,13 @@ impl Thread {
         (door, origin): (Arc<Door>, usize),
         name: &str,
     ) -> Option<Self> {
-        let state = Mutex::new(State { signal: Signal::Run, permit, share: None, has_ended: false });
+        let state = Mutex::new(State {
+            signal: Signal::Run,
+            permit,
+            share: None,
+            had_enough: false,
+            has_ended: false,
+        });
         let progress = Arc::new(Progress { state, changed: Condvar::new(), body, number, door, origin });
         let own = progress.clone();
         match std::thread::Builder::new().name(name.replace('\0', "")).spawn(move || own.run(runner)) {

@@ -32,6 +32,11 @@ pub(super) const UNTIMED: &str =
 const FEW_TOMBSTONES: usize = 8;
 
 impl Kernel {
+    /// Whether the machine has no clock, so that an instant may never settle.
+    pub(crate) fn is_untimed(&self) -> bool {
+        self.is_untimed.get()
+    }
+
     /// Sends a message, which arrives in the next round of this instant.
     #[inline]
     pub fn send<A: Address>(&self, to: A, message: A::Message) {

@@ -12,6 +12,7 @@ use super::{Machine, OnLate};
 use crate::Time;
 use crate::action::Stage;
 use crate::kernel::{Clock, Engine, Kernel, Model, Outside, Remote, Result, RunError, SystemClock};
+use crate::stats::Results;
 
 /// Runs a model against a wall clock. Most of its calls are those of [`Machine`].
 ///
@@ -156,6 +157,13 @@ impl RealTime {
         }
     }
 
+    /// Lets nothing more in, which makes the recording whole.
+    fn close(&mut self) {
+        self.write(Entry::End);
+        self.recorder = None;
+        self.outside.shut();
+    }
+
     fn prepare(&mut self, limit: Time) -> Result<(), RunError> {
         if !(self.time_scale > 0.0 && self.time_scale.is_finite()) {
             self.kernel().fail(format!("the time scale must be above 0 and finite, not {}", self.time_scale));
@@ -174,7 +182,7 @@ impl RealTime {
     fn follow_clock(&mut self, limit: Time) -> Result<(), RunError> {
         let mut anchor = self.anchor();
         while !self.engine.has_ended() {
-            let (wall, glance) = (self.clock.now(), self.outside.glance());
+            let (glance, wall) = (self.outside.glance(), self.clock.now());
             let due = self.engine.next_due().unwrap_or(Time::INFINITY);
             let arrival = glance.first_arrival.map_or(Time::INFINITY, |at| anchor.model(at, self.kernel()));
             let next = due.min(arrival).min(limit);
@@ -244,16 +252,20 @@ impl Machine for RealTime {
         let result = self.prepare(time).and_then(|()| self.follow_clock(time));
         self.write(Entry::Reached);
         if self.has_ended() {
-            self.outside.shut();
+            self.close();
         }
         result.and_then(|()| self.engine.start())
+    }
+
+    fn finish(&mut self) -> Result<Results, RunError> {
+        self.close();
+        self.engine.finish().map(|()| self.results())
     }
 }
 
 /// Also after a handler's panic, so that a replay comes as far as that.
 impl Drop for RealTime {
     fn drop(&mut self) {
-        self.write(Entry::End);
-        self.outside.shut();
+        self.close();
     }
 }

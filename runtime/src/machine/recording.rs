@@ -24,6 +24,14 @@ pub(super) const FORMAT: u32 = 1;
 /// A run that is killed loses at most this much of its time.
 const BETWEEN_MARKS: Duration = Duration::from_secs(1);
 
+/// A name as a recording has it: on one line, and with no space at its end for an editor to trim.
+pub(super) fn spelling(name: &str) -> String {
+    match name.strip_suffix(' ') {
+        Some(rest) => format!("{}\\u{{20}}", rest.escape_debug()),
+        None => name.escape_debug().to_string(),
+    }
+}
+
 pub(super) enum Entry<'a> {
     Arrival(&'a Arrival),
     Failed(&'a str),
@@ -85,7 +93,7 @@ impl Recorder {
             Entry::End => return Ok("end".into()),
         };
         let origin = outside.origin(arrival.origin);
-        let name = origin.name().escape_debug();
+        let name = spelling(origin.name());
         let Some(payload) = &arrival.payload else { return Ok(format!("closed {name}")) };
         let (mut bytes, mut text) = (Vec::new(), "arrival x".to_owned());
         origin.encode(payload, &mut bytes, kernel)?;

@@ -6,7 +6,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::recording::{FORMAT, MAGIC};
+use super::recording::{FORMAT, MAGIC, spelling};
 use crate::Time;
 use crate::action::{Setting, Stage};
 use crate::kernel::{Engine, Outside, Result, RunError};
@@ -63,16 +63,16 @@ impl Replay {
         format!("`{}`, line {}: {cause}", self.path.display(), self.line_number)
     }
 
-    /// A line that has no end was cut off, and does not count.
+    /// A line that has no end was cut off, and does not count, unless it is the whole of `TIME ROUND end`.
     fn read_line(&mut self, longest: u64) -> Result<Option<String>> {
         let mut bytes = Vec::new();
         self.line_number += 1;
         if self.reader.by_ref().take(longest).read_until(b'\n', &mut bytes)? as u64 == longest {
             return Err(format!("a line of a recording has under {longest} bytes").into());
         }
-        Ok(bytes
-            .ends_with(b"\n")
-            .then(|| String::from_utf8_lossy(&bytes).trim_end_matches(['\r', '\n']).to_owned()))
+        let line = String::from_utf8_lossy(&bytes);
+        let is_whole = line.ends_with('\n') || line.split(' ').skip(2).eq(["end"]);
+        Ok(is_whole.then(|| line.trim_ascii_end().to_owned()))
     }
 
     fn read_header(&mut self, engine: &mut Engine) -> Result<()> {
@@ -104,10 +104,12 @@ impl Replay {
             let time = words.next()?.parse().ok().filter(|time: &Time| time.is_finite())?;
             Some(Line { time, round: words.next()?.parse().ok()?, what: words.next()?.to_owned() })
         };
-        self.next = self
-            .read_line(LONGEST)?
-            .map(|line| parse(line).ok_or("expected a time, a round and an event"))
-            .transpose()?;
+        let mut line = self.read_line(LONGEST)?;
+        while line.as_ref().is_some_and(String::is_empty) {
+            line = self.read_line(LONGEST)?;
+        }
+        self.next =
+            line.map(|line| parse(line).ok_or("expected a time, a round and an event")).transpose()?;
         Ok(())
     }
 
@@ -135,11 +137,8 @@ impl Replay {
                     .map(byte)
                     .collect::<Option<_>>()
                     .ok_or("the bytes are damaged")?;
-                let origin = self
-                    .outside
-                    .origins()
-                    .into_iter()
-                    .find(|origin| origin.name().escape_debug().eq(name.chars()));
+                let origin =
+                    self.outside.origins().into_iter().find(|origin| spelling(origin.name()) == name);
                 let origin = origin.ok_or_else(|| format!("the model has no inlet or pool `{name}`"))?;
                 origin.deliver(origin.decode(&bytes, kernel)?, kernel);
             }

@@ -110,8 +110,14 @@ impl Door {
     }
 
     pub(super) fn shut(&self) {
-        self.lock().is_shut = true;
+        let mut state = self.lock();
+        state.is_shut = true;
+        state.waiting.fill(0);
+        // A sender may wait on a channel within its message, which only dropping that closes.
+        let unhandled = std::mem::take(&mut state.arrivals);
+        drop(state);
         self.room.notify_all();
+        drop(unhandled);
     }
 }
 

@@ -70,7 +70,8 @@ impl<M> fmt::Debug for InletError<M> {
 impl<M> std::error::Error for InletError<M> {}
 
 impl<M: Send + 'static> Inlet<M> {
-    /// Sends a message, and blocks while the inlet is full.
+    /// Sends a message, and blocks while the inlet is full. So the thread that runs the model must use
+    /// [`try_send`](Self::try_send).
     ///
     /// # Errors
     /// If the run has ended.

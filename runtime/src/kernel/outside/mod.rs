@@ -102,7 +102,7 @@ impl Outside {
         }
     }
 
-    /// Refuses all that is sent from now on, as a run does when it ends.
+    /// Drops the arrivals that wait and refuses all others, as a run does when it ends.
     pub fn shut(&self) {
         self.door.shut();
     }
