@@ -1,6 +1,8 @@
 //! The examples' own models, against figures from theory or from an independent simulation.
 
 mod approval;
+mod central_station;
+mod checksums;
 mod connection;
 pub mod devstone;
 mod epidemic;
