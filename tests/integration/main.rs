@@ -1,10 +1,12 @@
 //! The integration tests, a module for each behaviour.
 
+mod action;
 mod cases;
 mod chart;
 mod devs;
 mod experiment;
 mod kernel;
+mod live;
 mod petri;
 mod space;
 mod table;
