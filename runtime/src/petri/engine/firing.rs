@@ -1,5 +1,7 @@
 //! The token game: moving tokens, and keeping each transition's clocks in step with its enabling.
 
+use std::hint::select_unpredictable;
+
 use super::clocks::{Clocks, Stage};
 use super::race::Race;
 use super::tables::{Flow, Tables};
@@ -18,8 +20,8 @@ const MOST_CLOCKS: u64 = 1 << 24;
 pub(super) struct Status {
     /// How many of its arcs stand in its way.
     missing: u32,
-    /// Whether the [`Race`] times it, in place of clocks.
-    is_racing: bool,
+    /// Its rate in the [`Race`]; 0 if clocks time it.
+    parts: u64,
     is_touched: bool,
     /// Whether it is in [`Game::guarded`].
     is_listed: bool,
@@ -68,24 +70,21 @@ impl Game {
             return;
         }
         let rates = (0..).zip(&self.tables.rows).filter_map(|(transition, row)| match row.timing {
-            Timing::Exponential { rate } if row.servers == 1 && !row.is_guarded && Race::admits(rate) => {
-                self.statuses[transition as usize].is_racing = true;
-                Some((transition, rate))
-            }
+            Timing::Exponential { rate } if row.servers == 1 && !row.is_guarded => Some((transition, rate)),
             _ => None,
         });
-        self.race = Race::new(self.tables.rows.len(), rates.collect());
-        for (transition, status) in (0..).zip(&self.statuses) {
-            if status.is_racing && status.missing == 0 {
-                self.race.join(transition);
-            }
+        self.race = Race::new(self.tables.rows.len(), rates.clone().map(|(_, rate)| rate).sum());
+        for (transition, rate) in rates {
+            let status = &mut self.statuses[transition as usize];
+            status.parts = self.race.parts(rate);
+            self.race.set(transition, status.parts * u64::from(status.missing == 0));
         }
-        self.touched.retain(|&transition| !self.statuses[transition as usize].is_racing);
+        self.touched.retain(|&transition| self.statuses[transition as usize].parts == 0);
     }
 
     pub(super) fn is_enabled(&self, transition: usize) -> bool {
         let status = &self.statuses[transition];
-        if status.is_racing { status.missing == 0 } else { self.clocks.chains[transition].len > 0 }
+        if status.parts > 0 { status.missing == 0 } else { self.clocks.chains[transition].len > 0 }
     }
 
     pub(super) fn name(&self, transition: u32) -> &str {
@@ -116,13 +115,13 @@ impl Game {
                 continue;
             }
             let status = &mut statuses[watcher.transition as usize];
-            if was_met != is_met && is_met == watcher.inhibits {
+            if status.parts > 0 {
+                status.missing = status.missing + 2 * u32::from(is_met == watcher.inhibits) - 1;
+                race.set(watcher.transition, select_unpredictable(status.missing == 0, status.parts, 0));
+                continue;
+            } else if was_met != is_met && is_met == watcher.inhibits {
                 status.missing += 1;
-                if status.missing == 1 && status.is_racing {
-                    race.leave(watcher.transition);
-                } else if status.missing == 1 {
-                    clocks.trim(watcher.transition, 0, tables);
-                }
+                clocks.trim(watcher.transition, 0, tables);
                 continue;
             } else if was_met != is_met {
                 status.missing -= 1;
@@ -130,9 +129,7 @@ impl Game {
             } else if after < before {
                 clocks.trim(watcher.transition, Self::degree(tables, tokens, watcher.transition), tables);
             }
-            if status.missing == 0 && status.is_racing {
-                race.join(watcher.transition);
-            } else if status.missing == 0 && !std::mem::replace(&mut status.is_touched, true) {
+            if status.missing == 0 && !std::mem::replace(&mut status.is_touched, true) {
                 touched.push(watcher.transition);
             }
         }
@@ -175,7 +172,7 @@ impl Game {
         }
         let status = &mut self.statuses[transition as usize];
         status.firings += 1;
-        if !status.is_racing && status.missing == 0 && !std::mem::replace(&mut status.is_touched, true) {
+        if status.parts == 0 && status.missing == 0 && !std::mem::replace(&mut status.is_touched, true) {
             self.touched.push(transition);
         }
         Ok(())

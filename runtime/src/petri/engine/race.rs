@@ -1,89 +1,62 @@
 //! Exponential transitions with one server and no guard, which need no clocks of their own.
 //!
 //! The first of them fires after an exponential delay at the sum of their rates, and each wins by its share of
-//! that sum. Since they have no memory, the race is drawn anew whenever the field changes.
+//! that sum. Since they have no memory, the race is drawn anew whenever that sum's terms change.
+
+use std::hint::select_unpredictable;
 
 use crate::Time;
 use crate::kernel::Kernel;
 use crate::random::RngExt;
 use crate::random::rand_distr::Exp1;
 
-/// Rates are added as whole parts of their group's bound, so that the sums never drift.
-const WHOLE: f64 = (1u64 << 32) as f64;
-
-/// Transitions whose rates are within a factor of two, so that a draw among them is seldom turned down.
-#[derive(Default)]
-struct Group {
-    /// Its largest rate.
-    bound: f64,
-    /// Where its enabled transitions are in [`Race::field`].
-    start: u32,
-    len: u32,
-    /// The sum of their parts.
-    parts: i64,
-    /// During a draw, the sum of `len * bound` over the groups before it.
-    from: f64,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Runner {
-    group: u32,
-    /// Its place in [`Race::field`] while it is enabled.
-    at: u32,
-    parts: i64,
-}
+/// Rates are added as whole parts of the sum of them all, so that nothing drifts.
+const WHOLE: f64 = (1u64 << 62) as f64;
+/// Rounding changes a rate of so many parts by less than a billionth. A slower transition keeps a clock.
+const FEWEST_PARTS: u64 = 1 << 30;
+const FAN_OUT: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Race {
-    groups: Vec<Group>,
-    /// By transition.
-    runners: Vec<Runner>,
-    field: Vec<u32>,
+    /// A tree of sums, with a leaf for each transition. Node `slot + 1` holds the terms of a slot.
+    nodes: Vec<[u64; FAN_OUT]>,
+    first_leaf: usize,
+    total: u64,
+    /// The parts in a rate of 1.
+    scale: f64,
     /// When it ends, and the winner.
     finish: Option<(Time, u32)>,
     is_drawn: bool,
 }
 
 impl Race {
-    /// Whether sums of such rates are safe from overflow.
-    pub(super) fn admits(rate: f64) -> bool {
-        (1e-100..=1e100).contains(&rate)
-    }
-
-    /// A race among some of a net's transitions, with none enabled yet.
-    pub(super) fn new(transitions: usize, mut rates: Vec<(u32, f64)>) -> Self {
-        rates.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let (mut groups, mut runners) = (Vec::<Group>::new(), vec![Runner::default(); transitions]);
-        for (start, &(transition, rate)) in (0..).zip(&rates) {
-            if groups.last().is_none_or(|group| rate * 2.0 < group.bound) {
-                groups.push(Group { bound: rate, start, ..Group::default() });
-            }
-            let group = groups.len() - 1;
-            let parts = (rate / groups[group].bound * WHOLE).round() as i64;
-            runners[transition as usize] = Runner { group: group as u32, at: 0, parts };
+    /// A race with nothing in it yet, for rates that add up to no more than `sum`.
+    pub(super) fn new(transitions: usize, sum: f64) -> Self {
+        let (mut first_leaf, mut leaves) = (0, FAN_OUT);
+        while leaves < transitions {
+            (first_leaf, leaves) = (first_leaf + leaves, leaves * FAN_OUT);
         }
-        Self { groups, runners, field: vec![0; rates.len()], ..Self::default() }
+        let nodes = vec![[0; FAN_OUT]; (first_leaf + transitions).div_ceil(FAN_OUT)];
+        Self { nodes, first_leaf, scale: WHOLE / sum, ..Self::default() }
     }
 
-    #[inline(always)]
-    pub(super) fn join(&mut self, transition: u32) {
-        let runner = &mut self.runners[transition as usize];
-        let group = &mut self.groups[runner.group as usize];
-        runner.at = group.start + group.len;
-        (group.len, group.parts) = (group.len + 1, group.parts + runner.parts);
-        self.field[runner.at as usize] = transition;
-        self.is_drawn = false;
+    /// A rate in parts; 0 if it cannot take part.
+    pub(super) fn parts(&self, rate: f64) -> u64 {
+        let parts = (rate * self.scale) as u64;
+        if self.scale.is_finite() && parts >= FEWEST_PARTS { parts } else { 0 }
     }
 
+    /// Sets a transition's rate, which is 0 while it is disabled.
     #[inline(always)]
-    pub(super) fn leave(&mut self, transition: u32) {
-        let runner = self.runners[transition as usize];
-        let group = &mut self.groups[runner.group as usize];
-        (group.len, group.parts) = (group.len - 1, group.parts - runner.parts);
-        let last = self.field[(group.start + group.len) as usize];
-        self.field[runner.at as usize] = last;
-        self.runners[last as usize].at = runner.at;
-        self.is_drawn = false;
+    pub(super) fn set(&mut self, transition: u32, parts: u64) {
+        let (sums, mut slot) = (self.nodes.as_flattened_mut(), self.first_leaf + transition as usize);
+        let change = parts.wrapping_sub(std::mem::replace(&mut sums[slot], parts));
+        while slot >= FAN_OUT {
+            slot = slot / FAN_OUT - 1;
+            sums[slot] = sums[slot].wrapping_add(change);
+        }
+        self.total = self.total.wrapping_add(change);
+        self.is_drawn &= change == 0;
     }
 
     /// The winner, if the race ends now.
@@ -98,40 +71,26 @@ impl Race {
     #[inline]
     pub(super) fn end(&mut self, now: Time, kernel: &Kernel) -> Time {
         if !std::mem::replace(&mut self.is_drawn, true) {
-            self.finish = self.draw(now, kernel);
+            self.finish = (self.total > 0).then(|| self.draw(now, kernel));
         }
         self.finish.map_or(f64::INFINITY, |finish| finish.0)
     }
 
     #[inline]
-    fn draw(&mut self, now: Time, kernel: &Kernel) -> Option<(Time, u32)> {
-        let (mut ceiling, mut rate) = (0.0, 0.0);
-        for group in &mut self.groups {
-            group.from = ceiling;
-            ceiling += f64::from(group.len) * group.bound;
-            rate += group.parts as f64 * group.bound;
-        }
-        if ceiling == 0.0 {
-            return None;
-        }
-        kernel.with_rng(|rng| {
-            let time = now + rng.sample::<f64, _>(Exp1) * (WHOLE / rate);
-            // Each runner has a stretch as long as its group's bound, and wins on the part that is its rate.
-            loop {
-                let point = rng.random::<f64>() * ceiling;
-                let group = self
-                    .groups
-                    .iter()
-                    .reduce(|found, next| std::hint::select_unpredictable(next.from <= point, next, found))?;
-                let stretches = (point - group.from) / group.bound;
-                let at = stretches as u32;
-                if at < group.len {
-                    let winner = self.field[(group.start + at) as usize];
-                    if (stretches - f64::from(at)) * WHOLE < self.runners[winner as usize].parts as f64 {
-                        return Some((if time > now { time } else { now.next_up() }, winner));
-                    }
-                }
+    fn draw(&self, now: Time, kernel: &Kernel) -> (Time, u32) {
+        let (bits, delay): (u64, f64) = kernel.with_rng(|rng| (rng.random(), rng.sample(Exp1)));
+        let time = now + delay * (self.scale / self.total as i64 as f64);
+        let (mut point, mut node) = (((u128::from(bits) * u128::from(self.total)) >> 64) as u64, 0);
+        // No branch depends on the draw, since the processor could not foresee it.
+        while node <= self.first_leaf {
+            let (mut slot, mut sum, mut passed) = (node * FAN_OUT, 0, 0);
+            for term in &self.nodes[node][..FAN_OUT - 1] {
+                sum += term;
+                slot += usize::from(sum <= point);
+                passed = select_unpredictable(sum <= point, sum, passed);
             }
-        })
+            (point, node) = (point - passed, slot + 1);
+        }
+        (if time > now { time } else { now.next_up() }, (node - 1 - self.first_leaf) as u32)
     }
 }

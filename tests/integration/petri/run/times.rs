@@ -101,6 +101,25 @@ petri_net! {
 }
 
 #[test]
+fn rates_keep_their_ratios_in_a_large_net_and_beside_a_far_larger_one() {
+    for largest in [1.0, 1e30] {
+        let (model, mut net) = (Model::with_seed(8), Net::builder("Many"));
+        let empty = net.place("empty", 0);
+        net.transition("never").takes(empty).rate(largest);
+        let rates = (0..100).map(|at| f64::from(1 + at % 3));
+        let ids: Vec<_> = rates
+            .enumerate()
+            .map(|(at, rate)| (net.transition(format!("t{at}")).rate(rate).id(), rate))
+            .collect();
+        let ports = model.add("net", net.build().unwrap());
+        let run = run_until(model, 300.0);
+        for (id, rate) in ids {
+            assert_near(run.actor(&ports).firings(id) as f64, 300.0 * rate, 4.0 * (300.0 * rate).sqrt());
+        }
+    }
+}
+
+#[test]
 fn a_rate_holds_while_the_marking_changes_around_it() {
     for is_ticked in [false, true] {
         let model = Model::with_seed(6);
