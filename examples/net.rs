@@ -6,7 +6,7 @@
 //! cargo run --release --example net -- simulate examples/data/crossing.net --until 5000
 //! ```
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -43,7 +43,7 @@ pub fn run(arguments: &[OsString], out: &mut impl Write, err: &mut impl Write) -
         && !file.as_encoded_bytes().starts_with(b"-")
     {
         match Net::load(file) {
-            Ok(net) => return simulate(net, flags, out, err),
+            Ok(net) => return simulate(net, file, flags, out, err),
             Err(error) => Err(error.into()),
         }
     } else if arguments.iter().any(|argument| argument == "--help" || argument == "-h") {
@@ -66,7 +66,13 @@ pub fn run(arguments: &[OsString], out: &mut impl Write, err: &mut impl Write) -
     }
 }
 
-fn simulate(net: Net, flags: &[OsString], out: &mut impl Write, err: &mut impl Write) -> ExitCode {
+fn simulate(
+    net: Net,
+    file: &OsStr,
+    flags: &[OsString],
+    out: &mut impl Write,
+    err: &mut impl Write,
+) -> ExitCode {
     let build = move |(): &(), model: &Model| {
         let figures = model.measure(&model.add("net", net.clone()));
         for place in net.places() {
@@ -79,7 +85,16 @@ fn simulate(net: Net, flags: &[OsString], out: &mut impl Write, err: &mut impl W
         }
         Ok(())
     };
-    Experiment::new(build).until(1000.0).replications(10).progress().main_with(flags, out, err)
+    let mut messages = Vec::new();
+    let code =
+        Experiment::new(build).until(1000.0).replications(10).progress().main_with(flags, out, &mut messages);
+    // The command that repeats a failed replication knows only of the flags.
+    let command = format!(" simulate '{}' --until ", file.to_string_lossy().replace('\'', r"'\''"));
+    for line in String::from_utf8_lossy(&messages).lines() {
+        let is_command = line.contains("repeat it with:");
+        let _ = writeln!(err, "{}", line.replacen(" --until ", &command, usize::from(is_command)));
+    }
+    code
 }
 
 enum Command {

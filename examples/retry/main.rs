@@ -18,7 +18,7 @@ fn main() -> Result<()> {
         println!(
             "With a time-out of {time_out}, a simulation has {replies} replies and {duplicates} duplicates."
         );
-        println!("That there is never a duplicate {}\n", model::has_no_duplicates(time_out)?);
+        println!("The claim that there can be none {}\n", model::has_no_duplicates(time_out)?);
     }
     Ok(())
 }

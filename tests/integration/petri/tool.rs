@@ -49,6 +49,15 @@ fn a_simulation_gives_mean_tokens_and_rates() {
 }
 
 #[test]
+fn a_failed_simulation_gives_the_command_that_repeats_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("heap.net").display().to_string();
+    fs::write(&file, "tr add [1,1] -> heap*4E").unwrap();
+    let (code, report) = net(&["simulate", &file]);
+    assert!(code == 1 && report.contains(&format!(" simulate '{file}' --until 1000 ")), "{report}");
+}
+
+#[test]
 fn a_deadlock_is_shown() {
     let (_, report) = net(&["markings", fixture("prom.pnml").to_str().unwrap()]);
     assert!(report.contains("dead markings  1\n") && report.contains("1. n3 (pay)"), "{report}");

@@ -142,3 +142,14 @@ fn with_several_servers_a_message_goes_to_the_oldest_clock_that_is_in_time() {
     model.kernel().send_at(5.0, &desk, sign);
     assert_eq!(run_until(model, 20.0).actor(violations).messages(), [(14.0, sign)]);
 }
+
+#[test]
+fn a_workflow_runs_live_on_messages_from_another_thread() {
+    let model = Model::new();
+    let batch = model.add("batch", Batch::new(Vec::new()));
+    let inlet = model.inlet("events", batch, 16);
+    std::thread::spawn(move || [Event::Withdraw, Event::Pay(7)].map(|event| inlet.send(event).is_ok()));
+    let mut run = RealTime::new(model);
+    run.run().unwrap();
+    assert_eq!(*run.actor(batch).data(), [7]);
+}
