@@ -182,6 +182,6 @@ pub(crate) struct Setting {
 
 impl Setting {
     pub(crate) fn of(model: &Model) -> Rc<Self> {
-        model.service(Self::default)
+        model.main_partition().service(Self::default)
     }
 }

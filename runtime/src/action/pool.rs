@@ -292,7 +292,7 @@ impl PoolActor {
             {
                 return Err(format!(
                     "the environment has no real body for `{0}`; add `.real::<{0}>(...)`",
-                    task.name
+                    (task.name)()
                 )
                 .into());
             }

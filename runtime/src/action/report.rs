@@ -17,11 +17,12 @@ pub(super) enum Output {
 
 impl Output {
     pub(super) fn into_value<O: 'static>(self, kernel: &Kernel) -> Result<O> {
-        let value = match self {
-            Self::Value(value, _) => value,
-            Self::Bytes(bytes) => (kernel.codec(TypeTag::of::<O>())?.decode)(&bytes)?,
-        };
-        value.downcast().map(|value| *value).map_err(|_| "an output is not of its task's type".into())
+        match self {
+            Self::Value(value, _) => {
+                value.downcast().map(|value| *value).map_err(|_| "an output is not of its task's type".into())
+            }
+            Self::Bytes(bytes) => kernel.decode(&bytes),
+        }
     }
 }
 

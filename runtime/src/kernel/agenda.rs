@@ -105,13 +105,30 @@ impl Agenda {
         }
     }
 
+    /// Takes out the entries that `pick` picks, and gives them in the order in which they were due.
+    #[cfg(feature = "serde")]
+    pub(crate) fn extract(&mut self, pick: impl Fn(Ticket) -> bool) -> Vec<Entry> {
+        let mut picked: Vec<_> = self.near.extract_if(.., |entry| pick(entry.ticket)).collect();
+        picked.reverse();
+        self.retain_far(|entry| {
+            picked.extend(pick(entry.ticket).then_some(entry));
+            !pick(entry.ticket)
+        });
+        picked.sort_by_key(|entry| entry.key);
+        picked
+    }
+
     pub(crate) fn retain(&mut self, mut keep: impl FnMut(Ticket) -> bool) {
         self.near.retain(|entry| keep(entry.ticket));
+        self.retain_far(|entry| keep(entry.ticket));
+    }
+
+    fn retain_far(&mut self, mut keep: impl FnMut(Entry) -> bool) {
         let mut from = 0;
         while let Some(index) = self.far.first_from(from) {
             let bucket = self.far.detach(index);
             self.far.drain(bucket, |far, entry| {
-                if keep(entry.ticket) {
+                if keep(entry) {
                     far.place(entry);
                 }
             });

@@ -44,6 +44,12 @@ pub enum RunErrorKind {
 }
 
 impl RunError {
+    /// The error that another worker met, of whose cause only the text has come.
+    #[cfg(feature = "cluster")]
+    pub(crate) fn reported(cause: String, actor: Option<String>, time: Time) -> Self {
+        Self { kind: RunErrorKind::Handler(Error::from(cause).into()), actor, time }
+    }
+
     /// The cause.
     pub fn kind(&self) -> &RunErrorKind {
         &self.kind

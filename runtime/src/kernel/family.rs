@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::lane::{Lane, Letter, Receiver};
 use super::names::{Name, short_type_name};
 use super::observe::Happening;
+use super::partition::Packed;
 use super::store::Arena;
 use super::{Actor, ActorId, Context, Kernel, Result, Role, RunErrorKind, Timer};
 use crate::random::Seed;
@@ -89,6 +90,8 @@ pub(super) trait AnyFamily: Any {
     fn deliver(&self, slot: u32, key: Key, kernel: &Kernel) -> bool;
     /// Says whether the hook ran, and for a check whether it fired.
     fn call(&self, id: ActorId, hook: Hook, kernel: &Kernel) -> bool;
+    /// Puts a letter from another partition in the lane, and returns its slot and stamp.
+    fn accept(&self, to: ActorId, letter: Packed<'_>, kernel: &Kernel) -> Result<(u32, u64)>;
     fn cancel(&self, timer: Timer) -> bool;
     fn reset(&self, timer: Timer, due: Key, kernel: &Kernel) -> Option<Timer>;
     fn current(&self, timer: Timer) -> Option<Timer>;
@@ -138,7 +141,7 @@ impl<A: Actor> Family<A> {
 
     /// Gives the actor its turn. `act` says whether the actor may have changed.
     #[inline(always)]
-    fn turn(
+    pub(super) fn turn(
         &self,
         me: ActorId,
         seat: &Seat<A>,
@@ -157,7 +160,24 @@ impl<A: Actor> Family<A> {
         acted
     }
 
+    /// Deals with a letter whose actor has gone, and says whether that took the clock to its time.
     #[cold]
+    fn miss(&self, id: ActorId, letter: Letter<A::Message>, key: Key, kernel: &Kernel) -> bool {
+        let new_home = kernel.new_home(id).filter(|_| !matches!(letter, Letter::Repeat(_)));
+        // A message that holds a guard acts as it is dropped, and must do so at its own time.
+        let acts = new_home.is_some()
+            || (std::mem::needs_drop::<A::Message>() && matches!(letter, Letter::Message(_)));
+        if acts {
+            kernel.set_clock(key);
+            kernel.give_turn_to_owner();
+        }
+        match new_home {
+            Some(partition) => kernel.send_after(id, partition, letter),
+            None => self.drop_letter(letter, kernel),
+        }
+        acts
+    }
+
     fn drop_letter(&self, letter: Letter<A::Message>, kernel: &Kernel) {
         match letter {
             Letter::Message(_) => kernel.dropped.set(kernel.dropped.get() + 1),
@@ -205,14 +225,7 @@ impl<A: Actor> AnyFamily for Family<A> {
             return false;
         }
         let Some(seat) = self.seat(to) else {
-            // A message that holds a guard acts as it is dropped, and must do so at its own time.
-            let acts = std::mem::needs_drop::<A::Message>() && matches!(letter, Letter::Message(_));
-            if acts {
-                kernel.set_clock(key);
-                kernel.current.set(super::population::owner(kernel.home));
-            }
-            self.drop_letter(letter, kernel);
-            return acts;
+            return self.miss(self.id(to, kernel), letter, key, kernel);
         };
         kernel.set_clock(key);
         let id = self.id(to, kernel);
@@ -247,6 +260,14 @@ impl<A: Actor> AnyFamily for Family<A> {
             Hook::Leave => actor.leave(cx).map(|()| false),
             Hook::Finish => actor.finish(cx).map(|()| true),
         })
+    }
+
+    fn accept(&self, to: ActorId, letter: Packed<'_>, kernel: &Kernel) -> Result<(u32, u64)> {
+        let letter = match letter {
+            Packed::Message(bytes) => Letter::Message(kernel.decode(bytes)?),
+            Packed::Alarm(token) => Letter::Alarm(token),
+        };
+        Ok(self.lane.put(to, letter))
     }
 
     fn cancel(&self, timer: Timer) -> bool {

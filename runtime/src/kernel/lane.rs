@@ -137,6 +137,25 @@ impl<M> Lane<M> {
         }
     }
 
+    /// The stamp of the letter in a slot, if it is pending and for this actor.
+    #[cfg(feature = "serde")]
+    pub(super) fn stamp_if_for(&self, index: u32, actor: ActorId) -> Option<u64> {
+        let slot = &self.slots.borrow().all[index as usize];
+        let is_pending = !matches!(slot.letter, Letter::Tombstone | Letter::Free(_));
+        (is_pending && slot.to == (actor.index, actor.generation)).then_some(slot.stamp)
+    }
+
+    /// The slots of an actor's letters that never come due.
+    #[cfg(feature = "serde")]
+    pub(super) fn parked_for(&self, actor: ActorId) -> Vec<u32> {
+        let parked = self.parked.borrow();
+        (0..)
+            .zip(parked.iter())
+            .filter(|&(index, &stamp)| self.stamp_if_for(index, actor) == Some(stamp))
+            .map(|(index, _)| index)
+            .collect()
+    }
+
     /// The timer as it now stands, if it is still pending.
     pub(super) fn current(&self, timer: Timer) -> Option<Timer> {
         let slots = self.slots.borrow();

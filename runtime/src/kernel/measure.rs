@@ -159,7 +159,12 @@ impl Model {
 
     fn derive(&self, space: Space, name: &str, compute: Rc<dyn Fn(&Results) -> f64>) {
         let name = self.full_name(self.claim(space, name));
-        let derived = Derived { name, is_metric: space == Space::Metric, compute };
+        let derived = Derived {
+            name,
+            is_metric: space == Space::Metric,
+            is_local: self.kernel.partition.federation.is_running.get(),
+            compute,
+        };
         self.kernel.statistics.borrow_mut().derived.push(derived);
     }
 
@@ -206,9 +211,31 @@ impl Kernel {
     /// Adds to a counter.
     #[inline]
     pub fn count_by(&self, counter: Counter, amount: u64) {
-        if self.owns(counter.0.home) {
-            let count = &mut self.statistics.borrow_mut().counters[counter.0.index as usize];
-            *count = count.saturating_add(amount);
+        if counter.0.home != self.home {
+            return self.count_abroad(counter.0, amount);
+        }
+        let count = &mut self.statistics.borrow_mut().counters[counter.0.index as usize];
+        *count = count.saturating_add(amount);
+    }
+
+    #[inline(never)]
+    fn count_abroad(&self, counter: Place, amount: u64) {
+        if self.is_kin(counter.home) || self.owns(counter.home) {
+            self.statistics.borrow_mut().count_as_guest(counter, amount);
+        }
+    }
+
+    /// A tally of another partition accumulates here, with the same quantiles and histogram.
+    #[inline(never)]
+    fn record_abroad(&self, kind: Kind, place: Place, value: f64) {
+        if kind != Kind::Tally || !self.is_kin(place.home) {
+            self.owns(place.home);
+        } else if !value.is_finite() {
+            self.fail_with((), RunErrorKind::Invalid(format!("a tally was given {value}")));
+        } else {
+            let original =
+                || self.kin(place.home)?.statistics.borrow().tallies.get(place.index as usize).cloned();
+            self.statistics.borrow_mut().record_as_guest(place, value, original);
         }
     }
 
@@ -216,8 +243,8 @@ impl Kernel {
     #[inline]
     pub fn record<S: Recorder>(&self, statistic: S, value: f64) {
         let Place { home, index } = statistic.place();
-        if !self.owns(home) {
-            return;
+        if home != self.home {
+            return self.record_abroad(S::KIND, statistic.place(), value);
         } else if !value.is_finite() {
             return self.refuse_value(S::KIND, index, value);
         }
@@ -305,21 +332,17 @@ impl Kernel {
         }
     }
 
+    pub(super) fn notes(&self, results: &Results) -> Vec<String> {
+        let notes = self.measures.notes.borrow().clone();
+        notes.iter().flat_map(|notes| notes(self, results)).collect()
+    }
+
     pub(super) fn results(&self) -> Results {
         let mut results = self.statistics.borrow().results(self.home, self.now.get());
-        let mut derived = self.statistics.borrow().derived.clone();
-        // Metrics go last, so that they can use every figure.
-        derived.sort_by_key(|derived| derived.is_metric);
-        for Derived { name, is_metric, compute } in derived {
-            results.set(name, compute(&results), is_metric);
-        }
-        for notes in self.measures.notes.borrow().clone() {
-            notes(self, &results).into_iter().for_each(|note| results.add_note(note));
-        }
-        if self.dropped.get() > 0 {
-            results.set("dropped_messages".into(), self.dropped.get() as f64, false);
-            results.add_note(format!("messages to retired actors were dropped: {}", self.dropped.get()));
-        }
+        let derived = self.statistics.borrow().derived.clone();
+        results.derive(derived);
+        self.notes(&results).into_iter().for_each(|note| results.add_note(note));
+        results.count_dropped(self.dropped.get());
         results
     }
 }

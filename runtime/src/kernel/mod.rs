@@ -26,10 +26,12 @@ mod model;
 mod names;
 mod observe;
 pub(crate) mod outside;
+pub(crate) mod partition;
 mod population;
 pub(crate) mod portable;
 mod ports;
 mod post;
+mod rounds;
 mod shared;
 pub(crate) mod store;
 mod streams;
@@ -58,6 +60,9 @@ pub use model::Model;
 pub(crate) use names::short_type_name;
 pub use observe::{Happening, Observation};
 pub use outside::{Arrival, Clock, Glance, Inlet, InletError, ManualClock, Outside, Remote, SystemClock};
+#[cfg(feature = "serde")]
+pub use partition::Migrate;
+pub use partition::PartitionId;
 pub use ports::{Coupling, Output, Port, Probe, Source};
 pub use post::Timer;
 pub use shared::Shared;
@@ -77,7 +82,7 @@ use crate::time::{Key, Scale, Time};
 /// A mistake, such as a negative delay, does not interrupt the handler. It ends the run once the handler returns.
 pub struct Kernel {
     this: Weak<Self>,
-    /// Tells this model's handles from those of any other.
+    /// Tells this partition's handles from those of any other, and of any other model.
     home: u32,
     seed: Seed,
 
@@ -108,6 +113,7 @@ pub struct Kernel {
     /// Whether a timed send is an error.
     is_untimed: Cell<bool>,
     fault: OnceCell<RunError>,
+    fault_stamp: Cell<partition::Stamp>,
 
     population: population::Population,
     names: RefCell<names::Names>,
@@ -119,7 +125,7 @@ pub struct Kernel {
     streams: RefCell<Vec<Box<dyn streams::AnyStream>>>,
     shared: Arena<OnceCell<Box<dyn shared::AnyShared>>>,
     shared_count: Cell<u32>,
-    codecs: Rc<portable::Codecs>,
+    partition: partition::Partition,
     services: RefCell<HashMap<TypeId, Rc<dyn Any>, std::hash::BuildHasherDefault<names::Prehashed>>>,
     statistics: RefCell<Registry>,
     measures: measure::Measures,
@@ -137,8 +143,17 @@ impl fmt::Debug for Kernel {
 
 impl Kernel {
     fn new(seed: Seed) -> Rc<Self> {
-        static HOMES: AtomicU32 = AtomicU32::new(1);
-        let home = HOMES.fetch_add(1, Ordering::Relaxed);
+        static MODELS: AtomicU32 = AtomicU32::new(0);
+        let homes = u32::MAX / partition::MOST_PARTITIONS;
+        Self::with_home(
+            seed,
+            (MODELS.fetch_add(1, Ordering::Relaxed) % homes + 1) * partition::MOST_PARTITIONS,
+            None,
+        )
+    }
+
+    /// `main` is the main partition, unless this is it.
+    fn with_home(seed: Seed, home: u32, main: Option<&Self>) -> Rc<Self> {
         let kernel = Rc::new_cyclic(|this| Self {
             this: this.clone(),
             home,
@@ -163,6 +178,7 @@ impl Kernel {
             is_dropped: Cell::default(),
             is_untimed: Cell::default(),
             fault: OnceCell::new(),
+            fault_stamp: Cell::default(),
             population: Default::default(),
             names: RefCell::default(),
             wiring: Default::default(),
@@ -172,11 +188,11 @@ impl Kernel {
             streams: RefCell::default(),
             shared: Arena::default(),
             shared_count: Cell::default(),
-            codecs: Rc::default(),
+            partition: partition::Partition::new(main.map(|main| main.partition.federation.clone())),
             services: RefCell::default(),
             statistics: RefCell::default(),
             measures: Default::default(),
-            observers: Default::default(),
+            observers: observe::Observers::shared_with(main.map(|main| &main.observers)),
         });
         kernel.seat_owner();
         kernel
@@ -217,8 +233,12 @@ impl Kernel {
         self.now.set(self.scale.get().time(key));
     }
 
-    /// Ends the run after this round.
+    /// Ends the run after this round. In a model with partitions and a lookahead, it ends one lookahead from now,
+    /// before anything that is due then.
     pub fn stop(&self) {
+        if self.is_partitioned() {
+            return self.cut_off();
+        }
         self.is_stopping.set(true);
         self.attention.set(true);
     }
@@ -234,7 +254,9 @@ impl Kernel {
     pub(crate) fn fail_with<T>(&self, stand_in: T, kind: RunErrorKind) -> T {
         let id = self.current.get();
         let actor = (id != population::owner(self.home)).then(|| self.name_of(id));
-        self.fault.get_or_init(|| RunError { kind, actor, time: self.now.get() });
+        if self.fault.set(RunError { kind, actor, time: self.now.get() }).is_ok() {
+            self.note_fault();
+        }
         self.attention.set(true);
         stand_in
     }
@@ -242,7 +264,7 @@ impl Kernel {
     /// Whether a handle is this model's. If it is not, the run fails.
     #[inline]
     fn owns(&self, home: u32) -> bool {
-        home == self.home || self.fail_with(false, RunErrorKind::ForeignHandle)
+        home == self.home || self.refuse_home(home)
     }
 
     /// Asks for one call of [`Actor::round_end`] after the current round. From within `round_end`, it asks
@@ -270,10 +292,20 @@ impl Kernel {
         self.is_dropped.get()
     }
 
-    /// Drops all that may hold a [`share`](Self::share) of the kernel, so that the kernel can be dropped.
-    fn clear(&self) {
+    fn drop_actors(&self) {
         self.is_dropped.set(true);
         self.population.clear();
+    }
+
+    fn give_turn_to_owner(&self) {
+        self.current.set(population::owner(self.home));
+    }
+
+    /// Drops all that may hold a [`share`](Self::share) of the kernel, so that the kernel can be dropped.
+    fn clear(&self) {
+        self.with_partitions().for_each(|kernel| kernel.is_dropped.set(true));
+        self.with_partitions().skip(1).for_each(Self::clear);
+        self.drop_actors();
         self.shared.iter().filter_map(OnceCell::get).for_each(|shared| shared.clear());
         let derived = std::mem::take(&mut self.statistics.borrow_mut().derived);
         drop((self.services.take(), self.observers.take(), self.measures.notes.take(), derived));

@@ -85,19 +85,20 @@ impl Model {
         if unit.is_zero() {
             return self.invalid("the unit of time must not be zero".into());
         }
-        self.kernel.unit.set(unit);
+        self.each_kernel(|kernel| kernel.unit.set(unit));
     }
 
     /// Makes every instant a whole number of ticks of this length, so that ten delays of 0.1 meet one of 1.0.
     /// Delays round to the nearest tick. Without a resolution, time is an `f64`.
     pub fn set_resolution(&self, resolution: Time) {
-        let kernel = &self.kernel;
+        let mut is_too_late = false;
+        self.each_kernel(|kernel| is_too_late |= kernel.key.get() != 0 || kernel.agenda.borrow().len() > 0);
         if !(resolution > 0.0 && resolution.is_normal()) {
             self.invalid(format!("the resolution must be above 0 and finite, not {resolution}"));
-        } else if kernel.key.get() != 0 || kernel.agenda.borrow().len() > 0 {
+        } else if is_too_late {
             self.invalid("the resolution must be set before the first timed send".into());
         } else {
-            kernel.scale.set(Scale::ticked(resolution));
+            self.each_kernel(|kernel| kernel.scale.set(Scale::ticked(resolution)));
         }
     }
 
@@ -110,14 +111,16 @@ impl Model {
         if kernel.key.get() > 0 && kernel.scale.get().after(0, time) <= kernel.key.get() {
             return self.invalid(format!("the warm-up cannot end at {time}, which does not lie ahead"));
         }
-        kernel.warm_up.set(Some(time));
-        kernel.attention.set(true);
+        self.each_kernel(|kernel| {
+            kernel.warm_up.set(Some(time));
+            kernel.attention.set(true);
+        });
     }
 
     /// Says how many rounds one instant may have before the run ends as a loop with no delay. The default is
     /// a million. A few more are allowed for each condition, since those fire one to a round.
     pub fn set_round_limit(&self, rounds: u32) {
-        self.kernel.round_limit.set(rounds.min(super::engine::MOST_ROUNDS));
+        self.each_kernel(|kernel| kernel.round_limit.set(rounds.min(super::rounds::MOST_ROUNDS)));
     }
 
     pub(super) fn claim(&self, space: Space, text: &str) -> Name {

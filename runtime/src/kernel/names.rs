@@ -83,6 +83,19 @@ impl Names {
         earlier.is_none_or(|earlier| self.full(earlier) != self.full(name))
     }
 
+    /// Every name that is in use, with the key that is the same for it in any partition.
+    pub(super) fn claims(&self) -> impl Iterator<Item = ((Space, u64), Name)> {
+        self.claimed.iter().map(|(&key, &name)| (key, name))
+    }
+
+    /// A number that depends on every name, and on their order.
+    #[cfg(feature = "cluster")]
+    pub(super) fn digest(&self) -> u64 {
+        self.parts
+            .iter()
+            .fold(0, |digest, part| (digest ^ part.hash).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26))
+    }
+
     pub(super) fn release(&mut self, space: Space, mut name: Name) {
         self.claimed.remove(&(space, self.hash(name)));
         while name != Name::default() && self.released.insert(self.hash(name), name) != Some(name) {

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
 use super::{ActorId, Kernel, Model};
 use crate::Time;
@@ -64,13 +65,17 @@ impl<'a> Observation<'a> {
 
 type Observer = Box<dyn FnMut(&Observation<'_>)>;
 
-#[derive(Default)]
 pub(super) struct Observers {
     any: Cell<bool>,
-    all: RefCell<Vec<Observer>>,
+    /// The same for all partitions.
+    all: Rc<RefCell<Vec<Observer>>>,
 }
 
 impl Observers {
+    pub(super) fn shared_with(other: Option<&Self>) -> Self {
+        Self { any: Cell::new(false), all: other.map(|other| other.all.clone()).unwrap_or_default() }
+    }
+
     pub(super) fn take(&self) -> Vec<Observer> {
         self.all.take()
     }
@@ -80,12 +85,16 @@ impl Model {
     /// Has `observer` called for every delivery and every change of state. With none, nothing is paid for it.
     pub fn observe(&self, observer: impl FnMut(&Observation<'_>) + 'static) {
         self.kernel.observers.all.borrow_mut().push(Box::new(observer));
-        self.kernel.observers.any.set(true);
-        self.kernel.measures.follow_states();
+        self.each_kernel(Kernel::start_observing);
     }
 }
 
 impl Kernel {
+    pub(super) fn start_observing(&self) {
+        self.observers.any.set(true);
+        self.measures.follow_states();
+    }
+
     /// Whether anything observes the run. A formalism with a short cut past the kernel's deliveries must
     /// then [`announce`](Self::announce) them.
     #[inline]

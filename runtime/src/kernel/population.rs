@@ -70,7 +70,11 @@ pub(super) fn owner(home: u32) -> ActorId {
 
 impl Kernel {
     pub(super) fn seat_owner(&self) {
-        self.seat::<Owner>(Name::default(), 0, self.seed).1.actor.replace(Some(Owner));
+        let seed = match self.partition().index() {
+            0 => self.seed,
+            index => self.seed.child(u64::MAX / 4).child(index as u64),
+        };
+        self.seat::<Owner>(Name::default(), 0, seed).1.actor.replace(Some(Owner));
     }
 
     #[inline]
@@ -113,7 +117,7 @@ impl Kernel {
         (self.family(numbers[at].1) as &dyn Any).downcast_ref().expect("the family was found by its type")
     }
 
-    fn seat<A: Actor>(&self, name: Name, serial: u32, seed: Seed) -> (ActorId, &Seat<A>) {
+    pub(super) fn seat<A: Actor>(&self, name: Name, serial: u32, seed: Seed) -> (ActorId, &Seat<A>) {
         let (id, seat) = self.family_of::<A>().occupy(self.home);
         seat.member.name.set(name);
         seat.member.serial.set(serial);
@@ -224,6 +228,10 @@ impl Kernel {
                 self.remove(id);
                 continue;
             }
+            #[cfg(feature = "serde")]
+            if self.is_partitioned() && self.send_off_migrant() {
+                continue;
+            }
             let Some((first, more)) = unstarted.borrow_mut().pop_front() else {
                 self.current.set(owner(self.home));
                 self.refuse_rings();
@@ -257,6 +265,13 @@ impl Kernel {
         if member.serial.get() == 0 {
             self.names.borrow_mut().release(Space::Component, member.name.get());
         }
+        self.unseat(id);
+    }
+
+    /// Frees all that the kernel keeps for an actor that has retired or migrated.
+    pub(super) fn unseat(&self, id: ActorId) {
+        let family = self.family(id.family);
+        let member = family.member(id.index);
         if let Some(generator) = member.generator.take().index() {
             self.generators.borrow_mut().free(generator);
         }
@@ -293,7 +308,10 @@ impl Kernel {
     /// An actor's full name. A spawned one is named after its first named ancestor: `door/Customer#17`.
     pub fn name_of(&self, id: ActorId) -> String {
         if id.home != self.home {
-            return "an actor of another model".into();
+            return format!(
+                "an actor of another {}",
+                if self.is_kin(id.home) { "partition" } else { "model" }
+            );
         }
         let (family, member) = (self.family(id.family), self.member(id));
         let name = self.names.borrow().full(member.name.get());
@@ -307,7 +325,8 @@ impl Kernel {
 
     /// The handle of an actor, if it is of this type and has not retired.
     pub fn downcast<A: Actor>(&self, id: ActorId) -> Option<Handle<A>> {
-        self.seat_of::<A>(id).map(|_| Handle::new(id))
+        let is_abroad = id.home != self.home && self.is_kin(id.home);
+        (!is_abroad && self.seat_of::<A>(id).is_some()).then(|| Handle::new(id))
     }
 
     /// Reads another actor; `None` if it has retired. A condition that does so is checked again after each of

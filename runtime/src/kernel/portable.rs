@@ -2,41 +2,72 @@
 
 use std::any::{Any, TypeId};
 use std::cell::RefCell;
-use std::collections::HashMap;
 
 use super::{Kernel, Result, short_type_name};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Codec {
     pub(crate) encode: fn(&dyn Any, &mut Vec<u8>) -> Result<()>,
-    pub(crate) decode: fn(&[u8]) -> Result<Box<dyn Any + Send>>,
+    /// Fills an `Option` of the type.
+    decode: fn(&[u8], &mut dyn Any) -> Result<()>,
 }
 
 #[derive(Default)]
-pub(crate) struct Codecs(RefCell<HashMap<TypeId, Codec>>);
+pub(crate) struct Codecs(RefCell<Vec<(TypeId, Codec)>>);
 
 /// A type, for looking up its codec and naming it if it has none.
 #[derive(Clone, Copy)]
 pub(crate) struct TypeTag {
     pub(crate) id: TypeId,
-    pub(crate) name: &'static str,
+    pub(crate) name: fn() -> &'static str,
 }
 
 impl TypeTag {
     pub(crate) fn of<T: 'static>() -> Self {
-        Self { id: TypeId::of::<T>(), name: short_type_name::<T>() }
+        Self { id: TypeId::of::<T>(), name: short_type_name::<T> }
     }
 }
 
+fn fill<M: 'static>(place: &mut dyn Any, value: M) -> Result<()> {
+    place
+        .downcast_mut()
+        .map(|place| *place = Some(value))
+        .ok_or_else(|| "a value is not of its declared type".into())
+}
+
 impl Kernel {
+    #[inline]
     pub(crate) fn codec(&self, tag: TypeTag) -> Result<Codec> {
         if tag.id == TypeId::of::<()>() {
-            return Ok(Codec { encode: |_, _| Ok(()), decode: |_| Ok(Box::new(())) });
+            return Ok(Codec { encode: |_, _| Ok(()), decode: |_, place| fill(place, ()) });
         }
-        let name = tag.name;
-        let codec = self.codecs.0.borrow().get(&tag.id).copied();
-        codec.ok_or_else(|| format!("`{name}` is not portable; derive serde's traits for it, and call `model.portable::<{name}>()`").into())
+        let codec = self
+            .partition
+            .federation
+            .codecs
+            .0
+            .borrow()
+            .iter()
+            .find(|known| known.0 == tag.id)
+            .map(|known| known.1);
+        codec.ok_or_else(|| not_portable((tag.name)()))
     }
+
+    #[inline]
+    pub(crate) fn decode<M: 'static>(&self, bytes: &[u8]) -> Result<M> {
+        let (codec, mut value) = (self.codec(TypeTag::of::<M>())?, None);
+        #[cfg(feature = "serde")]
+        self.reading(|| (codec.decode)(bytes, &mut value))?;
+        #[cfg(not(feature = "serde"))]
+        (codec.decode)(bytes, &mut value)?;
+        value.ok_or_else(|| "a value is not of its declared type".into())
+    }
+}
+
+#[cold]
+fn not_portable(name: &str) -> super::Error {
+    format!("`{name}` is not portable; derive serde's traits for it, and call `model.portable::<{name}>()`")
+        .into()
 }
 
 #[cfg(feature = "serde")]
@@ -53,8 +84,8 @@ impl super::Model {
                     .map_err(|error| format!("cannot write a `{}`: {error}", short_type_name::<M>()))?;
                 Ok(())
             },
-            decode: |bytes| match postcard::take_from_bytes::<M>(bytes) {
-                Ok((value, [])) => Ok(Box::new(value)),
+            decode: |bytes, place| match postcard::take_from_bytes::<M>(bytes) {
+                Ok((value, [])) => fill(place, value),
                 Ok(_) => {
                     Err(format!("cannot read a `{}`: there are bytes left over", short_type_name::<M>())
                         .into())
@@ -62,6 +93,9 @@ impl super::Model {
                 Err(error) => Err(format!("cannot read a `{}`: {error}", short_type_name::<M>()).into()),
             },
         };
-        self.kernel.codecs.0.borrow_mut().insert(TypeId::of::<M>(), codec);
+        let codecs = &mut *self.kernel.partition.federation.codecs.0.borrow_mut();
+        codecs.extend(
+            codecs.iter().all(|known| known.0 != TypeId::of::<M>()).then_some((TypeId::of::<M>(), codec)),
+        );
     }
 }

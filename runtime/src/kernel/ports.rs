@@ -210,7 +210,12 @@ impl Model {
 
     fn link(&self, from: ActorId, to: ActorId) -> Coupling {
         let kernel = &self.kernel;
-        if !(kernel.owns(from.home) && kernel.owns(to.home) && kernel.is_present(from)) {
+        if let Some(other) = kernel.kin_for_owner(from.home) {
+            return Self::view(other, Default::default()).link(from, to);
+        } else if !(kernel.owns(from.home)
+            && (kernel.is_kin(to.home) || kernel.owns(to.home))
+            && kernel.is_present(from))
+        {
             return Coupling { serial: 0, from };
         }
         // The coupling that closes a ring leads to a port that passes values on already.
@@ -221,7 +226,7 @@ impl Model {
         kernel.wiring.change(from, |links, serial| {
             // Couplings to retired actors go before the list would grow, so that it follows those that live.
             if links.len() == links.capacity() && links.len() >= MANY_LINKS {
-                links.retain(|link| kernel.is_present(link.to));
+                links.retain(|link| kernel.is_reachable(link.to));
                 links.reserve(links.len());
             } else if links.capacity() == 0 {
                 links.reserve_exact(1);

@@ -11,7 +11,7 @@ use crate::time::{Key, NEVER, Time};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Timer {
     /// 0 in the timer that names nothing.
-    home: u32,
+    pub(super) home: u32,
     pub(super) ticket: Ticket,
     pub(super) stamp: u64,
     pub(super) set: Key,
@@ -19,6 +19,11 @@ pub struct Timer {
 }
 
 impl Timer {
+    /// That of a message to another partition, which can be neither cancelled nor asked about.
+    pub(super) fn abroad(home: u32) -> Self {
+        Self { home, ..Self::default() }
+    }
+
     /// Enough of a timer that never comes due for its family to cancel it.
     pub(super) fn parked(slot: u32, stamp: u64) -> Self {
         Self { ticket: Ticket { family: 0, slot }, stamp, due: NEVER, ..Self::default() }
@@ -83,7 +88,9 @@ impl Kernel {
     #[inline]
     pub(super) fn forward<A: Address>(&self, to: A, message: A::Message) {
         let to = to.addr().0;
-        if let Some(lane) = self.lane(to) {
+        if to.home != self.home {
+            self.send_abroad(self.key.get(), to, message);
+        } else if let Some(lane) = self.lane(to) {
             let (slot, _) = lane.put(to, Letter::Message(message));
             self.ready.borrow_mut().push_front(Ticket { family: to.family, slot });
             self.left_in_round.set(self.left_in_round.get() + 1);
@@ -92,9 +99,26 @@ impl Kernel {
     }
 
     #[inline]
-    fn send_due<A: Address>(&self, due: Key, to: A, message: A::Message) -> Timer {
+    pub(super) fn send_due<A: Address>(&self, due: Key, to: A, message: A::Message) -> Timer {
         let to = to.addr().0;
+        if to.home != self.home {
+            return self.send_abroad(due, to, message);
+        }
         self.lane(to).map_or_else(Timer::default, |lane| self.post(lane, to, due, Letter::Message(message)))
+    }
+
+    /// Puts a letter from another partition in its lane, but in no queue.
+    #[inline]
+    pub(super) fn accept(&self, to: ActorId, letter: super::partition::Packed<'_>) -> Option<Timer> {
+        let (slot, stamp) =
+            self.family(to.family).accept(to, letter, self).map_err(|error| self.fail(error)).ok()?;
+        Some(Timer {
+            home: self.home,
+            ticket: Ticket { family: to.family, slot },
+            stamp,
+            set: self.key.get(),
+            due: NEVER,
+        })
     }
 
     #[inline]

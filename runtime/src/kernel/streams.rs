@@ -144,7 +144,7 @@ impl Kernel {
         let mut counts = self.plumbing_seeds.borrow_mut();
         let count = counts.entry(under).or_default();
         *count += 1;
-        under.child(u64::MAX / 2).child(*count)
+        under.child(u64::MAX / 2).child(*count + ((self.partition().index() as u64) << 48))
     }
 
     /// Draws from a stream, or from a distribution with the actor's own stream.

@@ -1,5 +1,7 @@
 //! Machines, which run a model against some clock.
 
+#[cfg(feature = "cluster")]
+mod cluster;
 mod concurrent;
 mod lateness;
 mod real_time;
@@ -9,6 +11,8 @@ mod simulation;
 
 use std::cell::Ref;
 
+#[cfg(feature = "cluster")]
+pub use cluster::{Cluster, ClusterError, DistributedConcurrent, DistributedRealTime, DistributedSimulation};
 pub use concurrent::Concurrent;
 #[cfg(feature = "experiment")]
 pub(crate) use lateness::DEFAULT_TOLERANCE;

@@ -19,6 +19,7 @@ pub type Generator = rand_xoshiro::Xoshiro256PlusPlus;
 
 /// Names one stream of random numbers, and gives the names of the streams derived from it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Seed(u64);
 
 impl Seed {

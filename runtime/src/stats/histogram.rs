@@ -4,6 +4,7 @@ use std::ops::Range;
 
 /// How the values of a tally (by count) or a level (by time) are spread.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "cluster", derive(serde::Serialize, serde::Deserialize))]
 pub struct Histogram {
     range: Range<f64>,
     bins: Vec<f64>,
@@ -34,6 +35,11 @@ impl Histogram {
             let bin = (value - self.range.start) * count as f64 / (self.range.end - self.range.start);
             self.bins[(bin as usize).min(count - 1)] += weight;
         }
+    }
+
+    pub(crate) fn merge(&mut self, other: &Self) {
+        self.bins.iter_mut().zip(&other.bins).for_each(|(own, other)| *own += other);
+        (self.below, self.above) = (self.below + other.below, self.above + other.above);
     }
 
     pub(crate) fn clear(&mut self) {

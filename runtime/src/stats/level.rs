@@ -4,6 +4,7 @@ use super::Histogram;
 use crate::Time;
 
 #[derive(Clone)]
+#[cfg_attr(feature = "cluster", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct LevelData {
     pub(crate) value: f64,
     started: Time,

@@ -61,6 +61,7 @@ pub(crate) mod sealed {
     use super::Place;
 
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    #[cfg_attr(feature = "cluster", derive(serde::Serialize, serde::Deserialize))]
     pub enum Kind {
         Counter,
         Tally,

@@ -6,7 +6,7 @@ use super::level::LevelData;
 use super::sealed::Kind;
 use super::series::SeriesData;
 use super::tally::TallyData;
-use super::{Histogram, Results};
+use super::{Histogram, Place, Results};
 use crate::Time;
 
 /// A figure that is worked out from others.
@@ -14,16 +14,23 @@ use crate::Time;
 pub(crate) struct Derived {
     pub(crate) name: String,
     pub(crate) is_metric: bool,
+    /// Whether an actor of one of several partitions declared it, so that it sees only that one's statistics.
+    pub(crate) is_local: bool,
     pub(crate) compute: Rc<dyn Fn(&Results) -> f64>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
+#[cfg_attr(feature = "cluster", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Registry {
     pub(crate) counters: Vec<u64>,
     pub(crate) tallies: Vec<TallyData>,
     pub(crate) levels: Vec<LevelData>,
     series: Vec<SeriesData>,
+    #[cfg_attr(feature = "cluster", serde(skip))]
     pub(crate) derived: Vec<Derived>,
+    /// What this partition has added to the counters and tallies of each other one.
+    guest_counters: Vec<Vec<u64>>,
+    guest_tallies: Vec<Vec<Option<TallyData>>>,
     /// Every statistic's name, kind and index, in the order of registration.
     names: Vec<(String, Kind, usize)>,
     since: Time,
@@ -75,7 +82,28 @@ impl Registry {
         }
     }
 
+    pub(crate) fn count_as_guest(&mut self, counter: Place, amount: u64) {
+        let count = guest(&mut self.guest_counters, counter);
+        *count = count.saturating_add(amount);
+    }
+
+    pub(crate) fn record_as_guest(
+        &mut self,
+        tally: Place,
+        value: f64,
+        original: impl FnOnce() -> Option<TallyData>,
+    ) {
+        let emptied = || {
+            let mut copy = original().unwrap_or_default();
+            copy.reset();
+            copy
+        };
+        guest(&mut self.guest_tallies, tally).get_or_insert_with(emptied).record(value);
+    }
+
     pub(crate) fn reset(&mut self, now: Time) {
+        self.guest_counters.clear();
+        self.guest_tallies.clear();
         self.since = now;
         self.counters.fill(0);
         self.tallies.iter_mut().for_each(TallyData::reset);
@@ -86,6 +114,36 @@ impl Registry {
     /// Everything but the derived figures, which run the user's code.
     pub(crate) fn results(&self, home: u32, now: Time) -> Results {
         let mut results = Results::new(home, self.since, now);
+        self.add_to(&mut results, now);
+        results
+    }
+
+    /// Those of all partitions, whose counters and tallies merge in the order of the partitions.
+    pub(crate) fn combined(all: &[&Self], home: u32, now: Time) -> Results {
+        let mut results = Results::new(home, all.first().map_or(0.0, |main| main.since), now);
+        for (partition, &own) in all.iter().enumerate() {
+            let mut merged = own.clone();
+            merged.tallies.iter_mut().for_each(TallyData::reset);
+            for (at, other) in all.iter().enumerate() {
+                let counts = other.guest_counters.get(partition).into_iter().flatten();
+                merged
+                    .counters
+                    .iter_mut()
+                    .zip(counts)
+                    .for_each(|(sum, count)| *sum = sum.saturating_add(*count));
+                for (index, sum) in merged.tallies.iter_mut().enumerate() {
+                    let guest = || other.guest_tallies.get(partition)?.get(index)?.as_ref();
+                    if at == partition { own.tallies.get(index) } else { guest() }
+                        .inspect(|part| sum.merge(part));
+                }
+            }
+            merged.add_to(&mut results, now);
+        }
+        results
+    }
+
+    fn add_to(&self, results: &mut Results, now: Time) {
+        results.open_partition();
         for (name, kind, index) in &self.names {
             match kind {
                 Kind::Counter => {
@@ -110,6 +168,15 @@ impl Registry {
                 Kind::Series => results.add_series(name, self.series[*index].points.clone()),
             }
         }
-        results
     }
+}
+
+/// The place for a statistic of another partition, which is made if need be.
+fn guest<T: Default>(guests: &mut Vec<Vec<T>>, place: Place) -> &mut T {
+    let (partition, index) =
+        ((place.home % crate::kernel::partition::MOST_PARTITIONS) as usize, place.index as usize);
+    guests.resize_with(guests.len().max(partition + 1), Vec::new);
+    let own = &mut guests[partition];
+    own.resize_with(own.len().max(index + 1), T::default);
+    &mut own[index]
 }

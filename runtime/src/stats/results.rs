@@ -21,7 +21,7 @@ pub struct Results {
     /// Where the metrics are among the figures, in the order in which they were declared.
     metrics: Vec<usize>,
     /// For counters, tallies and levels: the first two figures of each statistic.
-    leading: [Vec<[f64; 2]>; 3],
+    leading: Vec<[Vec<[f64; 2]>; 3]>,
     histograms: Vec<(String, Histogram)>,
     series: Vec<(String, Vec<(Time, f64)>)>,
     notes: Vec<String>,
@@ -83,8 +83,8 @@ impl Results {
         figures: Vec<(String, f64)>,
         histogram: Option<Histogram>,
     ) {
-        self.leading[kind as usize]
-            .push([0, 1].map(|at| figures.get(at).map_or(f64::NAN, |figure| figure.1)));
+        let leading = [0, 1].map(|at| figures.get(at).map_or(f64::NAN, |figure| figure.1));
+        self.leading.last_mut().into_iter().for_each(|partition| partition[kind as usize].push(leading));
         for (suffix, value) in figures {
             self.set(format!("{name}{suffix}"), value, false);
         }
@@ -93,6 +93,26 @@ impl Results {
 
     pub(super) fn add_series(&mut self, name: &str, points: Vec<(Time, f64)>) {
         self.series.push((name.to_owned(), points));
+    }
+
+    /// The statistics that are added from now on are those of the next partition.
+    pub(super) fn open_partition(&mut self) {
+        self.leading.push(Default::default());
+    }
+
+    pub(crate) fn derive(&mut self, mut derived: Vec<super::Derived>) {
+        // Metrics go last, so that they can use every figure.
+        derived.sort_by_key(|derived| derived.is_metric);
+        for super::Derived { name, is_metric, compute, .. } in derived {
+            self.set(name, compute(self), is_metric);
+        }
+    }
+
+    pub(crate) fn count_dropped(&mut self, dropped: u64) {
+        if dropped > 0 {
+            self.set("dropped_messages".into(), dropped as f64, false);
+            self.add_note(format!("messages to retired actors were dropped: {dropped}"));
+        }
     }
 
     pub(crate) fn add_note(&mut self, note: String) {
@@ -111,8 +131,11 @@ impl Results {
     }
 
     fn leading(&self, kind: Kind, place: Place) -> [f64; 2] {
-        let figures = self.leading[kind as usize].get(place.index as usize);
-        figures.filter(|_| place.home == self.home).copied().unwrap_or([f64::NAN; 2])
+        let partition = self.leading.get(place.home.wrapping_sub(self.home) as usize);
+        partition
+            .and_then(|partition| partition[kind as usize].get(place.index as usize))
+            .copied()
+            .unwrap_or([f64::NAN; 2])
     }
 
     /// The instant at which the results were read.

@@ -6,6 +6,7 @@ const MOST_POINTS: usize = 1024;
 
 /// Keeps every point until there are too many, and from then on the last one of each `step` of time.
 #[derive(Clone, Default)]
+#[cfg_attr(feature = "cluster", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct SeriesData {
     pub(super) points: Vec<(Time, f64)>,
     step: Time,

@@ -5,6 +5,7 @@ use sketches_ddsketch::{Config, DDSketch};
 use super::Histogram;
 
 #[derive(Clone)]
+#[cfg_attr(feature = "cluster", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct TallyData {
     pub(super) count: u64,
     mean: f64,
@@ -15,6 +16,7 @@ pub(crate) struct TallyData {
 }
 
 #[derive(Clone, Default)]
+#[cfg_attr(feature = "cluster", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Detail {
     pub(super) histogram: Option<Histogram>,
     shares: Vec<f64>,
@@ -58,6 +60,23 @@ impl TallyData {
         let detail = self.detail.get_or_insert_default();
         detail.shares = shares;
         detail.sketch.get_or_insert_with(sketch);
+    }
+
+    /// Adds another's observations, by Chan's formula for the squares.
+    pub(super) fn merge(&mut self, other: &Self) {
+        if other.count == 0 {
+            return;
+        }
+        let (step, share) = (other.mean - self.mean, other.count as f64 / (self.count + other.count) as f64);
+        self.squares +=
+            other.squares + if self.count > 0 { step * step * self.count as f64 * share } else { 0.0 };
+        (self.mean, self.count) = (self.mean + step * share, self.count + other.count);
+        (self.least, self.most) = (self.least.min(other.least), self.most.max(other.most));
+        if let (Some(own), Some(other)) = (&mut self.detail, &other.detail) {
+            own.histogram.iter_mut().zip(&other.histogram).for_each(|(own, other)| own.merge(other));
+            // Merging fails only for sketches with other settings, and all have the same.
+            own.sketch.iter_mut().zip(&other.sketch).for_each(|(own, other)| drop(own.merge(other)));
+        }
     }
 
     pub(super) fn reset(&mut self) {

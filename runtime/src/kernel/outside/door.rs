@@ -46,6 +46,8 @@ pub(crate) struct State {
     changes: u64,
     /// Waking a condition variable costs a system call even if nobody waits.
     is_asleep: bool,
+    /// A worker, which parks while it waits for other workers too.
+    pub(super) parked: Option<std::thread::Thread>,
     pub(super) blocked_senders: usize,
 }
 
@@ -63,6 +65,7 @@ impl Door {
 
     fn ring(&self, state: &mut State) {
         state.changes += 1;
+        state.parked.iter().for_each(std::thread::Thread::unpark);
         if std::mem::take(&mut state.is_asleep) {
             self.bell.notify_all();
         }

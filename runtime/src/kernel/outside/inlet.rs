@@ -131,7 +131,7 @@ impl<M: Send + 'static> Origin for Landing<M> {
     }
 
     fn decode(&self, bytes: &[u8], kernel: &Kernel) -> Result<Payload> {
-        (kernel.codec(TypeTag::of::<M>())?.decode)(bytes)
+        Ok(Box::new(kernel.decode::<M>(bytes)?))
     }
 }
 
@@ -155,8 +155,10 @@ impl Model {
         to: A,
         capacity: usize,
     ) -> Inlet<A::Message> {
-        let (name, outside) =
-            (self.full_name(self.claim(Space::Component, name.as_ref())), Outside::of(self));
+        let (name, outside) = (
+            self.full_name(self.claim(Space::Component, name.as_ref())),
+            if self.is_here() { Outside::of(self) } else { Rc::default() },
+        );
         if capacity == 0 {
             self.invalid(format!("the inlet `{name}` must hold 1 message or more"));
         }

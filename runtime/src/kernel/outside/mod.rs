@@ -55,12 +55,18 @@ impl Drop for Outside {
 impl Outside {
     /// The door of a model.
     pub fn of(model: &Model) -> Rc<Self> {
-        model.service(Self::default)
+        model.main_partition().service(Self::default)
     }
 
     /// Has arrivals stamped with this clock's time.
     pub fn set_clock(&self, clock: Arc<dyn Clock>) {
         self.door.lock().clock = Some(clock);
+    }
+
+    /// Has every change at the door unpark the current thread.
+    #[cfg(feature = "cluster")]
+    pub(crate) fn unpark_me(&self) {
+        self.door.lock().parked = Some(std::thread::current());
     }
 
     /// A handle by which any thread pauses, resumes and stops the machine.

@@ -1,0 +1,341 @@
+//! Partitions: parts of one model that share nothing but messages, and so can run on different workers.
+//!
+//! Each has a kernel of its own. What crosses is always written as bytes, and is delivered in the order of its
+//! [`Stamp`], its sender's partition and its number. So where a partition runs cannot change what it does.
+
+#[cfg(feature = "serde")]
+mod crossing;
+mod inbox;
+#[cfg(feature = "serde")]
+mod migration;
+mod parcel;
+mod summary;
+mod worker;
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::HashMap;
+use std::rc::{Rc, Weak};
+
+#[cfg(feature = "serde")]
+pub use migration::Migrate;
+pub(super) use parcel::Packed;
+pub(crate) use worker::Worker;
+
+use super::names::Name;
+use super::portable::Codecs;
+use super::store::Arena;
+use super::{ActorId, Kernel, Model, RunError, RunErrorKind};
+use crate::time::{Key, Time};
+
+/// The most partitions of a model. Its kernels have that many homes in a row, the main one's first.
+pub(crate) const MOST_PARTITIONS: u32 = 4096;
+
+/// When something happens: the instant's key, then how many conditions have fired in it, then the round since.
+pub(crate) type Stamp = u128;
+
+/// The last round of each run of rounds, in which conditions are checked.
+const CHECKS: Stamp = u32::MAX as Stamp;
+
+pub(crate) fn stamp_of(key: Key) -> Stamp {
+    Stamp::from(key) << 64
+}
+
+pub(crate) fn key_of(stamp: Stamp) -> Key {
+    (stamp >> 64) as Key
+}
+
+/// The round after this one. Round 0 is for timed messages, so that after the checks is round 1.
+fn next_round(stamp: Stamp) -> Stamp {
+    stamp + if stamp & CHECKS == CHECKS { 2 } else { 1 }
+}
+
+/// A partition of a model, as [`Kernel::migrate`] takes it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct PartitionId(u32);
+
+impl PartitionId {
+    /// Its place in the order in which the partitions were made. The main one is 0.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What the partitions of one model share.
+pub(super) struct Federation {
+    main: OnceCell<Weak<Kernel>>,
+    names: RefCell<Vec<String>>,
+    lookahead: Cell<Time>,
+    /// This worker's index, and how many there are.
+    placement: Cell<(usize, usize)>,
+    pub(super) has_begun: Cell<bool>,
+    /// Whether actors have the turn. Between calls the owner may reach into any partition.
+    pub(super) is_running: Cell<bool>,
+    /// Nothing at or after this is handled, because of a `stop` or a failure.
+    cutoff: Cell<Stamp>,
+    /// The parcels for each partition that have not been handed on.
+    outboxes: RefCell<Vec<Vec<u8>>>,
+    pub(super) codecs: Codecs,
+    #[cfg(feature = "serde")]
+    migrants: RefCell<Vec<migration::Kind>>,
+}
+
+/// One kernel's part in its model.
+pub(super) struct Partition {
+    pub(super) federation: Rc<Federation>,
+    /// The other partitions, if this is the main one.
+    others: Arena<OnceCell<Rc<Kernel>>>,
+    /// The round that it is in, or was last in. With a lookahead only the kernel's own clock counts.
+    position: Cell<Stamp>,
+    sent: Cell<u64>,
+    /// Where each actor that has migrated from here went.
+    emigrants: RefCell<HashMap<ActorId, u32>>,
+    #[cfg(feature = "serde")]
+    moves: migration::Moves,
+}
+
+impl Partition {
+    pub(super) fn new(federation: Option<Rc<Federation>>) -> Self {
+        let federation = federation.unwrap_or_else(|| {
+            Rc::new(Federation {
+                main: OnceCell::new(),
+                names: RefCell::new(vec!["main".into()]),
+                lookahead: Cell::new(0.0),
+                placement: Cell::new((0, 1)),
+                has_begun: Cell::new(false),
+                is_running: Cell::new(false),
+                cutoff: Cell::new(Stamp::MAX),
+                outboxes: RefCell::new(vec![Vec::new()]),
+                codecs: Codecs::default(),
+                #[cfg(feature = "serde")]
+                migrants: RefCell::default(),
+            })
+        });
+        Self {
+            federation,
+            others: Arena::default(),
+            position: Cell::new(0),
+            sent: Cell::new(0),
+            emigrants: RefCell::default(),
+            #[cfg(feature = "serde")]
+            moves: Default::default(),
+        }
+    }
+}
+
+impl Model {
+    /// The partition of this name, which is made if it is new. The model itself is the partition `main`.
+    ///
+    /// What is added to a partition runs there. Only messages, counters and tallies cross between partitions, and a
+    /// message must be of a portable type (`Model::portable`, with the feature `serde`) and take at least the
+    /// [lookahead](Self::set_lookahead). Every machine enforces that. A model has up to 4096 partitions.
+    pub fn partition(&self, name: impl AsRef<str>) -> Self {
+        let (name, main, federation) = (name.as_ref(), self.kernel.main(), &self.kernel.partition.federation);
+        let known = federation.names.borrow().iter().position(|known| known == name);
+        let index = known.unwrap_or(federation.names.borrow().len()) as u32;
+        let refusal = match known {
+            _ if federation.is_running.get() => "an actor cannot reach into a partition".into(),
+            None if federation.has_begun.get() => {
+                format!("the partition `{name}` must be made before the run")
+            }
+            None if index == MOST_PARTITIONS => format!("a model has at most {MOST_PARTITIONS} partitions"),
+            None => {
+                federation.main.get_or_init(|| Rc::downgrade(&main));
+                federation.names.borrow_mut().push(name.into());
+                federation.outboxes.borrow_mut().push(Vec::new());
+                main.partition.others.make(index - 1).get_or_init(|| main.new_partition(index));
+                String::new()
+            }
+            Some(_) => String::new(),
+        };
+        let Some(kernel) = main.partition_at(index).filter(|_| refusal.is_empty()) else {
+            self.invalid(refusal);
+            return Self::view(self.kernel.clone(), self.scope);
+        };
+        let scope = self.full_name(self.scope);
+        let whole = Self::view(kernel.share(), Name::default());
+        if scope.is_empty() { whole } else { whole.nested(scope) }
+    }
+
+    /// Says how long a message between partitions takes at least. The default is 0. The longer it is, the less
+    /// often workers wait for each other.
+    pub fn set_lookahead(&self, lookahead: Time) {
+        let federation = &self.kernel.partition.federation;
+        if !(lookahead >= 0.0 && lookahead.is_finite()) {
+            self.invalid(format!("the lookahead must be finite and 0 or more, not {lookahead}"));
+        } else if federation.has_begun.get() {
+            self.invalid("the lookahead must be set before the run".into());
+        } else {
+            federation.lookahead.set(lookahead);
+        }
+    }
+
+    /// Whether this partition runs on the worker that is building the model, as it always does unless the run is
+    /// distributed. Every worker must build the whole model; ask this before starting a thread that feeds an inlet.
+    pub fn is_here(&self) -> bool {
+        self.kernel.is_here()
+    }
+
+    /// The main partition with no scope, which has the services that all partitions share.
+    pub fn main_partition(&self) -> Self {
+        Self::view(self.kernel.main(), Name::default())
+    }
+
+    /// Makes this the model of one of several workers, which runs every `count`th partition.
+    #[cfg(feature = "cluster")]
+    pub(crate) fn place(&self, worker: usize, count: usize) {
+        self.kernel.partition.federation.placement.set((worker, count));
+    }
+
+    /// Changes a setting of every partition.
+    pub(super) fn each_kernel(&self, change: impl FnMut(&Kernel)) {
+        self.kernel.main().with_partitions().for_each(change);
+    }
+}
+
+impl Kernel {
+    /// The partition that this kernel runs.
+    pub fn partition(&self) -> PartitionId {
+        PartitionId(self.home % MOST_PARTITIONS)
+    }
+
+    /// The least time that a message to another partition takes.
+    pub fn lookahead(&self) -> Time {
+        self.partition.federation.lookahead.get()
+    }
+
+    pub(super) fn is_partitioned(&self) -> bool {
+        self.partition.federation.main.get().is_some()
+    }
+
+    pub(crate) fn is_here(&self) -> bool {
+        let (worker, count) = self.partition.federation.placement.get();
+        self.partition().index() % count == worker
+    }
+
+    /// Whether a home is that of a partition of this model.
+    #[inline]
+    pub(super) fn is_kin(&self, home: u32) -> bool {
+        home / MOST_PARTITIONS == self.home / MOST_PARTITIONS
+    }
+
+    fn main(&self) -> Rc<Self> {
+        self.partition.federation.main.get().and_then(Weak::upgrade).unwrap_or_else(|| self.share())
+    }
+
+    /// This kernel, and if it is the main one all the others, in order.
+    pub(crate) fn with_partitions(&self) -> impl Iterator<Item = &Self> {
+        [self]
+            .into_iter()
+            .chain(self.partition.others.iter().map_while(OnceCell::get).map(|kernel| &**kernel))
+    }
+
+    /// Of the main kernel only.
+    fn partition_at(&self, index: u32) -> Option<&Self> {
+        index
+            .checked_sub(1)
+            .map_or(Some(self), |at| self.partition.others.get(at)?.get().map(|kernel| &**kernel))
+    }
+
+    /// The kernel of another partition of this model.
+    pub(super) fn kin(&self, home: u32) -> Option<Rc<Self>> {
+        self.main().partition_at(home % MOST_PARTITIONS).filter(|kernel| kernel.home == home).map(Self::share)
+    }
+
+    /// The kernel of another partition, if it is the owner's turn.
+    pub(super) fn kin_for_owner(&self, home: u32) -> Option<Rc<Self>> {
+        self.kin(home).filter(|_| home != self.home && !self.partition.federation.is_running.get())
+    }
+
+    fn new_partition(&self, index: u32) -> Rc<Self> {
+        let kernel = Self::with_home(self.seed, self.home + index, Some(self));
+        kernel.scale.set(self.scale.get());
+        kernel.unit.set(self.unit.get());
+        kernel.round_limit.set(self.round_limit.get());
+        kernel.warm_up.set(self.warm_up.get());
+        kernel.is_untimed.set(self.is_untimed.get());
+        if self.is_observed() {
+            kernel.start_observing();
+        }
+        kernel
+    }
+
+    fn partition_name(&self, home: u32) -> String {
+        self.partition
+            .federation
+            .names
+            .borrow()
+            .get((home % MOST_PARTITIONS) as usize)
+            .cloned()
+            .unwrap_or_default()
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(super) fn refuse_home(&self, home: u32) -> bool {
+        if !self.is_kin(home) {
+            return self.fail_with(false, RunErrorKind::ForeignHandle);
+        }
+        let (own, other) = (self.partition_name(self.home), self.partition_name(home));
+        let text = format!(
+            "something of the partition `{other}` was used in `{own}`; only messages, counters and tallies cross \
+             between partitions, and a message that has crossed cannot be cancelled"
+        );
+        self.fail_with(false, RunErrorKind::Invalid(text))
+    }
+
+    /// Whether messages to this actor still reach it, here or in another partition.
+    pub(super) fn is_reachable(&self, id: ActorId) -> bool {
+        id.home != self.home || self.is_present(id) || self.partition.emigrants.borrow().contains_key(&id)
+    }
+
+    /// The first stamp at which another partition can hear of what happens at this one.
+    pub(crate) fn promise(&self, stamp: Stamp) -> Stamp {
+        match (self.lookahead(), key_of(stamp)) {
+            (0.0, _) => stamp.saturating_add(1),
+            (lookahead, key) => stamp_of(self.scale.get().after(key, lookahead).max(key.saturating_add(1))),
+        }
+    }
+
+    fn stamp(&self) -> Stamp {
+        self.partition.position.get().max(stamp_of(self.key.get()))
+    }
+
+    /// Ends the run of every partition as soon as they can hear of it.
+    pub(super) fn cut_off(&self) {
+        let federation = &self.partition.federation;
+        let cutoff = if federation.is_running.get() { self.promise(self.stamp()) } else { 0 };
+        federation.cutoff.set(federation.cutoff.get().min(cutoff));
+    }
+
+    /// Of the main kernel only: the failure with the least stamp, and of those the first partition's.
+    pub(crate) fn first_fault(&self) -> Option<((Stamp, PartitionId), RunError)> {
+        let faults = self.with_partitions().filter_map(|kernel| Some((kernel, kernel.fault.get()?)));
+        let keyed = faults.map(|(kernel, fault)| ((kernel.fault_stamp.get(), kernel.partition()), fault));
+        keyed.min_by_key(|(key, _)| *key).map(|(key, fault)| (key, fault.clone()))
+    }
+
+    pub(super) fn note_fault(&self) {
+        self.fault_stamp.set(self.stamp());
+        if self.is_partitioned() {
+            self.cut_off();
+        }
+    }
+
+    /// A number that differs between models with other partitions, names, settings or seeds.
+    #[cfg(feature = "cluster")]
+    pub(crate) fn fingerprint(&self) -> u64 {
+        let settings = format!(
+            "{:?}",
+            (
+                self.scale.get(),
+                self.unit(),
+                self.warm_up.get(),
+                self.lookahead(),
+                &self.partition.federation.names
+            )
+        );
+        let seed = settings.bytes().fold(self.seed, |seed, byte| seed.child(byte.into()));
+        self.with_partitions().fold(seed, |seed, kernel| seed.child(kernel.names.borrow().digest())).mark()
+    }
+}

@@ -1,0 +1,16 @@
+//! One model on several threads or hosts.
+//!
+//! Every worker builds the whole model with the same function, and runs every nth partition. Timely dataflow
+//! carries the parcels, and knows the least stamp that can still arrive.
+
+mod dataflow;
+mod ending;
+mod error;
+mod live;
+mod simulation;
+mod team;
+
+pub use error::ClusterError;
+pub use live::{DistributedConcurrent, DistributedRealTime};
+pub use simulation::DistributedSimulation;
+pub use team::Cluster;

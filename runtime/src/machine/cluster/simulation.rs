@@ -1,0 +1,127 @@
+//! Virtual time on several workers.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::dataflow::Peers;
+use super::ending::{Courier, conclude};
+use super::team::{Build, Drive, Job};
+use super::{Cluster, ClusterError};
+use crate::Time;
+use crate::kernel::partition::{Stamp, Worker};
+use crate::kernel::{Engine, Model, Result};
+use crate::stats::Results;
+
+/// Runs a model's partitions on several workers, with bit for bit the results of a [`Simulation`](crate::Simulation).
+///
+/// ```
+/// use scaena::machine::{Cluster, DistributedSimulation};
+/// use scaena::prelude::*;
+///
+/// struct Player { other: Addr<u32>, hits: Counter }
+///
+/// impl Actor for Player {
+///     type Message = u32;
+///
+///     fn handle(&mut self, rally: u32, cx: &mut Context<u32>) -> Result<()> {
+///         cx.count(self.hits);
+///         cx.send_in(1.0, self.other, rally + 1);
+///         Ok(())
+///     }
+/// }
+///
+/// fn build(model: &Model) -> Result<()> {
+///     model.set_lookahead(1.0);
+///     model.portable::<u32>();
+///     let (west, hits) = (model.reserve("west"), model.counter("hits"));
+///     let east = model.partition("far side").add("east", Player { other: west.addr(), hits });
+///     model.install(west, Player { other: east.addr(), hits });
+///     model.kernel().send(west, 0);
+///     Ok(())
+/// }
+///
+/// let results = DistributedSimulation::new(&Cluster::threads(2), build).run_until(99.0)?;
+/// assert_eq!(results.get("hits")?, 100.0);
+/// # Ok::<(), Error>(())
+/// ```
+#[must_use = "nothing runs until `run` or `run_until` is called"]
+pub struct DistributedSimulation<'a> {
+    pub(super) cluster: &'a Cluster,
+    pub(super) build: Build,
+    pub(super) seed: (u64, u64),
+    pub(super) label: String,
+}
+
+impl fmt::Debug for DistributedSimulation<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("DistributedSimulation").field("cluster", self.cluster).finish_non_exhaustive()
+    }
+}
+
+impl<'a> DistributedSimulation<'a> {
+    /// Takes the function that every worker builds the model with. If the model has actions, the function also
+    /// [applies](crate::action::Environment::apply) the environment.
+    pub fn new(cluster: &'a Cluster, build: impl Fn(&Model) -> Result<()> + Send + Sync + 'static) -> Self {
+        Self { cluster, build: Arc::new(build), seed: (1, 0), label: String::new() }
+    }
+
+    /// The seed and the replication, as in [`Model::with_replication`]. The default is 1 and 0.
+    pub fn replication(self, seed: u64, replication: u64) -> Self {
+        Self { seed: (seed, replication), ..self }
+    }
+
+    /// A text that must be the same on every host, such as the model's parameters. The partitions, names, settings
+    /// and seed are compared without it.
+    pub fn label(self, label: impl Into<String>) -> Self {
+        Self { label: label.into(), ..self }
+    }
+
+    /// Handles everything that is due at or before `time`, finishes the run, and gives every process the results.
+    ///
+    /// # Errors
+    /// If the model fails, or a worker does.
+    pub fn run_until(self, time: Time) -> Result<Results, ClusterError> {
+        self.launch(
+            format!("simulation until {time}"),
+            Box::new(move |engine, peers| drive(engine, time, peers)),
+        )
+    }
+
+    /// Runs until an actor stops the run or nothing is left to do.
+    ///
+    /// # Errors
+    /// If the model fails, or a worker does.
+    pub fn run(self) -> Result<Results, ClusterError> {
+        self.run_until(Time::INFINITY)
+    }
+
+    pub(super) fn launch(&self, machine: String, drive: Drive) -> Result<Results, ClusterError> {
+        self.cluster.run(Job {
+            build: self.build.clone(),
+            seed: self.seed,
+            settings: format!("{machine} {}", self.label),
+            drive,
+        })
+    }
+}
+
+fn drive(mut engine: Engine, time: Time, peers: &mut Peers) -> Result<Results, ClusterError> {
+    Worker::of(&mut engine);
+    let (limit, main) = (engine.limit(time)?, engine.kernel().share());
+    let (worker, mut exchanger, mut courier) = (Worker::of(&mut engine), peers.exchange(), Courier::new());
+    worker.start();
+    loop {
+        courier.receive(worker, &exchanger);
+        let frontier = exchanger.frontier();
+        let has_run = worker.run_window(worker.end(limit).min(frontier.unwrap_or(Stamp::MAX)));
+        courier.send(worker, &exchanger);
+        let head = worker.head().filter(|&head| head < worker.end(limit));
+        exchanger.hold(head.map(|head| main.promise(head)));
+        if frontier.is_none() && head.is_none() {
+            break;
+        }
+        exchanger.step(has_run.then_some(std::time::Duration::ZERO))?;
+    }
+    exchanger.close()?;
+    conclude(engine, limit, peers)
+}
