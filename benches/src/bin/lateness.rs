@@ -97,7 +97,7 @@ fn main() -> Result<()> {
     println!("| Lateness in ms | Median | 99th percentile | Worst |\n|---|---|---|---|");
     for ((name, _), mut samples) in sides.into_iter().zip(samples) {
         samples.sort();
-        let at = |percent| samples[(samples.len() * percent).div_ceil(100) - 1].as_secs_f64() * 1e3;
+        let at = |percent: usize| samples[(samples.len() * percent).div_ceil(100) - 1].as_secs_f64() * 1e3;
         println!("| {name} | {:.3} | {:.3} | {:.3} |", at(50), at(99), at(100));
     }
     Ok(())
