@@ -9,7 +9,7 @@ pub struct Outbreak {
     #[param(default = 40, min = 1)]
     side: u32,
     /// People in the town.
-    #[param(default = 1000, min = 1)]
+    #[param(default = 1500, min = 1)]
     people: usize,
     /// People who are sick at the start.
     #[param(default = 3)]
@@ -18,7 +18,7 @@ pub struct Outbreak {
     #[param(default = 0.0, min = 0.0, max = 1.0)]
     vaccinated: f64,
     /// Times a day that a sick person exposes one neighbour.
-    #[param(default = 0.6, min = 0.0)]
+    #[param(default = 1.0, min = 0.0)]
     contacts: f64,
     /// Mean days of sickness.
     #[param(default = 7.0, min = 0.0)]

@@ -118,6 +118,10 @@ fn now<E>((reading, time): (Duration, Time), cx: &Context<E>) -> Result<Duration
 impl<C: Chart + 'static, E: 'static, O: 'static, Io: 'static> Actor for Hosted<C, E, O, Io> {
     type Message = E;
 
+    fn portrait(&self) -> Option<crate::diagram::Diagram> {
+        Some(C::diagram())
+    }
+
     fn __role(&self) -> crate::kernel::Role {
         crate::kernel::Role::Component(crate::kernel::short_type_name::<C>())
     }

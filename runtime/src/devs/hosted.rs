@@ -152,6 +152,10 @@ impl<A: Atomic> Actor for Hosted<A> {
         Ok(())
     }
 
+    fn portrait(&self) -> Option<crate::diagram::Diagram> {
+        Some(A::diagram())
+    }
+
     fn __role(&self) -> Role {
         Role::Component(A::Phase::TABLE.name)
     }

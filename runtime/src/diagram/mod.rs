@@ -16,6 +16,8 @@
 //! assert!(door.svg().contains(r#"data-node="Latched""#));
 //! ```
 
+#[cfg(feature = "experiment")]
+mod compose;
 mod dot;
 mod layout;
 mod mermaid;
@@ -305,16 +307,17 @@ impl Diagram {
         let failure = |kind, cause: &dyn std::fmt::Display| {
             io::Error::new(kind, format!("cannot save the diagram as `{}`: {cause}", path.display()))
         };
-        let text = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("svg") => self.svg(),
-            Some("dot" | "gv") => self.dot(),
-            Some("mmd" | "mermaid") => self.mermaid(),
-            _ => {
-                let cause = "the name must end in .svg, .dot, .gv, .mmd or .mermaid";
-                return Err(failure(io::ErrorKind::InvalidInput, &cause));
-            }
-        };
-        fs::write(path, text).map_err(|error| failure(error.kind(), &error))
+        let format = Self::format_of(path).map_err(|cause| failure(io::ErrorKind::InvalidInput, &cause))?;
+        fs::write(path, format(self)).map_err(|error| failure(error.kind(), &error))
+    }
+
+    pub(crate) fn format_of(path: &Path) -> Result<fn(&Self) -> String, &'static str> {
+        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("svg") => Ok(Self::svg),
+            Some("dot" | "gv") => Ok(Self::dot),
+            Some("mmd" | "mermaid") => Ok(Self::mermaid),
+            _ => Err("the name must end in .svg, .dot, .gv, .mmd or .mermaid"),
+        }
     }
 
     #[track_caller]
@@ -322,7 +325,7 @@ impl Diagram {
         assert!(node < self.nodes.len(), "a node id of another diagram was used in `{}`", self.title());
     }
 
-    fn title(&self) -> &str {
+    pub(crate) fn title(&self) -> &str {
         &self.nodes[CANVAS].name
     }
 

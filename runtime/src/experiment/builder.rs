@@ -222,6 +222,18 @@ impl<P: Parameters> Experiment<P> {
         self.with(|settings| settings.trace = Some(path.into()))
     }
 
+    /// Writes one HTML file that works offline: the table, plots, and a replay of one replication, which is
+    /// the first of the point that is nearest the parameters' defaults.
+    pub fn report(self, path: impl Into<PathBuf>) -> Self {
+        self.with(|settings| settings.report = Some(path.into()))
+    }
+
+    /// Before the study runs, draws the model's couplings with each chart, atomic and net inside its box. The
+    /// format follows the extension, as in [`Diagram::save`](crate::diagram::Diagram::save).
+    pub fn diagram(self, path: impl Into<PathBuf>) -> Self {
+        self.with(|settings| settings.diagram = Some(path.into()))
+    }
+
     /// Shows a progress bar on standard error, if that is a terminal.
     pub fn progress(self) -> Self {
         self.with(|settings| settings.shows_progress = io::stderr().is_terminal())

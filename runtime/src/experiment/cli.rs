@@ -30,6 +30,7 @@ pub(super) fn main(
     out: &mut dyn Write,
     err: &mut dyn Write,
 ) -> ExitCode {
+    settings.arguments = Some(arguments.iter().map(|word| word.to_string_lossy().into()).collect());
     let matches = match command(fields, &settings).try_get_matches_from(arguments) {
         Ok(matches) => matches,
         Err(mistake) if mistake.use_stderr() => {

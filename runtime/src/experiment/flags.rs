@@ -175,4 +175,14 @@ pub(super) const FLAGS: &[Flag] = &[
         Takes::Paths("FILE", |s, mut paths| s.trace = paths.pop()),
         "Record the first replication: FILE.jsonl is JSON Lines, and FILE.json is for Perfetto",
     ),
+    flag(
+        "report",
+        Takes::Paths("FILE.html", |s, mut paths| s.report = paths.pop()),
+        "Write one offline page with the table, plots, diagrams and a replay",
+    ),
+    flag(
+        "diagram",
+        Takes::Paths("FILE", |s, mut paths| s.diagram = paths.pop()),
+        "Draw the model before it runs, as FILE.svg, FILE.dot or FILE.mmd (Mermaid)",
+    ),
 ];

@@ -6,7 +6,7 @@ use super::plan::Plan;
 use super::progress::Progress;
 use super::replication::Job;
 use crate::action::Stage;
-use crate::kernel::{Model, Outside, Result};
+use crate::kernel::{Kernel, Model, Outside, Result};
 use crate::machine::{Concurrent, Machine, RealTime, Simulation};
 use crate::stats::Results;
 use crate::table::Value;
@@ -44,8 +44,14 @@ impl MachineKind {
     }
 }
 
-/// Takes a model that has been built to its horizon.
-pub(super) fn run(model: Model, job: Job, plan: &Plan<'_>, progress: &Progress) -> Result<Results> {
+/// Takes a model that has been built to its horizon. `at_end` sees it before it is dropped.
+pub(super) fn run(
+    model: Model,
+    job: Job,
+    plan: &Plan<'_>,
+    progress: &Progress,
+    at_end: impl FnOnce(&Kernel),
+) -> Result<Results> {
     let settings = plan.settings;
     let _watch = settings.machine.is_live().then(|| plan.interrupt.watch(job, Outside::of(&model).remote()));
     let mut machine: Box<dyn Machine> = match settings.machine {
@@ -62,7 +68,9 @@ pub(super) fn run(model: Model, job: Job, plan: &Plan<'_>, progress: &Progress) 
     };
     // A live machine's clock stands still between calls, so it gets only one.
     progress.follow(settings.until, !settings.machine.is_live(), |time| machine.run_until(time))?;
-    Ok(machine.finish()?)
+    let results = machine.finish()?;
+    at_end(machine.kernel());
+    Ok(results)
 }
 
 macro_rules! named_values {

@@ -5,6 +5,7 @@
 
 mod builder;
 mod cli;
+mod diagram;
 mod error;
 mod estimate;
 mod flags;
@@ -22,6 +23,7 @@ mod progress;
 mod readable;
 mod recorder;
 mod replication;
+mod report;
 mod runner;
 mod runs;
 mod scenarios;

@@ -78,6 +78,15 @@ impl<'a> Plan<'a> {
             .take_while(|&job| self.wants(job))
     }
 
+    /// How many parameters have their default values at a point.
+    pub(super) fn defaults_at(&self, point: usize) -> usize {
+        self.fields
+            .iter()
+            .zip(self.points.values(point))
+            .filter(|(field, value)| field.default == *value)
+            .count()
+    }
+
     pub(super) fn wants(&self, job: Job) -> bool {
         job.point >= self.first_open.load(Ordering::Relaxed)
     }

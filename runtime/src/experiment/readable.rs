@@ -90,9 +90,9 @@ fn write_block(f: &mut fmt::Formatter<'_>, columns: &[&Column]) -> fmt::Result {
     })
 }
 
-impl Readable<'_> {
+impl<'a> Readable<'a> {
     /// The figures to show, and how many others there are.
-    fn figures(&self) -> (Vec<&str>, usize) {
+    pub(super) fn figures(&self) -> (Vec<&'a str>, usize) {
         let mut seen = HashSet::new();
         let all = self
             .study

@@ -2,6 +2,7 @@
 
 use super::plan::Plan;
 use super::replication::{Job, Measured, Outcome};
+use super::report::Exhibit;
 use super::runs::Runs;
 use super::summary::Summary;
 use super::tables::Tables;
@@ -12,6 +13,7 @@ pub(super) struct Recorder<'a> {
     summary: Summary,
     runs: Option<Runs<'a>>,
     tables: Option<Tables<'a>>,
+    exhibits: Vec<Exhibit>,
     has_results: bool,
     /// Those that do not stop the study.
     errors: Vec<ExperimentError>,
@@ -21,7 +23,7 @@ impl<'a> Recorder<'a> {
     pub(super) fn new(plan: &'a Plan<'a>, runs: Option<Runs<'a>>) -> Result<Self, ExperimentError> {
         let tables = plan.settings.tables.as_ref().map(|folder| Tables::open(plan, folder)).transpose()?;
         let summary = Summary::new(plan.fields, &plan.points, plan.settings);
-        Ok(Self { plan, summary, runs, tables, has_results: false, errors: Vec::new() })
+        Ok(Self { plan, summary, runs, tables, exhibits: Vec::new(), has_results: false, errors: Vec::new() })
     }
 
     /// The last job whose tables an earlier run has written.
@@ -30,7 +32,7 @@ impl<'a> Recorder<'a> {
     }
 
     pub(super) fn take(&mut self, outcome: Outcome) -> Result<(), ExperimentError> {
-        let Outcome { job, measured, is_stored, is_cut_short, tables, traced } = outcome;
+        let Outcome { job, measured, is_stored, is_cut_short, tables, exhibit, traced } = outcome;
         if !self.plan.wants(job) {
             return Ok(());
         }
@@ -44,6 +46,7 @@ impl<'a> Recorder<'a> {
         match measured {
             Ok(measured) => {
                 self.check_targets(job, &measured)?;
+                self.exhibits.extend(exhibit.map(|exhibit| *exhibit));
                 let kept = self
                     .runs
                     .iter_mut()
@@ -76,7 +79,7 @@ impl<'a> Recorder<'a> {
             .map_err(ExperimentError::usage)
     }
 
-    pub(super) fn finish(mut self) -> (Study, Vec<ExperimentError>) {
+    pub(super) fn finish(mut self) -> (Study, Vec<Exhibit>, Vec<ExperimentError>) {
         self.errors.extend(self.tables.and_then(|mut tables| tables.seal().err()));
         self.errors.extend(self.runs.and_then(|runs| runs.finish().err()));
         let mut study = self.summary.finish();
@@ -86,7 +89,7 @@ impl<'a> Recorder<'a> {
         if self.plan.interrupt.has_come() {
             study.notes.push("Ctrl-C ended the study, and these are the results up to then".into());
         }
-        (study, self.errors)
+        (study, self.exhibits, self.errors)
     }
 
     /// Gives the error that stopped the study the results up to it.

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::plan::Plan;
 use super::progress::Progress;
+use super::report::{Exhibit, Keep, Watch};
 use super::runner::Prepare;
 use super::settings::Settings;
 use super::{ExperimentError, Trace, machines, panics, tables};
@@ -29,7 +30,8 @@ pub(super) struct Order<'a> {
     pub(super) builder: Arc<OnceLock<Result<Box<Builder>, String>>>,
     pub(super) trace: Option<&'a Path>,
     pub(super) tables: Option<&'a Path>,
-    /// Whether a runs file has its figures, so that it only runs for its trace or tables.
+    pub(super) report: Option<Keep>,
+    /// Whether a runs file has its figures, so that it only runs for its trace, tables or report.
     pub(super) is_stored: bool,
 }
 
@@ -41,6 +43,7 @@ pub(super) struct Outcome {
     /// Whether Ctrl-C ended it, so that `--resume` must not take it for whole.
     pub(super) is_cut_short: bool,
     pub(super) tables: Vec<Spool>,
+    pub(super) exhibit: Option<Box<Exhibit>>,
     pub(super) traced: Option<Result<(), ExperimentError>>,
 }
 
@@ -52,6 +55,7 @@ impl Outcome {
             is_stored: true,
             is_cut_short: false,
             tables: Vec::new(),
+            exhibit: None,
             traced: None,
         }
     }
@@ -102,14 +106,18 @@ pub(super) fn carry_out(
     let model = Model::with_replication(settings.seed, job.replication);
     let trace = order.trace.map(|path| (path, Trace::to_file(&model, path)));
     let spools = order.tables.map(|folder| tables::attach(&model, folder, &values(), job));
-    let mut tables = Vec::new();
+    let (mut tables, mut exhibit) = (Vec::new(), None);
     let measured = panics::catch(is_quiet, || {
         let build = build.as_ref().map_err(String::as_str).inspect_err(|_| progress.skip())?;
         build(&model)?;
         if settings.warm_up > 0.0 && settings.machine.heeds("warm-up") {
             model.set_warm_up(settings.warm_up);
         }
-        let results = machines::run(model, job, plan, progress)?;
+        let watch = (order.report == Some(Keep::CurvesAndReplay)).then(|| Watch::new(&model));
+        let mut recording = None;
+        let results =
+            machines::run(model, job, plan, progress, |cx| recording = watch.map(|it| it.finish(cx)))?;
+        exhibit = order.report.map(|_| Box::new(Exhibit::new(job, &results, recording)));
         if let Some(spools) = &spools {
             tables = tables::collect(spools, &results)?;
         }
@@ -118,5 +126,5 @@ pub(super) fn carry_out(
     let traced = trace.map(|(path, trace)| {
         trace.and_then(Trace::finish).map_err(|cause| ExperimentError::cannot_write(path, cause))
     });
-    Outcome { job, measured, is_stored, is_cut_short: plan.interrupt.has_come(), tables, traced }
+    Outcome { job, measured, is_stored, is_cut_short: plan.interrupt.has_come(), tables, exhibit, traced }
 }

@@ -10,9 +10,10 @@ use super::pool::Task;
 use super::progress::Progress;
 use super::recorder::Recorder;
 use super::replication::{self, Builder, Order, Outcome};
+use super::report::{self, Exhibit, Featured};
 use super::runs::Runs;
 use super::settings::Settings;
-use super::{ExperimentError, Study, output, pool};
+use super::{ExperimentError, Study, diagram, output, pool};
 use crate::kernel::Result;
 
 /// Loads the input of the point with these values, and gives its builder.
@@ -27,6 +28,8 @@ pub(super) fn run(
     let plan = Plan::new(fields, settings).map_err(ExperimentError::usage)?;
     output::check(settings)?;
     let (runs, mut stored) = Runs::open(&plan)?.unzip();
+    settings.diagram.iter().try_for_each(|path| diagram::write(path, &plan, prepare))?;
+    let featured = settings.report.as_ref().map(|_| Featured::new(&plan));
     let mut recorder = Recorder::new(&plan, runs)?;
     let progress = Progress::new(settings.shows_progress);
     progress.expect(plan.least_count());
@@ -44,12 +47,13 @@ pub(super) fn run(
         let found = stored.as_mut().map_or(Ok(None), |stored| stored.take(job))?;
         let trace = settings.trace.as_deref().filter(|_| place == 0);
         let tables = settings.tables.as_deref().filter(|_| Some(job) > last_in_tables);
+        let report = featured.as_ref().and_then(|featured| featured.keep(job));
         Ok(match found {
-            Some(measured) if trace.is_none() && tables.is_none() => {
+            Some(measured) if trace.is_none() && tables.is_none() && report.is_none() => {
                 progress.skip();
                 Task::Done(Outcome::stored(job, measured))
             }
-            _ => Task::ToDo(Order { job, builder, trace, tables, is_stored: found.is_some() }),
+            _ => Task::ToDo(Order { job, builder, trace, tables, report, is_stored: found.is_some() }),
         })
     });
     let most_jobs = if plan.targets.is_empty() { plan.least_count().max(1) } else { u64::MAX };
@@ -61,16 +65,17 @@ pub(super) fn run(
     drop(progress);
     match ended {
         Ok(()) => {
-            let (study, errors) = recorder.finish();
-            conclude(study, errors, out)
+            let (study, exhibits, errors) = recorder.finish();
+            conclude(study, &exhibits, errors, out)
         }
         Err(error) => Err(recorder.abandon(error)),
     }
 }
 
-/// Writes the CSV, and makes an error of whatever went wrong on the way.
+/// Writes the CSV and the report, and makes an error of whatever went wrong on the way.
 fn conclude(
     study: Study,
+    exhibits: &[Exhibit],
     mut errors: Vec<ExperimentError>,
     out: &mut dyn Write,
 ) -> Result<Study, ExperimentError> {
@@ -81,6 +86,10 @@ fn conclude(
             _ => File::create(path).and_then(|file| study.write_csv(file)),
         };
         has_csv = written.is_ok();
+        errors.extend(written.err().map(|cause| ExperimentError::cannot_write(path, cause)));
+    }
+    if let Some(path) = study.settings.report.as_ref().filter(|_| study.has_results()) {
+        let written = std::fs::write(path, report::render(&study, exhibits));
         errors.extend(written.err().map(|cause| ExperimentError::cannot_write(path, cause)));
     }
     let study = Study { has_csv, ..study };

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::machines::write_duration;
-use super::{MachineKind, trace};
+use super::{MachineKind, diagram, report, trace};
 use crate::Time;
 use crate::action::Stage;
 use crate::machine::DEFAULT_TOLERANCE;
@@ -21,6 +21,8 @@ const MOST_FOR_PRECISION: u64 = 10_000;
 pub(super) struct Settings {
     /// The first word of the command that repeats a replication.
     pub(super) program: String,
+    /// Its other words, if there was a command line.
+    pub(super) arguments: Option<Vec<String>>,
     pub(super) sets: Vec<(String, String)>,
     /// The program's own sets, which give way to the command line.
     pub(super) presets: Vec<(String, String)>,
@@ -48,6 +50,8 @@ pub(super) struct Settings {
     pub(super) resumes: bool,
     pub(super) tables: Option<PathBuf>,
     pub(super) trace: Option<PathBuf>,
+    pub(super) report: Option<PathBuf>,
+    pub(super) diagram: Option<PathBuf>,
     pub(super) shows_all: bool,
     pub(super) shows_progress: bool,
 }
@@ -56,6 +60,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             program: std::env::args_os().next().map_or("model".into(), |name| name.to_string_lossy().into()),
+            arguments: None,
             sets: Vec::new(),
             presets: Vec::new(),
             scenarios: None,
@@ -79,6 +84,8 @@ impl Default for Settings {
             resumes: false,
             tables: None,
             trace: None,
+            report: None,
+            diagram: None,
             shows_all: false,
             shows_progress: false,
         }
@@ -98,6 +105,8 @@ impl Settings {
         count("--threads", self.threads.map(|threads| threads as u64), MOST_THREADS as u64)?;
         count("--max-replications", self.max_replications, MOST_REPLICATIONS)?;
         self.trace.as_deref().map_or(Ok(()), trace::check_name)?;
+        self.report.as_deref().map_or(Ok(()), report::check_name)?;
+        self.diagram.as_deref().map_or(Ok(()), diagram::check_name)?;
         self.check_combinations()?;
         if until.is_nan() || until < 0.0 {
             Err(format!("`--until` must be 0 or more, not {until}"))
@@ -170,13 +179,19 @@ impl Settings {
     /// Drops what the program asks of a whole study, so that one replication writes over none of its files.
     pub(super) fn forget_study(&mut self) {
         (self.precision, self.max_replications, self.shard) = Default::default();
-        (self.csv, self.runs, self.resumes, self.tables) = Default::default();
+        (self.csv, self.runs, self.resumes, self.tables, self.report, self.diagram) = Default::default();
     }
 
     /// The files that are written, each with its flag.
     pub(super) fn written_files(&self) -> Vec<(&'static str, &Path)> {
         let csv = self.csv.as_ref().filter(|path| *path != Path::new("-"));
-        let files = [("--csv", csv), ("--runs", self.runs.first()), ("--trace", self.trace.as_ref())];
+        let files = [
+            ("--csv", csv),
+            ("--runs", self.runs.first()),
+            ("--trace", self.trace.as_ref()),
+            ("--report", self.report.as_ref()),
+            ("--diagram", self.diagram.as_ref()),
+        ];
         files.into_iter().filter_map(|(flag, path)| Some((flag, path?.as_path()))).collect()
     }
 

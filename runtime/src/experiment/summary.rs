@@ -150,7 +150,7 @@ impl Summary {
     }
 }
 
-fn shell_word(word: &str) -> String {
+pub(super) fn shell_word(word: &str) -> String {
     let is_safe = |letter: char| letter.is_alphanumeric() || "-_=+./:,@".contains(letter);
     if word.chars().all(is_safe) { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }

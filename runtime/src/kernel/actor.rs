@@ -4,6 +4,7 @@ use std::ops::Deref;
 
 use super::lane::{Lane, Letter};
 use super::{ActorId, Addr, Delay, Handle, Kernel, Model, Result, Timer};
+use crate::diagram::Diagram;
 
 /// Something that rests until a message arrives, and then handles it atomically and in zero model time.
 ///
@@ -74,6 +75,12 @@ pub trait Actor: Sized + 'static {
     /// that the last check read through `cx`.
     fn check(&mut self, cx: &mut Context<Self::Message>) -> Result<bool> {
         Ok(false)
+    }
+
+    /// Draws the actor's inside, when a report or a diagram asks. The key of a node is the name that
+    /// [`Kernel::state_changed`] or [`Kernel::tokens_changed`] gives it.
+    fn portrait(&self) -> Option<Diagram> {
+        None
     }
 
     #[doc(hidden)]

@@ -16,6 +16,14 @@ pub struct ActorId {
     pub(super) generation: u32,
 }
 
+#[cfg(feature = "experiment")]
+impl ActorId {
+    /// The same for all actors of one type in a model.
+    pub(crate) fn type_number(self) -> u32 {
+        self.family
+    }
+}
+
 /// Where messages of type `M` can be sent.
 pub struct Addr<M>(pub(super) ActorId, PhantomData<fn(M) -> M>);
 

@@ -44,6 +44,13 @@ impl Model {
     }
 }
 
+impl Kernel {
+    /// An actor's [`portrait`](super::Actor::portrait); `None` if it has none, has retired or is having its turn.
+    pub fn portrait_of(&self, id: ActorId) -> Option<Diagram> {
+        self.is_present(id).then(|| self.family(id.family).portrait(id.index))?
+    }
+}
+
 /// Where an edge meets a node, with the name of the port if that is not the node itself.
 type End<'a> = (NodeId, Option<&'a str>);
 

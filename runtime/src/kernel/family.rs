@@ -10,6 +10,7 @@ use super::observe::Happening;
 use super::partition::Packed;
 use super::store::Arena;
 use super::{Actor, ActorId, Context, Kernel, Result, Role, RunErrorKind, Timer};
+use crate::diagram::Diagram;
 use crate::random::Seed;
 use crate::time::{Key, NEVER};
 
@@ -85,6 +86,7 @@ pub(super) trait AnyFamily: Any {
     fn type_name(&self) -> &'static str;
     fn member(&self, index: u32) -> &Member;
     fn role(&self, index: u32) -> Role;
+    fn portrait(&self, index: u32) -> Option<Diagram>;
     fn present(&self, home: u32) -> Vec<ActorId>;
     /// Moves the clock to `key` and delivers the letter, unless it was cancelled or its actor has retired.
     fn deliver(&self, slot: u32, key: Key, kernel: &Kernel) -> bool;
@@ -203,6 +205,10 @@ impl<A: Actor> AnyFamily for Family<A> {
     fn role(&self, index: u32) -> Role {
         let actor = self.seats.make(index).actor.try_borrow().ok();
         actor.and_then(|actor| actor.as_ref().map(A::__role)).unwrap_or(Role::Component(self.type_name()))
+    }
+
+    fn portrait(&self, index: u32) -> Option<Diagram> {
+        self.seats.get(index)?.actor.try_borrow().ok()?.as_ref()?.portrait()
     }
 
     fn present(&self, home: u32) -> Vec<ActorId> {

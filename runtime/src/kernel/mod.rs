@@ -222,6 +222,12 @@ impl Kernel {
         self.warm_up.get().is_some_and(|end| end > self.now.get())
     }
 
+    /// When the warm-up will end; 0 if there is none to come.
+    #[cfg(feature = "experiment")]
+    pub(crate) fn warm_up_end(&self) -> Time {
+        self.warm_up.get().unwrap_or(0.0)
+    }
+
     /// How long one unit of model time is.
     pub fn unit(&self) -> Duration {
         self.unit.get()

@@ -32,6 +32,14 @@ pub enum Happening<'a> {
     Entered(&'a str),
     /// The actor has left the state of this name.
     Exited(&'a str),
+    /// A place of the actor holds this many tokens now.
+    #[non_exhaustive]
+    Tokens {
+        /// The name of the place.
+        place: &'a str,
+        /// How many it holds.
+        count: u64,
+    },
     /// The actor is about to be removed, and so leaves the states that it is still in.
     Retired,
 }
@@ -106,6 +114,12 @@ impl Kernel {
     #[inline]
     pub fn announce<M: 'static>(&self, message: &M) {
         self.observe(|| Happening::Message { value: message, type_name: super::short_type_name::<M>() });
+    }
+
+    /// Tells the observers how many tokens a place of the current actor holds.
+    #[inline]
+    pub fn tokens_changed(&self, place: &str, count: u64) {
+        self.observe(|| Happening::Tokens { place, count });
     }
 
     #[inline]

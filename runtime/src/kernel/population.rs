@@ -284,7 +284,7 @@ impl Kernel {
         family.vacate(id.index);
     }
 
-    pub(super) fn everyone(&self) -> Vec<ActorId> {
+    pub(crate) fn everyone(&self) -> Vec<ActorId> {
         self.population.records().flat_map(|record| record.family.present(self.home)).collect()
     }
 

@@ -102,7 +102,10 @@ impl Model {
                 .fail(format!("the grid `{name}` needs 1 to {MOST_CELLS} cells, not {width} by {height}"));
             (cells.width, cells.height) = (1, 1);
         }
-        Space::new(self, name, cells)
+        let grid = Space::new(self, name, cells);
+        #[cfg(feature = "experiment")]
+        super::view::Views::add(self, grid);
+        grid
     }
 }
 

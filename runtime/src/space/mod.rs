@@ -26,6 +26,8 @@ mod group;
 mod network;
 mod plane;
 mod roll;
+#[cfg(feature = "experiment")]
+pub(crate) mod view;
 
 use std::fmt;
 

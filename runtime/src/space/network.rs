@@ -76,7 +76,10 @@ impl Model {
                 .fail(format!("the network `{name}` can start with {MOST_NODES} nodes, not {nodes}"));
             nodes = 0;
         }
-        Space::new(self, name, Links { weights: vec![BTreeMap::new(); nodes] })
+        let network = Space::new(self, name, Links { weights: vec![BTreeMap::new(); nodes] });
+        #[cfg(feature = "experiment")]
+        super::view::Views::add(self, network);
+        network
     }
 }
 

@@ -122,7 +122,10 @@ impl Model {
             self.kernel().fail(text);
             area = Area::new(1.0, 1.0);
         }
-        Space::new(self, name, area)
+        let plane = Space::new(self, name, area);
+        #[cfg(feature = "experiment")]
+        super::view::Views::add(self, plane);
+        plane
     }
 }
 

@@ -43,6 +43,11 @@ impl<L: Layout, T> Roll<L, T> {
         &self.entries[index].occupant
     }
 
+    #[cfg(feature = "experiment")]
+    pub fn rank(&self, index: usize) -> usize {
+        self.entries[index].rank
+    }
+
     pub fn get(&self, agent: ActorId) -> Option<&Occupant<L::Position, T>> {
         self.index_of(agent).map(|index| self.at(index))
     }

@@ -5,7 +5,7 @@ mod central_station;
 mod checksums;
 mod connection;
 pub mod devstone;
-mod epidemic;
+pub mod epidemic;
 mod kettle;
 mod lip_sync;
 mod manufacturing;

@@ -5,6 +5,7 @@ mod failures;
 mod machines;
 mod parameters;
 mod precision;
+mod report;
 mod runs;
 mod scenarios;
 mod tables;

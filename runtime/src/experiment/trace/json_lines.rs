@@ -23,6 +23,9 @@ impl Format for JsonLines {
             Happening::Alarm(token) => write!(out, r#""alarm","token":{token}"#),
             Happening::Entered(state) => write!(out, r#""entered","name":{}"#, string(state)),
             Happening::Exited(state) => write!(out, r#""exited","name":{}"#, string(state)),
+            Happening::Tokens { place, count } => {
+                write!(out, r#""tokens","name":{},"count":{count}"#, string(place))
+            }
             Happening::Retired => write!(out, r#""retired""#),
         }?;
         writeln!(out, "}}")

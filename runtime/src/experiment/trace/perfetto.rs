@@ -104,6 +104,15 @@ impl Format for Perfetto {
                 let lane = lanes.iter_mut().rfind(|lane| lane.state.as_deref() == Some(state));
                 lane.map_or(Ok(()), |lane| events.leave(process, lane))
             }
+            Happening::Tokens { place, count } => {
+                let name = string(place);
+                events.add(
+                    'C',
+                    process,
+                    process,
+                    format_args!(r#","name":{name},"args":{{"tokens":{count}}}"#),
+                )
+            }
             Happening::Retired => {
                 events.leave_all(tracks)?;
                 self.actors.remove(&seen.actor());

@@ -219,7 +219,15 @@ impl<N: PetriNet> Running<N> {
 impl<N: PetriNet> Actor for Running<N> {
     type Message = N::Event;
 
+    fn portrait(&self) -> Option<crate::diagram::Diagram> {
+        Some(self.game.net.diagram())
+    }
+
     fn start(&mut self, cx: &mut Context<N::Event>) -> Result<()> {
+        if cx.is_observed() {
+            (0..self.game.tokens.len() as u32)
+                .for_each(|place| self.outside.report_tokens(place, &self.game, cx));
+        }
         self.game.begin(cx);
         self.game.settle(&mut self.code, &mut self.outside, cx.now(), cx)?;
         // The first firings wait until every actor has started.

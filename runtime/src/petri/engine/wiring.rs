@@ -76,9 +76,9 @@ impl<N: PetriNet> Outside<N> {
     #[inline]
     pub(super) fn report_firing(&mut self, transition: u32, game: &Game, kernel: &Kernel) {
         let at = transition as usize;
-        if let Some(figures) = &self.figures {
+        if self.figures.is_some() || kernel.is_observed() {
             let row = &game.tables.rows[at];
-            kernel.count(figures.firings[at]);
+            self.figures.iter().for_each(|figures| kernel.count(figures.firings[at]));
             for flow in game.tables.flows(&(row.inputs.start..row.outputs.end)) {
                 self.report_tokens(flow.place, game, kernel);
             }
@@ -97,6 +97,9 @@ impl<N: PetriNet> Outside<N> {
     pub(super) fn report_tokens(&self, place: u32, game: &Game, kernel: &Kernel) {
         if let Some(figures) = &self.figures {
             kernel.record(figures.tokens[place as usize], game.tokens[place as usize] as f64);
+        }
+        if kernel.is_observed() {
+            kernel.tokens_changed(game.net.places[place as usize].name(), game.tokens[place as usize]);
         }
     }
 

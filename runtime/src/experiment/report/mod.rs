@@ -1,0 +1,117 @@
+//! The report: one HTML file with a study's results and its model at work.
+//!
+//! Everything is drawn here, as HTML and inline SVG. The script only sorts tables and drives the replay.
+
+mod curves;
+mod exhibit;
+mod film;
+mod html;
+mod panels;
+mod plot;
+mod spaces;
+mod stage;
+mod sweeps;
+mod table;
+mod timeline;
+mod watch;
+
+use std::path::Path;
+
+pub(super) use exhibit::{Exhibit, Featured, Keep};
+pub(super) use watch::Watch;
+
+use self::html::{Section, fill, put, xml};
+use super::summary::shell_word;
+use super::{Point, Study};
+use crate::table::Value;
+
+const FAILURES_SHOWN: usize = 10;
+
+pub(super) fn check_name(path: &Path) -> Result<(), String> {
+    match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("html" | "htm") => Ok(()),
+        _ => Err(format!("`--report {}`: the name of a report ends in `.html`", path.display())),
+    }
+}
+
+pub(super) fn render(study: &Study, exhibits: &[Exhibit]) -> String {
+    let sections = [
+        sweeps::section(study),
+        table::section(study),
+        curves::series(study, exhibits),
+        curves::histograms(study, exhibits),
+        stage::section(study, exhibits),
+        Some(parameters(study)),
+    ];
+    let sections: Vec<_> = sections.into_iter().flatten().collect();
+    let program = Path::new(&study.settings.program).file_stem().unwrap_or_default().to_string_lossy();
+    fill(
+        include_str!("page.html"),
+        &[
+            ("title", &xml(&program)),
+            ("style", include_str!("style.css")),
+            ("summary", &summary(study, &program)),
+            ("links", &sections.iter().map(Section::link).collect::<String>()),
+            ("sections", &sections.iter().map(Section::html).collect::<String>()),
+            ("script", include_str!("script.js")),
+        ],
+    )
+}
+
+/// The settings, the command, and what went wrong.
+fn summary(study: &Study, program: &str) -> String {
+    let (settings, mut out) = (&study.settings, String::new());
+    let counts = || study.points.iter().map(Point::replications);
+    let replications = match (counts().min().unwrap_or(0), counts().max().unwrap_or(0)) {
+        (fewest, most) if fewest == most => most.to_string(),
+        (fewest, most) => format!("{fewest} to {most}"),
+    };
+    let end = if settings.until.is_finite() { settings.until.to_text() } else { "the end".into() };
+    let facts = [
+        ("points", study.points.len().to_string()),
+        ("replications", replications),
+        ("measured", format!("{} to {end}", settings.warm_up.to_text())),
+        ("seed", settings.seed.to_text()),
+    ];
+    put!(out, r#"<dl class="facts">"#);
+    for (name, value) in facts.into_iter().chain(settings.machine_flags()) {
+        put!(out, "<div><dt>{name}</dt><dd>{}</dd></div>", xml(&value));
+    }
+    put!(out, "</dl>");
+    if let Some(arguments) = &settings.arguments {
+        let words: Vec<_> = arguments.iter().map(|word| shell_word(word)).collect();
+        put!(out, "<pre><code>{}</code></pre>", html::clipped(&format!("{program} {}", words.join(" "))));
+    }
+    for failure in study.failures.iter().take(FAILURES_SHOWN) {
+        put!(out, r#"<p class="warning">{}</p>"#, html::clipped(&failure.to_string()));
+    }
+    if let more @ 1.. = study.failure_count.saturating_sub(FAILURES_SHOWN as u64) {
+        put!(out, r#"<p class="warning">{more} more replications failed</p>"#);
+    }
+    study.notes().for_each(|note| put!(out, r#"<p class="note">Note: {}</p>"#, html::clipped(note)));
+    out
+}
+
+fn parameters(study: &Study) -> Section {
+    const VALUES_SHOWN: usize = 30;
+    let mut section = Section::new("parameters", "Parameters", 50_000);
+    let row = |(index, field): (usize, &super::parameters::Field)| {
+        let values = sweeps::distinct(study, index);
+        let mut shown = values[..values.len().min(VALUES_SHOWN)].join(", ");
+        if values.len() > VALUES_SHOWN {
+            shown += &format!(" and {} more", values.len() - VALUES_SHOWN);
+        }
+        let (name, shown, doc) = (xml(field.name), html::clipped(&shown), xml(&field.doc));
+        format!(r#"<tr><th scope="row">{name}</th><td>{shown}</td><td>{doc}</td></tr>"#)
+    };
+    if study.fields.is_empty() {
+        section.note("The model has no parameters.");
+        return section;
+    }
+    section
+        .push(r#"<table class="prose"><thead><tr><th>Name</th><th>Values</th><th>Meaning</th></tr></thead>"#);
+    let left_out = section.fit(study.fields.iter().enumerate().map(row));
+    section.push("</table>");
+    section.left_out(left_out, "parameters");
+    section
+}
