@@ -10,6 +10,8 @@ macro_rules! pages {
 
 #[cfg(doctest)]
 pages! {
+    actions
+
     actors
 
     devs
@@ -34,3 +36,7 @@ mod readme {}
 #[cfg(doctest)]
 #[doc = include_str!("../../book/src/petri-analysis.md")]
 mod petri_analysis {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../book/src/real-time.md")]
+mod real_time {}
