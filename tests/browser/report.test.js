@@ -114,3 +114,17 @@ test("the replay plays, and draws every agent of a space in its state", () =>
     assert.deepEqual(await dots(), counts);
     assert.ok(counts[2] > 3 && (await page.getByRole("button", { name: "Play" }).isVisible()));
   }));
+
+test("the timeline of units follows the slider", () =>
+  withReport("central_station", "--until 20000", async (page) => {
+    /** @param {import("playwright-core").Locator} mark */
+    const isInView = async (mark) => {
+      const [outer, inner] = [await page.locator(".timeline").boundingBox(), await mark.boundingBox()];
+      return outer !== null && inner !== null && inner.x > outer.x && inner.x < outer.x + outer.width;
+    };
+    const marks = [page.locator(".timeline rect").first(), page.locator(".cursor")];
+    await page.locator("#slider").press("ArrowRight");
+    assert.deepEqual(await Promise.all(marks.map(isInView)), [true, true]);
+    await page.locator("#slider").press("End");
+    assert.deepEqual(await Promise.all(marks.map(isInView)), [false, true]);
+  }));

@@ -47,6 +47,10 @@ impl Section {
         self.body.extend([html, "\n"]);
     }
 
+    pub(super) fn append(&mut self, other: Self) {
+        self.body += &other.body;
+    }
+
     /// Adds the HTML if there is room for it, and says whether there was.
     pub(super) fn try_push(&mut self, html: &str) -> bool {
         let fits = self.body.len() + html.len() <= self.most_bytes;

@@ -13,7 +13,8 @@ const BOTTOM: f64 = HEIGHT - 40.0;
 pub(super) struct Scale {
     low: f64,
     high: f64,
-    pub(super) ticks: Vec<(f64, String)>,
+    step: f64,
+    ticks: Vec<(f64, String)>,
 }
 
 impl Scale {
@@ -46,17 +47,28 @@ impl Scale {
         let (first, last) = ((low / step - 1e-6).ceil() as i64, (high / step + 1e-6).floor() as i64);
         let size = low.abs().max(high.abs());
         let tick = |index: i64| (index as f64 * step, label(index as f64 * step, step, size));
-        Self { low, high, ticks: (first..=last).map(tick).collect() }
+        Self { low, high, step, ticks: (first..=last).map(tick).collect() }
     }
 
     /// The names at 0, 1, 2 and so on.
     pub(super) fn named(names: &[&str]) -> Self {
         let tick = |index: usize| (index as f64, shortened(names[index], 10));
-        Self { low: -0.3, high: names.len() as f64 - 0.7, ticks: spread(names.len(), 6).map(tick).collect() }
+        Self {
+            low: -0.3,
+            high: names.len() as f64 - 0.7,
+            step: 1.0,
+            ticks: spread(names.len(), 6).map(tick).collect(),
+        }
+    }
+
+    /// Ticks as far apart as its own, from 0 to any end.
+    pub(super) fn ticks_until(self, end: f64) -> impl Iterator<Item = (f64, String)> {
+        let values = (0..=(end / self.step + 1e-6) as u32).map(move |index| f64::from(index) * self.step);
+        values.map(move |value| (value, label(value, self.step, self.high)))
     }
 
     /// Where a value lies, from 0 to 1.
-    pub(super) fn share(&self, value: f64) -> f64 {
+    fn share(&self, value: f64) -> f64 {
         ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0)
     }
 }

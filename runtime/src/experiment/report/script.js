@@ -113,13 +113,27 @@ function drawSpace(figure, time, layers) {
 }
 
 /**
+ * Puts the cursor at a time, and moves the strip so that the cursor is in view.
+ * @param {SVGElement} strip
+ * @param {number | undefined} time
+ */
+function moveTimeline(strip, time) {
+  const [end, length, view] = ["end", "length", "view"].map((name) => Number(strip.dataset[name]));
+  const at = time ? Math.min(time / end, 1) * length : 0;
+  const { style } = one(strip, ".cursor", SVGElement);
+  style.visibility = time !== undefined && time <= end ? "visible" : "hidden";
+  style.translate = `${at}px`;
+  strip.style.translate = `${-Math.max(0, Math.min(at - view / 2, length - view))}px`;
+}
+
+/**
  * @param {Recording} recording
  * @returns {(time: number | undefined) => void} Shows the model at a time, or else over the whole run.
  */
 function makeStage({ changes, frames }) {
   const panels = all(document, "[data-panel]", HTMLElement).map(makePanel);
   const spaces = all(document, "[data-space]", HTMLElement);
-  const cursors = all(document, ".cursor", SVGElement);
+  const strips = all(document, ".timeline g", SVGElement);
   for (const space of spaces) space.hidden = false;
   return (time) => {
     const now = time ?? 0;
@@ -131,11 +145,7 @@ function makeStage({ changes, frames }) {
     panels.forEach((show, index) => show(time === undefined ? undefined : values[index]));
     const frame = frames.findLast(([when]) => when <= now);
     if (frame) spaces.forEach((space, index) => drawSpace(space, frame[0], frame[1][index]));
-    for (const { dataset, style } of cursors) {
-      const share = now / Number(dataset.end);
-      style.visibility = time !== undefined && share <= 1 ? "visible" : "hidden";
-      style.translate = `${Math.min(share, 1) * Number(dataset.width)}px`;
-    }
+    for (const strip of strips) moveTimeline(strip, time);
   };
 }
 
@@ -183,7 +193,8 @@ function makeReplay(recording) {
   ahead.addEventListener("click", () => stopAt(instants.find((time) => time > now) ?? end));
   averages.addEventListener("click", () => stopAt(averages.ariaPressed === "true" ? 0 : undefined));
   slider.addEventListener("input", () => stopAt((slider.valueAsNumber / Number(slider.max)) * end));
-  one(document, "#controls", HTMLElement).hidden = instants.length === 0;
+  one(document, "#controls", HTMLElement).hidden = false;
+  back.hidden = ahead.hidden = instants.length === 0;
 }
 
 all(document, "table.sortable", HTMLTableElement).forEach(makeSortable);

@@ -12,23 +12,34 @@ pub(super) fn section(study: &Study, exhibits: &[Exhibit]) -> Option<Section> {
     if recording.kinds.is_empty() && recording.film.sets.is_empty() && !has_couplings {
         return None;
     }
+    let mut parts = Section::new("model", "The model at work", 0);
+    let window = recording.cut.unwrap_or(exhibit.end);
+    let changes = panels::add(&mut parts, recording);
+    let timeline = timeline::add(&mut parts, recording, window);
+    let frames = spaces::add(&mut parts, recording);
+    let end = if changes.is_empty() && frames.is_empty() { timeline } else { Some(window) };
+
     let mut section = Section::new("model", "The model at work", 0);
-    let end = recording.cut.unwrap_or(exhibit.end);
     let point = describe(&study.points[exhibit.job.point], &swept(study));
-    section.note(&format!(
-        "Replication {}{}{point}. The replay covers {}.",
+    let run = format!(
+        "Replication {}{}{point}.",
         exhibit.job.replication,
-        if point.is_empty() { "" } else { " of " },
-        match recording.cut {
-            Some(cut) =>
-                format!("time 0 to {}, and leaves out the rest, up to {}", brief(cut), brief(exhibit.end)),
-            None => format!("the whole run, from time 0 to {}", brief(end)),
+        if point.is_empty() { "" } else { " of " }
+    );
+    let Some(end) = end else {
+        section.note(&run);
+        section.append(parts);
+        return Some(section);
+    };
+    let (covered, last) = (brief(end), brief(exhibit.end));
+    section.note(&match recording.cut.is_some() || end < window {
+        true => {
+            format!("{run} The replay covers time 0 to {covered}, and leaves out the rest, up to {last}.")
         }
-    ));
+        false => format!("{run} The replay covers the whole run, from time 0 to {last}."),
+    });
     section.push(include_str!("controls.html"));
-    let changes = panels::add(&mut section, recording);
-    timeline::add(&mut section, recording, end);
-    let frames = spaces::add(&mut section, recording);
+    section.append(parts);
     // It holds numbers alone, so nothing in it can end the element.
     let data = serde_json::json!({ "end": end, "changes": changes, "frames": frames });
     section.push(&format!(r#"<script type="application/json" id="recording">{data}</script>"#));
