@@ -85,16 +85,8 @@ fn simulate(
         }
         Ok(())
     };
-    let mut messages = Vec::new();
-    let code =
-        Experiment::new(build).until(1000.0).replications(10).progress().main_with(flags, out, &mut messages);
-    // The command that repeats a failed replication knows only of the flags.
-    let command = format!(" simulate '{}' --until ", file.to_string_lossy().replace('\'', r"'\''"));
-    for line in String::from_utf8_lossy(&messages).lines() {
-        let is_command = line.contains("repeat it with:");
-        let _ = writeln!(err, "{}", line.replacen(" --until ", &command, usize::from(is_command)));
-    }
-    code
+    let experiment = Experiment::new(build).subcommand(["simulate", &file.to_string_lossy()]);
+    experiment.until(1000.0).replications(10).progress().main_with(flags, out, err)
 }
 
 enum Command {

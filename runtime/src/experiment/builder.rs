@@ -234,6 +234,12 @@ impl<P: Parameters> Experiment<P> {
         self.with(|settings| settings.diagram = Some(path.into()))
     }
 
+    /// Names the words that the program reads itself before the flags, so that the commands in messages and
+    /// reports have them.
+    pub fn subcommand(self, words: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.with(|settings| settings.subcommand = words.into_iter().map(Into::into).collect())
+    }
+
     /// Shows a progress bar on standard error, if that is a terminal.
     pub fn progress(self) -> Self {
         self.with(|settings| settings.shows_progress = io::stderr().is_terminal())

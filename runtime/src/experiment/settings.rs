@@ -21,7 +21,9 @@ const MOST_FOR_PRECISION: u64 = 10_000;
 pub(super) struct Settings {
     /// The first word of the command that repeats a replication.
     pub(super) program: String,
-    /// Its other words, if there was a command line.
+    /// The words between it and the flags.
+    pub(super) subcommand: Vec<String>,
+    /// The flags, if there was a command line.
     pub(super) arguments: Option<Vec<String>>,
     pub(super) sets: Vec<(String, String)>,
     /// The program's own sets, which give way to the command line.
@@ -60,6 +62,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             program: std::env::args_os().next().map_or("model".into(), |name| name.to_string_lossy().into()),
+            subcommand: Vec::new(),
             arguments: None,
             sets: Vec::new(),
             presets: Vec::new(),

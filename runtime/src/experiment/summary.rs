@@ -122,6 +122,7 @@ impl Summary {
     fn command(&self, job: Job) -> String {
         let settings = &self.study.settings;
         let mut words = vec![settings.program.clone()];
+        words.extend_from_slice(&settings.subcommand);
         for (name, value) in self.study.points[job.point].values() {
             words.extend(["--set".into(), format!("{name}={}", sweep::item(value))]);
         }

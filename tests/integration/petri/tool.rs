@@ -54,7 +54,7 @@ fn a_failed_simulation_gives_the_command_that_repeats_it() {
     let file = folder.path().join("heap.net").display().to_string();
     fs::write(&file, "tr add [1,1] -> heap*4E").unwrap();
     let (code, report) = net(&["simulate", &file]);
-    assert!(code == 1 && report.contains(&format!(" simulate '{file}' --until 1000 ")), "{report}");
+    assert!(code == 1 && report.contains(&format!(" simulate {file} --until 1000 ")), "{report}");
 }
 
 #[test]

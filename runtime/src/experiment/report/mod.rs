@@ -79,7 +79,8 @@ fn summary(study: &Study, program: &str) -> String {
     }
     put!(out, "</dl>");
     if let Some(arguments) = &settings.arguments {
-        let words: Vec<_> = arguments.iter().map(|word| shell_word(word)).collect();
+        let words: Vec<_> =
+            study.settings.subcommand.iter().chain(arguments).map(|word| shell_word(word)).collect();
         put!(out, "<pre><code>{}</code></pre>", html::clipped(&format!("{program} {}", words.join(" "))));
     }
     for failure in study.failures.iter().take(FAILURES_SHOWN) {
