@@ -14,7 +14,13 @@ pages! {
 
     actors
 
+    architecture
+
+    choosing
+
     devs
+
+    errors
 
     experiments
 
@@ -40,3 +46,19 @@ mod petri_analysis {}
 #[cfg(doctest)]
 #[doc = include_str!("../../book/src/real-time.md")]
 mod real_time {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../book/src/from-simpy.md")]
+mod from_simpy {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../book/src/from-statig-xstate.md")]
+mod from_statig_xstate {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../book/src/from-tina.md")]
+mod from_tina {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../book/src/from-xdevs.md")]
+mod from_xdevs {}
