@@ -1,5 +1,46 @@
-//! Scaena models systems that live in time.
+//! Scaena models systems that live in time. Statecharts, Parallel DEVS, timed Petri nets and processes run on one
+//! kernel of actors, in simulation and on the wall clock.
+//!
+//! # A chart alone
+//!
+//! A [`statechart!`] is checked while it compiles. A plain `chart` is a value that its owner calls, and needs no
+//! `std` and no allocator.
+//!
+//! ```
+//! use core::time::Duration;
+//! use scaena::prelude::*;
+//!
+//! enum Event { Press }
+//!
+//! statechart! {
+//!     chart Lamp on Event {
+//!         state Off { on Press => On; }
+//!         state On { after Duration::from_secs(60) => Off; }
+//!     }
+//! }
+//!
+//! let mut lamp = Lamp::new();
+//! lamp.start()?;
+//! lamp.dispatch(Event::Press)?;
+//! lamp.advance_to(Duration::from_secs(60))?;
+//! assert!(lamp.is_in(LampState::Off));
+//! # Ok::<(), scaena::chart::ChartError>(())
+//! ```
+#![cfg_attr(feature = "std", doc = include_str!("tour.md"))]
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | none | plain charts, with no `std` and no allocator |
+//! | `std` (default) | the kernel, every formalism, statistics, diagrams, and the machines of one thread |
+//! | `experiment` | the modules `experiment` and `table`: sweeps, replications, reports, CSV and a command line |
+//! | `petri-files` | Petri nets in `.net` and PNML files |
+//! | `serde` | snapshots of charts, and portable messages for recordings and partitions |
+//! | `cluster` | the distributed machines |
+//! | `full` | all of these |
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![cfg_attr(not(feature = "std"), no_std)]
 
 #[cfg(feature = "serde")]
