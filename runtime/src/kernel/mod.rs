@@ -217,6 +217,11 @@ impl Kernel {
         self.round.get()
     }
 
+    #[inline]
+    pub(crate) fn round_limit(&self) -> u32 {
+        self.round_limit.get()
+    }
+
     /// Whether the warm-up has yet to end.
     pub fn is_warming_up(&self) -> bool {
         self.warm_up.get().is_some_and(|end| end > self.now.get())

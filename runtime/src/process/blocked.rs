@@ -26,13 +26,13 @@ impl fmt::Display for Blocked {
 }
 
 pub(super) fn all(kernel: &Kernel) -> impl Iterator<Item = Blocked> {
-    let others =
-        kernel.roster::<Process>().handles().into_iter().filter(|process| process.id() != kernel.id());
-    others.filter_map(|process| {
-        let on = match kernel.inspect(process, |process: &Process| process.reason)? {
+    let executor = kernel.service::<Executor>();
+    kernel.roster::<Process>().handles().into_iter().filter_map(move |process| {
+        let on = match executor.as_ref()?.state_of(process)? {
             Reason::Time => return None,
             Reason::Forever => "a wait that never ends".to_owned(),
             Reason::Condition => "a condition".to_owned(),
+            Reason::OwnMailbox => "a process's own mailbox".to_owned(),
             Reason::Actor(other) => format!("`{}`", kernel.name_of(other)),
         };
         Some(Blocked { process: kernel.name_of(process.id()), on })

@@ -60,11 +60,14 @@ impl ProcessContext {
     /// Waits until a condition holds. It is tested when the instant has settled, and again whenever something that
     /// it read through its own `cx` has changed.
     pub fn wait_until(&self, mut condition: impl FnMut(&Kernel) -> bool) -> impl Future<Output = ()> {
-        let mut is_new = true;
+        // The check that last tested it, or after which it asked for one. If it was put aside during a later
+        // check, the kernel has forgotten what it read.
+        let mut known_at = None;
         poll_fn(move |_| {
-            let holds = self.0.is_checking.get() && self.tracked(&mut condition);
+            let (is_checking, check) = (self.0.is_checking.get(), self.0.checks.get());
+            let holds = is_checking && self.tracked(&mut condition);
             // Once one condition has fired, the process's others must wait for the instant to settle again.
-            if std::mem::take(&mut is_new) && !self.0.is_checking.get() || holds {
+            if known_at.replace(check) != Some(check) && !is_checking || holds {
                 self.0.is_checking.set(false);
                 self.request_check();
             }

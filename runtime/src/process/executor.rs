@@ -12,10 +12,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{self, Poll, Wake, Waker};
 
 use crate::Time;
-use crate::kernel::{Actor, ActorId, Context, Handle, Kernel, Model, Result};
+use crate::kernel::{Actor, ActorId, Context, Handle, Kernel, Model, Result, RunErrorKind};
 
 /// Further processes wait for the next round, so that the limit of rounds ends an endless instant.
 const WAKES_IN_A_TURN: usize = 64;
+
+/// A process may pass this many waits without a pause for each round that an instant may have.
+const WAITS_FOR_A_ROUND: u64 = 16;
 
 const FOREIGN: &str = "it awaits a future that is not Scaena's, such as one of tokio's, and nothing in a model can wake \
     that; use `cx.delay` and its kin, or do the work in an action or beyond an inlet";
@@ -27,6 +30,8 @@ pub(crate) enum Reason {
     Time,
     Forever,
     Condition,
+    /// One that has no name, since a process made it.
+    OwnMailbox,
     /// A resource, a store, a container, a mailbox or another process.
     Actor(ActorId),
 }
@@ -36,7 +41,8 @@ pub(crate) enum Reason {
 pub(super) struct Extras {
     /// Who made each interruption that it has yet to see.
     pub(super) interruptions: VecDeque<ActorId>,
-    pub(super) joiners: Vec<Handle<Process>>,
+    /// Those that wait for its end, in the order in which they asked.
+    pub(super) joiners: BTreeMap<u64, Handle<Process>>,
     /// Its mailboxes, which go when it does.
     pub(super) owned: Vec<ActorId>,
 }
@@ -59,6 +65,14 @@ pub(crate) struct Executor {
     /// Whether any process has its turn, so that those which are woken can follow it.
     is_in_turn: Cell<bool>,
     woken: RefCell<VecDeque<Handle<Process>>>,
+    /// The process whose turn those are following, which the kernel cannot show meanwhile, with its state.
+    host: Cell<Option<(ActorId, Option<Reason>)>>,
+    /// The waits of the current poll that were met at once.
+    passed: Cell<u64>,
+    /// How often the current process has had its conditions tested.
+    pub(super) checks: Cell<u32>,
+    /// Whether a process is being dropped where it waits.
+    pub(crate) is_removing: Cell<bool>,
     /// What the waits of the current poll have said.
     reason: Cell<Option<Reason>>,
     pub(super) time_left: Cell<Option<Time>>,
@@ -74,20 +88,22 @@ impl Executor {
     pub(crate) fn of(model: &Model) -> Rc<Self> {
         model.service(|| {
             model.notes(|kernel, _| super::blocked::notes(kernel));
-            let (current, is_in_turn, woken, reason, time_left, is_checking, extras, has_lost_interruptions) =
-                Default::default();
             let (kernel, tripwire) = (model.kernel().share(), Arc::<Tripwire>::default());
             let waker = Waker::from(tripwire.clone());
             Self {
                 kernel,
-                current,
-                is_in_turn,
-                woken,
-                reason,
-                time_left,
-                is_checking,
-                extras,
-                has_lost_interruptions,
+                current: Default::default(),
+                is_in_turn: Default::default(),
+                woken: Default::default(),
+                host: Default::default(),
+                passed: Default::default(),
+                checks: Default::default(),
+                is_removing: Default::default(),
+                reason: Default::default(),
+                time_left: Default::default(),
+                is_checking: Default::default(),
+                extras: Default::default(),
+                has_lost_interruptions: Default::default(),
                 tripwire,
                 waker,
             }
@@ -112,6 +128,37 @@ impl Executor {
         Poll::Pending
     }
 
+    /// Notes the time that a delay has left, for the error of an interruption.
+    #[inline]
+    pub(crate) fn note_time_left(&self, left: Time) {
+        self.time_left.set(Some(self.time_left.get().map_or(left, |other| other.min(left))));
+    }
+
+    /// Ends a wait that was met at once, unless the process is in a loop of such waits.
+    #[inline]
+    pub(crate) fn go_on<T>(&self, value: T) -> Poll<T> {
+        self.passed.set(self.passed.get() + 1);
+        if self.passed.get() <= WAITS_FOR_A_ROUND * u64::from(self.kernel.round_limit()) {
+            return Poll::Ready(value);
+        }
+        self.refuse_loop();
+        Poll::Pending
+    }
+
+    #[cold]
+    fn refuse_loop(&self) {
+        self.kernel.fail_with((), RunErrorKind::ZeroTimeLoop(vec![self.kernel.name_of(self.kernel.id())]));
+    }
+
+    /// What a process waits for; `None` if it has ended. A condition that asks is checked again after its turns.
+    pub(super) fn state_of(&self, process: Handle<Process>) -> Option<Reason> {
+        match self.host.get() {
+            _ if process.id() == self.kernel.id() => Some(Reason::Time),
+            Some((host, state)) if host == process.id() => state,
+            _ => self.kernel.inspect(process, Process::state)?,
+        }
+    }
+
     #[inline]
     pub(crate) fn wake(&self, process: Handle<Process>) {
         if self.is_in_turn.get() {
@@ -132,7 +179,7 @@ impl Executor {
         if let Some(Extras { interruptions, joiners, owned }) = extras {
             self.has_lost_interruptions.set(self.has_lost_interruptions.get() || !interruptions.is_empty());
             // By the next round it has retired, which is what they look for.
-            joiners.into_iter().for_each(|joiner| _ = self.kernel.set_alarm_of(joiner, 0.0, 0));
+            joiners.into_values().for_each(|joiner| _ = self.kernel.set_alarm_of(joiner, 0.0, 0));
             self.kernel.restructure(|model| owned.into_iter().for_each(|mailbox| model.remove(mailbox)));
         }
     }
@@ -142,13 +189,18 @@ pub(crate) struct Process {
     /// `None` once it has ended.
     body: Option<Pin<Box<dyn Future<Output = Result<()>>>>>,
     executor: Rc<Executor>,
-    pub(super) reason: Reason,
+    reason: Reason,
+    checks: u32,
 }
 
 impl Process {
     #[inline]
     pub(super) fn new(executor: Rc<Executor>, body: impl Future<Output = Result<()>> + 'static) -> Self {
-        Self { body: Some(Box::pin(body)), executor, reason: Reason::Time }
+        Self { body: Some(Box::pin(body)), executor, reason: Reason::Time, checks: 0 }
+    }
+
+    fn state(&self) -> Option<Reason> {
+        self.body.as_ref().map(|_| self.reason)
     }
 
     #[inline]
@@ -156,15 +208,18 @@ impl Process {
         let (Some(body), executor) = (&mut self.body, &*self.executor) else { return };
         executor.current.set(Some(me));
         executor.reason.set(None);
+        executor.passed.set(0);
+        executor.checks.set(self.checks);
         let poll = body.as_mut().poll(&mut task::Context::from_waker(&executor.waker));
         executor.current.set(None);
         let is_tripped =
             Arc::strong_count(&executor.tripwire) > 2 || executor.tripwire.0.load(Ordering::Relaxed);
         match (poll, executor.reason.get()) {
-            (Poll::Pending, Some(reason)) if !is_tripped => self.reason = reason,
-            (Poll::Pending, _) => executor.kernel.fail(FOREIGN),
+            _ if is_tripped => executor.kernel.fail(FOREIGN),
+            (Poll::Pending, None) => executor.kernel.fail(FOREIGN),
+            (Poll::Pending, Some(reason)) => self.reason = reason,
             (Poll::Ready(result), _) => {
-                (self.body, self.reason) = (None, Reason::Time);
+                self.body = None;
                 result.unwrap_or_else(|error| executor.kernel.fail(error));
                 executor.kernel.retire();
             }
@@ -188,15 +243,17 @@ impl Process {
     fn run_woken(&mut self, me: Handle<Self>, kernel: &Kernel) {
         let roster = kernel.roster::<Self>();
         for count in 0.. {
-            let Some(next) = self.executor.woken.borrow_mut().pop_front() else { return };
+            let Some(next) = self.executor.woken.borrow_mut().pop_front() else { break };
             if count >= WAKES_IN_A_TURN {
                 kernel.set_alarm_of(next, 0.0, 0);
             } else if next == me {
                 self.poll(me);
             } else {
+                self.executor.host.set(Some((me.id(), self.state())));
                 roster.turn(next, |process| process.poll(next));
             }
         }
+        self.executor.host.set(None);
     }
 }
 
@@ -219,11 +276,14 @@ impl Actor for Process {
 
     fn check(&mut self, cx: &mut Context<Infallible>) -> Result<bool> {
         self.executor.is_checking.set(true);
+        self.checks = self.checks.wrapping_add(1);
         Ok(!cx.untracked(|_| self.turn(cx)))
     }
 
     fn leave(&mut self, cx: &mut Context<Infallible>) -> Result<()> {
+        self.executor.is_removing.set(true);
         self.body = None;
+        self.executor.is_removing.set(false);
         self.executor.bury(cx.id());
         Ok(())
     }

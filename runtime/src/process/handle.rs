@@ -40,7 +40,7 @@ impl ProcessHandle {
 
     /// Whether it has ended.
     pub fn has_ended(self, cx: &Kernel) -> bool {
-        self.id() != cx.id() && !cx.is_present(self.id())
+        cx.service::<Executor>().is_none_or(|executor| executor.state_of(self.0).is_none())
     }
 
     /// Interrupts its current or next [`interruptible`](ProcessContext::interruptible) wait, unless it has ended.
@@ -55,18 +55,40 @@ impl ProcessHandle {
 
     /// Waits until it has ended.
     pub fn ended(self, cx: &ProcessContext) -> impl Future<Output = ()> {
-        let mut is_new = true;
+        let mut joiner = None;
         poll_fn(move |_| {
             if cx.downcast::<Process>(self.id()).is_none() {
                 return Poll::Ready(());
-            } else if std::mem::take(&mut is_new) {
-                cx.0.with_extras(self.id(), |extras| {
-                    extras.joiners.retain(|joiner| joiner.id() != cx.id() && cx.is_present(joiner.id()));
-                    extras.joiners.extend(cx.0.current());
-                });
             }
+            joiner.get_or_insert_with(|| Joiner::new(&cx.0, self.id()));
             cx.0.pend(Reason::Actor(self.id()))
         })
+    }
+}
+
+/// The current process's place among those that wait for another to end.
+struct Joiner<'a> {
+    executor: &'a Executor,
+    of: ActorId,
+    number: u64,
+}
+
+impl<'a> Joiner<'a> {
+    fn new(executor: &'a Executor, of: ActorId) -> Self {
+        let number = executor.with_extras(of, |extras| {
+            let number = extras.joiners.last_key_value().map_or(0, |(last, _)| last + 1);
+            extras.joiners.extend(executor.current().map(|me| (number, me)));
+            number
+        });
+        Self { executor, of, number }
+    }
+}
+
+impl Drop for Joiner<'_> {
+    fn drop(&mut self) {
+        if let Some(extras) = self.executor.extras.borrow_mut().get_mut(&self.of) {
+            extras.joiners.remove(&self.number);
+        }
     }
 }
 

@@ -40,8 +40,7 @@ impl<'a> Sleep<'a> {
 
     #[inline]
     fn pend(&self, left: Time) -> Poll<()> {
-        let least = &self.executor.time_left;
-        least.set(Some(least.get().map_or(left, |other| other.min(left))));
+        self.executor.note_time_left(left);
         self.executor.pend(if left.is_finite() { Reason::Time } else { Reason::Forever })
     }
 }

@@ -4,7 +4,8 @@ use std::convert::Infallible;
 use std::rc::Rc;
 
 use super::Wait;
-use super::desk::{Desk, Fit, Keeper, LineFigures, Place, State, Stock};
+use super::desk::{Desk, Fit, Keeper, LineFigures, State, Stock};
+use super::line::Place;
 use crate::kernel::{ActorId, Context, Handle, Kernel, Measure, Model};
 use crate::process::executor::Executor;
 
@@ -59,7 +60,7 @@ impl Container {
         let figures = LineFigures::of_stock(&model.scope_of(keeper.id()), level, capacity);
         model.install(
             keeper,
-            Keeper(Desk::new(Executor::of(model), keeper.id(), Contents { level, capacity }, figures)),
+            Keeper::of(Desk::new(Executor::of(model), keeper.id(), Contents { level, capacity }, figures)),
         );
         Self(keeper)
     }

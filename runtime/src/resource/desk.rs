@@ -5,20 +5,13 @@
 
 use std::cell::{Cell, RefCell};
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use super::line::{Line, Place};
 use crate::Time;
 use crate::kernel::{Actor, ActorId, Context, Handle, Kernel, Model, Result, Signal};
-use crate::process::executor::{Executor, Process};
+use crate::process::executor::{Executor, Process, Reason};
 use crate::stats::{Level, Tally};
-
-/// A place in line. The least comes first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Place {
-    pub(super) priority: Reverse<i32>,
-    pub(super) number: u64,
-}
 
 /// Whether a want can be met now.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,6 +29,9 @@ pub trait Stock: Sized + 'static {
     type Got;
     type Message: 'static;
 
+    /// Whether anything ever waits in the second line.
+    const TAKES_PUTS: bool = true;
+
     /// Which of the two lines it waits in: 0 to take, or 1 to put.
     fn side(want: &Self::Want) -> usize;
     fn fit(&self, want: &Self::Want, place: Place) -> Fit;
@@ -50,12 +46,12 @@ pub trait Stock: Sized + 'static {
     fn receive(desk: &Rc<Desk<Self>>, message: Self::Message, cx: &Context<'_, Self::Message>);
 }
 
-pub(super) type Reply<S> = Box<dyn FnOnce(<S as Stock>::Got, &Kernel)>;
+type Reply<S> = Box<dyn FnOnce(<S as Stock>::Got, &Kernel)>;
 
 pub(super) enum Who<S: Stock> {
     /// With whether it has been woken since it was last polled.
     Process(Handle<Process>, bool),
-    /// One that is served as soon as its turn comes.
+    /// One that is served as soon as its turn comes, with who gets the reply.
     Actor(ActorId, Reply<S>),
 }
 
@@ -93,7 +89,7 @@ impl LineFigures {
 
 pub struct State<S: Stock> {
     pub(super) stock: S,
-    pub(super) lines: [BTreeMap<Place, Waiter<S>>; 2],
+    pub(super) lines: [Line<Waiter<S>>; 2],
     numbers: u64,
 }
 
@@ -107,17 +103,8 @@ impl<S: Stock> State<S> {
     /// The first in a line that cannot be passed, with whether it fits.
     #[inline]
     pub(super) fn head(&self, side: usize) -> Option<(Place, Fit)> {
-        let (place, first) = self.lines[side].first_key_value()?;
-        match self.stock.fit(&first.want, *place) {
-            Fit::Pass => {
-                let mut fits = self.lines[side]
-                    .iter()
-                    .skip(1)
-                    .map(|(&place, waiter)| (place, self.stock.fit(&waiter.want, place)));
-                fits.find(|(_, fit)| *fit != Fit::Pass)
-            }
-            fit => Some((*place, fit)),
-        }
+        self.lines[side]
+            .find(|place, waiter| Some(self.stock.fit(&waiter.want, place)).filter(|fit| *fit != Fit::Pass))
     }
 }
 
@@ -125,9 +112,11 @@ pub struct Desk<S: Stock> {
     pub(super) executor: Rc<Executor>,
     /// Its keeper.
     pub(super) id: ActorId,
+    /// What a process that waits here is blocked on.
+    pub(super) reason: Reason,
     pub(super) state: RefCell<State<S>>,
     pub(super) figures: [Option<LineFigures>; 2],
-    signal: Signal,
+    pub(super) signal: Signal,
     is_serving: Cell<bool>,
 }
 
@@ -137,16 +126,17 @@ impl<S: Stock> Desk<S> {
         id: ActorId,
         stock: S,
         figures: [Option<LineFigures>; 2],
-    ) -> Rc<Self> {
+    ) -> Self {
         let state = RefCell::new(State { stock, lines: Default::default(), numbers: 0 });
-        Rc::new(Self {
+        Self {
             executor,
             id,
+            reason: Reason::Actor(id),
             state,
             figures,
             signal: Signal::default(),
             is_serving: Cell::new(false),
-        })
+        }
     }
 
     #[inline]
@@ -193,13 +183,20 @@ impl<S: Stock> Desk<S> {
         self.record_queue(state, side);
     }
 
+    /// For a want that could not be met, so nobody's turn has come.
+    #[inline]
+    pub(super) fn join_as_new(&self, place: Place, want: S::Want, who: Who<S>) {
+        self.join(
+            &mut self.state.borrow_mut(),
+            place,
+            Waiter { want, who, since: Some(self.kernel().now()) },
+        );
+        self.changed();
+    }
+
     #[inline]
     pub(super) fn leave(&self, state: &mut State<S>, side: usize, place: Place) -> Option<Waiter<S>> {
-        let line = &mut state.lines[side];
-        let waiter = match line.first_entry() {
-            Some(first) if *first.key() == place => first.remove(),
-            _ => line.remove(&place)?,
-        };
+        let waiter = state.lines[side].remove(place)?;
         self.record_queue(state, side);
         Some(waiter)
     }
@@ -227,7 +224,7 @@ impl<S: Stock> Desk<S> {
 
     /// Has the conditions that read it checked again.
     #[inline]
-    pub(super) fn changed(&self) {
+    fn changed(&self) {
         self.kernel().notify(&self.signal);
     }
 
@@ -235,9 +232,15 @@ impl<S: Stock> Desk<S> {
     #[inline]
     pub(super) fn serve(self: &Rc<Self>) {
         self.changed();
+        if !self.state.borrow().lines.iter().all(Line::is_empty) {
+            self.serve_lines();
+        }
+    }
+
+    fn serve_lines(self: &Rc<Self>) {
         // A reply that drops what it got comes back here, and the loop below goes on for it.
         if !self.kernel().is_dropped() && !self.is_serving.replace(true) {
-            while self.serve_head(0) | self.serve_head(1) {}
+            while self.serve_head(0) | (S::TAKES_PUTS && self.serve_head(1)) {}
             self.is_serving.set(false);
         }
     }
@@ -247,7 +250,7 @@ impl<S: Stock> Desk<S> {
     fn serve_head(self: &Rc<Self>, side: usize) -> bool {
         let mut state = self.state.borrow_mut();
         let Some((place, Fit::Yes)) = state.head(side) else { return false };
-        if let Some(Waiter { who: Who::Process(process, is_woken), .. }) = state.lines[side].get_mut(&place) {
+        if let Some(Waiter { who: Who::Process(process, is_woken), .. }) = state.lines[side].get_mut(place) {
             if !std::mem::replace(is_woken, true) {
                 self.executor.wake(*process);
             }
@@ -271,6 +274,12 @@ impl<S: Stock> Desk<S> {
 
 /// The actor that gives a desk its name and its address.
 pub struct Keeper<S: Stock>(pub(super) Rc<Desk<S>>);
+
+impl<S: Stock> Keeper<S> {
+    pub(super) fn of(desk: Desk<S>) -> Self {
+        Self(Rc::new(desk))
+    }
+}
 
 impl<S: Stock> Drop for Keeper<S> {
     /// A reply in the line may hold a grant, and so the desk.

@@ -11,7 +11,6 @@ use super::units::{Holding, Occupancy};
 use crate::Time;
 use crate::kernel::{ActorId, Address, Delay};
 use crate::process::Sleep;
-use crate::process::executor::Reason;
 
 /// Units of a [`Resource`](super::Resource). Dropping it gives them back.
 ///
@@ -60,6 +59,7 @@ impl Grant {
 
     /// Whether it has its units now. Asking counts as having seen any pre-emption.
     pub fn is_held(&self) -> bool {
+        self.desk.kernel().depend_on(&self.desk.signal);
         self.with(|holding| {
             holding.unseen = None;
             holding.is_held
@@ -88,7 +88,10 @@ impl Grant {
                     Poll::Ready(Err(Preempted { by, left: sleep.left() }))
                 }
                 (Some(sleep), None) if is_held => Pin::new(sleep).poll(task).map(Ok),
-                (Some(_), None) => executor.pend(Reason::Actor(self.desk.id)),
+                (Some(sleep), None) => {
+                    executor.note_time_left(sleep.left());
+                    executor.pend(self.desk.reason)
+                }
                 _ => Poll::Ready(Ok(())),
             };
             if poll.is_ready() {
@@ -131,7 +134,9 @@ impl Drop for Grant {
             desk.leave(&mut state, 0, place);
         }
         drop(state);
-        if let Some((time, _)) = unseen.filter(|(time, _)| *time < kernel.now() && !kernel.is_dropped()) {
+        if let Some((time, _)) = unseen.filter(|(time, _)| {
+            *time < kernel.now() && !kernel.is_dropped() && !desk.executor.is_removing.get()
+        }) {
             let name = kernel.name_of(desk.id);
             kernel.fail(format!("it lost its units of `{name}` at time {time}, and went on unaware; wait with `grant.hold`, not `cx.delay`"));
         }

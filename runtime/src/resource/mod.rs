@@ -9,6 +9,7 @@ mod capacity;
 mod container;
 mod desk;
 mod grant;
+mod line;
 mod store;
 mod units;
 mod wait;

@@ -5,10 +5,11 @@ use std::fmt;
 use std::rc::Rc;
 
 use super::Wait;
-use super::desk::{Desk, Fit, Keeper, LineFigures, Place, State, Stock};
-use super::wait::{enqueue, take_or_keep};
+use super::desk::{Desk, Fit, Keeper, LineFigures, State, Stock};
+use super::line::Place;
+use super::wait::serve_or_enqueue;
 use crate::kernel::{ActorId, Addr, Address, Context, Handle, Kernel, Measure, Model};
-use crate::process::executor::Executor;
+use crate::process::executor::{Executor, Reason};
 
 /// A bounded buffer of items. Made by [`Resources::store`](super::Resources::store).
 ///
@@ -134,9 +135,7 @@ impl<T: 'static> Stock for Shelf<T> {
     }
 
     fn receive(desk: &Rc<Desk<Self>>, item: T, _: &Context<'_, T>) {
-        if let Err((want, _)) = take_or_keep(desk, Errand::Put(item), 0) {
-            enqueue(desk, want, 0, Box::new(|_, _| ()));
-        }
+        serve_or_enqueue(desk, Errand::Put(item), 0, desk.id, |_, _| ());
     }
 }
 
@@ -153,7 +152,7 @@ impl<T> Store<T> {
         );
         model.install(
             keeper,
-            Keeper(Desk::new(
+            Keeper::of(Desk::new(
                 Executor::of(model),
                 keeper.id(),
                 Shelf { items: VecDeque::new(), capacity },
@@ -220,18 +219,22 @@ impl<T> Measure for Store<T> {
 }
 
 impl<M> Mailbox<M> {
-    fn keeper(executor: Rc<Executor>, id: ActorId) -> Keeper<Shelf<M>> {
-        Keeper(Desk::new(executor, id, Shelf { items: VecDeque::new(), capacity: usize::MAX }, [None; 2]))
+    fn desk(executor: Rc<Executor>, id: ActorId) -> Desk<Shelf<M>> {
+        Desk::new(executor, id, Shelf { items: VecDeque::new(), capacity: usize::MAX }, [None; 2])
     }
 
     pub(super) fn add(model: &Model, name: &str) -> Self {
         let keeper = model.reserve(name);
-        model.install(keeper, Self::keeper(Executor::of(model), keeper.id()));
+        model.install(keeper, Keeper::of(Self::desk(Executor::of(model), keeper.id())));
         Self(Store(keeper))
     }
 
     pub(crate) fn spawn(executor: &Rc<Executor>) -> Self {
-        Self(Store(executor.kernel.spawn_with(|keeper| Self::keeper(executor.clone(), keeper.id()))))
+        Self(Store(executor.kernel.spawn_with(|keeper| {
+            let mut desk = Self::desk(executor.clone(), keeper.id());
+            desk.reason = Reason::OwnMailbox;
+            Keeper::of(desk)
+        })))
     }
 
     /// The mailbox as an actor.

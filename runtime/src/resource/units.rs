@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::desk::{Desk, Fit, Keeper, LineFigures, Place, State, Stock, Waiter, Who};
+use super::desk::{Desk, Fit, Keeper, LineFigures, State, Stock, Waiter, Who};
+use super::line::Place;
 use super::wait::Stage;
 use super::{Grant, Units, Wait};
 use crate::Time;
@@ -113,6 +114,8 @@ impl Stock for Occupancy {
     /// The number of a change of capacity that is due.
     type Message = u64;
 
+    const TAKES_PUTS: bool = false;
+
     #[inline]
     fn side(_: &Demand) -> usize {
         0
@@ -189,7 +192,7 @@ impl Resource {
         let (holdings, holders, preemptions) =
             (Slab::default(), BTreeMap::new(), scope.counter("preemptions"));
         let stock = Occupancy { capacity, busy: 0, holdings, holders, units, offered, preemptions };
-        model.install(keeper, Keeper(Desk::new(Executor::of(model), keeper.id(), stock, figures)));
+        model.install(keeper, Keeper::of(Desk::new(Executor::of(model), keeper.id(), stock, figures)));
         Self(keeper)
     }
 

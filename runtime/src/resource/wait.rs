@@ -5,9 +5,9 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
-use super::desk::{Desk, Fit, Keeper, Place, Reply, Stock, Waiter, Who};
-use crate::kernel::{Address, Handle, Kernel};
-use crate::process::executor::Reason;
+use super::desk::{Desk, Fit, Keeper, Stock, Waiter, Who};
+use super::line::Place;
+use crate::kernel::{ActorId, Address, Handle, Kernel};
 
 pub(super) enum Stage<S: Stock> {
     /// With its priority.
@@ -55,7 +55,7 @@ impl<S: Stock, T> Wait<S, T> {
         self
     }
 
-    /// Takes what it wants if that needs no waiting.
+    /// Takes what it wants if that needs no waiting. Otherwise the wait is dropped, with any item that it was to put.
     pub fn now(mut self) -> Option<T> {
         let desk = self.desk.clone()?;
         let Stage::Fresh(want, priority) = std::mem::replace(&mut self.stage, Stage::Over) else {
@@ -64,7 +64,7 @@ impl<S: Stock, T> Wait<S, T> {
         take_or_keep(&desk, want, priority).ok().map(self.convert)
     }
 
-    /// Joins the line for an actor, which gets a message when it is served.
+    /// Joins the line for an actor, which gets a message when it is served. If it has retired by then, it takes nothing.
     pub fn reply<A: Address>(mut self, to: A, message: impl FnOnce(T) -> A::Message + 'static) -> Claim
     where
         T: 'static,
@@ -73,17 +73,13 @@ impl<S: Stock, T> Wait<S, T> {
         let (Some(desk), Stage::Fresh(want, priority)) =
             (self.desk.take(), std::mem::replace(&mut self.stage, Stage::Over))
         else {
-            return Claim(Box::new(|| false));
+            return Claim(None);
         };
         let side = S::side(&want);
-        let place = enqueue(
-            &desk,
-            want,
-            priority,
-            Box::new(move |got, kernel| kernel.send(to, message(convert(got)))),
-        );
+        let reply = move |got, kernel: &Kernel| kernel.send(to, message(convert(got)));
+        let Some(place) = serve_or_enqueue(&desk, want, priority, to.id(), reply) else { return Claim(None) };
         let desk = Rc::downgrade(&desk);
-        Claim(Box::new(move || desk.upgrade().and_then(|desk| withdraw(&desk, side, place)).is_some()))
+        Claim(Some(Box::new(move || desk.upgrade().and_then(|desk| withdraw(&desk, side, place)).is_some())))
     }
 
     /// Leaves the line, and gives back what was wanted unless it was met.
@@ -96,29 +92,38 @@ impl<S: Stock, T> Wait<S, T> {
     }
 }
 
-/// Puts the current actor in line.
-pub(super) fn enqueue<S: Stock>(desk: &Rc<Desk<S>>, want: S::Want, priority: i32, reply: Reply<S>) -> Place {
-    let (kernel, mut state) = (desk.kernel(), desk.state.borrow_mut());
-    let place = state.new_place(priority);
-    desk.join(
-        &mut state,
-        place,
-        Waiter { want, who: Who::Actor(kernel.id(), reply), since: Some(kernel.now()) },
-    );
-    drop(state);
-    desk.serve();
-    place
+/// Meets a want for an actor, or else puts it in line and gives its place.
+pub(super) fn serve_or_enqueue<S: Stock>(
+    desk: &Rc<Desk<S>>,
+    want: S::Want,
+    priority: i32,
+    actor: ActorId,
+    reply: impl FnOnce(S::Got, &Kernel) + 'static,
+) -> Option<Place> {
+    let (want, place) = match take_or_keep(desk, want, priority) {
+        Ok(got) => {
+            reply(got, desk.kernel());
+            return None;
+        }
+        Err(kept) => kept,
+    };
+    desk.join_as_new(place, want, Who::Actor(actor, Box::new(reply)));
+    Some(place)
 }
 
-pub(super) fn withdraw<S: Stock>(desk: &Rc<Desk<S>>, side: usize, place: Place) -> Option<S::Want> {
-    let waiter = desk.leave(&mut desk.state.borrow_mut(), side, place)?;
+fn withdraw<S: Stock>(desk: &Rc<Desk<S>>, side: usize, place: Place) -> Option<S::Want> {
+    let mut state = desk.state.borrow_mut();
+    // A grant that was pre-empted waits at the place of its request, which was met.
+    state.lines[side].get_mut(place)?.since?;
+    let waiter = desk.leave(&mut state, side, place)?;
+    drop(state);
     desk.serve();
     Some(waiter.want)
 }
 
 /// Meets a new want if nobody is ahead of it, and else gives it back with its place.
 #[inline]
-pub(super) fn take_or_keep<S: Stock>(
+fn take_or_keep<S: Stock>(
     desk: &Rc<Desk<S>>,
     want: S::Want,
     priority: i32,
@@ -145,16 +150,10 @@ impl<S: Stock, T> Future for Wait<S, T> {
         match std::mem::replace(stage, Stage::Over) {
             Stage::Fresh(want, priority) => {
                 match (take_or_keep(desk, want, priority), desk.executor.current()) {
-                    (Ok(got), _) => return Poll::Ready(convert(got)),
+                    (Ok(got), _) => return desk.executor.go_on(convert(got)),
                     (Err((want, place)), Some(process)) => {
                         *stage = Stage::InLine(place, S::side(&want));
-                        let waiter = Waiter {
-                            want,
-                            who: Who::Process(process, false),
-                            since: Some(desk.kernel().now()),
-                        };
-                        desk.join(&mut desk.state.borrow_mut(), place, waiter);
-                        desk.changed();
+                        desk.join_as_new(place, want, Who::Process(process, false));
                     }
                     (Err(_), None) => {}
                 }
@@ -170,15 +169,14 @@ impl<S: Stock, T> Future for Wait<S, T> {
                     return Poll::Ready(convert(got));
                 }
                 *stage = Stage::InLine(place, side);
-                if let Some((waiter, process)) =
-                    state.lines[side].get_mut(&place).zip(desk.executor.current())
+                if let Some((waiter, process)) = state.lines[side].get_mut(place).zip(desk.executor.current())
                 {
                     waiter.who = Who::Process(process, false);
                 }
             }
             Stage::Over => {}
         }
-        desk.executor.pend(Reason::Actor(desk.id))
+        desk.executor.pend(desk.reason)
     }
 }
 
@@ -192,12 +190,12 @@ impl<S: Stock, T> Drop for Wait<S, T> {
 }
 
 /// An actor's place in a line. Dropping it changes nothing.
-pub struct Claim(Box<dyn FnOnce() -> bool>);
+pub struct Claim(Option<Box<dyn FnOnce() -> bool>>);
 
 impl Claim {
     /// Leaves the line, and says whether that was in time. If not, the reply has been sent.
     pub fn withdraw(self) -> bool {
-        (self.0)()
+        self.0.is_some_and(|withdraw| withdraw())
     }
 }
 

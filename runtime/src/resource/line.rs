@@ -1,0 +1,103 @@
+//! Those who wait, in the order of their places.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, VecDeque};
+
+/// A place in line. The least comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Place {
+    pub(super) priority: Reverse<i32>,
+    pub(super) number: u64,
+}
+
+/// Most join at the back and leave at the front, which a ring does faster than a tree, in half the memory.
+pub(super) struct Line<W> {
+    /// Those that joined at the back. One that left from the middle leaves a gap, but neither end is ever a gap.
+    ring: VecDeque<(Place, Option<W>)>,
+    gaps: usize,
+    others: BTreeMap<Place, W>,
+}
+
+impl<W> Default for Line<W> {
+    fn default() -> Self {
+        Self { ring: VecDeque::new(), gaps: 0, others: BTreeMap::new() }
+    }
+}
+
+impl<W> Line<W> {
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.ring.len() - self.gaps + self.others.len()
+    }
+
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.ring.is_empty() && self.others.is_empty()
+    }
+
+    #[inline]
+    pub(super) fn insert(&mut self, place: Place, waiter: W) {
+        if self.ring.back().is_none_or(|last| last.0 < place) {
+            self.ring.push_back((place, Some(waiter)));
+        } else {
+            self.others.insert(place, waiter);
+        }
+    }
+
+    /// The first for which `test` gives something.
+    #[inline]
+    pub(super) fn find<R>(&self, test: impl Fn(Place, &W) -> Option<R>) -> Option<(Place, R)> {
+        let test = |place, waiter| Some((place, test(place, waiter)?));
+        let in_ring = self.ring.iter().find_map(|(place, waiter)| test(*place, waiter.as_ref()?));
+        if self.others.is_empty() {
+            return in_ring;
+        }
+        let mut ahead = self
+            .others
+            .iter()
+            .take_while(|(place, _)| in_ring.as_ref().is_none_or(|found| **place < found.0));
+        ahead.find_map(|(place, waiter)| test(*place, waiter)).or(in_ring)
+    }
+
+    #[inline]
+    fn index_in_ring(&self, place: Place) -> Option<usize> {
+        if self.ring.front()?.0 == place {
+            return Some(0);
+        }
+        self.ring.binary_search_by_key(&place, |entry| entry.0).ok().filter(|&at| self.ring[at].1.is_some())
+    }
+
+    #[inline]
+    pub(super) fn get_mut(&mut self, place: Place) -> Option<&mut W> {
+        match self.index_in_ring(place) {
+            Some(at) => self.ring[at].1.as_mut(),
+            None => self.others.get_mut(&place),
+        }
+    }
+
+    #[inline]
+    pub(super) fn remove(&mut self, place: Place) -> Option<W> {
+        let waiter = match self.index_in_ring(place) {
+            None => return self.others.remove(&place),
+            Some(0) if self.gaps == 0 => return self.ring.pop_front()?.1,
+            Some(at) => self.ring[at].1.take(),
+        };
+        self.gaps += 1;
+        self.close_gaps();
+        waiter
+    }
+
+    fn close_gaps(&mut self) {
+        let len = self.ring.len();
+        if self.gaps * 2 > len {
+            self.ring.retain(|entry| entry.1.is_some());
+        }
+        while self.ring.front().is_some_and(|entry| entry.1.is_none()) {
+            self.ring.pop_front();
+        }
+        while self.ring.back().is_some_and(|entry| entry.1.is_none()) {
+            self.ring.pop_back();
+        }
+        self.gaps -= len - self.ring.len();
+    }
+}
