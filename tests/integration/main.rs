@@ -8,6 +8,7 @@ mod experiment;
 mod kernel;
 mod live;
 mod petri;
+mod process;
 mod space;
 mod table;
 mod ui;
