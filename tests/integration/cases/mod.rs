@@ -1,10 +1,12 @@
 //! The examples' own models, against figures from theory or from an independent simulation.
 
 mod approval;
+mod batch_queue;
 mod central_station;
 mod checksums;
 mod connection;
 pub mod devstone;
+mod emergency;
 pub mod epidemic;
 mod kettle;
 mod lip_sync;
