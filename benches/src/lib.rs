@@ -32,6 +32,7 @@ pub fn workloads(size: Size) -> Vec<Workload> {
     let mut all = Vec::from(charts::flat::workloads(size));
     all.extend(charts::nested::workloads(size));
     all.push(mm1::events(size));
+    all.push(mm1::processes(size));
     all.extend(phold::workloads(size));
     all.extend(devstone::workloads(size));
     all.extend(kanban::simulations(size));

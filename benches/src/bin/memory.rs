@@ -29,6 +29,21 @@ const CASES: &[Case] = &[
     Case { name: "mm1_to_1e7", per: ("run", 1), run: || run_until(mm1::model()?, 1e7) },
     Case { name: "idle_added_1e6", per: ("actor", ACTORS), run: || run_until(added_actors(), 1.0) },
     Case { name: "idle_spawned_1e6", per: ("actor", ACTORS), run: || run_until(spawned_actors(), 1.0) },
+    Case {
+        name: "waiting_processes_1e6",
+        per: ("process", ACTORS),
+        run: || run_until(waiting_processes(), 2e6),
+    },
+    Case {
+        name: "finished_processes_1e3",
+        per: ("run", 1),
+        run: || run_until(finished_processes(1_000), 2e7),
+    },
+    Case {
+        name: "finished_processes_1e7",
+        per: ("run", 1),
+        run: || run_until(finished_processes(10_000_000), 2e7),
+    },
     Case { name: "kanban_markings_5", per: ("marking", 2_546_432), run: kanban_markings },
 ];
 
@@ -96,5 +111,32 @@ fn spawned_actors() -> Model {
 
     let model = Model::new();
     model.kernel().send(model.add("parent", Parent), ());
+    model
+}
+
+/// All are in line for a resource that has no units.
+fn waiting_processes() -> Model {
+    customers(ACTORS, 0)
+}
+
+/// Each has gone before the next comes.
+fn finished_processes(count: usize) -> Model {
+    customers(count, 1)
+}
+
+fn customers(count: usize, servers: usize) -> Model {
+    let model = Model::new();
+    let server = model.resource("server", servers);
+    model.process("door", async move |cx| {
+        for _ in 0..count {
+            cx.spawn(async move |cx| {
+                let _server = server.acquire(&cx).await;
+                cx.delay(0.5).await;
+                Ok(())
+            });
+            cx.delay(1.0).await;
+        }
+        Ok(())
+    });
     model
 }

@@ -6,7 +6,9 @@
 mod with_heap;
 mod with_nexosim;
 mod with_odem;
+mod with_odem_processes;
 mod with_scaena;
+mod with_scaena_processes;
 
 pub use with_scaena::model;
 
@@ -41,6 +43,13 @@ pub fn events(size: Size) -> Workload {
         .rival("heap", with_heap::run)
         .rival("odem-rs", with_odem::run)
         .rival("nexosim", with_nexosim::run)
+        .build()
+}
+
+/// The queue as a process for each customer, which takes the server as a resource.
+pub fn processes(size: Size) -> Workload {
+    Workload::of("mm1_processes", Queue::of(size), with_scaena_processes::run)
+        .rival("odem-rs", with_odem_processes::run)
         .build()
 }
 
