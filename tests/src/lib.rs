@@ -30,6 +30,8 @@ pages! {
 
     petri
 
+    processes
+
     spaces
 
     statecharts
