@@ -222,6 +222,11 @@ impl Kernel {
         self.round_limit.get()
     }
 
+    /// Of an actor in another partition that is not known, and the answer is no.
+    pub(crate) fn has_retired(&self, id: ActorId) -> bool {
+        id.home == self.home && !self.is_present(id)
+    }
+
     /// Whether the warm-up has yet to end.
     pub fn is_warming_up(&self) -> bool {
         self.warm_up.get().is_some_and(|end| end > self.now.get())

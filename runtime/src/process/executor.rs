@@ -67,6 +67,9 @@ pub(crate) struct Executor {
     woken: RefCell<VecDeque<Handle<Process>>>,
     /// The process whose turn those are following, which the kernel cannot show meanwhile, with its state.
     host: Cell<Option<(ActorId, Option<Reason>)>>,
+    /// The token of the last delay that was set, and of the last alarm that rang.
+    last_token: Cell<u32>,
+    rung: Cell<u32>,
     /// The waits of the current poll that were met at once.
     passed: Cell<u64>,
     /// How often the current process has had its conditions tested.
@@ -96,6 +99,8 @@ impl Executor {
                 is_in_turn: Default::default(),
                 woken: Default::default(),
                 host: Default::default(),
+                last_token: Default::default(),
+                rung: Default::default(),
                 passed: Default::default(),
                 checks: Default::default(),
                 is_removing: Default::default(),
@@ -126,6 +131,18 @@ impl Executor {
             self.reason.set(Some(reason));
         }
         Poll::Pending
+    }
+
+    /// Lets a delay know its own alarm without asking the kernel. No token is used twice, so once they have run
+    /// out it is 0, which is nobody's.
+    #[inline]
+    pub(super) fn new_token(&self) -> u32 {
+        self.last_token.get().checked_add(1).inspect(|&token| self.last_token.set(token)).unwrap_or(0)
+    }
+
+    #[inline]
+    pub(super) fn has_rung(&self, token: u32) -> bool {
+        token != 0 && token == self.rung.get()
     }
 
     /// Notes the time that a delay has left, for the error of an interruption.
@@ -175,6 +192,9 @@ impl Executor {
     /// Tells those who waited for a process that it has ended.
     #[inline]
     fn bury(&self, process: ActorId) {
+        if self.extras.borrow().is_empty() {
+            return;
+        }
         let extras = self.extras.borrow_mut().remove(&process);
         if let Some(Extras { interruptions, joiners, owned }) = extras {
             self.has_lost_interruptions.set(self.has_lost_interruptions.get() || !interruptions.is_empty());
@@ -203,7 +223,7 @@ impl Process {
         self.body.as_ref().map(|_| self.reason)
     }
 
-    #[inline]
+    #[inline(always)]
     fn poll(&mut self, me: Handle<Self>) {
         let (Some(body), executor) = (&mut self.body, &*self.executor) else { return };
         executor.current.set(Some(me));
@@ -215,19 +235,25 @@ impl Process {
         let is_tripped =
             Arc::strong_count(&executor.tripwire) > 2 || executor.tripwire.0.load(Ordering::Relaxed);
         match (poll, executor.reason.get()) {
-            _ if is_tripped => executor.kernel.fail(FOREIGN),
-            (Poll::Pending, None) => executor.kernel.fail(FOREIGN),
-            (Poll::Pending, Some(reason)) => self.reason = reason,
-            (Poll::Ready(result), _) => {
+            (Poll::Pending, Some(reason)) if !is_tripped => self.reason = reason,
+            (Poll::Ready(Ok(())), _) if !is_tripped => {
                 self.body = None;
-                result.unwrap_or_else(|error| executor.kernel.fail(error));
                 executor.kernel.retire();
             }
+            (poll, _) => self.fail(poll),
         }
     }
 
+    #[cold]
+    fn fail(&mut self, poll: Poll<Result<()>>) {
+        if poll.is_ready() {
+            self.body = None;
+        }
+        self.executor.kernel.fail(if let Poll::Ready(Err(error)) = poll { error } else { FOREIGN.into() });
+    }
+
     /// Polls this process, and then those that it wakes. Says whether conditions could still be tested after it.
-    #[inline]
+    #[inline(always)]
     fn turn(&mut self, cx: &Context<'_, Infallible>) -> bool {
         let me = cx.handle_of_self();
         self.executor.is_in_turn.set(true);
@@ -240,6 +266,7 @@ impl Process {
         is_still_checking
     }
 
+    #[inline(never)]
     fn run_woken(&mut self, me: Handle<Self>, kernel: &Kernel) {
         let roster = kernel.roster::<Self>();
         for count in 0.. {
@@ -269,7 +296,8 @@ impl Actor for Process {
         match message {}
     }
 
-    fn alarm(&mut self, _: u32, cx: &mut Context<Infallible>) -> Result<()> {
+    fn alarm(&mut self, token: u32, cx: &mut Context<Infallible>) -> Result<()> {
+        self.executor.rung.set(token);
         self.turn(cx);
         Ok(())
     }

@@ -40,14 +40,13 @@ impl ProcessHandle {
 
     /// Whether it has ended.
     pub fn has_ended(self, cx: &Kernel) -> bool {
-        cx.service::<Executor>().is_none_or(|executor| executor.state_of(self.0).is_none())
+        cx.restructure(Executor::of).state_of(self.0).is_none()
     }
 
     /// Interrupts its current or next [`interruptible`](ProcessContext::interruptible) wait, unless it has ended.
     pub fn interrupt(self, cx: &Kernel) {
-        if let Some(executor) =
-            cx.service::<Executor>().filter(|_| cx.downcast::<Process>(self.id()).is_some())
-        {
+        let executor = cx.restructure(Executor::of);
+        if executor.state_of(self.0).is_some() {
             executor.with_extras(self.id(), |extras| extras.interruptions.push_back(cx.id()));
             executor.wake(self.0);
         }
@@ -57,7 +56,7 @@ impl ProcessHandle {
     pub fn ended(self, cx: &ProcessContext) -> impl Future<Output = ()> {
         let mut joiner = None;
         poll_fn(move |_| {
-            if cx.downcast::<Process>(self.id()).is_none() {
+            if cx.0.state_of(self.0).is_none() {
                 return Poll::Ready(());
             }
             joiner.get_or_insert_with(|| Joiner::new(&cx.0, self.id()));

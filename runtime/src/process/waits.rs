@@ -3,14 +3,15 @@
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use super::executor::{Executor, Reason};
+use super::executor::{Executor, Process, Reason};
 use crate::Time;
-use crate::kernel::Timer;
+use crate::kernel::{Handle, Timer};
 
 enum Stage {
     For(Time),
     Until(Time),
-    Running(Timer),
+    /// With the token of its alarm.
+    Running(Timer, u32),
     Over,
 }
 
@@ -33,7 +34,7 @@ impl<'a> Sleep<'a> {
         match self.stage {
             Stage::For(length) => length,
             Stage::Until(time) => time - self.executor.kernel.now(),
-            Stage::Running(timer) => self.executor.kernel.remaining(timer).unwrap_or(0.0),
+            Stage::Running(timer, _) => self.executor.kernel.remaining(timer).unwrap_or(0.0),
             Stage::Over => 0.0,
         }
     }
@@ -43,6 +44,33 @@ impl<'a> Sleep<'a> {
         self.executor.note_time_left(left);
         self.executor.pend(if left.is_finite() { Reason::Time } else { Reason::Forever })
     }
+
+    #[inline]
+    fn start(&mut self, left: Time, set_alarm: impl FnOnce(Handle<Process>, u32) -> Timer) -> Poll<()> {
+        let token = self.executor.new_token();
+        self.stage =
+            Stage::Running(self.executor.current().map(|me| set_alarm(me, token)).unwrap_or_default(), token);
+        self.pend(left)
+    }
+
+    /// For all but the two usual polls, which set the alarm of a length and see it ring.
+    #[inline(never)]
+    fn poll_otherwise(&mut self) -> Poll<()> {
+        let kernel = &self.executor.kernel;
+        match self.stage {
+            Stage::Until(time) => {
+                return self.start(time - kernel.now(), |me, token| kernel.set_alarm_of_at(me, time, token));
+            }
+            Stage::Running(timer, _) => {
+                if let Some(left) = kernel.remaining(timer) {
+                    return self.pend(left);
+                }
+            }
+            Stage::For(_) | Stage::Over => {}
+        }
+        self.stage = Stage::Over;
+        Poll::Ready(())
+    }
 }
 
 impl Future for Sleep<'_> {
@@ -50,30 +78,24 @@ impl Future for Sleep<'_> {
 
     #[inline]
     fn poll(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<()> {
-        let (executor, kernel) = (self.executor, &self.executor.kernel);
-        let (timer, left) = match self.stage {
-            Stage::For(length) => (executor.current().map(|me| kernel.set_alarm_of(me, length, 0)), length),
-            Stage::Until(time) => {
-                (executor.current().map(|me| kernel.set_alarm_of_at(me, time, 0)), time - kernel.now())
+        let executor = self.executor;
+        match self.stage {
+            Stage::For(length) => {
+                self.start(length, |me, token| executor.kernel.set_alarm_of(me, length, token))
             }
-            Stage::Running(timer) => {
-                let Some(left) = kernel.remaining(timer) else {
-                    self.stage = Stage::Over;
-                    return Poll::Ready(());
-                };
-                return self.pend(left);
+            Stage::Running(_, token) if executor.has_rung(token) => {
+                self.stage = Stage::Over;
+                Poll::Ready(())
             }
-            Stage::Over => return Poll::Ready(()),
-        };
-        self.stage = Stage::Running(timer.unwrap_or_default());
-        self.pend(left)
+            _ => self.poll_otherwise(),
+        }
     }
 }
 
 impl Drop for Sleep<'_> {
     #[inline]
     fn drop(&mut self) {
-        if let Stage::Running(timer) = self.stage {
+        if let Stage::Running(timer, _) = self.stage {
             self.executor.kernel.cancel(timer);
         }
     }

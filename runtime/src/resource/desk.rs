@@ -101,10 +101,16 @@ impl<S: Stock> State<S> {
     }
 
     /// The first in a line that cannot be passed, with whether it fits.
-    #[inline]
+    #[inline(always)]
     pub(super) fn head(&self, side: usize) -> Option<(Place, Fit)> {
-        self.lines[side]
-            .find(|place, waiter| Some(self.stock.fit(&waiter.want, place)).filter(|fit| *fit != Fit::Pass))
+        let fit = |place, waiter: &Waiter<S>| {
+            Some(self.stock.fit(&waiter.want, place)).filter(|fit| *fit != Fit::Pass)
+        };
+        let (place, first) = self.lines[side].first()?;
+        match fit(place, first) {
+            Some(fit) => Some((place, fit)),
+            None => self.lines[side].find(fit),
+        }
     }
 }
 
@@ -194,7 +200,7 @@ impl<S: Stock> Desk<S> {
         self.changed();
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn leave(&self, state: &mut State<S>, side: usize, place: Place) -> Option<Waiter<S>> {
         let waiter = state.lines[side].remove(place)?;
         self.record_queue(state, side);
@@ -207,7 +213,7 @@ impl<S: Stock> Desk<S> {
             .inspect(|figures| self.kernel().record(figures.queue, state.lines[side].len() as f64));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn meet(
         self: &Rc<Self>,
         state: &mut State<S>,
@@ -232,36 +238,51 @@ impl<S: Stock> Desk<S> {
     #[inline]
     pub(super) fn serve(self: &Rc<Self>) {
         self.changed();
-        if !self.state.borrow().lines.iter().all(Line::is_empty) {
+        if self.kernel().is_dropped() {
+            return;
+        }
+        if !self.wake_head(0) || (S::TAKES_PUTS && !self.wake_head(1)) {
             self.serve_lines();
         }
     }
 
+    /// Wakes a process whose turn has come, and says whether that was all that there was to do.
+    #[inline(always)]
+    fn wake_head(&self, side: usize) -> bool {
+        let mut state = self.state.borrow_mut();
+        let Some((place, Fit::Yes)) = state.head(side) else { return true };
+        let Some(Waiter { who: Who::Process(process, is_woken), .. }) = state.lines[side].get_mut(place)
+        else {
+            return false;
+        };
+        if !std::mem::replace(is_woken, true) {
+            self.executor.wake(*process);
+        }
+        true
+    }
+
+    #[inline(never)]
     fn serve_lines(self: &Rc<Self>) {
         // A reply that drops what it got comes back here, and the loop below goes on for it.
-        if !self.kernel().is_dropped() && !self.is_serving.replace(true) {
+        if !self.is_serving.replace(true) {
             while self.serve_head(0) | (S::TAKES_PUTS && self.serve_head(1)) {}
             self.is_serving.set(false);
         }
     }
 
     /// Says whether the line has moved.
-    #[inline]
     fn serve_head(self: &Rc<Self>, side: usize) -> bool {
-        let mut state = self.state.borrow_mut();
-        let Some((place, Fit::Yes)) = state.head(side) else { return false };
-        if let Some(Waiter { who: Who::Process(process, is_woken), .. }) = state.lines[side].get_mut(place) {
-            if !std::mem::replace(is_woken, true) {
-                self.executor.wake(*process);
-            }
+        if self.wake_head(side) {
             return false;
         }
+        let mut state = self.state.borrow_mut();
+        let Some((place, _)) = state.head(side) else { return false };
         let Some(Waiter { want, who: Who::Actor(actor, reply), since }) = self.leave(&mut state, side, place)
         else {
             return false;
         };
         // One that has retired takes nothing, though what it had put still goes in.
-        if side == 0 && !self.kernel().is_present(actor) {
+        if side == 0 && self.kernel().has_retired(actor) {
             drop(state);
             return true;
         }

@@ -128,7 +128,9 @@ impl Drop for Grant {
         state.stock.holdings.free(self.id);
         if is_held {
             state.stock.busy -= units;
-            state.stock.holders.remove(&place);
+            if !state.stock.holders.is_empty() {
+                state.stock.holders.remove(&place);
+            }
             desk.record_level(state.stock.busy as f64);
         } else {
             desk.leave(&mut state, 0, place);

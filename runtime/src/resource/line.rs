@@ -31,11 +31,6 @@ impl<W> Line<W> {
     }
 
     #[inline]
-    pub(super) fn is_empty(&self) -> bool {
-        self.ring.is_empty() && self.others.is_empty()
-    }
-
-    #[inline]
     pub(super) fn insert(&mut self, place: Place, waiter: W) {
         if self.ring.back().is_none_or(|last| last.0 < place) {
             self.ring.push_back((place, Some(waiter)));
@@ -44,14 +39,21 @@ impl<W> Line<W> {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn first(&self) -> Option<(Place, &W)> {
+        let in_ring = self.ring.front().and_then(|(place, waiter)| Some((*place, waiter.as_ref()?)));
+        if self.others.is_empty() { in_ring } else { self.first_of_both(in_ring) }
+    }
+
+    fn first_of_both<'a>(&'a self, in_ring: Option<(Place, &'a W)>) -> Option<(Place, &'a W)> {
+        let other = self.others.first_key_value().map(|(place, waiter)| (*place, waiter));
+        in_ring.into_iter().chain(other).min_by_key(|first| first.0)
+    }
+
     /// The first for which `test` gives something.
-    #[inline]
     pub(super) fn find<R>(&self, test: impl Fn(Place, &W) -> Option<R>) -> Option<(Place, R)> {
         let test = |place, waiter| Some((place, test(place, waiter)?));
         let in_ring = self.ring.iter().find_map(|(place, waiter)| test(*place, waiter.as_ref()?));
-        if self.others.is_empty() {
-            return in_ring;
-        }
         let mut ahead = self
             .others
             .iter()
@@ -59,29 +61,32 @@ impl<W> Line<W> {
         ahead.find_map(|(place, waiter)| test(*place, waiter)).or(in_ring)
     }
 
-    #[inline]
     fn index_in_ring(&self, place: Place) -> Option<usize> {
-        if self.ring.front()?.0 == place {
-            return Some(0);
-        }
         self.ring.binary_search_by_key(&place, |entry| entry.0).ok().filter(|&at| self.ring[at].1.is_some())
+    }
+
+    #[inline(always)]
+    fn leads_ring(&self, place: Place) -> bool {
+        self.ring.front().is_some_and(|first| first.0.number == place.number)
     }
 
     #[inline]
     pub(super) fn get_mut(&mut self, place: Place) -> Option<&mut W> {
-        match self.index_in_ring(place) {
+        match if self.leads_ring(place) { Some(0) } else { self.index_in_ring(place) } {
             Some(at) => self.ring[at].1.as_mut(),
             None => self.others.get_mut(&place),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn remove(&mut self, place: Place) -> Option<W> {
-        let waiter = match self.index_in_ring(place) {
-            None => return self.others.remove(&place),
-            Some(0) if self.gaps == 0 => return self.ring.pop_front()?.1,
-            Some(at) => self.ring[at].1.take(),
-        };
+        if self.gaps == 0 && self.leads_ring(place) { self.ring.pop_front()?.1 } else { self.take_out(place) }
+    }
+
+    #[inline(never)]
+    fn take_out(&mut self, place: Place) -> Option<W> {
+        let Some(at) = self.index_in_ring(place) else { return self.others.remove(&place) };
+        let waiter = self.ring[at].1.take();
         self.gaps += 1;
         self.close_gaps();
         waiter

@@ -56,13 +56,14 @@ pub(super) struct Holding {
 pub struct Demand(usize, Option<u32>);
 
 impl Occupancy {
-    /// The holders that a request at this place may pre-empt, the first to go first.
-    fn below(&self, place: Place) -> impl Iterator<Item = &Holding> {
-        self.holders
-            .iter()
-            .rev()
-            .take_while(move |(holder, _)| holder.priority > place.priority)
-            .map(|(_, &id)| &self.holdings[id])
+    /// Whether the holders below a place have enough units to bring those that are needed within the capacity.
+    #[inline(never)]
+    fn can_preempt(&self, mut needed: usize, place: Place) -> bool {
+        let mut below = self.holders.iter().rev().take_while(|(holder, _)| holder.priority > place.priority);
+        below.any(|(_, &id)| {
+            needed -= self.holdings[id].units;
+            needed <= self.capacity
+        })
     }
 }
 
@@ -123,13 +124,8 @@ impl Stock for Occupancy {
 
     #[inline]
     fn fit(&self, &Demand(units, _): &Demand, place: Place) -> Fit {
-        let mut needed = self.busy.saturating_add(units);
-        let mut make_room = |holding: &Holding| {
-            needed -= holding.units;
-            needed <= self.capacity
-        };
-        let fits = self.busy.saturating_add(units) <= self.capacity
-            || (!self.holders.is_empty() && self.below(place).any(&mut make_room));
+        let needed = self.busy.saturating_add(units);
+        let fits = needed <= self.capacity || (!self.holders.is_empty() && self.can_preempt(needed, place));
         if fits { Fit::Yes } else { Fit::No }
     }
 

@@ -69,7 +69,7 @@ fn a_foreign_future_is_an_error_and_never_a_hang() {
     assert_is_foreign(async |_| std::future::pending().await);
     assert_is_foreign(async |_| tokio::task::yield_now().await);
     let (_sender, receiver) = tokio::sync::oneshot::channel::<()>();
-    assert_is_foreign(async |cx| drop(cx.timeout(5, receiver).await));
+    assert_is_foreign(async |cx| _ = cx.timeout(5, receiver).await);
     // This one is left behind by a process that then ends.
     let (_sender, mut receiver) = tokio::sync::oneshot::channel::<()>();
     assert_is_foreign(async move |cx| {

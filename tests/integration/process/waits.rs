@@ -181,3 +181,12 @@ fn a_loop_with_no_delay_is_an_error() {
         });
     });
 }
+
+#[test]
+fn a_process_of_another_model_is_an_error() {
+    let other = Model::new();
+    let stranger = at(&other, 9, "stranger", async |_| {});
+    let expected = "`p` at time 1: an address or handle belongs to another model";
+    assert_eq!(error_of(|model| _ = at(model, 1, "p", async move |cx| stranger.ended(cx).await)), expected);
+    assert_eq!(error_of(|model| _ = at(model, 1, "p", async move |cx| stranger.interrupt(cx))), expected);
+}
