@@ -52,6 +52,11 @@ impl Pattern {
         found
     }
 
+    /// Whether it asks only which variant an event is, and binds nothing.
+    pub(crate) fn is_only_variants(&self) -> bool {
+        self.bindings().is_empty() && self.alternatives().iter().all(|alternative| alternative.is_total)
+    }
+
     pub(crate) fn bindings(&self) -> Vec<Ident> {
         let mut found = Vec::new();
         bindings(&self.0, true, &mut found);

@@ -108,7 +108,8 @@ pub struct Edge {
 pub struct Text {
     /// The `entry`, `exit`, `let` and `defer` items and the parameters, ordered by node.
     pub notes: &'static [(Id, Note, &'static str)],
-    /// For each edge: its pattern, delay or condition; its guard; its block, without the braces.
+    /// For each edge: its pattern, delay or condition; its guard; its block, without the braces, and then
+    /// each target that is given arguments.
     /// A part that is absent is empty, so an `else` is a branch with no guard.
     pub labels: &'static [[&'static str; 3]],
 }

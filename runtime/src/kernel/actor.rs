@@ -175,7 +175,7 @@ impl<M: 'static> Context<'_, M> {
     }
 
     /// Sends the actor a message of its own after a delay.
-    #[inline]
+    #[inline(always)]
     pub fn schedule<K>(&self, delay: impl Delay<K>, message: M) -> Timer {
         self.post_in(self.lane, self.me, delay.length(self), Letter::Message(message))
     }

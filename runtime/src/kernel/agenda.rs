@@ -45,7 +45,7 @@ impl Agenda {
         self.near.len() + self.far.len
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, entry: Entry) {
         if entry.key >= self.bound {
             self.far.push(entry);
@@ -82,6 +82,16 @@ impl Agenda {
             self.refill(limit);
         }
         self.near.pop_if(|entry| entry.key <= limit)
+    }
+
+    /// Like [`pop`](Self::pop), if the next entry is of this family. `warm` sees the slots of each new batch.
+    #[inline(always)]
+    pub(crate) fn pop_for(&mut self, family: u32, limit: Key, warm: impl FnOnce(&[Entry])) -> Option<Entry> {
+        if self.near.is_empty() {
+            self.refill(limit);
+            warm(&self.near);
+        }
+        self.near.pop_if(|entry| entry.key <= limit && entry.ticket.family == family)
     }
 
     /// Splits the first bucket until it is small or holds one instant, and makes that the sorted list.
@@ -137,15 +147,17 @@ impl Agenda {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn insert(sorted: &mut Vec<Entry>, entry: Entry) {
-    let mut at = sorted.len();
     sorted.push(entry);
-    while at > 0 && sorted[at - 1].key <= entry.key {
-        sorted[at] = sorted[at - 1];
-        at -= 1;
+    let mut rest = &mut sorted[..];
+    while let [.., before, hole] = rest
+        && before.key <= entry.key
+    {
+        (*hole, *before) = (*before, entry);
+        let len = rest.len();
+        rest = &mut rest[..len - 1];
     }
-    sorted[at] = entry;
 }
 
 #[derive(Clone, Copy, Default)]

@@ -89,7 +89,9 @@ pub(super) trait AnyFamily: Any {
     fn portrait(&self, index: u32) -> Option<Diagram>;
     fn present(&self, home: u32) -> Vec<ActorId>;
     /// Moves the clock to `key` and delivers the letter, unless it was cancelled or its actor has retired.
-    fn deliver(&self, slot: u32, key: Key, kernel: &Kernel) -> bool;
+    /// Unless `go_on_until` is 0, the family's letters that follow on the agenda up to then are delivered too, for
+    /// as long as nothing else needs attention.
+    fn deliver(&self, slot: u32, key: Key, go_on_until: Key, kernel: &Kernel) -> bool;
     /// Says whether the hook ran, and for a check whether it fired.
     fn call(&self, id: ActorId, hook: Hook, kernel: &Kernel) -> bool;
     /// Puts a letter from another partition in the lane, and returns its slot and stamp.
@@ -162,6 +164,31 @@ impl<A: Actor> Family<A> {
         acted
     }
 
+    #[inline(always)]
+    fn deliver_one(&self, slot: u32, key: Key, kernel: &Kernel) -> bool {
+        let (to, letter) = self.lane.take(slot);
+        if let Letter::Tombstone | Letter::Free(_) = letter {
+            kernel.tombstones.set(kernel.tombstones.get().saturating_sub(1));
+            return false;
+        }
+        let id = self.id(to, kernel);
+        let Some(seat) = self.seat(to) else { return self.miss(id, letter, key, kernel) };
+        kernel.set_clock(key);
+        kernel.current.set(id);
+        let message = match letter {
+            Letter::Message(message) => Some(message),
+            Letter::Repeat(repeat) => self.lane.repeat(repeat, kernel),
+            Letter::Alarm(token) => {
+                kernel.observe(|| Happening::Alarm(token));
+                return self.turn(id, seat, kernel, |actor, cx| actor.alarm(token, cx).map(|()| true));
+            }
+            Letter::Tombstone | Letter::Free(_) => None,
+        };
+        let Some(message) = message else { return false };
+        kernel.announce(&message);
+        self.turn(id, seat, kernel, |actor, cx| actor.handle(message, cx).map(|()| true))
+    }
+
     /// Deals with a letter whose actor has gone, and says whether that took the clock to its time.
     #[cold]
     fn miss(&self, id: ActorId, letter: Letter<A::Message>, key: Key, kernel: &Kernel) -> bool {
@@ -224,30 +251,17 @@ impl<A: Actor> AnyFamily for Family<A> {
             .collect()
     }
 
-    fn deliver(&self, slot: u32, key: Key, kernel: &Kernel) -> bool {
-        let (to, letter) = self.lane.take(slot);
-        if let Letter::Tombstone | Letter::Free(_) = letter {
-            kernel.tombstones.set(kernel.tombstones.get().saturating_sub(1));
-            return false;
-        }
-        let Some(seat) = self.seat(to) else {
-            return self.miss(self.id(to, kernel), letter, key, kernel);
-        };
-        kernel.set_clock(key);
-        let id = self.id(to, kernel);
-        kernel.current.set(id);
-        let message = match letter {
-            Letter::Message(message) => Some(message),
-            Letter::Repeat(repeat) => self.lane.repeat(repeat, kernel),
-            Letter::Alarm(token) => {
-                kernel.observe(|| Happening::Alarm(token));
-                return self.turn(id, seat, kernel, |actor, cx| actor.alarm(token, cx).map(|()| true));
+    fn deliver(&self, mut slot: u32, mut key: Key, go_on_until: Key, kernel: &Kernel) -> bool {
+        loop {
+            let acted = self.deliver_one(slot, key, kernel);
+            if go_on_until == 0 || kernel.attention.get() {
+                return acted;
             }
-            Letter::Tombstone | Letter::Free(_) => None,
-        };
-        let Some(message) = message else { return false };
-        kernel.announce(&message);
-        self.turn(id, seat, kernel, |actor, cx| actor.handle(message, cx).map(|()| true))
+            let agenda = &mut *kernel.agenda.borrow_mut();
+            let next = agenda.pop_for(self.number, go_on_until, |slots| self.lane.warm(slots));
+            let Some(next) = next else { return acted };
+            (slot, key) = (next.ticket.slot, next.key);
+        }
     }
 
     fn call(&self, id: ActorId, hook: Hook, kernel: &Kernel) -> bool {

@@ -2,9 +2,13 @@
 
 use std::cell::{Cell, RefCell};
 
+use super::agenda::Entry;
 use super::store::Slab;
 use super::{ActorId, Kernel, Timer};
 use crate::Time;
+
+/// Fewer slots than this stay in the cache by themselves.
+const WARM_FROM: usize = 4096;
 
 pub(super) enum Letter<M> {
     Message(M),
@@ -64,7 +68,7 @@ impl<M> Default for Lane<M> {
 // Letters are always dropped after the borrow ends, since a message may hold a guard that calls the kernel.
 impl<M> Lane<M> {
     /// Returns the slot and its stamp.
-    #[inline]
+    #[inline(always)]
     pub(super) fn put(&self, to: ActorId, letter: Letter<M>) -> (u32, u64) {
         let slots = &mut *self.slots.borrow_mut();
         let (index, to) = (slots.first_free, (to.index, to.generation));
@@ -90,6 +94,16 @@ impl<M> Lane<M> {
         slot.stamp += 1;
         let next = std::mem::replace(&mut slots.first_free, index);
         (slot.to, std::mem::replace(&mut slot.letter, Letter::Free(next)))
+    }
+
+    /// Reads the slots of letters that are about to come due, so that their cache misses overlap.
+    #[inline]
+    pub(super) fn warm(&self, due: &[Entry]) {
+        let slots = &self.slots.borrow().all;
+        if slots.len() > WARM_FROM {
+            let stamps = due.iter().filter_map(|entry| slots.get(entry.ticket.slot as usize));
+            std::hint::black_box(stamps.fold(0, |all, slot| all ^ slot.stamp));
+        }
     }
 
     /// Swaps a pending letter for a tombstone.

@@ -240,7 +240,7 @@ impl Kernel {
     }
 
     /// Adds an observation to a tally, or gives a level or a series its new value. The value must be finite.
-    #[inline]
+    #[inline(always)]
     pub fn record<S: Recorder>(&self, statistic: S, value: f64) {
         let Place { home, index } = statistic.place();
         if home != self.home {

@@ -112,6 +112,8 @@ pub struct Kernel {
     is_dropped: Cell<bool>,
     /// Whether a timed send is an error.
     is_untimed: Cell<bool>,
+    /// Below this, the bits of a time are its key and a send needs no other check. It is infinite, or else 0.
+    plain_until: Cell<Time>,
     fault: OnceCell<RunError>,
     fault_stamp: Cell<partition::Stamp>,
 
@@ -177,6 +179,7 @@ impl Kernel {
             is_stopping: Cell::default(),
             is_dropped: Cell::default(),
             is_untimed: Cell::default(),
+            plain_until: Cell::new(Time::INFINITY),
             fault: OnceCell::new(),
             fault_stamp: Cell::default(),
             population: Default::default(),

@@ -98,7 +98,10 @@ impl Model {
         } else if is_too_late {
             self.invalid("the resolution must be set before the first timed send".into());
         } else {
-            self.each_kernel(|kernel| kernel.scale.set(Scale::ticked(resolution)));
+            self.each_kernel(|kernel| {
+kernel.scale.set(Scale::ticked(resolution));
+kernel.plain_until.set(0.0);
+});
         }
     }
 

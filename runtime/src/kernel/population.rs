@@ -12,6 +12,8 @@ use super::store::Arena;
 use super::{Actor, ActorId, Context, Handle, Kernel, Model, Result, RunErrorKind};
 use crate::random::Seed;
 
+const FIRST_FAMILIES: usize = 32;
+
 struct Record {
     family: Box<dyn AnyFamily>,
     lane: Rc<dyn Any>,
@@ -21,7 +23,9 @@ type Farewell = Rc<dyn Fn(&Kernel, ActorId)>;
 
 #[derive(Default)]
 pub(super) struct Population {
-    families: Arena<OnceCell<Record>>,
+    /// The first few lie here, where finding one takes a single load.
+    first_families: [OnceCell<Record>; FIRST_FAMILIES],
+    more_families: Arena<OnceCell<Record>>,
     /// The family of each type, sorted for a binary search.
     numbers: RefCell<Vec<(TypeId, u32)>>,
     /// Each entry is an actor, and how many of those after it in its family follow it.
@@ -34,7 +38,17 @@ pub(super) struct Population {
 
 impl Population {
     fn records(&self) -> impl Iterator<Item = &Record> {
-        self.families.iter().map_while(OnceCell::get)
+        self.first_families.iter().chain(self.more_families.iter()).map_while(OnceCell::get)
+    }
+
+    #[inline]
+    fn place(&self, family: u32) -> &OnceCell<Record> {
+ self.first_families.get(family as usize).unwrap_or_else(|| self.later_place(family))
+    }
+
+    #[inline(never)]
+    fn later_place(&self, family: u32) -> &OnceCell<Record> {
+ self.more_families.make(family - FIRST_FAMILIES as u32)
     }
 
     pub(super) fn clear(&self) {
@@ -79,7 +93,7 @@ impl Kernel {
 
     #[inline]
     fn entry(&self, family: u32) -> &Record {
-        self.population.families.get(family).and_then(OnceCell::get).expect("the id is of this model")
+        self.population.place(family).get().expect("the id is of this model")
     }
 
     #[inline]
@@ -111,7 +125,7 @@ impl Kernel {
             numbers.insert(at, (TypeId::of::<A>(), number));
             let family = Family::<A>::new(number);
             let record = Record { lane: family.lane.clone(), family: Box::new(family) };
-            self.population.families.make(number).get_or_init(|| record);
+            self.population.place(number).get_or_init(|| record);
             at
         });
         (self.family(numbers[at].1) as &dyn Any).downcast_ref().expect("the family was found by its type")

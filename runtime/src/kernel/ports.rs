@@ -317,9 +317,13 @@ impl Kernel {
 
     /// Fails the run if a new coupling has closed a ring of ports, around which a message would go for ever.
     pub(super) fn refuse_rings(&self) {
-        if self.wiring.unchecked.borrow().is_empty() {
-            return;
+        if !self.wiring.unchecked.borrow().is_empty() {
+            self.search_for_rings();
         }
+    }
+
+    #[inline(never)]
+    fn search_for_rings(&self) {
         // `true` while the port is on the path of the search, and `false` once it is cleared.
         let mut on_path = HashMap::new();
         let mut path: Vec<(ActorId, usize)> = Vec::new();

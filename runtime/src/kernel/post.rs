@@ -51,7 +51,11 @@ impl Kernel {
     /// Sends a message that arrives after a delay.
     #[inline]
     pub fn send_in<A: Address, K>(&self, delay: impl Delay<K>, to: A, message: A::Message) -> Timer {
-        self.send_due(self.due_in(delay.length(self)), to, message)
+        let (delay, to) = (delay.length(self), to.addr().0);
+        if to.home != self.home {
+            return self.send_abroad(self.due_in(delay), to, message);
+        }
+        self.lane(to).map_or_else(Timer::default, |lane| self.post_in(lane, to, delay, Letter::Message(message)))
     }
 
     /// Sends a message that arrives at a time, which must not have passed.
@@ -69,17 +73,13 @@ impl Kernel {
     /// Sets an alarm for any actor, as [`Context::set_alarm`](super::Context::set_alarm) does for the current one.
     #[inline]
     pub fn set_alarm_of<A: Actor, K>(&self, actor: Handle<A>, delay: impl Delay<K>, token: u32) -> Timer {
-        self.alarm_due(actor, self.due_in(delay.length(self)), token)
+        let (delay, lane) = (delay.length(self), self.lane::<A::Message>(actor.0));
+        lane.map_or_else(Timer::default, |lane| self.post_in(lane, actor.0, delay, Letter::Alarm(token)))
     }
 
     /// Sets an alarm for any actor at a time, which must not have passed.
     pub fn set_alarm_of_at<A: Actor>(&self, actor: Handle<A>, time: Time, token: u32) -> Timer {
-        self.alarm_due(actor, self.due_at(time), token)
-    }
-
-    #[inline]
-    fn alarm_due<A: Actor>(&self, actor: Handle<A>, due: Key, token: u32) -> Timer {
-        let lane = self.lane::<A::Message>(actor.0);
+        let (due, lane) = (self.due_at(time), self.lane::<A::Message>(actor.0));
         lane.map_or_else(Timer::default, |lane| self.post(lane, actor.0, due, Letter::Alarm(token)))
     }
 
@@ -130,8 +130,21 @@ impl Kernel {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn post_in<M>(&self, lane: &Lane<M>, to: ActorId, delay: Time, letter: Letter<M>) -> Timer {
+        let time = self.now.get() + delay;
+        if !(time > self.now.get() && time < self.plain_until.get()) {
+            return self.post_with_care(lane, to, delay, letter);
+        }
+        let (due, (slot, stamp)) = (time.to_bits(), lane.put(to, letter));
+        let ticket = Ticket { family: to.family, slot };
+        self.agenda.borrow_mut().push(Entry { key: due, ticket });
+        Timer { home: self.home, ticket, stamp, set: self.key.get(), due }
+    }
+
+    /// For a delay that is none, infinite or invalid, and for any in ticked time.
+    #[inline(never)]
+    fn post_with_care<M>(&self, lane: &Lane<M>, to: ActorId, delay: Time, letter: Letter<M>) -> Timer {
         self.post(lane, to, self.due_in(delay), letter)
     }
 

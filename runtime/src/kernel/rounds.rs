@@ -61,7 +61,7 @@ impl Rounds {
             let limit = self.cold_limit(kernel, limit);
             while !kernel.attention.get() {
                 let Some(entry) = kernel.agenda.borrow_mut().pop(limit) else { break };
-                kernel.family(entry.ticket.family).deliver(entry.ticket.slot, entry.key, kernel);
+                kernel.family(entry.ticket.family).deliver(entry.ticket.slot, entry.key, limit, kernel);
             }
         }
     }
@@ -180,7 +180,7 @@ impl Rounds {
     #[inline]
     fn next_turn_in_round(&mut self, kernel: &Kernel) -> Option<bool> {
         if let Some(ticket) = self.next_in_round(kernel) {
-            return Some(kernel.family(ticket.family).deliver(ticket.slot, kernel.key.get(), kernel));
+            return Some(kernel.family(ticket.family).deliver(ticket.slot, kernel.key.get(), 0, kernel));
         }
         self.next_round_end(kernel).map(|id| kernel.family(id.family).call(id, Hook::RoundEnd, kernel))
     }
@@ -260,7 +260,7 @@ impl Rounds {
             };
             let round = kernel.round.replace(0);
             kernel.attention.set(false);
-            if kernel.family(entry.ticket.family).deliver(entry.ticket.slot, entry.key, kernel) {
+            if kernel.family(entry.ticket.family).deliver(entry.ticket.slot, entry.key, 0, kernel) {
                 self.open_instant(kernel);
                 if kernel.conditions.reads_clock() {
                     kernel.notify(&kernel.conditions.clock);

@@ -26,6 +26,7 @@ fn locate(index: u32) -> (usize, usize) {
 
 impl<T: Default> Arena<T> {
     /// The item, which is first made with its whole block if need be.
+    #[inline]
     pub(crate) fn make(&self, index: u32) -> &T {
         let (block, offset) = locate(index);
         &self.blocks[block].get_or_init(|| (0..FIRST_BLOCK << block).map(|_| T::default()).collect())[offset]

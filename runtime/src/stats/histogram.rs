@@ -25,6 +25,7 @@ impl Histogram {
         })
     }
 
+    #[inline(never)]
     pub(crate) fn add(&mut self, value: f64, weight: f64) {
         if value < self.range.start {
             self.below += weight;

@@ -73,7 +73,7 @@ impl Registry {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn record(&mut self, kind: Kind, index: usize, now: Time, value: f64) {
         match kind {
             Kind::Tally => self.tallies[index].record(value),

@@ -26,22 +26,7 @@ impl Emitter<'_> {
         for leaf in (1..chart.nodes.len()).filter(can_react) {
             let mut offers = TokenStream::new();
             for id in chart.ancestors(leaf) {
-                let mut routes = TokenStream::new();
-                for (edge, _) in chart.edges_of(id).filter(|(_, edge)| edge.trigger.pattern().is_some()) {
-                    let (route, edge) = (self.route(leaf, edge), number(edge));
-                    steps += route.len();
-                    routes.extend(quote!(#edge => { #(#route;)* return #private::Reaction::Fired }));
-                    (steps <= BUDGET).then_some(())?;
-                }
-                if !chart.nodes[id].defers.is_empty() {
-                    routes.extend(
-                        quote!(#private::DEFER => return #private::Reaction::Declined(#private::DEFER),),
-                    );
-                }
-                let id = number(id);
-                offers.extend(
-                    (!routes.is_empty()).then(|| quote!(match run.offer(#id, event) { #routes _ => {} })),
-                );
+                offers.extend(self.offer_at(leaf, id, &mut steps)?);
             }
             let leaf = number(leaf);
             arms.extend(quote!(#leaf => { #offers }));
@@ -50,6 +35,30 @@ impl Emitter<'_> {
             match run.leaf() { 0 => return #private::Reaction::NotStarted, #arms _ => {} }
             #private::Reaction::Declined(#root::chart::table::NONE)
         })
+    }
+
+    /// The routes from a leaf through the transitions of one node on its way up. `None` once over the budget.
+    fn offer_at(&self, leaf: Id, id: Id, steps: &mut usize) -> Option<TokenStream> {
+        let Self { chart, private, .. } = self;
+        let edges = || chart.edges_of(id).filter_map(|(at, edge)| Some((at, edge, edge.trigger.pattern()?)));
+        let defers = !chart.nodes[id].defers.is_empty();
+        // Matching the variant here spares the compiler a second `match`, on the edge, which it does not always remove.
+        let is_plain = !defers
+            && chart.policy(id).is_none()
+            && edges().all(|(_, edge, pattern)| edge.guard.is_none() && pattern.is_only_variants());
+        let mut arms = TokenStream::new();
+        for (at, _, pattern) in edges() {
+            let route = self.route(leaf, at);
+            *steps += route.len();
+            (*steps <= BUDGET).then_some(())?;
+            let (pattern, at) = (pattern.qualified(&chart.header.event), number(at));
+            let head = if is_plain { quote!(::core::option::Option::Some(#pattern)) } else { quote!(#at) };
+            arms.extend(quote!(#head => { #(#route;)* return #private::Reaction::Fired }));
+        }
+        arms.extend(defers.then(|| quote!(#private::DEFER => return #private::Reaction::Declined(#private::DEFER),)));
+        let (id, is_empty) = (number(id), arms.is_empty());
+        let offer = if is_plain { quote!(&*event) } else { quote!(run.offer(#id, event)) };
+        Some(if is_empty { quote!() } else { quote!(#[allow(unreachable_patterns)] match #offer { #arms _ => {} }) })
     }
 
     fn route(&self, leaf: Id, id: Id) -> Vec<TokenStream> {

@@ -165,7 +165,17 @@ fn label_row(edge: &Edge) -> String {
         Trigger::After(value) | Trigger::Every(value) | Trigger::When(value) => value.to_token_stream(),
         _ => TokenStream::new(),
     };
-    format!("{:?}", [text(cause), text(&edge.guard), text(edge.block.as_ref().map(Group::stream))])
+    // The targets' arguments are worked out after the block, and are shown so.
+    let block = text(edge.block.as_ref().map(Group::stream));
+    let given = edge.targets.iter().filter(|target| !target.arguments.is_empty()).map(|target| {
+        let (name, arguments) = (&target.name, &target.arguments);
+        text(quote!(#name(#(#arguments),*)))
+    });
+    let action = given.fold(block, |block, target| match block.trim_end_matches(';') {
+        "" => target,
+        block => format!("{block}; {target}"),
+    });
+    format!("{:?}", [text(cause), text(&edge.guard), action])
 }
 
 fn note_rows(id: Id, node: &Node) -> impl Iterator<Item = String> {

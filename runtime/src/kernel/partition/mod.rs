@@ -254,6 +254,7 @@ impl Kernel {
         kernel.round_limit.set(self.round_limit.get());
         kernel.warm_up.set(self.warm_up.get());
         kernel.is_untimed.set(self.is_untimed.get());
+kernel.plain_until.set(self.plain_until.get());
         if self.is_observed() {
             kernel.start_observing();
         }
