@@ -52,13 +52,17 @@ impl Conditions {
         self.serial.get()
     }
 
+    #[inline]
     fn watch_of(&self, actor: ActorId, member: &Member) -> u32 {
-        member.watch.get().index().unwrap_or_else(|| {
+        member.watch.get().index().unwrap_or_else(|| self.add_watch(actor, member))
+    }
+
+    #[inline(never)]
+    fn add_watch(&self, actor: ActorId, member: &Member) -> u32 {
             let watch = Watch { actor, since: 0, check: 0, is_due: false, readers: Vec::new() };
             let index = self.watches.borrow_mut().insert(watch);
             member.watch.set(Extra::new(index));
             index
-        })
     }
 
     #[inline]
@@ -73,12 +77,21 @@ impl Conditions {
         }
     }
 
+    #[inline]
     fn add_actor_reader(&self, watch: u32, reader: Reader) {
         let watches = &mut *self.watches.borrow_mut();
-        if watches[watch].readers.last() != Some(&reader) {
-            let mut readers = std::mem::take(&mut watches[watch].readers);
-            add_reader(&mut readers, reader, watches);
-            watches[watch].readers = readers;
+        let readers = &mut watches[watch].readers;
+        match readers.last_mut() {
+            // An earlier check of the same condition is out of date.
+            Some(last) if last.watch == reader.watch => *last = reader,
+            _ => {
+                if readers.len() == readers.capacity() {
+                    let mut full = std::mem::take(readers);
+                    prune(&mut full, watches);
+                    watches[watch].readers = full;
+                }
+                watches[watch].readers.push(reader);
+            }
         }
     }
 
@@ -99,6 +112,7 @@ impl Conditions {
         }
     }
 
+    #[inline]
     fn make_due(&self, index: u32, watch: &mut Watch, kernel: &Kernel) {
         if !std::mem::replace(&mut watch.is_due, true) {
             self.due.borrow_mut().push(Reverse((watch.since, index)));
@@ -148,13 +162,11 @@ impl Conditions {
     }
 }
 
-/// Prunes the list before it would grow, so that state which is often read and seldom changed keeps it short.
-fn add_reader(readers: &mut Vec<Reader>, reader: Reader, watches: &Slab<Watch>) {
-    if readers.len() == readers.capacity() {
-        readers.retain(|reader| watches[reader.watch].check == reader.check);
-        readers.reserve(readers.len());
-    }
-    readers.push(reader);
+/// Done before a list would grow, so that state which is often read and seldom changed keeps it short.
+#[inline(never)]
+fn prune(readers: &mut Vec<Reader>, watches: &Slab<Watch>) {
+    readers.retain(|reader| watches[reader.watch].check == reader.check);
+    readers.reserve(readers.len());
 }
 
 impl Kernel {
@@ -198,7 +210,10 @@ impl Kernel {
     fn add_signal_reader(&self, signal: &Signal, reader: Reader) {
         let readers = &mut *signal.readers.borrow_mut();
         if readers.last() != Some(&reader) {
-            add_reader(readers, reader, &self.conditions.watches.borrow());
+            if readers.len() == readers.capacity() {
+                prune(readers, &self.conditions.watches.borrow());
+            }
+            readers.push(reader);
         }
     }
 

@@ -190,7 +190,7 @@ impl Emitter<'_> {
                     let mut raised = [const { ::core::option::Option::None }; #raised];
                     let mut cx = #root::chart::ChartContext::__new(self.active, &mut raised, #clock, io, sink);
                     let result = cx.__call(self, call);
-                    self.active = cx.__active();
+                    if self.active != cx.__active() { self.active = cx.__active(); }
                     #keep_clock
                     result
                 }
