@@ -80,7 +80,11 @@ fn actions(model: &Model, size: usize, units: usize) -> Result<()> {
     let pool = model.pool::<()>("pool");
     model.process("source", async move |cx| {
         for index in 0..size {
-            pool.submit_with(Action::new(()).work(2.0 * size as f64).priority((index * 8 / size) as i32), &cx, |_, _| ());
+            pool.submit_with(
+                Action::new(()).work(2.0 * size as f64).priority((index * 8 / size) as i32),
+                &cx,
+                |_, _| (),
+            );
             cx.delay(1.0).await;
         }
         Ok(())
@@ -106,7 +110,8 @@ fn conditions(model: &Model, size: usize) -> Result<()> {
 /// A line of places, with a token in every tenth.
 fn places(model: &Model, size: usize) -> Result<()> {
     let mut net = Net::builder("line");
-    let places: Vec<_> = (0..size).map(|index| net.place(format!("p{index}"), (index % 10 == 0).into())).collect();
+    let places: Vec<_> =
+        (0..size).map(|index| net.place(format!("p{index}"), (index % 10 == 0).into())).collect();
     for (index, pair) in places.windows(2).enumerate().filter(|(index, _)| index % 10 != 9) {
         net.transition(format!("t{index}")).takes(pair[0]).gives(pair[1]).within(1.0..=2.0);
     }

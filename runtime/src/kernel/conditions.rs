@@ -59,10 +59,10 @@ impl Conditions {
 
     #[inline(never)]
     fn add_watch(&self, actor: ActorId, member: &Member) -> u32 {
-            let watch = Watch { actor, since: 0, check: 0, is_due: false, readers: Vec::new() };
-            let index = self.watches.borrow_mut().insert(watch);
-            member.watch.set(Extra::new(index));
-            index
+        let watch = Watch { actor, since: 0, check: 0, is_due: false, readers: Vec::new() };
+        let index = self.watches.borrow_mut().insert(watch);
+        member.watch.set(Extra::new(index));
+        index
     }
 
     #[inline]

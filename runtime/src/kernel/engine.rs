@@ -74,7 +74,7 @@ impl Engine {
     pub fn forbid_time(&mut self) {
         for kernel in self.kernel().with_partitions() {
             kernel.is_untimed.set(true);
-kernel.plain_until.set(0.0);
+            kernel.plain_until.set(0.0);
             kernel.round_limit.set(MOST_ROUNDS);
             if kernel.agenda.borrow().len() > 0 {
                 kernel.fail_with((), RunErrorKind::Invalid(super::post::UNTIMED.into()));

@@ -317,7 +317,8 @@ impl Kernel {
         if let Some(shares) = self.member(self.id()).shares.get().index()
             && let Some(&Some(level)) = self.measures.shares.borrow()[shares as usize].get(index)
         {
-            self.statistics.borrow_mut().levels[level.0.index as usize].set(self.now.get(), u8::from(is_active).into());
+            self.statistics.borrow_mut().levels[level.0.index as usize]
+                .set(self.now.get(), u8::from(is_active).into());
             self.level_changed(level.0.index);
         }
         self.observe(|| if is_active { Happening::Entered(name) } else { Happening::Exited(name) });

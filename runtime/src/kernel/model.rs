@@ -99,9 +99,9 @@ impl Model {
             self.invalid("the resolution must be set before the first timed send".into());
         } else {
             self.each_kernel(|kernel| {
-kernel.scale.set(Scale::ticked(resolution));
-kernel.plain_until.set(0.0);
-});
+                kernel.scale.set(Scale::ticked(resolution));
+                kernel.plain_until.set(0.0);
+            });
         }
     }
 

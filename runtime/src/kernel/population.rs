@@ -43,12 +43,12 @@ impl Population {
 
     #[inline]
     fn place(&self, family: u32) -> &OnceCell<Record> {
- self.first_families.get(family as usize).unwrap_or_else(|| self.later_place(family))
+        self.first_families.get(family as usize).unwrap_or_else(|| self.later_place(family))
     }
 
     #[inline(never)]
     fn later_place(&self, family: u32) -> &OnceCell<Record> {
- self.more_families.make(family - FIRST_FAMILIES as u32)
+        self.more_families.make(family - FIRST_FAMILIES as u32)
     }
 
     pub(super) fn clear(&self) {

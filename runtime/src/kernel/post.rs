@@ -55,7 +55,8 @@ impl Kernel {
         if to.home != self.home {
             return self.send_abroad(self.due_in(delay), to, message);
         }
-        self.lane(to).map_or_else(Timer::default, |lane| self.post_in(lane, to, delay, Letter::Message(message)))
+        self.lane(to)
+            .map_or_else(Timer::default, |lane| self.post_in(lane, to, delay, Letter::Message(message)))
     }
 
     /// Sends a message that arrives at a time, which must not have passed.

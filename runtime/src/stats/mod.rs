@@ -21,6 +21,9 @@ pub use histogram::Histogram;
 pub(crate) use registry::{Derived, Registry};
 pub use results::{Figure, Results, UnknownFigure};
 
+/// The most partitions of a model. Its kernels have that many homes in a row, the main one's first.
+pub(crate) const MOST_PARTITIONS: u32 = 4096;
+
 /// Where a statistic lives: its model, and its place among those of its kind.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

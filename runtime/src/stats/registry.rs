@@ -173,8 +173,7 @@ impl Registry {
 
 /// The place for a statistic of another partition, which is made if need be.
 fn guest<T: Default>(guests: &mut Vec<Vec<T>>, place: Place) -> &mut T {
-    let (partition, index) =
-        ((place.home % crate::kernel::partition::MOST_PARTITIONS) as usize, place.index as usize);
+    let (partition, index) = ((place.home % super::MOST_PARTITIONS) as usize, place.index as usize);
     guests.resize_with(guests.len().max(partition + 1), Vec::new);
     let own = &mut guests[partition];
     own.resize_with(own.len().max(index + 1), T::default);

@@ -55,10 +55,16 @@ impl Emitter<'_> {
             let head = if is_plain { quote!(::core::option::Option::Some(#pattern)) } else { quote!(#at) };
             arms.extend(quote!(#head => { #(#route;)* return #private::Reaction::Fired }));
         }
-        arms.extend(defers.then(|| quote!(#private::DEFER => return #private::Reaction::Declined(#private::DEFER),)));
+        arms.extend(
+            defers.then(|| quote!(#private::DEFER => return #private::Reaction::Declined(#private::DEFER),)),
+        );
         let (id, is_empty) = (number(id), arms.is_empty());
         let offer = if is_plain { quote!(&*event) } else { quote!(run.offer(#id, event)) };
-        Some(if is_empty { quote!() } else { quote!(#[allow(unreachable_patterns)] match #offer { #arms _ => {} }) })
+        Some(if is_empty {
+            quote!()
+        } else {
+            quote!(#[allow(unreachable_patterns)] match #offer { #arms _ => {} })
+        })
     }
 
     fn route(&self, leaf: Id, id: Id) -> Vec<TokenStream> {

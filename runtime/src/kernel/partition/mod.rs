@@ -25,10 +25,8 @@ use super::names::Name;
 use super::portable::Codecs;
 use super::store::Arena;
 use super::{ActorId, Kernel, Model, RunError, RunErrorKind};
+pub(crate) use crate::stats::MOST_PARTITIONS;
 use crate::time::{Key, Time};
-
-/// The most partitions of a model. Its kernels have that many homes in a row, the main one's first.
-pub(crate) const MOST_PARTITIONS: u32 = 4096;
 
 /// When something happens: the instant's key, then how many conditions have fired in it, then the round since.
 pub(crate) type Stamp = u128;
@@ -254,7 +252,7 @@ impl Kernel {
         kernel.round_limit.set(self.round_limit.get());
         kernel.warm_up.set(self.warm_up.get());
         kernel.is_untimed.set(self.is_untimed.get());
-kernel.plain_until.set(self.plain_until.get());
+        kernel.plain_until.set(self.plain_until.get());
         if self.is_observed() {
             kernel.start_observing();
         }
