@@ -1,6 +1,7 @@
 //! The integration tests, a module for each behaviour.
 
 mod action;
+mod book;
 mod cases;
 mod chart;
 mod devs;
