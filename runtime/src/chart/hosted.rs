@@ -168,6 +168,7 @@ where
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<C, E, O, Io, F> Component<IsChartWithIo<E, O, F>> for (C, Io)
 where
     C: Plain<E, O, Io, F> + 'static,

@@ -108,7 +108,8 @@ pub enum Role {
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be added to a model",
     label = "not a component",
-    note = "implement `Actor` for it, or declare it with one of Scaena's macros"
+    note = "implement `Actor` for it, or declare it with one of Scaena's macros",
+    note = "an `async` closure is added with `model.process`"
 )]
 pub trait Component<K> {
     /// What the rest of the model knows it by.

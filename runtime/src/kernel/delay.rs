@@ -52,6 +52,7 @@ fixed!(f64 => |length, _| length);
 fixed!(i32, i64, u8, u16, u32, u64, usize => |length, _| length as f64);
 fixed!(Duration => |length, kernel| length.div_duration_f64(kernel.unit()));
 
+#[diagnostic::do_not_recommend]
 impl<K, S: Sample<f64, K>> Delay<IsRandom<K>> for S {
     #[inline]
     fn length(&self, kernel: &Kernel) -> Time {

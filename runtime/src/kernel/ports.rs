@@ -35,7 +35,12 @@ impl<T> Array<Port<T>> {
 }
 
 /// Anything that can be connected to an address: an [`Output`], a [`Port`], or a component with one output.
-#[diagnostic::on_unimplemented(message = "`{Self}` is not an output", label = "nothing comes out of this")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an output",
+    label = "nothing comes out of this",
+    note = "connect from a `Port`, an atomic's output, a net's transition or a `chart` that emits",
+    note = "an actor has no output of its own: give it a `model.port` to send to, and connect that"
+)]
 pub trait Source: Copy {
     /// The type of the values that come out.
     type Value: Clone + 'static;

@@ -1,0 +1,7 @@
+use scaena::prelude::*;
+
+struct Bell;
+
+fn main() {
+    Model::new().add("bell", Bell);
+}
