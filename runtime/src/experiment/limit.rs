@@ -27,6 +27,19 @@ impl Limit {
     pub fn allows(self, count: usize) -> bool {
         Self::At(count) <= self
     }
+
+    /// The limit as the capacity of a store, for which `usize::MAX` is as good as none.
+    ///
+    /// ```
+    /// # use scaena::prelude::*;
+    /// assert_eq!([Limit::At(3), Limit::Unlimited].map(Limit::capacity), [3, usize::MAX]);
+    /// ```
+    pub fn capacity(self) -> usize {
+        match self {
+            Self::At(count) => count,
+            Self::Unlimited => usize::MAX,
+        }
+    }
 }
 
 impl From<usize> for Limit {

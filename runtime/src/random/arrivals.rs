@@ -58,6 +58,45 @@ impl PoissonArrivals {
         Ok(this)
     }
 
+    /// Takes a timetable in the form of [`Units::schedule`](crate::resource::Units::schedule): each `(time, rate)`
+    /// holds from its time until the next, and all repeat with the period. Before the first time the last rate
+    /// holds. With an infinite period nothing repeats, and nothing arrives before the first time.
+    ///
+    /// ```
+    /// # use scaena::prelude::*;
+    /// // Busy from 8 o'clock to 18, and quiet through the night.
+    /// let by_time = PoissonArrivals::schedule([(8.0, 9.5), (18.0, 2.0)], 24.0)?;
+    /// assert_eq!(by_time, PoissonArrivals::new([(8.0, 2.0), (10.0, 9.5), (6.0, 2.0)])?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there are no times, they do not ascend from 0 or more to below the period, or a rate is negative or not
+    /// finite.
+    pub fn schedule(
+        changes: impl IntoIterator<Item = (Time, f64)>,
+        period: Time,
+    ) -> Result<Self, InvalidDistribution> {
+        let mut changes = Vec::from_iter(changes);
+        let mut before = Time::NEG_INFINITY;
+        for (number, &(time, rate)) in (1..).zip(&changes) {
+            if !(time > before && (0.0..period).contains(&time) && rate >= 0.0 && rate.is_finite()) {
+                return Err(InvalidDistribution(format!(
+                    "change {number} of the arrival schedule is ({time}, {rate}), but the times must ascend from 0 \
+                     or more and stay below the period {period}, and a rate must be finite and 0 or more"
+                )));
+            }
+            before = time;
+        }
+        if let (Some(&(first, _)), Some(&(_, last_rate))) = (changes.first(), changes.last())
+            && first > 0.0
+        {
+            changes.insert(0, (0.0, if period.is_finite() { last_rate } else { 0.0 }));
+        }
+        let ends = changes.iter().skip(1).map(|change| change.0).chain([period]);
+        Self::new(changes.iter().zip(ends).map(|(&(start, rate), end)| (end - start, rate)))
+    }
+
     /// Inverts the expected count of arrivals, so the cost does not depend on how many spells are skipped.
     pub(crate) fn gap(&self, now: Time, generator: &mut Generator) -> Time {
         let phase = now % self.period;
@@ -71,5 +110,26 @@ impl PoissonArrivals {
         let count = count % self.expected;
         let next = self.spells[self.spells.partition_point(|spell| spell.expected <= count) - 1];
         (skipped + next.start + (count - next.expected) / next.rate - phase).max(0.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_schedule_that_does_not_repeat_has_no_arrivals_before_its_first_time() {
+        let by_time = PoissonArrivals::schedule([(2.0, 5.0), (3.0, 1.0)], Time::INFINITY).unwrap();
+        assert_eq!(by_time, PoissonArrivals::new([(2.0, 0.0), (1.0, 5.0), (Time::INFINITY, 1.0)]).unwrap());
+    }
+
+    #[test]
+    fn a_bad_change_is_refused_by_its_number() {
+        for bad in [(1.0, 1.0), (0.5, 1.0), (24.0, 1.0), (Time::NAN, 1.0), (2.0, -1.0), (2.0, f64::INFINITY)]
+        {
+            let error = PoissonArrivals::schedule([(1.0, 1.0), bad], 24.0).unwrap_err();
+            assert!(error.to_string().contains("change 2 "), "{error}");
+        }
+        assert!(PoissonArrivals::schedule([], 24.0).is_err());
     }
 }
