@@ -4,6 +4,7 @@
 //! cargo run --release -p scaena-benches --bin scoreboard [FILTER...]
 //! cargo run --release -p scaena-benches --bin memory
 //! cargo run --release -p scaena-benches --bin building
+//! cargo run --release -p scaena-benches --bin speedup [WORKERS]
 //! python3 benches/rebuild.py
 //! cargo bench -p scaena-benches [FILTER]
 //! ```
@@ -22,6 +23,7 @@ pub mod kanban;
 pub mod mm1;
 pub mod phold;
 pub mod replications;
+pub mod workers;
 
 pub use race::{Rounds, Times, race};
 pub use stopwatch::{Clock, Stopwatch};
@@ -38,5 +40,6 @@ pub fn workloads(size: Size) -> Vec<Workload> {
     all.extend(kanban::simulations(size));
     all.push(kanban::markings(size));
     all.push(replications::two_threads(size));
+    all.push(workers::two_workers(size));
     all
 }

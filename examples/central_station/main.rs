@@ -13,6 +13,7 @@
 //! ```sh
 //! cargo run --release --example central_station -- --set scenario=1..=4 --replications 10
 //! cargo run --release --example central_station -- --machine real-time --stage preliminary --time-scale 0.0005 --until 20000
+//! cargo run --release --example central_station -- --workers 2 --until 1e5
 //! ```
 
 mod environment;

@@ -1,9 +1,11 @@
 //! The stations, the router and the metrics. The rates are the paper's Table I.
 //!
 //! The parts share nothing: each has its own streams and statistics, and they only send each other clients.
+//! So S1 can be a partition of its own. Clients reach it and leave it in no time, so the lookahead is zero.
 
 use scaena::prelude::*;
 use scaena::random::Distribution;
+use serde::{Deserialize, Serialize};
 
 const LOW: i32 = 1;
 const MIDDLE: i32 = 2;
@@ -11,7 +13,7 @@ const HIGH: i32 = 3;
 /// How long a client should stay in the system at most.
 const DEADLINE: Time = 500.0;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 struct Client {
     priority: i32,
     entered: Time,
@@ -139,24 +141,25 @@ impl Stays {
 }
 
 fn add_station(
-    model: &Model,
+    home: &Model,
     name: &str,
     service: impl Distribution<f64> + 'static,
     next: Addr<Client>,
 ) -> Addr<Client> {
-    let own = model.nested(name);
+    let (own, model) = (home.nested(name), home.main_partition());
     let pool = own.pool("pool");
-    let figures = model.measure(pool);
+    let figures = home.measure(pool);
     model.metric(format!("busy_{name}"), move |results| results.mean(figures.busy));
     model.metric(format!("queue_{name}"), move |results| results.mean(figures.queue));
     own.add("station", Station { pool, service: own.stream("service", service), next }).addr()
 }
 
 pub fn build(clients: u32, model: &Model) -> Result<()> {
+    model.portable::<Client>();
     let stays = Stays::new(model);
 
     let router = model.reserve("router");
-    let s1 = add_station(model, "s1", Exp::new(0.01)?, router.addr());
+    let s1 = add_station(&model.partition("central"), "s1", Exp::new(0.01)?, router.addr());
     let s2 = add_station(model, "s2", Exp::new(2.85e-3)?, s1);
     let s3 = add_station(model, "s3", HyperExp::new([(0.7, 0.002), (0.3, 0.005)])?, s1);
     let s4 = add_station(model, "s4", Erlang::new(5, 8.33e-3)?, s1);

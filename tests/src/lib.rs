@@ -20,6 +20,8 @@ pages! {
 
     devs
 
+    distribution
+
     errors
 
     experiments

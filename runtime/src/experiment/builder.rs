@@ -195,6 +195,44 @@ impl<P: Parameters> Experiment<P> {
         self.with(|settings| settings.tolerance = tolerance)
     }
 
+    /// Shares the [partitions](Model::partition) of each run among this many threads of each process. It needs the
+    /// feature `cluster`. Replications then run one after another, unless [`threads`](Self::threads) is set.
+    pub fn workers(self, count: usize) -> Self {
+        self.with(|settings| settings.distribution.workers = Some(count))
+    }
+
+    /// Makes this one of several processes that share each run. The file has a line `host:port` for each. All get
+    /// the study, and only rank 0 prints it and writes files. It needs the feature `cluster`.
+    pub fn hosts(self, path: impl Into<PathBuf>) -> Self {
+        self.with(|settings| settings.distribution.hosts = Some(path.into()))
+    }
+
+    /// This process's line of [`hosts`](Self::hosts), counted from 0. Without it, the rank is read from
+    /// `SLURM_PROCID` or `OMPI_COMM_WORLD_RANK`.
+    pub fn rank(self, rank: usize) -> Self {
+        self.with(|settings| settings.distribution.rank = Some(rank))
+    }
+
+    /// Reads the secret that the processes share from this file, and not from `SCAENA_SECRET`.
+    pub fn secret_file(self, path: impl Into<PathBuf>) -> Self {
+        self.with(|settings| settings.distribution.secret_file = Some(path.into()))
+    }
+
+    /// How long a process waits for the others to join a run; 60 s by default.
+    pub fn start_timeout(self, timeout: Duration) -> Self {
+        self.with(|settings| settings.distribution.start_timeout = Some(timeout))
+    }
+
+    /// How long a process may be silent before it counts as lost; 10 s by default.
+    pub fn silence_timeout(self, timeout: Duration) -> Self {
+        self.with(|settings| settings.distribution.silence_timeout = Some(timeout))
+    }
+
+    /// How long a worker may spend on building the model or on one window of events; for ever by default.
+    pub fn busy_timeout(self, timeout: Duration) -> Self {
+        self.with(|settings| settings.distribution.busy_timeout = Some(timeout))
+    }
+
     /// Writes the study to a file, as [`Study::write_csv`] does. `-` is standard output.
     pub fn csv(self, path: impl Into<PathBuf>) -> Self {
         self.with(|settings| settings.csv = Some(path.into()))

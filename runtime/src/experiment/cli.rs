@@ -42,7 +42,8 @@ pub(super) fn main(
     let outcome = apply(&matches, &mut settings).and_then(|()| runner::run(fields, prepare, &settings, out));
 
     let mut code = ExitCode::SUCCESS;
-    if let Some(study) = outcome.as_ref().map_or_else(ExperimentError::study, Some) {
+    let study = outcome.as_ref().map_or_else(ExperimentError::study, Some);
+    if let Some(study) = study.filter(|study| study.settings.is_heard) {
         if wants_table(study) {
             code = print(&Readable { study, shows_all: settings.shows_all }.to_string(), out, err);
         }
@@ -133,6 +134,10 @@ fn apply(matches: &ArgMatches, settings: &mut Settings) -> Result<(), Experiment
 
 /// The program's own settings may be for another machine, but a flag that would do nothing is a mistake.
 fn refuse_idle_flags(matches: &ArgMatches, settings: &Settings) -> Result<(), String> {
+    let is_given = |flag: &&str| matches.contains_id(flag);
+    if let Some((flag, needed)) = settings.distribution.idle_flags().find(|(flag, _)| is_given(flag)) {
+        return Err(format!("`--{flag}` does nothing without `--{needed}`"));
+    }
     let is_idle = |flag: &&str| match *flag {
         "stage" if settings.stage == Stage::Simulated => false,
         flag => !settings.machine.heeds(flag) && matches.contains_id(flag),

@@ -1,5 +1,7 @@
 //! The flags of the command line, and what each does to the settings.
 
+use std::time::Duration;
+
 use super::machines::{read_duration, write_duration};
 use super::settings::Settings;
 use crate::table::Value;
@@ -41,6 +43,14 @@ fn read<T: Value>(setting: &mut T, text: &str) -> Result<(), String> {
 
 fn read_some<T: Value>(setting: &mut Option<T>, text: &str) -> Result<(), String> {
     T::from_text(text).map(|value| *setting = Some(value))
+}
+
+/// A plain number would be of milliseconds, which nobody means by a timeout.
+fn read_timeout(setting: &mut Option<Duration>, text: &str) -> Result<(), String> {
+    if f64::from_text(text).is_ok() {
+        return Err(format!("{} needs a unit, as in `30s` or `500ms`", quoted(text)));
+    }
+    read_duration(text).map(|length| *setting = Some(length))
 }
 
 fn set(settings: &mut Settings, text: &str) -> Result<(), String> {
@@ -144,6 +154,46 @@ pub(super) const FLAGS: &[Flag] = &[
         "How far behind the wall clock an instant may be before it counts as late",
     )
     .showing(|s| Some(write_duration(s.tolerance))),
+    flag(
+        "workers",
+        Takes::Value("N", |s, text| read_some(&mut s.distribution.workers, text)),
+        "Threads of each process that share the partitions of one run",
+    )
+    .showing(|s| s.distribution.workers.map(|workers| workers.to_text())),
+    flag(
+        "hosts",
+        Takes::Paths("FILE", |s, mut paths| s.distribution.hosts = paths.pop()),
+        "Share each run among processes; the file has a line host:port for each",
+    ),
+    flag(
+        "rank",
+        Takes::Value("R", |s, text| read_some(&mut s.distribution.rank, text)),
+        "The line of --hosts, counted from 0",
+    )
+    .showing(|_| Some("SLURM_PROCID or OMPI_COMM_WORLD_RANK".into())),
+    flag(
+        "secret-file",
+        Takes::Paths("FILE", |s, mut paths| s.distribution.secret_file = paths.pop()),
+        "The secret that the processes share, in place of SCAENA_SECRET; required off loopback",
+    ),
+    flag(
+        "start-timeout",
+        Takes::Value("LENGTH", |s, text| read_timeout(&mut s.distribution.start_timeout, text)),
+        "How long a process waits for the others to join a run",
+    )
+    .showing(|s| Some(s.distribution.start_timeout.map_or("60s".into(), write_duration))),
+    flag(
+        "silence-timeout",
+        Takes::Value("LENGTH", |s, text| read_timeout(&mut s.distribution.silence_timeout, text)),
+        "How long a process may be silent before it counts as lost",
+    )
+    .showing(|s| Some(s.distribution.silence_timeout.map_or("10s".into(), write_duration))),
+    flag(
+        "busy-timeout",
+        Takes::Value("LENGTH", |s, text| read_timeout(&mut s.distribution.busy_timeout, text)),
+        "How long a worker may spend on one window of events",
+    )
+    .showing(|s| s.distribution.busy_timeout.map(write_duration)),
     flag(
         "all",
         Takes::Nothing(|s| s.shows_all = true),

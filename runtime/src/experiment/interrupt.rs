@@ -19,7 +19,7 @@ pub(super) struct Interrupt(Mutex<State>);
 #[derive(Default)]
 struct State {
     has_come: bool,
-    running: BTreeMap<Job, Remote>,
+    running: BTreeMap<Job, Vec<Remote>>,
 }
 
 /// Keeps a run within reach of Ctrl-C until it is dropped.
@@ -44,13 +44,18 @@ impl Interrupt {
         lock(&self.0).has_come
     }
 
-    pub(super) fn watch(&self, job: Job, remote: Remote) -> Watch<'_> {
+    pub(super) fn watch(&self, job: Job) -> Watch<'_> {
+        lock(&self.0).running.insert(job, Vec::new());
+        Watch(self, job)
+    }
+
+    /// Adds the remote of a run that is watched, or of one of its workers.
+    pub(super) fn reach(&self, job: Job, remote: Remote) {
         let mut state = lock(&self.0);
         if state.has_come {
             remote.stop();
         }
-        state.running.insert(job, remote);
-        Watch(self, job)
+        state.running.entry(job).and_modify(|remotes| remotes.push(remote));
     }
 }
 
@@ -62,6 +67,6 @@ fn tell_listeners() {
     for listener in listeners {
         let mut state = lock(&listener.0);
         state.has_come = true;
-        state.running.values().for_each(Remote::stop);
+        state.running.values().flatten().for_each(Remote::stop);
     }
 }

@@ -53,7 +53,10 @@ pub(super) fn run(
     at_end: impl FnOnce(&Kernel),
 ) -> Result<Results> {
     let settings = plan.settings;
-    let _watch = settings.machine.is_live().then(|| plan.interrupt.watch(job, Outside::of(&model).remote()));
+    let _watch = plan.interrupt.watch(job);
+    if settings.machine.is_live() {
+        plan.interrupt.reach(job, Outside::of(&model).remote());
+    }
     let mut machine: Box<dyn Machine> = match settings.machine {
         MachineKind::Simulation => Box::new(Simulation::new(model)),
         MachineKind::RealTime => Box::new(

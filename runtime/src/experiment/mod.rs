@@ -6,6 +6,7 @@
 mod builder;
 mod cli;
 mod diagram;
+mod distribution;
 mod error;
 mod estimate;
 mod flags;

@@ -16,6 +16,9 @@ use crate::table::output::Spool;
 /// Builds the model of one point, whose parameters and input it holds.
 pub(super) type Builder = dyn Fn(&Model) -> Result<()> + Send + Sync;
 
+/// Shared by the jobs of a point. The first to run loads the input, and the last one frees it.
+pub(super) type SharedBuilder = Arc<OnceLock<Result<Box<Builder>, String>>>;
+
 /// One replication of one point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Job {
@@ -26,8 +29,7 @@ pub(super) struct Job {
 /// A job, with what is to be recorded of it.
 pub(super) struct Order<'a> {
     pub(super) job: Job,
-    /// Shared by the jobs of a point. The first to run loads the input, and the last one frees it.
-    pub(super) builder: Arc<OnceLock<Result<Box<Builder>, String>>>,
+    pub(super) builder: SharedBuilder,
     pub(super) trace: Option<&'a Path>,
     pub(super) tables: Option<&'a Path>,
     pub(super) report: Option<Keep>,
@@ -101,6 +103,14 @@ pub(super) fn carry_out(
     let (settings, values) = (plan.settings, || plan.points.values(job.point));
     let is_quiet = settings.only_replication.is_none();
     let build = builder.get_or_init(|| panics::catch(is_quiet, || prepare(&values())));
+    if let Some(crew) = &plan.crew {
+        let results = crew.run(job, builder.clone(), plan, progress);
+        let exhibit =
+            order.report.and(results.as_ref().ok()).map(|results| Box::new(Exhibit::new(job, results, None)));
+        let measured = results.map(|results| Measured::new(&results, settings));
+        let is_cut_short = plan.interrupt.has_come();
+        return Outcome { job, measured, is_stored, is_cut_short, tables: Vec::new(), exhibit, traced: None };
+    }
 
     // The seed does not depend on the point, so that points are compared under common random numbers.
     let model = Model::with_replication(settings.seed, job.replication);

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::sync::{Arc, OnceLock};
 
+use super::distribution::Crew;
 use super::parameters::Field;
 use super::plan::Plan;
 use super::pool::Task;
@@ -25,7 +26,11 @@ pub(super) fn run(
     settings: &Settings,
     out: &mut dyn Write,
 ) -> Result<Study, ExperimentError> {
-    let plan = Plan::new(fields, settings).map_err(ExperimentError::usage)?;
+    let crew = Crew::hire(settings).map_err(ExperimentError::usage)?;
+    let unheard = crew.as_ref().filter(|crew| !crew.is_first()).map(|_| settings.unheard());
+    let settings = unheard.as_ref().unwrap_or(settings);
+    let mut plan = Plan::new(fields, settings).map_err(ExperimentError::usage)?;
+    plan.crew = crew;
     output::check(settings)?;
     let (runs, mut stored) = Runs::open(&plan)?.unzip();
     settings.diagram.iter().try_for_each(|path| diagram::write(path, &plan, prepare))?;
@@ -42,7 +47,8 @@ pub(super) fn run(
         plan.jobs(point).map(move |job| (job, builder.clone()))
     });
     let last_in_tables = recorder.last_in_tables();
-    let tasks = jobs.take_while(|_| !plan.interrupt.has_come()).enumerate().map(|(place, (job, builder))| {
+    let goes_on = || !plan.interrupt.has_come() && plan.crew.as_ref().is_none_or(Crew::is_whole);
+    let tasks = jobs.take_while(|_| goes_on()).enumerate().map(|(place, (job, builder))| {
         progress.expect(plan.is_extra(job).into());
         let found = stored.as_mut().map_or(Ok(None), |stored| stored.take(job))?;
         let trace = settings.trace.as_deref().filter(|_| place == 0);

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::distribution::Distribution;
 use super::machines::write_duration;
 use super::{MachineKind, diagram, report, trace};
 use crate::Time;
@@ -46,6 +47,7 @@ pub(super) struct Settings {
     pub(super) stage: Stage,
     pub(super) time_scale: f64,
     pub(super) tolerance: Duration,
+    pub(super) distribution: Distribution,
     pub(super) takes_ctrl_c: bool,
     pub(super) csv: Option<PathBuf>,
     pub(super) runs: Vec<PathBuf>,
@@ -54,6 +56,8 @@ pub(super) struct Settings {
     pub(super) trace: Option<PathBuf>,
     pub(super) report: Option<PathBuf>,
     pub(super) diagram: Option<PathBuf>,
+    /// Whether this process prints the study.
+    pub(super) is_heard: bool,
     pub(super) shows_all: bool,
     pub(super) shows_progress: bool,
 }
@@ -81,6 +85,7 @@ impl Default for Settings {
             stage: Stage::Real,
             time_scale: 1.0,
             tolerance: DEFAULT_TOLERANCE,
+            distribution: Distribution::default(),
             takes_ctrl_c: false,
             csv: None,
             runs: Vec::new(),
@@ -89,6 +94,7 @@ impl Default for Settings {
             trace: None,
             report: None,
             diagram: None,
+            is_heard: true,
             shows_all: false,
             shows_progress: false,
         }
@@ -111,6 +117,7 @@ impl Settings {
         self.report.as_deref().map_or(Ok(()), report::check_name)?;
         self.diagram.as_deref().map_or(Ok(()), diagram::check_name)?;
         self.check_combinations()?;
+        self.distribution.check(self)?;
         if until.is_nan() || until < 0.0 {
             Err(format!("`--until` must be 0 or more, not {until}"))
         } else if !warm_up.is_finite() || warm_up < 0.0 {
@@ -185,6 +192,13 @@ impl Settings {
         (self.csv, self.runs, self.resumes, self.tables, self.report, self.diagram) = Default::default();
     }
 
+    /// The settings of a process other than rank 0, which runs the same study and keeps quiet about it.
+    pub(super) fn unheard(&self) -> Self {
+        let mut settings = Self { is_heard: false, shows_progress: false, ..self.clone() };
+        (settings.csv, settings.runs, settings.report, settings.diagram) = Default::default();
+        settings
+    }
+
     /// The files that are written, each with its flag.
     pub(super) fn written_files(&self) -> Vec<(&'static str, &Path)> {
         let csv = self.csv.as_ref().filter(|path| *path != Path::new("-"));
@@ -203,11 +217,14 @@ impl Settings {
         let scenarios = self.scenarios.iter().chain(&self.preset_scenarios).take(1);
         let mut files = self.written_files();
         files.extend(scenarios.map(|path| ("--scenarios", path.as_path())));
+        let read = [("--hosts", &self.distribution.hosts), ("--secret-file", &self.distribution.secret_file)];
+        files.extend(read.into_iter().filter_map(|(flag, path)| Some((flag, path.as_deref()?))));
         files.extend(self.runs.iter().skip(1).map(|path| ("--runs", path.as_path())));
         files
     }
 
     pub(super) fn thread_count(&self) -> usize {
-        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        self.threads.unwrap_or_else(|| if self.distribution.is_wanted() { 1 } else { cores() })
     }
 }

@@ -54,7 +54,7 @@ impl Kernel {
         let found =
             self.shared.get(shared.0.index).and_then(OnceCell::get).filter(|_| self.owns(shared.0.home));
         let value = found.and_then(|value| (&**value as &dyn Any).downcast_ref());
-        value.expect("the `Shared` value belongs to another model")
+        value.expect("the `Shared` value belongs to another model or partition")
     }
 
     /// Looks at a shared value.

@@ -93,9 +93,12 @@ impl Site {
         while self.first_arrived() == Some(stamp)
             && let Some(Reverse(Arrived { order, family, slot, .. })) = self.inbox.pop()
         {
-            let ticket =
-                if family == UNOPENED { self.open(slot, key) } else { Some(Ticket { family, slot }) };
-            self.sides[usize::from(order >> NUMBER_BITS > kernel.partition().0.into())].extend(ticket);
+            let side = usize::from(order >> NUMBER_BITS > kernel.partition().0.into());
+            if family == UNOPENED {
+                self.open(slot, key, side);
+            } else {
+                self.sides[side].push(Ticket { family, slot });
+            }
         }
         let [before, after] = &mut self.sides;
         if stamp != stamp_of(key) {
@@ -112,14 +115,12 @@ impl Site {
     }
 
     #[cfg_attr(not(feature = "serde"), allow(unused_variables, reason = "nothing can migrate without serde"))]
-    fn open(&mut self, slot: u32, key: Key) -> Option<Ticket> {
-        let (header, body) = self.unopened[slot].take()?;
+    fn open(&mut self, slot: u32, key: Key, side: usize) {
+        let Some((header, body)) = self.unopened[slot].take() else { return };
         self.unopened.free(slot);
         self.rounds.enter(key);
         #[cfg(feature = "serde")]
-        return self.kernel().open_parcel(header, &body);
-        #[cfg(not(feature = "serde"))]
-        None
+        self.rounds.kernel.open_parcel(header, &body, &mut self.sides[side]);
     }
 
     /// With a lookahead: handles every instant before `end`.

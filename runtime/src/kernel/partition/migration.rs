@@ -40,7 +40,7 @@ pub trait Migrate:
 pub(super) struct Kind {
     family: TypeId,
     pack: fn(&Kernel, ActorId) -> Result<Luggage>,
-    unpack: fn(&Kernel, Luggage) -> Result<ActorId>,
+    unpack: fn(&Kernel, Luggage, &mut Vec<Ticket>) -> Result<ActorId>,
 }
 
 #[derive(Default)]
@@ -65,6 +65,7 @@ struct Luggage {
     children: u32,
     generator: Option<Generator>,
     has_condition: bool,
+    awaits_round_end: bool,
     /// In the order in which they come due.
     timers: Vec<(Key, Pending)>,
     actor: Vec<u8>,
@@ -134,29 +135,38 @@ impl Kernel {
         true
     }
 
-    /// Seats a migrant, or makes a letter of what was sent after one.
-    pub(super) fn open_parcel(&self, header: Header, body: &[u8]) -> Option<Ticket> {
+    /// Seats a migrant, or makes a letter of what was sent after one. Adds the letters that are due now to `due`.
+    pub(super) fn open_parcel(&self, header: Header, body: &[u8], due: &mut Vec<Ticket>) -> Option<()> {
         let arrived = &self.partition.moves.arrived;
         let letter = match header.contents {
             Contents::ForwardedAlarm => Packed::Alarm(u32::from_le_bytes(body.try_into().ok()?)),
             Contents::Message | Contents::ForwardedMessage => Packed::Message(body),
             Contents::Migrant => {
-                let seat = || {
+                let mut seat = || {
                     let (kind, luggage): (usize, _) =
                         postcard::from_bytes(body).map_err(|error| error.to_string())?;
                     let kind = self.partition.federation.migrants.borrow().get(kind).copied();
-                    (kind.ok_or("an actor of an unknown type has migrated here")?.unpack)(self, luggage)
+                    (kind.ok_or("an actor of an unknown type has migrated here")?.unpack)(self, luggage, due)
                 };
                 seat().map_or_else(
                     |error| self.fail(error),
                     |id| _ = arrived.borrow_mut().insert(header.to, id),
                 );
-                return None;
+                return Some(());
             }
         };
         let to = *arrived.borrow().get(&header.to)?;
-        self.accept(to, letter).map(|timer| timer.ticket)
+        self.accept(to, letter).map(|timer| due.push(timer.ticket))
     }
+}
+
+/// Takes letters out of this round and the next, in order.
+fn extract_ready(kernel: &Kernel, pick: impl Fn(Ticket) -> bool) -> Vec<Ticket> {
+    let (ready, left) = (&mut *kernel.ready.borrow_mut(), kernel.left_in_round.get());
+    kernel.left_in_round.set(left - ready.iter().take(left).filter(|&&ticket| pick(ticket)).count());
+    let picked = ready.iter().copied().filter(|&ticket| pick(ticket)).collect();
+    ready.retain(|&ticket| !pick(ticket));
+    picked
 }
 
 fn pack<A: Migrate>(kernel: &Kernel, id: ActorId) -> Result<Luggage> {
@@ -167,8 +177,10 @@ fn pack<A: Migrate>(kernel: &Kernel, id: ActorId) -> Result<Luggage> {
         |ticket: Ticket| ticket.family == id.family && family.lane.stamp_if_for(ticket.slot, id).is_some();
     let timed =
         kernel.agenda.borrow_mut().extract(is_own).into_iter().map(|entry| (entry.key, entry.ticket.slot));
-    let pending: Vec<_> =
-        timed.chain(family.lane.parked_for(id).into_iter().map(|slot| (NEVER, slot))).collect();
+    let ready = extract_ready(kernel, is_own).into_iter().map(|ticket| (kernel.key.get(), ticket.slot));
+    let parked = family.lane.parked_for(id).into_iter().map(|slot| (NEVER, slot));
+    let mut pending: Vec<_> = timed.chain(ready).chain(parked).collect();
+    pending.sort_by_key(|&(due, _)| due);
     let timer = |&(_, slot): &(Key, u32)| Timer {
         ticket: Ticket { family: id.family, slot },
         stamp: family.lane.stamp_if_for(slot, id).unwrap_or(0),
@@ -194,13 +206,15 @@ fn pack<A: Migrate>(kernel: &Kernel, id: ActorId) -> Result<Luggage> {
         children: member.children.get(),
         generator: member.generator.get().index().map(|index| kernel.generators.borrow()[index].clone()),
         has_condition: member.watch.get().index().is_some(),
+        awaits_round_end: member.awaits_round_end.get(),
         timers: pending.into_iter().map(take).collect::<Result<_>>()?,
         actor: actor.map_err(written)?,
     })
 }
 
-fn unpack<A: Migrate>(kernel: &Kernel, luggage: Luggage) -> Result<ActorId> {
-    let Luggage { name, serial, seed, children, generator, has_condition, timers, actor } = luggage;
+fn unpack<A: Migrate>(kernel: &Kernel, luggage: Luggage, due_now: &mut Vec<Ticket>) -> Result<ActorId> {
+    let Luggage { name, serial, seed, children, generator, has_condition, awaits_round_end, timers, actor } =
+        luggage;
     let name =
         if name.is_empty() { Name::default() } else { kernel.names.borrow_mut().add(Name::default(), &name) };
     let (id, seat) = kernel.seat::<A>(name, serial, seed);
@@ -209,18 +223,15 @@ fn unpack<A: Migrate>(kernel: &Kernel, luggage: Luggage) -> Result<ActorId> {
     generator.into_iter().for_each(|generator| {
         seat.member.generator.set(Extra::new(kernel.generators.borrow_mut().insert(generator)))
     });
-    let post = |(due, letter): &(Key, Pending)| {
+    let mut post = |(due, letter): &(Key, Pending)| {
         let letter = match letter {
             Pending::Message(bytes) => Packed::Message(bytes),
             Pending::Alarm(token) => Packed::Alarm(*token),
         };
         let timer = Timer { due: kernel.key.get().max(*due), ..kernel.accept(id, letter)? };
-        // One that is due already comes in round 0, ahead of all that was sent after the actor.
-        if timer.due == kernel.key.get() && kernel.round() == 0 && kernel.lookahead() > 0.0 {
-            kernel
-                .agenda
-                .borrow_mut()
-                .push(crate::kernel::agenda::Entry { key: timer.due, ticket: timer.ticket });
+        // One that is due already takes the actor's place in the round, ahead of all that was sent after it.
+        if timer.due == kernel.key.get() {
+            due_now.push(timer.ticket);
         } else {
             kernel.queue(timer.due, timer.ticket);
         }
@@ -231,6 +242,9 @@ fn unpack<A: Migrate>(kernel: &Kernel, luggage: Luggage) -> Result<ActorId> {
     seat.actor.replace(actor.map_err(|error| format!("cannot read it after its migration: {error}"))?);
     if has_condition {
         kernel.request_check();
+    }
+    if awaits_round_end {
+        kernel.request_round_end();
     }
     kernel.family_of::<A>().turn(id, seat, kernel, |actor, cx| actor.arrive(cx).map(|()| true));
     Ok(id)

@@ -5,11 +5,15 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use timely::communication::Allocator;
+use timely::communication::allocator::ProcessBuilder;
+use timely::communication::allocator::zero_copy::allocator::TcpBuilder;
+use timely::communication::{Allocator, Hooks};
 use timely::container::CapacityContainerBuilder;
 use timely::dataflow::channels::pact::Exchange;
 use timely::dataflow::operators::generic::Operator;
@@ -17,7 +21,7 @@ use timely::dataflow::operators::{Capability, ConnectLoop, Feedback};
 use timely::scheduling::Activator;
 
 use super::ClusterError;
-use super::team::Alarm;
+use super::alarm::Alarm;
 use crate::kernel::partition::Stamp;
 
 /// A worker that waits looks at the alarm this often.
@@ -44,10 +48,24 @@ struct Hatch {
     activator: Option<Activator>,
 }
 
+/// What a worker makes its [`Peers`] of, on its own thread.
+pub(super) enum Channels {
+    Threads(ProcessBuilder),
+    Hosts(TcpBuilder),
+}
+
+/// The channels between the workers of one process.
+pub(super) fn between_threads(count: usize) -> Vec<ProcessBuilder> {
+    let hooks = Hooks::default();
+    ProcessBuilder::new_typed_vector(count, hooks.refill, hooks.spill)
+}
+
 /// One worker's connection to all the others.
 pub(super) struct Peers {
     worker: timely::worker::Worker,
     alarm: Alarm,
+    /// Set at each step, as a sign of life.
+    has_stepped: Arc<AtomicBool>,
 }
 
 /// An exchange of packets, which lasts until every worker has given up its capability.
@@ -57,9 +75,17 @@ pub(super) struct Exchanger<'a> {
 }
 
 impl Peers {
-    pub(super) fn new(allocator: Allocator, alarm: Alarm) -> Self {
+    pub(super) fn new(channels: Channels, alarm: Alarm, has_stepped: Arc<AtomicBool>) -> Self {
+        let allocator = match channels {
+            Channels::Threads(channels) => Allocator::Process(channels.build()),
+            Channels::Hosts(channels) => Allocator::Tcp(channels.build()),
+        };
         let config = timely::WorkerConfig::default().idle_spin(Duration::from_micros(30));
-        Self { worker: timely::worker::Worker::new(config, allocator, Some(Instant::now())), alarm }
+        Self {
+            worker: timely::worker::Worker::new(config, allocator, Some(Instant::now())),
+            alarm,
+            has_stepped,
+        }
     }
 
     pub(super) fn index(&self) -> usize {
@@ -183,6 +209,7 @@ impl Exchanger<'_> {
     /// Lets timely work, and if it has nothing to do, waits for up to `most`.
     pub(super) fn step(&mut self, most: Option<Duration>) -> Result<(), ClusterError> {
         self.peers.alarm.check()?;
+        self.peers.has_stepped.store(true, Ordering::Relaxed);
         self.peers.worker.step_or_park(Some(most.map_or(PATIENCE, |most| most.min(PATIENCE))));
         Ok(())
     }

@@ -44,7 +44,7 @@ impl Courier {
 }
 
 /// Fails every worker with the first failure of any.
-fn share_failure(engine: &Engine, peers: &mut Peers) -> Result<(), ClusterError> {
+pub(super) fn share_failure(engine: &Engine, peers: &mut Peers) -> Result<(), ClusterError> {
     let own = engine.kernel().first_fault();
     let told = own
         .as_ref()

@@ -10,8 +10,10 @@ use crate::kernel::RunError;
 pub enum ClusterError {
     /// The model failed, as it would have in a [`Simulation`](crate::Simulation).
     Run(RunError),
-    /// A worker could not build the model, panicked or was lost; the text names it.
+    /// A worker could not build the model, panicked or was stuck; the text names it.
     Worker(String),
+    /// A process did not join, ended or fell silent; the text names it.
+    Lost(String),
     /// The workers could not be brought together; the text says why.
     Setup(String),
 }
@@ -26,7 +28,7 @@ impl fmt::Display for ClusterError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Run(error) => error.fmt(f),
-            Self::Worker(text) | Self::Setup(text) => f.write_str(text),
+            Self::Worker(text) | Self::Lost(text) | Self::Setup(text) => f.write_str(text),
         }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use super::dataflow::Peers;
-use super::ending::{Courier, conclude};
+use super::ending::{Courier, conclude, share_failure};
 use super::{Cluster, ClusterError, DistributedSimulation};
 use crate::Time;
 use crate::action::Stage;
@@ -185,6 +185,7 @@ impl Pace {
         }
         // Only what a worker records in a partition of its own reaches the results.
         let own = Worker::of(&mut engine).kernels().next().map(crate::kernel::Kernel::share);
+        share_failure(&engine, peers)?;
         let (limit, mut anchor) =
             (engine.limit(time)?, Anchor { model: 0.0, wall: Duration::ZERO, seconds: 0.0 });
         let agreement = self.is_timed.then(|| agree(&*clock, peers)).transpose()?;

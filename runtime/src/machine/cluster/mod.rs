@@ -3,14 +3,18 @@
 //! Every worker builds the whole model with the same function, and runs every nth partition. Timely dataflow
 //! carries the parcels, and knows the least stamp that can still arrive.
 
+mod alarm;
 mod dataflow;
 mod ending;
 mod error;
+mod hosts;
+mod job;
 mod live;
 mod simulation;
 mod team;
+mod workers;
 
 pub use error::ClusterError;
 pub use live::{DistributedConcurrent, DistributedRealTime};
 pub use simulation::DistributedSimulation;
-pub use team::Cluster;
+pub use workers::Cluster;

@@ -4,8 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::dataflow::Peers;
-use super::ending::{Courier, conclude};
-use super::team::{Build, Drive, Job};
+use super::ending::{Courier, conclude, share_failure};
+use super::job::{Build, Drive, Job};
 use super::{Cluster, ClusterError};
 use crate::Time;
 use crate::kernel::partition::{Stamp, Worker};
@@ -107,6 +107,7 @@ impl<'a> DistributedSimulation<'a> {
 
 fn drive(mut engine: Engine, time: Time, peers: &mut Peers) -> Result<Results, ClusterError> {
     Worker::of(&mut engine);
+    share_failure(&engine, peers)?;
     let (limit, main) = (engine.limit(time)?, engine.kernel().share());
     let (worker, mut exchanger, mut courier) = (Worker::of(&mut engine), peers.exchange(), Courier::new());
     worker.start();

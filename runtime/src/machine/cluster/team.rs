@@ -1,112 +1,105 @@
-//! Starting the workers, and seeing that all end if one does.
+//! Starting this process's workers, and seeing that all end if one does.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, OnceLock};
-
-use timely::communication::{Allocator, AllocatorBuilder, Config, initialize_from};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use super::ClusterError;
-use super::dataflow::Peers;
-use crate::kernel::{Engine, Model, Result};
+use super::alarm::Alarm;
+use super::dataflow::{Channels, Peers};
+use super::job::{Job, catching};
 use crate::stats::Results;
 
-const MOST_THREADS: usize = 1024;
+/// Twice what a main thread usually has, since models are written and tried on one.
+const STACK: usize = 16 << 20;
+/// How often the calling thread looks after the workers.
+pub(super) const ROUND: Duration = Duration::from_millis(20);
+/// How long the others are waited for after an alarm. A worker that is still in the model's code is left behind.
+pub(super) const GRACE: Duration = Duration::from_secs(1);
 
-/// The workers of a distributed run.
-#[derive(Clone, Debug)]
-pub struct Cluster {
-    threads: usize,
+/// The workers of this process.
+pub(super) struct Team {
+    /// Each one's name in an error, and its channels.
+    pub(super) members: Vec<(String, Channels)>,
+    pub(super) alarm: Alarm,
+    pub(super) busy_timeout: Option<Duration>,
 }
 
-/// The first thing that went wrong with any worker. Each looks at it between steps.
-#[derive(Clone, Default)]
-pub(super) struct Alarm(Arc<OnceLock<ClusterError>>);
-
-impl Alarm {
-    pub(super) fn raise(&self, error: ClusterError) -> ClusterError {
-        self.0.get_or_init(|| error).clone()
-    }
-
-    pub(super) fn check(&self) -> Result<(), ClusterError> {
-        self.0.get().cloned().map_or(Ok(()), Err)
-    }
+/// Whether a worker still comes back from the model's code.
+struct Pulse {
+    name: String,
+    has_stepped: Arc<AtomicBool>,
+    /// `None` once the worker has ended.
+    last_seen: Option<Instant>,
 }
 
-pub(super) type Build = Arc<dyn Fn(&Model) -> Result<()> + Send + Sync>;
-pub(super) type Drive = Box<dyn Fn(Engine, &mut Peers) -> Result<Results, ClusterError> + Send + Sync>;
-
-/// One run, as every worker of this process sees it.
-pub(super) struct Job {
-    pub(super) build: Build,
-    pub(super) seed: (u64, u64),
-    /// What must be the same everywhere beside the model, such as the machine and the horizon.
-    pub(super) settings: String,
-    pub(super) drive: Drive,
-}
-
-impl Cluster {
-    /// From 1 to 1024 threads of this process.
-    pub fn threads(count: usize) -> Self {
-        Self { threads: count }
-    }
-
-    /// A channel for each of this process's workers.
-    fn connect(&self) -> Result<Vec<AllocatorBuilder>, ClusterError> {
-        Config::Process(self.threads).try_build().map(|(builders, _)| builders).map_err(ClusterError::Setup)
-    }
-
-    pub(super) fn run(&self, job: Job) -> Result<Results, ClusterError> {
-        if !(1..=MOST_THREADS).contains(&self.threads) {
-            return Err(ClusterError::Setup(format!(
-                "a process has from 1 to {MOST_THREADS} workers, not {}",
-                self.threads
-            )));
-        }
-        let (builders, alarm) = (self.connect()?, Alarm::default());
-        let workers = initialize_from(builders, Box::new(()), move |allocator| job.work(allocator, &alarm))
-            .map_err(ClusterError::Setup)?;
-        let first = workers.join().into_iter().next().unwrap_or_else(|| Err("there is no worker".into()));
-        first.unwrap_or_else(|cause| Err(ClusterError::Worker(cause)))
-    }
-}
-
-impl Job {
-    /// The model of one worker, with a text that is the same for all workers of one run.
-    fn model(&self, index: usize, count: usize) -> Result<(Model, String), ClusterError> {
-        let model = Model::with_replication(self.seed.0, self.seed.1);
-        model.place(index, count);
-        (self.build)(&model).map_err(|error| {
-            ClusterError::Worker(format!("worker {index} could not build the model: {error}"))
-        })?;
-        let fingerprint =
-            format!("{} {:016x} {}", env!("CARGO_PKG_VERSION"), model.kernel().fingerprint(), self.settings);
-        Ok((model, fingerprint))
-    }
-
-    /// The life of one worker.
-    fn work(&self, allocator: Allocator, alarm: &Alarm) -> Result<Results, ClusterError> {
-        let mut peers = Peers::new(allocator, alarm.clone());
-        let index = peers.index();
-        let outcome = catch_unwind(AssertUnwindSafe(|| {
-            let (model, fingerprint) = self.model(index, peers.count())?;
-            let all = peers.gather(&fingerprint)?;
-            if let Some(other) = all.iter().position(|other| *other != all[0]) {
-                let text = format!(
-                    "workers 0 and {other} built different models; the function must build the same one every time"
-                );
-                return Err(ClusterError::Setup(text));
+impl Team {
+    /// Runs the job on threads, and calls `meanwhile` about once a [`ROUND`] on this one.
+    pub(super) fn run(self, job: Job, mut meanwhile: impl FnMut()) -> Result<Results, ClusterError> {
+        let (Self { members, alarm, busy_timeout }, job) = (self, Arc::new(job));
+        let (report, reports) = mpsc::channel();
+        let start = |(index, (name, channels)): (usize, (String, Channels))| {
+            let pulse =
+                Pulse { name: name.clone(), has_stepped: Arc::default(), last_seen: Some(Instant::now()) };
+            let (job, shared, has_stepped, report) =
+                (job.clone(), alarm.clone(), pulse.has_stepped.clone(), report.clone());
+            let serve = move || _ = report.send((index, serve(&job, channels, &name, &shared, has_stepped)));
+            let thread = thread::Builder::new().name(format!("scaena-worker-{index}")).stack_size(STACK);
+            if let Err(cause) = thread.spawn(serve) {
+                alarm.raise(ClusterError::Worker(format!("{} could not be started: {cause}", pulse.name)));
             }
-            (self.drive)(Engine::new(model), &mut peers)
-        }));
-        let outcome = outcome.unwrap_or_else(|panic| {
-            let text =
-                panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            Err(ClusterError::Worker(format!("worker {index} panicked: {}", text.unwrap_or("no message"))))
-        });
-        // Every worker learns of a model's failure by itself. Of anything else it hears before the channels close.
-        let outcome = outcome
-            .map_err(|error| if matches!(error, ClusterError::Run(_)) { error } else { alarm.raise(error) });
-        drop(catch_unwind(AssertUnwindSafe(|| drop(peers))));
-        outcome
+            pulse
+        };
+        let mut pulses: Vec<_> = members.into_iter().enumerate().map(start).collect();
+
+        let (mut first, mut alarmed_at) = (None, None::<Instant>);
+        while pulses.iter().any(|pulse| pulse.last_seen.is_some())
+            && alarmed_at.is_none_or(|at| at.elapsed() < GRACE)
+        {
+            if let Ok((index, outcome)) = reports.recv_timeout(ROUND) {
+                pulses[index].last_seen = None;
+                first = first.or((index == 0).then_some(outcome));
+            }
+            busy_timeout.inspect(|&timeout| pulses.iter_mut().for_each(|pulse| pulse.feel(timeout, &alarm)));
+            meanwhile();
+            alarmed_at = alarmed_at.or_else(|| alarm.check().is_err().then(Instant::now));
+        }
+        alarm.check()?;
+        first.unwrap_or_else(|| Err(ClusterError::Setup("there is no worker".into())))
     }
+}
+
+impl Pulse {
+    fn feel(&mut self, timeout: Duration, alarm: &Alarm) {
+        let Some(last_seen) = &mut self.last_seen else { return };
+        if self.has_stepped.swap(false, Ordering::Relaxed) {
+            *last_seen = Instant::now();
+        } else if last_seen.elapsed() > timeout {
+            let text = format!("{} has been in the model's code for more than {timeout:?}", self.name);
+            alarm.raise(ClusterError::Worker(text));
+        }
+    }
+}
+
+/// The life of one worker.
+fn serve(
+    job: &Job,
+    channels: Channels,
+    name: &str,
+    alarm: &Alarm,
+    has_stepped: Arc<AtomicBool>,
+) -> Result<Results, ClusterError> {
+    let mut peers = None;
+    let outcome =
+        catching(name, || job.work(peers.insert(Peers::new(channels, alarm.clone(), has_stepped)), name));
+    // Every worker learns of a model's failure by itself. Of anything else it hears before the channels close.
+    if let Some(error) = outcome.as_ref().err().filter(|error| !matches!(error, ClusterError::Run(_))) {
+        alarm.raise(error.clone());
+    }
+    let close = || {
+        drop(peers);
+        Ok(())
+    };
+    catching(name, close).and(outcome)
 }

@@ -1,0 +1,155 @@
+//! Processes on hosts. For each run, every two of them open one connection for timely and one for heartbeats.
+
+mod file;
+mod handshake;
+mod meeting;
+mod secret;
+mod watch;
+mod wire;
+
+use std::fmt;
+use std::net::TcpListener;
+use std::path::Path;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::Duration;
+
+use file::Host;
+use handshake::Terms;
+use meeting::{Meeting, Site};
+pub(super) use secret::Secret;
+use watch::Watch;
+
+use super::alarm::Alarm;
+use super::job::Job;
+use super::team::Team;
+use super::{Cluster, ClusterError};
+use crate::stats::Results;
+
+const RANK_VARIABLES: [&str; 2] = ["SLURM_PROCID", "OMPI_COMM_WORLD_RANK"];
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Timeouts {
+    pub(super) start: Duration,
+    pub(super) silence: Duration,
+    pub(super) busy: Option<Duration>,
+}
+
+impl Default for Timeouts {
+    fn default() -> Self {
+        Self { start: Duration::from_secs(60), silence: Duration::from_secs(10), busy: None }
+    }
+}
+
+/// The processes of a cluster, and which of them this is.
+#[derive(Clone)]
+pub(super) struct Hosts {
+    all: Arc<[Host]>,
+    rank: usize,
+    /// Looked up once, so that the addresses which were checked are those that are used.
+    sites: Arc<OnceLock<Result<Vec<Site>, String>>>,
+    history: Arc<Mutex<History>>,
+}
+
+/// What lasts from one run to the next.
+#[derive(Default)]
+struct History {
+    /// It stays open, so that a process which is early for the next run waits in its queue.
+    listener: Option<TcpListener>,
+    runs: u64,
+    loss: Option<ClusterError>,
+}
+
+impl fmt::Debug for Hosts {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let all: Vec<_> = self.all.iter().map(Host::to_string).collect();
+        f.debug_struct("Hosts").field("all", &all).field("rank", &self.rank).finish_non_exhaustive()
+    }
+}
+
+impl Hosts {
+    pub(super) fn read(path: &Path, rank: Option<usize>) -> Result<Self, String> {
+        let all = file::read(path)?;
+        let rank = rank.map_or_else(rank_from_environment, Ok)?;
+        if rank >= all.len() {
+            let (path, last) = (path.display(), all.len() - 1);
+            return Err(format!("`{path}` has lines for the ranks 0 to {last}, and none for rank {rank}"));
+        }
+        Ok(Self { all: all.into(), rank, sites: Arc::default(), history: Arc::default() })
+    }
+
+    pub(super) fn rank(&self) -> usize {
+        self.rank
+    }
+
+    fn sites(&self) -> Result<&[Site], String> {
+        let find = || self.all.iter().enumerate().map(|(rank, host)| Site::find(rank, host)).collect();
+        self.sites.get_or_init(find).as_deref().map_err(String::clone)
+    }
+
+    pub(super) fn check(&self, cluster: &Cluster) -> Result<(), String> {
+        let silence = cluster.timeouts.silence;
+        if silence < watch::LEAST_SILENCE {
+            return Err(format!(
+                "the silence timeout must be {:?} or more, not {silence:?}",
+                watch::LEAST_SILENCE
+            ));
+        }
+        cluster.secret.suffices_for(self.sites()?)
+    }
+
+    pub(super) fn run(&self, cluster: &Cluster, job: Job) -> Result<Results, ClusterError> {
+        let history = &mut *self.history.lock().unwrap_or_else(PoisonError::into_inner);
+        history.loss.clone().map_or(Ok(()), Err)?;
+        let outcome = self.take_part(cluster, job, history);
+        history.loss = outcome.as_ref().err().filter(|error| matches!(error, ClusterError::Lost(_))).cloned();
+        outcome
+    }
+
+    fn take_part(&self, cluster: &Cluster, job: Job, history: &mut History) -> Result<Results, ClusterError> {
+        let (sites, rank) = (self.sites().map_err(ClusterError::Setup)?, self.rank);
+        let listener = match &history.listener {
+            Some(listener) => listener,
+            None => history.listener.insert(meeting::listen(sites, rank).map_err(ClusterError::Setup)?),
+        };
+        // A process that cannot build the model still joins, to tell the others.
+        let fingerprint = job.fingerprint(&sites[rank].name);
+        let terms = Terms::new(&job, history.runs, (sites.len(), cluster.workers), fingerprint.clone().ok());
+        let meeting =
+            Meeting { sites, rank, terms, secret: &cluster.secret, timeout: cluster.timeouts.start };
+        let links = meeting.hold(listener)?;
+        history.runs += 1;
+
+        let alarm = Alarm::default();
+        let mut watch = Watch::default();
+        let wires = watch.begin(links, sites, cluster.timeouts.silence, &alarm);
+        let (guard, outcome) = match wires.and_then(|wires| wire::connect(wires, rank, cluster.workers)) {
+            Err(cause) => {
+                let error = ClusterError::Lost(format!(
+                    "{} could not use its connections: {cause}",
+                    sites[rank].name
+                ));
+                alarm.raise(error.clone());
+                (None, Err(error))
+            }
+            Ok((channels, guard)) => {
+                // The workers start in any case, since timely's threads wait for them.
+                fingerprint.err().into_iter().for_each(|error| alarm.raise(error));
+                let names =
+                    (rank * cluster.workers..).map(|index| format!("worker {index} of {}", sites[rank].name));
+                let members = names.zip(channels).collect();
+                let team = Team { members, alarm: alarm.clone(), busy_timeout: cluster.timeouts.busy };
+                (Some(guard), team.run(job, || watch.beat(&alarm)))
+            }
+        };
+        watch.end(move || drop(guard), &alarm);
+        outcome
+    }
+}
+
+fn rank_from_environment() -> Result<usize, String> {
+    let (name, value) = RANK_VARIABLES
+        .into_iter()
+        .find_map(|name| Some((name, std::env::var_os(name)?.to_string_lossy().into_owned())))
+        .ok_or("this process has no rank: none is given, and neither SLURM_PROCID nor OMPI_COMM_WORLD_RANK is set")?;
+    value.trim().parse().map_err(|_| format!("{name} is `{value}`, which is not a rank"))
+}
