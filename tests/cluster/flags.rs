@@ -61,3 +61,19 @@ fn help_fits_its_width() {
     let help = run_here("phold --help").1;
     assert!(help.contains("--workers") && help.lines().all(|line| line.chars().count() <= 100), "{help}");
 }
+
+#[test]
+fn reports_diagrams_and_traces_show_every_partition() {
+    let site = Site::new(0);
+    for (flag, name, expected) in [
+        ("report", "a.html", ">s1.pool.unit[2]<"),
+        ("diagram", "a.dot", "label=\"s1\""),
+        ("trace", "a.jsonl", "\"s1.station\""),
+        ("trace", "a.json", "\"s1.station\""),
+    ] {
+        let (code, _, err) =
+            run_here(&format!("central_station --until 2000 --{flag} {}", site.path(name).display()));
+        let text = fs::read_to_string(site.path(name)).unwrap();
+        assert!(code == 0 && text.contains(expected) && !text.contains("another partition"), "{name}: {err}");
+    }
+}

@@ -129,3 +129,12 @@ fn a_coupling_across_partitions_with_no_lookahead_gives_one_bag() {
     });
     assert_eq!(points(&results.unwrap()), [(3.0, 123.0)]);
 }
+
+#[test]
+fn a_coupling_across_partitions_is_drawn() {
+    let model = Model::new();
+    let camera = model.add("camera", Camera(model.series("bags")));
+    let far = model.partition("far");
+    far.connect(far.add("flash", Flash(1)).light, camera.light);
+    assert!(model.diagram().svg().contains("light → light"));
+}

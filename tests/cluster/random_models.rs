@@ -281,9 +281,9 @@ fn build(shape: Shape, model: &Model) -> Result<()> {
         has_integer_delays: shape.has_integer_delays,
         hazards: shape.hazards,
         deeds: DEEDS.map(|deed| model.counter(deed)),
-        digests: homes[1].tally("digests"),
+        digests: homes[homes.len() - 1].tally("digests"),
     };
-    homes[1].quantiles(world.digests, [0.5, 0.9]);
+    homes[homes.len() - 1].quantiles(world.digests, [0.5, 0.9]);
 
     let mut mixers = Vec::new();
     for (at, home) in homes.iter().enumerate() {
@@ -313,11 +313,14 @@ fn build(shape: Shape, model: &Model) -> Result<()> {
 }
 
 /// `SCAENA_RANDOM_MODELS` asks for more of them.
+fn shapes() -> impl Iterator<Item = Shape> {
+    (0..std::env::var("SCAENA_RANDOM_MODELS").map_or(40, |count| count.parse().unwrap())).map(Shape::of)
+}
+
 #[test]
 fn random_models_give_the_same_results_on_every_machine() {
-    let count = std::env::var("SCAENA_RANDOM_MODELS").map_or(40, |count| count.parse().unwrap());
     let (mut deeds, mut stopped, mut failed) = ([0.0; DEEDS.len()], 0, 0);
-    for shape in (0..count).map(Shape::of) {
+    for shape in shapes() {
         println!("{shape:?}");
         let build = move |model: &Model| build(shape, model);
         let outcome = everywhere(HORIZON, build);
@@ -343,4 +346,13 @@ fn random_models_give_the_same_results_on_every_machine() {
         deeds.iter().all(|&sum| sum >= 20.0) && stopped >= 2 && failed >= 2,
         "{deeds:?} {stopped} {failed}"
     );
+}
+
+#[test]
+fn random_models_of_one_partition_do_too() {
+    for shape in shapes().map(|shape| Shape { partitions: 1, ..shape }) {
+        println!("{shape:?}");
+        let outcome = everywhere(HORIZON, move |model: &Model| build(shape, model));
+        assert!(outcome.err().is_none_or(|error| error.contains("bad luck")));
+    }
 }

@@ -27,13 +27,21 @@ impl Model {
     /// assert!(model.diagram().svg().contains(r#"data-node="shop""#));
     /// ```
     pub fn diagram(&self) -> Diagram {
-        let (kernel, names) = (&*self.kernel, &*self.kernel.names.borrow());
-        let mut named = kernel.everyone();
-        named.retain(|&id| id != owner(kernel.home) && kernel.member(id).serial.get() == 0);
-        named.sort_by_key(|&id| kernel.member(id).name.get());
+        let kernels: Vec<_> = self.kernel.with_partitions().collect();
+        let names: Vec<_> = kernels.iter().map(|kernel| kernel.names.borrow()).collect();
+        let named_in = |kernel: &&Kernel| {
+            let mut named = kernel.everyone();
+            named.retain(|&id| id != owner(kernel.home) && kernel.member(id).serial.get() == 0);
+            named.sort_by_key(|&id| kernel.member(id).name.get());
+            named
+        };
+        let named: Vec<_> = kernels.iter().flat_map(named_in).collect();
         let mut drawing = Drawing {
-            kernel,
-            names,
+            partitions: kernels
+                .iter()
+                .zip(&names)
+                .map(|(kernel, names)| (kernel.home, (*kernel, &**names)))
+                .collect(),
             diagram: Diagram::new("Couplings"),
             frames: HashMap::new(),
             ends: HashMap::new(),
@@ -55,8 +63,8 @@ impl Kernel {
 type End<'a> = (NodeId, Option<&'a str>);
 
 struct Drawing<'a> {
-    kernel: &'a Kernel,
-    names: &'a Names,
+    /// By their homes.
+    partitions: HashMap<u32, (&'a Kernel, &'a Names)>,
     diagram: Diagram,
     /// The node and the depth of each scope and component, by the hash of its full name.
     frames: HashMap<u64, (NodeId, usize)>,
@@ -65,26 +73,31 @@ struct Drawing<'a> {
 
 impl<'a> Drawing<'a> {
     fn role(&self, id: ActorId) -> Role {
-        self.kernel.family(id.family).role(id.index)
+        self.partitions[&id.home].0.family(id.family).role(id.index)
     }
 
-    fn add(&mut self, node: Node, name: Name, around: Option<(NodeId, usize)>) -> (NodeId, usize) {
+    fn add(
+        &mut self,
+        node: Node,
+        (names, name): (&Names, Name),
+        around: Option<(NodeId, usize)>,
+    ) -> (NodeId, usize) {
         let depth = around.map_or(0, |(_, depth)| depth + 1);
-        let node = node.key(if depth <= DEEPEST_KEY { self.names.full(name) } else { String::new() });
+        let node = node.key(if depth <= DEEPEST_KEY { names.full(name) } else { String::new() });
         (self.diagram.add(if let Some((frame, _)) = around { node.inside(frame) } else { node }), depth)
     }
 
     /// The node of a scope, after those of the scopes around it. `None` for the model itself.
-    fn frame(&mut self, mut scope: Name) -> Option<(NodeId, usize)> {
+    fn frame(&mut self, names: &Names, mut scope: Name) -> Option<(NodeId, usize)> {
         let mut missing = Vec::new();
-        while scope != Name::default() && !self.frames.contains_key(&self.names.hash(scope)) {
+        while scope != Name::default() && !self.frames.contains_key(&names.hash(scope)) {
             missing.push(scope);
-            scope = self.names.split(scope).0;
+            scope = names.split(scope).0;
         }
-        let mut around = self.frames.get(&self.names.hash(scope)).copied();
+        let mut around = self.frames.get(&names.hash(scope)).copied();
         for scope in missing.into_iter().rev() {
-            let frame = self.add(Node::new(Shape::Component, self.names.split(scope).1), scope, around);
-            self.frames.insert(self.names.hash(scope), frame);
+            let frame = self.add(Node::new(Shape::Component, names.split(scope).1), (names, scope), around);
+            self.frames.insert(names.hash(scope), frame);
             around = Some(frame);
         }
         around
@@ -94,16 +107,17 @@ impl<'a> Drawing<'a> {
         if let Some(&known) = self.ends.get(&id) {
             return known;
         }
-        let (member, role) = (self.kernel.member(id), self.role(id));
+        let (kernel, names) = self.partitions[&id.home];
+        let (member, role) = (kernel.member(id), self.role(id));
         let (name, is_named) = (member.name.get(), member.serial.get() == 0);
-        let (scope, text) = if is_named { self.names.split(name) } else { (name, "") };
-        let end = match (role, self.frame(scope)) {
+        let (scope, text) = if is_named { names.split(name) } else { (name, "") };
+        let end = match (role, self.frame(names, scope)) {
             (Role::Component(kind), around) if is_named => {
-                let frame = match self.frames.get(&self.names.hash(name)) {
+                let frame = match self.frames.get(&names.hash(name)) {
                     Some(&frame) => frame,
-                    None => self.add(Node::new(Shape::Component, text).note(kind), name, around),
+                    None => self.add(Node::new(Shape::Component, text).note(kind), (names, name), around),
                 };
-                self.frames.insert(self.names.hash(name), frame);
+                self.frames.insert(names.hash(name), frame);
                 (frame.0, None)
             }
             (Role::Component(kind), around) => {
@@ -111,7 +125,7 @@ impl<'a> Drawing<'a> {
                 (self.diagram.add(around.into_iter().fold(node, |node, (frame, _)| node.inside(frame))), None)
             }
             (_, Some((frame, _))) => (frame, Some(text)),
-            (_, None) => (self.add(Node::new(Shape::State, text), name, None).0, None),
+            (_, None) => (self.add(Node::new(Shape::State, text), (names, name), None).0, None),
         };
         self.ends.insert(id, end);
         end
@@ -120,7 +134,7 @@ impl<'a> Drawing<'a> {
     /// Follows adapters and delays to a receiver that is still there.
     fn receiver(&self, mut to: ActorId) -> Option<(ActorId, Line)> {
         let mut line = Line::Solid;
-        while self.kernel.is_present(to) {
+        while self.partitions.get(&to.home).is_some_and(|(kernel, _)| kernel.is_present(to)) {
             let Role::Adapter { to: next, is_delayed } = self.role(to) else { return Some((to, line)) };
             (to, line) = (next, if is_delayed { Line::Dashed } else { line });
         }
@@ -129,8 +143,13 @@ impl<'a> Drawing<'a> {
 
     fn couple(&mut self, from: ActorId) {
         let (source, output) = self.end(from);
-        let receivers: Vec<_> =
-            self.kernel.wiring.targets(from).into_iter().filter_map(|to| self.receiver(to)).collect();
+        let receivers: Vec<_> = self.partitions[&from.home]
+            .0
+            .wiring
+            .targets(from)
+            .into_iter()
+            .filter_map(|to| self.receiver(to))
+            .collect();
         for (to, line) in receivers {
             let (target, input) = self.end(to);
             let label = match (output, input) {

@@ -65,6 +65,12 @@ impl<'a> Observation<'a> {
         self.kernel.name_of(self.actor())
     }
 
+    /// The kernel of that actor's partition.
+    #[cfg(feature = "experiment")]
+    pub(crate) fn kernel(&self) -> &'a Kernel {
+        self.kernel
+    }
+
     /// What happened.
     pub fn what(&self) -> Happening<'a> {
         self.what

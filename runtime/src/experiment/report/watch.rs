@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::film::Film;
 use crate::Time;
 use crate::diagram::{Diagram, NodeId};
-use crate::kernel::{ActorId, Happening, Kernel, Model, Observation};
+use crate::kernel::{ActorId, Happening, Kernel, Model, Observation, PartitionId};
 
 /// The window closes after this many changes.
 const MOST_CHANGES: usize = 15_000;
@@ -126,7 +126,8 @@ pub(in crate::experiment) struct Recording {
 #[derive(Default)]
 struct Watcher {
     recording: Recording,
-    kinds: HashMap<u32, usize>,
+    /// Each partition numbers its types by itself.
+    kinds: HashMap<(PartitionId, u32), usize>,
     agents: HashMap<ActorId, Agent>,
     now: Time,
     /// When the warm-up ends.
@@ -155,7 +156,10 @@ impl Watch {
             kind.together.close(end);
             for member in &mut kind.members {
                 member.sheet.close(end);
-                member.portrait = member.portrait.take().or_else(|| cx.portrait_of(member.id));
+                member.portrait = member
+                    .portrait
+                    .take()
+                    .or_else(|| cx.with_partitions().find_map(|cx| cx.portrait_of(member.id)));
             }
         }
         recording
@@ -183,7 +187,7 @@ impl Watcher {
         if seen.time() > self.now {
             self.film_until(seen.time(), false, cx);
         }
-        let id = seen.actor();
+        let (id, cx) = (seen.actor(), seen.kernel());
         match seen.what() {
             Happening::Entered(name) | Happening::Exited(name) => {
                 let kind = self.agent(id, cx).kind;
@@ -206,7 +210,7 @@ impl Watcher {
     fn agent(&mut self, id: ActorId, cx: &Kernel) -> &mut Agent {
         let (time, kinds) = (self.measured_time(), &mut self.recording.kinds);
         self.agents.entry(id).or_insert_with(|| {
-            let index = *self.kinds.entry(id.type_number()).or_insert(kinds.len());
+            let index = *self.kinds.entry((cx.partition(), id.type_number())).or_insert(kinds.len());
             kinds.resize_with(kinds.len().max(index + 1), Kind::default);
             let kind = &mut kinds[index];
             let member = (kind.count < MOST_MEMBERS).then_some(kind.count);

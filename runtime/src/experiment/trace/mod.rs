@@ -96,9 +96,8 @@ impl Trace {
             Rc::new(RefCell::new(Some(Writer { format, kernel: model.kernel().share(), out, outcome })));
         let trace = Self(writer.clone());
         model.observe(move |seen| {
-            if let Some(Writer { format, kernel, out, outcome: outcome @ Ok(()) }) = &mut *writer.borrow_mut()
-            {
-                *outcome = format.add(seen, kernel, out);
+            if let Some(Writer { format, out, outcome: outcome @ Ok(()), .. }) = &mut *writer.borrow_mut() {
+                *outcome = format.add(seen, seen.kernel(), out);
             }
         });
         trace

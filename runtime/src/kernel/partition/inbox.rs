@@ -142,7 +142,8 @@ impl Site {
         self.kernel().partition.position.set(stamp);
         if stamp == stamp_of(key) {
             self.admit(stamp);
-            if warm_key(self.kernel()) == Some(key) {
+            // A later instant ends the warm-up as it opens, which wakes no condition.
+            if warm_key(self.kernel()) == Some(key) && self.kernel().key.get() == key {
                 self.rounds.enter(key);
             }
             self.rounds.run_first_round(key);

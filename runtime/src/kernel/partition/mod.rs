@@ -303,7 +303,16 @@ impl Kernel {
     /// Ends the run of every partition as soon as they can hear of it.
     pub(super) fn cut_off(&self) {
         let federation = &self.partition.federation;
-        let cutoff = if federation.is_running.get() { self.promise(self.stamp()) } else { 0 };
+        let cutoff = if !federation.is_running.get() {
+            0
+        } else if federation.names.borrow().len() == 1 {
+            // A model of one partition stops after this round, also where a worker runs it.
+            self.is_stopping.set(true);
+            self.attention.set(true);
+            self.stamp() + 1
+        } else {
+            self.promise(self.stamp())
+        };
         federation.cutoff.set(federation.cutoff.get().min(cutoff));
     }
 
