@@ -28,7 +28,7 @@ const NOTICE: f64 = 0.05;
 /// Beside the figures of [`RealTime`](crate::machine::RealTime), the results have `real_time.offset_ms`, how far
 /// each worker's system clock is ahead of the first one's, and `real_time.offset_error_ms`, the most that each such
 /// estimate can be wrong by. The offset is measured once and allowed for. [`Outside::remote`] stops the run from
-/// any worker, and a pause has no effect.
+/// any worker that has something to do or to wait for, and a pause has no effect.
 #[derive(Debug)]
 #[must_use = "nothing runs until `run` or `run_until` is called"]
 pub struct DistributedRealTime<'a> {
