@@ -142,7 +142,7 @@ impl Emitter<'_> {
             );
             quote!(#docs pub #name: #root::kernel::Output<()>,)
         });
-        let handle = quote!(#root::kernel::Handle<#root::petri::Running<#own>>);
+        let handle = quote!(#root::kernel::Handle<#root::petri::Hosted<#own>>);
         let (own_docs, name) = (
             format!("A [`{}`] in a model: the address for its events, and its ports.", net.name),
             ports.to_string(),

@@ -26,6 +26,7 @@ pub enum Stage {
 
 /// What a thread does in the preliminary stage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Step {
     /// It sleeps.
     Sleep,

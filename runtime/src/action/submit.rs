@@ -159,7 +159,7 @@ pub struct Request<'a> {
 
 impl Request<'_> {
     /// Has a message sent once the request has taken effect. On a thread, that is at the body's next checkpoint.
-    pub fn acknowledge<A: Address>(mut self, to: A, message: impl FnOnce(Ack) -> A::Message + 'static) {
+    pub fn reply<A: Address>(mut self, to: A, message: impl FnOnce(Ack) -> A::Message + 'static) {
         let to = to.addr();
         self.reply = Some(Box::new(move |ack, kernel| kernel.send(to, message(ack))));
     }

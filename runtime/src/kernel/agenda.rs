@@ -22,7 +22,11 @@ pub(crate) struct Entry {
 /// The sorted list is emptied into the buckets when it outgrows this.
 const MOST_NEAR: usize = 32;
 /// Buckets are chains of chunks from one pool, so memory follows the entries as time moves through the buckets.
-const CHUNK: usize = 16;
+/// The length is no power of two, so that the buckets' ends do not all fall in the same sets of the cache.
+const CHUNK: usize = 60;
+
+/// The most entries that are sorted at once, unless they are of one instant.
+const BATCH: usize = 16;
 const DIGIT_BITS: u32 = 6;
 const DIGITS: usize = 1 << DIGIT_BITS;
 const LEVELS: usize = Key::BITS.div_ceil(DIGIT_BITS) as usize;
@@ -94,17 +98,16 @@ impl Agenda {
         self.near.pop_if(|entry| entry.key <= limit && entry.ticket.family == family)
     }
 
-    /// Splits the first bucket until it is small or holds one instant, and makes that the sorted list.
+    /// Splits the first bucket until it is small or holds one instant, and makes the sorted list of it.
     #[inline(never)]
     fn refill(&mut self, limit: Key) {
         let Self { near, far, bound } = self;
         while let Some(first) = far.first().filter(|&first| far.buckets[first].least <= limit) {
+            if far.buckets[first].short_len() <= BATCH {
+                return self.take_batch();
+            }
             let bucket = far.detach(first);
-            if bucket.last_chunk() == bucket.head {
-                far.drain(bucket, |_, entry| insert(near, entry));
-                *bound = if far.len == 0 { Key::MAX } else { near[0].key + 1 };
-                return;
-            } else if first < DIGITS {
+            if first < DIGITS {
                 far.drain(bucket, |_, entry| near.push(entry));
                 near.reverse();
                 *bound = bucket.least + 1;
@@ -113,6 +116,22 @@ impl Agenda {
             far.floor = bucket.least;
             far.drain(bucket, Radix::place);
         }
+    }
+
+    /// Sorts as many of the first buckets as fit in a batch. The latest goes in first, so that little has to move.
+    #[inline]
+    fn take_batch(&mut self) {
+        let Self { near, far, bound } = self;
+        let (mut buckets, mut count, mut room) = ([Bucket::default(); BATCH], 0, BATCH);
+        while let Some(first) = far.first()
+            && let Some(left) = room.checked_sub(far.buckets[first].short_len())
+        {
+            (buckets[count], count, room) = (far.detach(first), count + 1, left);
+        }
+        for &bucket in buckets[..count].iter().rev() {
+            far.drain(bucket, |_, entry| insert(near, entry));
+        }
+        *bound = if far.len == 0 { Key::MAX } else { near[0].key + 1 };
     }
 
     /// Takes out the entries that `pick` picks, and gives them in the order in which they were due.
@@ -170,6 +189,13 @@ struct Bucket {
 }
 
 impl Bucket {
+    /// How many entries it has if they lie in one chunk, and else more than a chunk holds.
+    #[inline]
+    fn short_len(self) -> usize {
+        let len = (self.tail as usize).wrapping_sub(self.head as usize * CHUNK);
+        if (1..=CHUNK).contains(&len) { len } else { usize::MAX }
+    }
+
     fn last_chunk(self) -> u32 {
         (self.tail - 1) / CHUNK as u32
     }

@@ -1,5 +1,5 @@
 //! Petri nets: timed, stochastic and time stream nets, from [`petri_net!`](crate::petri_net) or as plain data, to
-//! [run](Running), to [analyse](Analysis) and to [draw](Net::diagram). The feature `petri-files` reads and writes TINA's `.net` and PNML.
+//! [run](Hosted), to [analyse](Analysis) and to [draw](Net::diagram). The feature `petri-files` reads and writes TINA's `.net` and PNML.
 //!
 //! ```
 //! use scaena::petri::Net;
@@ -35,7 +35,7 @@ pub use analysis::{Analysis, AnalysisError, Graph, Liveness, Marking, Verdict, W
 pub use arc::{Arc, ArcKind, Arcs};
 pub use builder::{NetBuilder, TransitionBuilder};
 pub use check::NetError;
-pub use engine::{Drawn, NetContext, NetFigures, NetPorts, PetriNet, Pick, Running};
+pub use engine::{Drawn, Hosted, NetContext, NetFigures, NetPorts, PetriNet, Pick};
 #[cfg(feature = "petri-files")]
 pub use files::FileError;
 pub use interval::Interval;

@@ -82,7 +82,7 @@ impl Bench {
 
     fn order(&self, time: Time, job: usize, order: Order) {
         let (tickets, acks) = (self.tickets.clone(), self.acks);
-        self.at(time, move |cx| order(tickets.borrow()[&job], cx).acknowledge(acks, |ack| ack));
+        self.at(time, move |cx| order(tickets.borrow()[&job], cx).reply(acks, |ack| ack));
     }
 
     fn try_run(self, pool: Pool, until: Time) -> Result<Record, RunError> {

@@ -87,9 +87,8 @@ impl Service {
     }
 
     fn order(&self, job: usize, order: for<'a> fn(Ticket, &'a Kernel) -> scaena::action::Request<'a>) {
-        let call = move |desk: &mut Desk, cx: &Kernel| {
-            order(desk.tickets[&job], cx).acknowledge(desk.acks, |ack| ack)
-        };
+        let call =
+            move |desk: &mut Desk, cx: &Kernel| order(desk.tickets[&job], cx).reply(desk.acks, |ack| ack);
         self.inlet.send(Box::new(call)).unwrap();
     }
 

@@ -37,7 +37,7 @@ impl Actor for Server {
         let line = match event {
             Event::Asked(number) => {
                 if let Some(last) = self.last.filter(|_| number % 5 == 0) {
-                    last.stop(cx).acknowledge(cx.me(), Event::Acknowledged);
+                    last.stop(cx).reply(cx.me(), Event::Acknowledged);
                 }
                 let action = Action::new(Job(number.into())).priority((number % 3).into());
                 self.last = Some(cx.submit(self.pool, action, Event::Ended));

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::rc::Rc;
 
-use super::{NetContext, NetFigures, PetriNet, Pick, Running, Wired, measure};
+use super::{Hosted, NetContext, NetFigures, PetriNet, Pick, Wired, measure};
 use crate::Time;
 use crate::kernel::{ActorId, Addr, Address, Handle, Measure, Model, Output, Result};
 use crate::petri::{Interval, Net, NetError, Place, Transition};
@@ -70,7 +70,7 @@ impl<N: PetriNet> Address for &NetPorts<N> {
     }
 }
 
-impl<N: PetriNet> From<&NetPorts<N>> for Handle<Running<N>> {
+impl<N: PetriNet> From<&NetPorts<N>> for Handle<Hosted<N>> {
     fn from(ports: &NetPorts<N>) -> Self {
         ports.0.handle
     }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::firing::Game;
 use super::tables::Flow;
-use super::{PetriNet, Running};
+use super::{Hosted, PetriNet};
 use crate::kernel::{
     Actor, Addr, Address, Component, Context, Handle, Kernel, Model, Output, Result, Source,
 };
@@ -16,7 +16,7 @@ use crate::stats::{Counter, Level};
 /// The ports of a net that has been added.
 pub struct Wired<N: PetriNet> {
     /// The net itself.
-    pub handle: Handle<Running<N>>,
+    pub handle: Handle<Hosted<N>>,
     /// The port for time violations.
     pub violations: Output<N::Transition>,
     pub(super) inputs: Rc<[Option<Addr<u64>>]>,
@@ -42,7 +42,7 @@ impl<N: PetriNet> Wired<N> {
 
 /// The actor behind an input place. Tokens that come in one round are deposited together.
 struct Feed<N: PetriNet> {
-    net: Handle<Running<N>>,
+    net: Handle<Hosted<N>>,
     place: u32,
 }
 
@@ -134,7 +134,7 @@ impl<N: PetriNet> Component<IsNet> for N {
     type Handle = N::Ports;
 
     fn add_to(self, model: &Model, name: &str) -> N::Ports {
-        let handle = model.reserve::<Running<N>>(name);
+        let handle = model.reserve::<Hosted<N>>(name);
         let scope = model.scope_of(handle.id());
         let violations = scope.port("violations").output();
         let net = match self.net() {
@@ -170,7 +170,7 @@ impl<N: PetriNet> Component<IsNet> for N {
             violators: Vec::new(),
             figures: None,
         };
-        model.install(handle, Running::new(self, Game::new(net), outside));
+        model.install(handle, Hosted::new(self, Game::new(net), outside));
         N::__ports(Wired { handle, violations, inputs, outputs, dead_ends: None })
     }
 }
@@ -178,7 +178,7 @@ impl<N: PetriNet> Component<IsNet> for N {
 /// Adds the counters of time violations and of ignored messages, each with a note in the results.
 fn count_mishaps<N: PetriNet>(
     net: &Net,
-    handle: Handle<Running<N>>,
+    handle: Handle<Hosted<N>>,
     scope: &Model,
 ) -> (Option<Counter>, Option<Counter>) {
     let infos = || net.transitions().map(|transition| &net[transition]);
@@ -193,7 +193,7 @@ fn count_mishaps<N: PetriNet>(
     if violated.or(ignored).is_some() {
         scope.notes(move |kernel, results| {
             let happened = |counter: &Counter| results.count(*counter) > 0.0;
-            let violators = kernel.inspect(handle, |net: &Running<N>| {
+            let violators = kernel.inspect(handle, |net: &Hosted<N>| {
                 net.outside
                     .violators
                     .iter()
@@ -248,10 +248,10 @@ impl<N: PetriNet> NetFigures<N> {
 }
 
 /// Measures the tokens in each place and the firings of each transition.
-pub fn measure<N: PetriNet>(model: &Model, handle: Handle<Running<N>>) -> NetFigures<N> {
+pub fn measure<N: PetriNet>(model: &Model, handle: Handle<Hosted<N>>) -> NetFigures<N> {
     let scope = model.scope_of(handle.id());
-    let figures = model.kernel().roster().turn(handle, |running| {
-        let Game { net, tokens, .. } = &running.game;
+    let figures = model.kernel().roster().turn(handle, |hosted| {
+        let Game { net, tokens, .. } = &hosted.game;
         let register = || {
             let (places, transitions) = (scope.nested("tokens"), scope.nested("fired"));
             NetFigures {
@@ -268,7 +268,7 @@ pub fn measure<N: PetriNet>(model: &Model, handle: Handle<Running<N>>) -> NetFig
                 net: PhantomData,
             }
         };
-        running.outside.figures.get_or_insert_with(register).clone()
+        hosted.outside.figures.get_or_insert_with(register).clone()
     });
     figures.unwrap_or_else(|| {
         let stand_ins = Some((scope.level("tokens", 0.0), scope.counter("fired")));

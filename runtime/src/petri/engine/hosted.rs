@@ -18,7 +18,7 @@ const FIRINGS_IN_A_TURN: usize = 64;
 
 /// A net in a model, as [`Machine::actor`](crate::Machine::actor) and
 /// [`Kernel::inspect`](crate::kernel::Kernel::inspect) show it. It dereferences to the net that was added.
-pub struct Running<N: PetriNet> {
+pub struct Hosted<N: PetriNet> {
     code: N,
     pub(super) game: Game,
     pub(super) outside: Outside<N>,
@@ -35,7 +35,7 @@ pub struct Running<N: PetriNet> {
     offers: Vec<u32>,
 }
 
-impl<N: PetriNet> Deref for Running<N> {
+impl<N: PetriNet> Deref for Hosted<N> {
     type Target = N;
 
     fn deref(&self) -> &N {
@@ -43,14 +43,14 @@ impl<N: PetriNet> Deref for Running<N> {
     }
 }
 
-impl<N: PetriNet> fmt::Debug for Running<N> {
+impl<N: PetriNet> fmt::Debug for Hosted<N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let net = &self.game.net;
         f.debug_map().entries(net.places().map(|place| net[place].name()).zip(&self.game.tokens)).finish()
     }
 }
 
-impl<N: PetriNet> Running<N> {
+impl<N: PetriNet> Hosted<N> {
     pub(super) fn new(code: N, game: Game, outside: Outside<N>) -> Self {
         let triggered =
             (0..).zip(&game.tables.rows).filter(|(_, row)| row.is_triggered).map(|(at, _)| at).collect();
@@ -216,7 +216,7 @@ impl<N: PetriNet> Running<N> {
     }
 }
 
-impl<N: PetriNet> Actor for Running<N> {
+impl<N: PetriNet> Actor for Hosted<N> {
     type Message = N::Event;
 
     fn portrait(&self) -> Option<crate::diagram::Diagram> {
