@@ -314,6 +314,10 @@ impl Drop for PoolActor {
 impl Actor for PoolActor {
     type Message = Command;
 
+    fn __role(&self) -> crate::kernel::Role {
+        crate::kernel::Role::Component("Pool")
+    }
+
     fn start(&mut self, cx: &mut Context<Command>) -> Result<()> {
         self.stage = self.setting.stage.get();
         self.pool = self.find_in_environment()?;

@@ -29,6 +29,8 @@ impl Stock for Contents {
     type Got = ();
     type Message = Infallible;
 
+    const NAME: &str = "Container";
+
     fn side(change: &f64) -> usize {
         change.is_sign_positive().into()
     }

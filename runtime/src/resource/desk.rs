@@ -32,6 +32,9 @@ pub trait Stock: Sized + 'static {
     /// Whether anything ever waits in the second line.
     const TAKES_PUTS: bool = true;
 
+    /// What diagrams call it.
+    const NAME: &str;
+
     /// Which of the two lines it waits in: 0 to take, or 1 to put.
     fn side(want: &Self::Want) -> usize;
     fn fit(&self, want: &Self::Want, place: Place) -> Fit;
@@ -312,6 +315,10 @@ impl<S: Stock> Drop for Keeper<S> {
 
 impl<S: Stock> Actor for Keeper<S> {
     type Message = S::Message;
+
+    fn __role(&self) -> crate::kernel::Role {
+        crate::kernel::Role::Component(S::NAME)
+    }
 
     fn handle(&mut self, message: S::Message, cx: &mut Context<S::Message>) -> Result<()> {
         S::receive(&self.0, message, cx);

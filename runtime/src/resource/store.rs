@@ -97,6 +97,8 @@ impl<T: 'static> Stock for Shelf<T> {
     type Got = Taken<T>;
     type Message = T;
 
+    const NAME: &str = "Store";
+
     fn side(want: &Errand<T>) -> usize {
         matches!(want, Errand::Put(_)).into()
     }

@@ -115,6 +115,8 @@ impl Stock for Occupancy {
     /// The number of a change of capacity that is due.
     type Message = u64;
 
+    const NAME: &str = "Resource";
+
     const TAKES_PUTS: bool = false;
 
     #[inline]

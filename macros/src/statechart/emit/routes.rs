@@ -51,7 +51,7 @@ impl Emitter<'_> {
             let route = self.route(leaf, at);
             *steps += route.len();
             (*steps <= BUDGET).then_some(())?;
-            let (pattern, at) = (pattern.qualified(&chart.header.event), number(at));
+            let (pattern, at) = (self.qualified(pattern), number(at));
             let head = if is_plain { quote!(::core::option::Option::Some(#pattern)) } else { quote!(#at) };
             arms.extend(quote!(#head => { #(#route;)* return #private::Reaction::Fired }));
         }

@@ -219,6 +219,10 @@ impl<N: PetriNet> Hosted<N> {
 impl<N: PetriNet> Actor for Hosted<N> {
     type Message = N::Event;
 
+    fn __role(&self) -> crate::kernel::Role {
+        crate::kernel::Role::Component(crate::kernel::short_type_name::<N>())
+    }
+
     fn portrait(&self) -> Option<crate::diagram::Diagram> {
         Some(self.game.net.diagram())
     }

@@ -49,6 +49,10 @@ struct Feed<N: PetriNet> {
 impl<N: PetriNet> Actor for Feed<N> {
     type Message = u64;
 
+    fn __role(&self) -> crate::kernel::Role {
+        crate::kernel::Role::Port
+    }
+
     fn handle(&mut self, weight: u64, cx: &mut Context<u64>) -> Result<()> {
         cx.roster().turn(self.net, |net| {
             net.arrivals.push(Flow { place: self.place, weight });
