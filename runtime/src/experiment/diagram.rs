@@ -33,7 +33,7 @@ pub(super) fn write(path: &Path, plan: &Plan<'_>, prepare: &Prepare) -> Result<(
 fn whole(model: &Model) -> Diagram {
     let (cx, couplings) = (model.kernel(), model.diagram());
     let mut types = BTreeMap::<_, Vec<_>>::new();
-    cx.everyone().into_iter().for_each(|id| types.entry(id.type_number()).or_default().push(id));
+    cx.everyone().into_iter().for_each(|id| types.entry(id.family()).or_default().push(id));
     types.retain(|_, actors| cx.portrait_of(actors[0]).is_some());
 
     // With no couplings to show, a crowd needs no box for each of its members.

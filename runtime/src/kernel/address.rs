@@ -1,26 +1,94 @@
 //! The plain data by which actors know each other.
 
+use std::fmt;
 use std::marker::PhantomData;
+use std::num::NonZeroU64;
 
 use super::Actor;
 
 /// Tells one actor from every other, whatever its type. A retired actor's id is never used again.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+// Two words travel in registers. Four halves would be written one by one and read as a whole, which stalls.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ActorId {
-    /// Which model it lives in.
-    pub(super) home: u32,
-    /// Which type of actor it is.
-    pub(super) family: u32,
-    pub(super) index: u32,
-    /// How many actors had the index before.
-    pub(super) generation: u32,
+    /// The home above the family.
+    kind: NonZeroU64,
+    pub(super) tenant: Tenant,
 }
 
-#[cfg(feature = "experiment")]
+/// An actor within its family: the index of its seat, and how many had that seat before.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Tenant(u64);
+
+impl Tenant {
+    #[inline]
+    pub(super) fn new(index: u32, generation: u32) -> Self {
+        Self(u64::from(index) << 32 | u64::from(generation))
+    }
+
+    #[inline]
+    pub(super) fn index(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    #[inline]
+    pub(super) fn generation(self) -> u32 {
+        self.0 as u32
+    }
+}
+
 impl ActorId {
-    /// The same for all actors of one type in a model.
-    pub(crate) fn type_number(self) -> u32 {
-        self.family
+    /// No home is 0.
+    #[inline]
+    pub(super) fn new(home: u32, family: u32, tenant: Tenant) -> Self {
+        Self {
+            kind: NonZeroU64::new(u64::from(home) << 32 | u64::from(family)).unwrap_or(NonZeroU64::MIN),
+            tenant,
+        }
+    }
+
+    /// Another of the same family.
+    #[inline]
+    pub(super) fn with(self, tenant: Tenant) -> Self {
+        Self { tenant, ..self }
+    }
+
+    /// The one of the same generation, so many seats on.
+    #[inline]
+    pub(super) fn after(self, seats: u32) -> Self {
+        self.with(Tenant(self.tenant.0 + (u64::from(seats) << 32)))
+    }
+
+    /// Which partition of which model it lives in.
+    #[inline]
+    pub(super) fn home(self) -> u32 {
+        (self.kind.get() >> 32) as u32
+    }
+
+    /// The same for all actors of one type in a partition.
+    #[inline]
+    pub(crate) fn family(self) -> u32 {
+        self.kind.get() as u32
+    }
+
+    #[inline]
+    pub(super) fn index(self) -> u32 {
+        self.tenant.index()
+    }
+
+    #[inline]
+    pub(super) fn generation(self) -> u32 {
+        self.tenant.generation()
+    }
+}
+
+impl fmt::Debug for ActorId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ActorId")
+            .field("home", &self.home())
+            .field("family", &self.family())
+            .field("index", &self.index())
+            .field("generation", &self.generation())
+            .finish()
     }
 }
 

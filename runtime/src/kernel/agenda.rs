@@ -6,11 +6,25 @@
 
 use crate::time::Key;
 
-/// Names one pending letter.
+/// Names one pending letter. It is one word, so that an entry travels in two registers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Ticket {
-    pub(crate) family: u32,
-    pub(crate) slot: u32,
+pub(crate) struct Ticket(u64);
+
+impl Ticket {
+    #[inline]
+    pub(crate) fn new(family: u32, slot: u32) -> Self {
+        Self(u64::from(family) << 32 | u64::from(slot))
+    }
+
+    #[inline]
+    pub(crate) fn family(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    #[inline]
+    pub(crate) fn slot(self) -> u32 {
+        self.0 as u32
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -95,7 +109,7 @@ impl Agenda {
             self.refill(limit);
             warm(&self.near);
         }
-        self.near.pop_if(|entry| entry.key <= limit && entry.ticket.family == family)
+        self.near.pop_if(|entry| entry.key <= limit && entry.ticket.family() == family)
     }
 
     /// Splits the first bucket until it is small or holds one instant, and makes the sorted list of it.
@@ -358,7 +372,7 @@ mod tests {
             for step in steps {
                 let mut push = |key| {
                     serial += 1;
-                    let entry = Entry { key, ticket: Ticket { family: 0, slot: serial } };
+                    let entry = Entry { key, ticket: Ticket::new(0, serial) };
                     agenda.push(entry);
                     list.insert(list.partition_point(|other| other.key <= key), entry);
                 };
@@ -374,8 +388,8 @@ mod tests {
                         }
                     }
                     Step::Cancel(every) => {
-                        agenda.retain(|ticket| ticket.slot % every != 0);
-                        list.retain(|entry| entry.ticket.slot % every != 0);
+                        agenda.retain(|ticket| ticket.slot() % every != 0);
+                        list.retain(|entry| entry.ticket.slot() % every != 0);
                     }
                 }
                 prop_assert_eq!(agenda.peek(), list.first().map(|entry| entry.key));

@@ -43,7 +43,7 @@ impl<P> Array<P> {
     /// The element at an index, if there is one.
     pub fn get(self, index: usize) -> Option<P> {
         let first = self.first.filter(|_| index < self.len())?;
-        Some((self.view)(ActorId { index: first.index + index as u32, ..first }))
+        Some((self.view)(first.after(index as u32)))
     }
 
     /// The element at an index.

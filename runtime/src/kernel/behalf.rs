@@ -37,7 +37,7 @@ impl<A: Actor> fmt::Debug for Roster<'_, A> {
 impl<A: Actor> Roster<'_, A> {
     /// All that have not retired.
     pub fn handles(&self) -> Vec<Handle<A>> {
-        self.family.present(self.kernel.home).into_iter().map(Handle::new).collect()
+        self.family.present().into_iter().map(Handle::new).collect()
     }
 
     /// Lets `act` change an actor, [on its behalf](Kernel::on_behalf_of), and has the conditions that read it
@@ -45,7 +45,7 @@ impl<A: Actor> Roster<'_, A> {
     #[inline]
     pub fn turn<R>(&self, handle: Handle<A>, act: impl FnOnce(&mut A) -> R) -> Option<R> {
         let (kernel, id) = (self.kernel, handle.0);
-        let seat = self.family.seat((id.index, id.generation)).filter(|_| kernel.owns(id.home))?;
+        let seat = self.family.seat(id.tenant).filter(|_| kernel.owns(id.home()))?;
         let mut actor = seat.actor.try_borrow_mut().ok()?;
         let actor = actor.as_mut()?;
         let own = kernel.current.replace(id);
@@ -66,7 +66,7 @@ impl Kernel {
     /// to it.
     #[inline]
     pub fn on_behalf_of<R>(&self, id: ActorId, act: impl FnOnce() -> R) -> R {
-        let own = self.current.replace(if self.owns(id.home) { id } else { self.id() });
+        let own = self.current.replace(if self.owns(id.home()) { id } else { self.id() });
         self.note_suspect(id, Some(own));
         let result = act();
         self.current.set(own);
@@ -81,6 +81,7 @@ impl Kernel {
     }
 
     /// The actors of one type, for giving them turns within the current one.
+    #[inline]
     pub fn roster<A: Actor>(&self) -> Roster<'_, A> {
         Roster { kernel: self, family: self.family_of(), notes_suspects: self.notes_suspects() }
     }

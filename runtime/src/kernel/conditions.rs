@@ -156,7 +156,7 @@ impl Conditions {
         };
         self.checking.set(Some(Reader { watch: index, check }));
         let due = self.due.borrow().len();
-        let fired = kernel.family(actor.family).call(actor, Hook::Check, kernel);
+        let fired = kernel.family(actor.family()).call(actor, Hook::Check, kernel);
         self.checking.set(None);
         fired || self.due.borrow().len() > due
     }

@@ -55,7 +55,7 @@ impl Model {
 impl Kernel {
     /// An actor's [`portrait`](super::Actor::portrait); `None` if it has none, has retired or is having its turn.
     pub fn portrait_of(&self, id: ActorId) -> Option<Diagram> {
-        self.is_present(id).then(|| self.family(id.family).portrait(id.index))?
+        self.is_present(id).then(|| self.family(id.family()).portrait(id.index()))?
     }
 }
 
@@ -73,7 +73,7 @@ struct Drawing<'a> {
 
 impl<'a> Drawing<'a> {
     fn role(&self, id: ActorId) -> Role {
-        self.partitions[&id.home].0.family(id.family).role(id.index)
+        self.partitions[&id.home()].0.family(id.family()).role(id.index())
     }
 
     fn add(
@@ -107,7 +107,7 @@ impl<'a> Drawing<'a> {
         if let Some(&known) = self.ends.get(&id) {
             return known;
         }
-        let (kernel, names) = self.partitions[&id.home];
+        let (kernel, names) = self.partitions[&id.home()];
         let (member, role) = (kernel.member(id), self.role(id));
         let (name, is_named) = (member.name.get(), member.serial.get() == 0);
         let (scope, text) = if is_named { names.split(name) } else { (name, "") };
@@ -134,7 +134,7 @@ impl<'a> Drawing<'a> {
     /// Follows adapters and delays to a receiver that is still there.
     fn receiver(&self, mut to: ActorId) -> Option<(ActorId, Line)> {
         let mut line = Line::Solid;
-        while self.partitions.get(&to.home).is_some_and(|(kernel, _)| kernel.is_present(to)) {
+        while self.partitions.get(&to.home()).is_some_and(|(kernel, _)| kernel.is_present(to)) {
             let Role::Adapter { to: next, is_delayed } = self.role(to) else { return Some((to, line)) };
             (to, line) = (next, if is_delayed { Line::Dashed } else { line });
         }
@@ -143,7 +143,7 @@ impl<'a> Drawing<'a> {
 
     fn couple(&mut self, from: ActorId) {
         let (source, output) = self.end(from);
-        let receivers: Vec<_> = self.partitions[&from.home]
+        let receivers: Vec<_> = self.partitions[&from.home()]
             .0
             .wiring
             .targets(from)

@@ -4,7 +4,8 @@ use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use super::lane::{Lane, Letter, Receiver};
+use super::address::Tenant;
+use super::lane::{Lane, Letter};
 use super::names::{Name, short_type_name};
 use super::observe::Happening;
 use super::partition::Packed;
@@ -47,6 +48,7 @@ pub(super) struct Member {
 }
 
 impl Member {
+    #[inline]
     pub(super) fn next_child_seed(&self) -> Seed {
         self.seed.get().child(self.children.replace(self.children.get().wrapping_add(1)).into())
     }
@@ -57,6 +59,14 @@ pub(super) struct Seat<A> {
     pub(super) actor: RefCell<Option<A>>,
 }
 
+impl<A> Seat<A> {
+    /// The seat must be empty.
+    #[inline(always)]
+    pub(super) fn fill(&self, actor: A) {
+        std::mem::forget(self.actor.borrow_mut().replace(actor));
+    }
+}
+
 impl<A> Default for Seat<A> {
     fn default() -> Self {
         Self { member: Member::default(), actor: RefCell::new(None) }
@@ -64,7 +74,8 @@ impl<A> Default for Seat<A> {
 }
 
 pub(super) struct Family<A: Actor> {
-    pub(super) number: u32,
+    /// The id of its first actor ever.
+    founder: ActorId,
     pub(super) lane: Rc<Lane<A::Message>>,
     seats: Arena<Seat<A>>,
     len: Cell<u32>,
@@ -74,10 +85,8 @@ pub(super) struct Family<A: Actor> {
 /// A call that is no letter.
 #[derive(Clone, Copy)]
 pub(super) enum Hook {
-    Start,
     RoundEnd,
     Check,
-    Leave,
     Finish,
 }
 
@@ -87,11 +96,14 @@ pub(super) trait AnyFamily: Any {
     fn member(&self, index: u32) -> &Member;
     fn role(&self, index: u32) -> Role;
     fn portrait(&self, index: u32) -> Option<Diagram>;
-    fn present(&self, home: u32) -> Vec<ActorId>;
+    fn present(&self) -> Vec<ActorId>;
     /// Moves the clock to `key` and delivers the letter, unless it was cancelled or its actor has retired.
     /// Unless `go_on_until` is 0, the family's letters that follow on the agenda up to then are delivered too, for
     /// as long as nothing else needs attention.
     fn deliver(&self, slot: u32, key: Key, go_on_until: Key, kernel: &Kernel) -> bool;
+    /// Starts an actor and so many of those after it.
+    fn start(&self, first: ActorId, more: u32, kernel: &Kernel);
+    fn remove(&self, id: ActorId, kernel: &Kernel);
     /// Says whether the hook ran, and for a check whether it fired.
     fn call(&self, id: ActorId, hook: Hook, kernel: &Kernel) -> bool;
     /// Puts a letter from another partition in the lane, and returns its slot and stamp.
@@ -102,22 +114,23 @@ pub(super) trait AnyFamily: Any {
     fn bury(&self, slot: u32) -> bool;
     /// Notes a letter that never comes due, so that it can be dropped once its actor has retired.
     fn park(&self, slot: u32);
+    #[cfg(feature = "serde")]
     fn vacate(&self, index: u32);
     fn clear(&self);
 }
 
 impl<A: Actor> Family<A> {
-    pub(super) fn new(number: u32) -> Self {
+    pub(super) fn new(home: u32, number: u32) -> Self {
         let (lane, seats, len, vacant) = Default::default();
-        Self { number, lane, seats, len, vacant }
+        Self { founder: ActorId::new(home, number, Tenant::new(0, 0)), lane, seats, len, vacant }
     }
 
     #[inline]
-    pub(super) fn occupy(&self, home: u32) -> (ActorId, &Seat<A>) {
+    pub(super) fn occupy(&self) -> (ActorId, &Seat<A>) {
         let index = self.vacant.borrow_mut().pop().unwrap_or_else(|| self.len.replace(self.len.get() + 1));
         let seat = self.seats.make(index);
         seat.member.is_present.set(true);
-        (ActorId { home, family: self.number, index, generation: seat.member.generation.get() }, seat)
+        (self.founder.with(Tenant::new(index, seat.member.generation.get())), seat)
     }
 
     /// Has the `len` seats that `fill` occupies lie side by side, and be of one generation.
@@ -134,13 +147,8 @@ impl<A: Actor> Family<A> {
 
     /// The seat, unless that actor has retired.
     #[inline]
-    pub(super) fn seat(&self, (index, generation): Receiver) -> Option<&Seat<A>> {
-        self.seats.get(index).filter(|seat| seat.member.generation.get() == generation)
-    }
-
-    #[inline]
-    fn id(&self, (index, generation): Receiver, kernel: &Kernel) -> ActorId {
-        ActorId { home: kernel.home, family: self.number, index, generation }
+    pub(super) fn seat(&self, tenant: Tenant) -> Option<&Seat<A>> {
+        self.seats.get(tenant.index()).filter(|seat| seat.member.generation.get() == tenant.generation())
     }
 
     /// Gives the actor its turn. `act` says whether the actor may have changed.
@@ -171,7 +179,7 @@ impl<A: Actor> Family<A> {
             kernel.tombstones.set(kernel.tombstones.get().saturating_sub(1));
             return false;
         }
-        let id = self.id(to, kernel);
+        let id = self.founder.with(to);
         let Some(seat) = self.seat(to) else { return self.miss(id, letter, key, kernel) };
         kernel.set_clock(key);
         kernel.current.set(id);
@@ -187,6 +195,25 @@ impl<A: Actor> Family<A> {
         let Some(message) = message else { return false };
         kernel.announce(&message);
         self.turn(id, seat, kernel, |actor, cx| actor.handle(message, cx).map(|()| true))
+    }
+
+    #[inline]
+    fn empty(&self, Seat { member, actor }: &Seat<A>, index: u32) {
+        let generation = member.generation.get() + 1;
+        member.generation.set(generation);
+        member.is_present.set(false);
+        member.awaits_round_end.set(false);
+        member.children.set(0);
+        *actor.borrow_mut() = None;
+        // A seat whose generations have run out stays empty, so that no old address comes back to life.
+        if generation < u32::MAX {
+            self.vacant.borrow_mut().push(index);
+        }
+        self.lane.sweep_parked(|to, timer| {
+            if self.seat(to).is_none() {
+                self.cancel(timer);
+            }
+        });
     }
 
     /// Deals with a letter whose actor has gone, and says whether that took the clock to its time.
@@ -212,8 +239,8 @@ impl<A: Actor> Family<A> {
             Letter::Message(_) => kernel.dropped.set(kernel.dropped.get() + 1),
             Letter::Repeat(repeat) => {
                 let (timer, _repeater) = self.lane.remove_repeat(repeat);
-                self.lane.withdraw(timer.ticket.slot, timer.stamp);
-                self.lane.bury(timer.ticket.slot);
+                self.lane.withdraw(timer.ticket.slot(), timer.stamp);
+                self.lane.bury(timer.ticket.slot());
             }
             _ => {}
         }
@@ -238,46 +265,56 @@ impl<A: Actor> AnyFamily for Family<A> {
         self.seats.get(index)?.actor.try_borrow().ok()?.as_ref()?.portrait()
     }
 
-    fn present(&self, home: u32) -> Vec<ActorId> {
+    fn present(&self) -> Vec<ActorId> {
         let members = (0..).zip(self.seats.iter().map(|seat| &seat.member));
         members
             .filter(|(_, member)| member.is_present.get())
-            .map(|(index, member)| ActorId {
-                home,
-                family: self.number,
-                index,
-                generation: member.generation.get(),
-            })
+            .map(|(index, member)| self.founder.with(Tenant::new(index, member.generation.get())))
             .collect()
     }
 
     fn deliver(&self, mut slot: u32, mut key: Key, go_on_until: Key, kernel: &Kernel) -> bool {
         loop {
             let acted = self.deliver_one(slot, key, kernel);
-            if go_on_until == 0 || kernel.attention.get() {
+            if go_on_until == 0 || !kernel.is_calm() {
                 return acted;
             }
             let agenda = &mut *kernel.agenda.borrow_mut();
-            let next = agenda.pop_for(self.number, go_on_until, |slots| self.lane.warm(slots));
+            let next = agenda.pop_for(self.founder.family(), go_on_until, |slots| self.lane.warm(slots));
             let Some(next) = next else { return acted };
-            (slot, key) = (next.ticket.slot, next.key);
+            (slot, key) = (next.ticket.slot(), next.key);
         }
     }
 
-    fn call(&self, id: ActorId, hook: Hook, kernel: &Kernel) -> bool {
-        let Some(seat) = self.seat((id.index, id.generation)) else { return false };
-        if matches!(hook, Hook::Leave) && seat.actor.borrow().is_none() {
-            return false;
+    fn start(&self, first: ActorId, more: u32, kernel: &Kernel) {
+        for id in (0..more + 1).map(|seats| first.after(seats)) {
+            if let Some(seat) = self.seat(id.tenant).filter(|_| kernel.fault.get().is_none()) {
+                kernel.current.set(id);
+                self.turn(id, seat, kernel, |actor, cx| actor.start(cx).map(|()| true));
+            }
         }
+    }
+
+    fn remove(&self, id: ActorId, kernel: &Kernel) {
+        let Some(seat) = self.seat(id.tenant) else { return };
+        kernel.current.set(id);
+        kernel.observe(|| Happening::Retired);
+        if seat.actor.borrow().is_some() {
+            self.turn(id, seat, kernel, |actor, cx| actor.leave(cx).map(|()| false));
+        }
+        kernel.see_off(id, &seat.member);
+        self.empty(seat, id.index());
+    }
+
+    fn call(&self, id: ActorId, hook: Hook, kernel: &Kernel) -> bool {
+        let Some(seat) = self.seat(id.tenant) else { return false };
         kernel.current.set(id);
         self.turn(id, seat, kernel, |actor, cx| match hook {
-            Hook::Start => actor.start(cx).map(|()| true),
             Hook::RoundEnd => {
                 seat.member.awaits_round_end.set(false);
                 actor.round_end(cx).map(|()| true)
             }
             Hook::Check => actor.check(cx),
-            Hook::Leave => actor.leave(cx).map(|()| false),
             Hook::Finish => actor.finish(cx).map(|()| true),
         })
     }
@@ -291,25 +328,25 @@ impl<A: Actor> AnyFamily for Family<A> {
     }
 
     fn cancel(&self, timer: Timer) -> bool {
-        let Some((_, letter)) = self.lane.withdraw(timer.ticket.slot, timer.stamp) else { return false };
+        let Some((_, letter)) = self.lane.withdraw(timer.ticket.slot(), timer.stamp) else { return false };
         let due = match letter {
             Letter::Repeat(repeat) => self.lane.remove_repeat(repeat).0.due,
             _ => timer.due,
         };
         if due == NEVER {
-            self.lane.bury(timer.ticket.slot);
+            self.lane.bury(timer.ticket.slot());
         }
         true
     }
 
     fn reset(&self, timer: Timer, due: Key, kernel: &Kernel) -> Option<Timer> {
         let old = self.lane.current(timer)?;
-        let (to, letter) = self.lane.withdraw(old.ticket.slot, old.stamp)?;
+        let (to, letter) = self.lane.withdraw(old.ticket.slot(), old.stamp)?;
         if old.due == NEVER {
-            self.lane.bury(old.ticket.slot);
+            self.lane.bury(old.ticket.slot());
         }
         let repeat = if let Letter::Repeat(repeat) = letter { Some(repeat) } else { None };
-        let new = kernel.post(&self.lane, self.id(to, kernel), due, letter);
+        let new = kernel.post(&self.lane, self.founder.with(to), due, letter);
         repeat.inspect(|&repeat| self.lane.track_repeat(repeat, new));
         Some(new)
     }
@@ -326,23 +363,9 @@ impl<A: Actor> AnyFamily for Family<A> {
         self.lane.park(slot);
     }
 
+    #[cfg(feature = "serde")]
     fn vacate(&self, index: u32) {
-        let Seat { member, actor } = self.seats.make(index);
-        let generation = member.generation.get() + 1;
-        member.generation.set(generation);
-        member.is_present.set(false);
-        member.awaits_round_end.set(false);
-        member.children.set(0);
-        // A seat whose generations have run out stays empty, so that no old address comes back to life.
-        if generation < u32::MAX {
-            self.vacant.borrow_mut().push(index);
-        }
-        drop(actor.take());
-        self.lane.sweep_parked(|to, timer| {
-            if self.seat(to).is_none() {
-                self.cancel(timer);
-            }
-        });
+        self.empty(self.seats.make(index), index);
     }
 
     fn clear(&self) {

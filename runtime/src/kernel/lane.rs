@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
+use super::address::Tenant;
 use super::agenda::Entry;
 use super::store::Slab;
 use super::{ActorId, Kernel, Timer};
@@ -21,13 +22,10 @@ pub(super) enum Letter<M> {
     Free(u32),
 }
 
-/// The receiver's index and generation.
-pub(super) type Receiver = (u32, u32);
-
 struct Slot<M> {
     /// Changes whenever a letter leaves, so that an old [`Timer`] cannot touch the next one.
     stamp: u64,
-    to: Receiver,
+    to: Tenant,
     letter: Letter<M>,
 }
 
@@ -71,7 +69,7 @@ impl<M> Lane<M> {
     #[inline(always)]
     pub(super) fn put(&self, to: ActorId, letter: Letter<M>) -> (u32, u64) {
         let slots = &mut *self.slots.borrow_mut();
-        let (index, to) = (slots.first_free, (to.index, to.generation));
+        let (index, to) = (slots.first_free, to.tenant);
         if let Some(slot) = slots.all.get_mut(index as usize)
             && let Letter::Free(next) = slot.letter
         {
@@ -85,7 +83,7 @@ impl<M> Lane<M> {
 
     /// Empties a slot that has come due. A repeat keeps its slot.
     #[inline]
-    pub(super) fn take(&self, index: u32) -> (Receiver, Letter<M>) {
+    pub(super) fn take(&self, index: u32) -> (Tenant, Letter<M>) {
         let slots = &mut *self.slots.borrow_mut();
         let slot = &mut slots.all[index as usize];
         if let Letter::Repeat(repeat) = slot.letter {
@@ -101,14 +99,14 @@ impl<M> Lane<M> {
     pub(super) fn warm(&self, due: &[Entry]) {
         let slots = &self.slots.borrow().all;
         if slots.len() > WARM_FROM {
-            let stamps = due.iter().filter_map(|entry| slots.get(entry.ticket.slot as usize));
+            let stamps = due.iter().filter_map(|entry| slots.get(entry.ticket.slot() as usize));
             std::hint::black_box(stamps.fold(0, |all, slot| all ^ slot.stamp));
         }
     }
 
     /// Swaps a pending letter for a tombstone.
     #[inline]
-    pub(super) fn withdraw(&self, index: u32, stamp: u64) -> Option<(Receiver, Letter<M>)> {
+    pub(super) fn withdraw(&self, index: u32, stamp: u64) -> Option<(Tenant, Letter<M>)> {
         let slots = &mut *self.slots.borrow_mut();
         let slot = slots.all.get_mut(index as usize).filter(|slot| slot.stamp == stamp)?;
         slot.stamp += 1;
@@ -137,7 +135,7 @@ impl<M> Lane<M> {
 
     /// Visits the letters that never come due, if enough have been added since the last visit to pay for it.
     #[inline]
-    pub(super) fn sweep_parked(&self, mut visit: impl FnMut(Receiver, Timer)) {
+    pub(super) fn sweep_parked(&self, mut visit: impl FnMut(Tenant, Timer)) {
         let count = self.parked.borrow().len();
         if self.newly_parked.get() * 2 <= count {
             return;
@@ -156,7 +154,7 @@ impl<M> Lane<M> {
     pub(super) fn stamp_if_for(&self, index: u32, actor: ActorId) -> Option<u64> {
         let slot = &self.slots.borrow().all[index as usize];
         let is_pending = !matches!(slot.letter, Letter::Tombstone | Letter::Free(_));
-        (is_pending && slot.to == (actor.index, actor.generation)).then_some(slot.stamp)
+        (is_pending && slot.to == actor.tenant).then_some(slot.stamp)
     }
 
     /// The slots of an actor's letters that never come due.
@@ -173,7 +171,7 @@ impl<M> Lane<M> {
     /// The timer as it now stands, if it is still pending.
     pub(super) fn current(&self, timer: Timer) -> Option<Timer> {
         let slots = self.slots.borrow();
-        let slot = slots.all.get(timer.ticket.slot as usize).filter(|slot| slot.stamp == timer.stamp)?;
+        let slot = slots.all.get(timer.ticket.slot() as usize).filter(|slot| slot.stamp == timer.stamp)?;
         Some(if let Letter::Repeat(repeat) = slot.letter {
             self.repeats.borrow()[repeat].timer
         } else {

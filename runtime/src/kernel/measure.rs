@@ -182,7 +182,7 @@ impl Model {
         states: impl IntoIterator<Item = Option<&'a str>>,
     ) -> Shares<S> {
         let kernel = &self.kernel;
-        let member = kernel.owns(actor.home).then(|| kernel.member(actor));
+        let member = kernel.owns(actor.home()).then(|| kernel.member(actor));
         if let Some(known) = member.and_then(|member| member.shares.get().index()) {
             return Shares {
                 levels: kernel.measures.shares.borrow()[known as usize].clone(),
@@ -248,6 +248,13 @@ impl Kernel {
         } else if !value.is_finite() {
             return self.refuse_value(S::KIND, index, value);
         }
+        self.record_valid(statistic, value);
+    }
+
+    /// For a statistic of this kernel, and a finite value.
+    #[inline(always)]
+    pub(crate) fn record_valid<S: Recorder>(&self, statistic: S, value: f64) {
+        let index = statistic.place().index;
         self.statistics.borrow_mut().record(S::KIND, index as usize, self.now.get(), value);
         if S::KIND == Kind::Level {
             self.level_changed(index);
@@ -325,13 +332,19 @@ impl Kernel {
     }
 
     /// A retired actor is in no state.
+    #[inline]
     pub(super) fn close_shares(&self, member: &Member) {
         if let Some(shares) = member.shares.take().index() {
-            self.measures.shares.borrow()[shares as usize]
-                .iter()
-                .flatten()
-                .for_each(|&level| self.record(level, 0.0));
+            self.zero_shares(shares);
         }
+    }
+
+    #[inline(never)]
+    fn zero_shares(&self, shares: u32) {
+        self.measures.shares.borrow()[shares as usize]
+            .iter()
+            .flatten()
+            .for_each(|&level| self.record(level, 0.0));
     }
 
     pub(super) fn notes(&self, results: &Results) -> Vec<String> {

@@ -64,6 +64,7 @@ pub use outside::{Arrival, Clock, Glance, Inlet, InletError, ManualClock, Outsid
 pub use partition::Migrate;
 pub use partition::PartitionId;
 pub use ports::{Coupling, Output, Port, Probe, Source};
+pub(crate) use post::Alarms;
 pub use post::Timer;
 pub use shared::Shared;
 pub use streams::{Draw, Sample, Stream};
@@ -106,7 +107,7 @@ pub struct Kernel {
 
     /// Whose turn it is.
     current: Cell<ActorId>,
-    /// Set when there is more to do than take the next entry of the agenda.
+    /// Set when there is more to do than start or remove actors and take the next entry of the agenda.
     attention: Cell<bool>,
     is_stopping: Cell<bool>,
     is_dropped: Cell<bool>,
@@ -227,7 +228,7 @@ impl Kernel {
 
     /// Of an actor in another partition that is not known, and the answer is no.
     pub(crate) fn has_retired(&self, id: ActorId) -> bool {
-        id.home == self.home && !self.is_present(id)
+        id.home() == self.home && !self.is_present(id)
     }
 
     /// Whether the warm-up has yet to end.
@@ -316,6 +317,14 @@ impl Kernel {
         self.population.clear();
     }
 
+    /// Completes a turn, and says whether the next entry of the agenda is all that there is to do.
+    #[inline(always)]
+    fn is_calm(&self) -> bool {
+        self.admit_and_retire();
+        !self.attention.get()
+    }
+
+    #[inline]
     fn give_turn_to_owner(&self) {
         self.current.set(population::owner(self.home));
     }

@@ -188,7 +188,7 @@ impl Model {
     /// The same model with every name put under that of an actor, for a component's ports and statistics.
     pub fn scope_of(&self, actor: ActorId) -> Self {
         let kernel = &self.kernel;
-        match kernel.owns(actor.home).then(|| kernel.member(actor)) {
+        match kernel.owns(actor.home()).then(|| kernel.member(actor)) {
             Some(member) if member.serial.get() == 0 => Self::view(kernel.clone(), member.name.get()),
             _ => Self::view(kernel.clone(), Name::default()).nested(kernel.name_of(actor)),
         }

@@ -3,11 +3,13 @@
 use std::any::{Any, TypeId};
 use std::cell::{Cell, OnceCell, Ref, RefCell};
 use std::collections::VecDeque;
+use std::hash::{BuildHasher, BuildHasherDefault};
 use std::rc::Rc;
 
+use super::address::Tenant;
 use super::family::{AnyFamily, Family, Hook, Member, Seat};
 use super::lane::Lane;
-use super::names::{Name, Space};
+use super::names::{Name, Prehashed, Space};
 use super::store::Arena;
 use super::{Actor, ActorId, Context, Handle, Kernel, Model, Result, RunErrorKind};
 use crate::random::Seed;
@@ -28,10 +30,13 @@ pub(super) struct Population {
     more_families: Arena<OnceCell<Record>>,
     /// The family of each type, sorted for a binary search.
     numbers: RefCell<Vec<(TypeId, u32)>>,
+    /// The family that was last looked for, by a hash of its type that is worked out while compiling.
+    hints: [Cell<u32>; FIRST_FAMILIES],
     /// Each entry is an actor, and how many of those after it in its family follow it.
     unstarted: RefCell<VecDeque<(ActorId, u32)>>,
     retiring: RefCell<Vec<ActorId>>,
     farewells: RefCell<Vec<Farewell>>,
+    has_farewells: Cell<bool>,
     has_changes: Cell<bool>,
     serials: Cell<u32>,
 }
@@ -64,6 +69,7 @@ impl Model {
     /// have been listed anew in between.
     pub fn on_retire(&self, forget: impl Fn(&Kernel, ActorId) + 'static) {
         self.kernel.population.farewells.borrow_mut().push(Rc::new(forget));
+        self.kernel.population.has_farewells.set(true);
     }
 }
 
@@ -78,8 +84,9 @@ impl Actor for Owner {
     }
 }
 
+#[inline]
 pub(super) fn owner(home: u32) -> ActorId {
-    ActorId { home, family: 0, index: 0, generation: 0 }
+    ActorId::new(home, 0, Tenant::new(0, 0))
 }
 
 impl Kernel {
@@ -88,7 +95,7 @@ impl Kernel {
             0 => self.seed,
             index => self.seed.child(u64::MAX / 4).child(index as u64),
         };
-        self.seat::<Owner>(Name::default(), 0, seed).1.actor.replace(Some(Owner));
+        self.seat::<Owner>(Name::default(), 0, seed).1.fill(Owner);
     }
 
     #[inline]
@@ -103,55 +110,69 @@ impl Kernel {
 
     #[inline]
     pub(super) fn lane<M: 'static>(&self, id: ActorId) -> Option<&Lane<M>> {
-        if self.owns(id.home) { self.entry(id.family).lane.downcast_ref() } else { None }
+        if self.owns(id.home()) { self.entry(id.family()).lane.downcast_ref() } else { None }
     }
 
     #[inline]
     pub(super) fn member(&self, id: ActorId) -> &Member {
-        self.family(id.family).member(id.index)
+        self.family(id.family()).member(id.index())
     }
 
     /// The seat of that actor, if it is of this type and has not retired.
     #[inline]
     pub(super) fn seat_of<A: Actor>(&self, id: ActorId) -> Option<&Seat<A>> {
-        let family: &dyn Any = self.owns(id.home).then(|| self.family(id.family))?;
-        family.downcast_ref::<Family<A>>()?.seat((id.index, id.generation))
+        let family: &dyn Any = self.owns(id.home()).then(|| self.family(id.family()))?;
+        family.downcast_ref::<Family<A>>()?.seat(id.tenant)
     }
 
+    #[inline]
     pub(super) fn family_of<A: Actor>(&self) -> &Family<A> {
+        let hash = BuildHasherDefault::<Prehashed>::new().hash_one(TypeId::of::<A>());
+        let hint = &self.population.hints[hash as usize % FIRST_FAMILIES];
+        let record = self.population.place(hint.get()).get();
+        record
+            .and_then(|record| (&*record.family as &dyn Any).downcast_ref())
+            .unwrap_or_else(|| self.find_family(hint))
+    }
+
+    #[inline(never)]
+    fn find_family<A: Actor>(&self, hint: &Cell<u32>) -> &Family<A> {
         let mut numbers = self.population.numbers.borrow_mut();
         let at = numbers.binary_search_by_key(&TypeId::of::<A>(), |entry| entry.0).unwrap_or_else(|at| {
             let number = numbers.len() as u32;
             numbers.insert(at, (TypeId::of::<A>(), number));
-            let family = Family::<A>::new(number);
+            let family = Family::<A>::new(self.home, number);
             let record = Record { lane: family.lane.clone(), family: Box::new(family) };
             self.population.place(number).get_or_init(|| record);
             at
         });
-        (self.family(numbers[at].1) as &dyn Any).downcast_ref().expect("the family was found by its type")
+        hint.set(numbers[at].1);
+        (self.family(hint.get()) as &dyn Any).downcast_ref().expect("the family was found by its type")
     }
 
+    #[inline]
     pub(super) fn seat<A: Actor>(&self, name: Name, serial: u32, seed: Seed) -> (ActorId, &Seat<A>) {
-        let (id, seat) = self.family_of::<A>().occupy(self.home);
+        let (id, seat) = self.family_of::<A>().occupy();
         seat.member.name.set(name);
         seat.member.serial.set(serial);
         seat.member.seed.set(seed);
         (id, seat)
     }
 
+    #[inline]
     fn start_later(&self, id: ActorId) {
         let mut unstarted = self.population.unstarted.borrow_mut();
         match unstarted.back_mut() {
-            Some((first, more)) if id == ActorId { index: first.index + *more + 1, ..*first } => *more += 1,
+            Some((first, more)) if id == first.after(*more + 1) => *more += 1,
             _ => unstarted.push_back((id, 0)),
         }
         self.note_change();
     }
 
     /// Has [`admit_and_retire`](Self::admit_and_retire) look at the model before the next turn.
+    #[inline]
     pub(super) fn note_change(&self) {
         self.population.has_changes.set(true);
-        self.attention.set(true);
     }
 
     /// Whether this turn has added or removed anything, which takes effect when the turn ends.
@@ -182,7 +203,7 @@ impl Kernel {
         self.population.serials.set(serial);
         let (id, seat) = self.seat(under, serial, seed);
         self.start_later(id);
-        seat.actor.replace(Some(make(Handle::new(id))));
+        seat.fill(make(Handle::new(id)));
         Handle::new(id)
     }
 
@@ -205,12 +226,14 @@ impl Kernel {
     }
 
     /// Removes the current actor after this handler. Messages to it are then counted and dropped.
+    #[inline]
     pub fn retire(&self) {
         self.retire_later(self.id());
     }
 
+    #[inline]
     pub(super) fn retire_later(&self, id: ActorId) {
-        if id != owner(self.home) && self.owns(id.home) {
+        if id != owner(self.home) && self.owns(id.home()) {
             self.population.retiring.borrow_mut().push(id);
             self.note_change();
             self.bid_farewell(id);
@@ -219,6 +242,13 @@ impl Kernel {
 
     #[inline]
     fn bid_farewell(&self, id: ActorId) {
+        if self.population.has_farewells.get() {
+            self.call_farewells(id);
+        }
+    }
+
+    #[inline(never)]
+    fn call_farewells(&self, id: ActorId) {
         let farewell = |index: usize| self.population.farewells.borrow().get(index).cloned();
         (0..).map_while(farewell).for_each(|forget| forget(self, id));
     }
@@ -239,7 +269,7 @@ impl Kernel {
         while self.fault.get().is_none() {
             let retired = retiring.borrow_mut().pop();
             if let Some(id) = retired {
-                self.remove(id);
+                self.family(id.family()).remove(id, self);
                 continue;
             }
             #[cfg(feature = "serde")]
@@ -247,7 +277,7 @@ impl Kernel {
                 continue;
             }
             let Some((first, more)) = unstarted.borrow_mut().pop_front() else {
-                self.current.set(owner(self.home));
+                self.give_turn_to_owner();
                 self.refuse_rings();
                 return has_changes.set(false);
             };
@@ -259,33 +289,29 @@ impl Kernel {
             if generations > self.round_limit.get() {
                 return self.fail_with((), RunErrorKind::ZeroTimeLoop(vec![self.name_of(first)]));
             }
-            for index in (first.index..=first.index + more).take_while(|_| self.fault.get().is_none()) {
-                self.family(first.family).call(ActorId { index, ..first }, Hook::Start, self);
-            }
+            self.family(first.family()).start(first, more, self);
         }
     }
 
-    fn remove(&self, id: ActorId) {
-        let family = self.family(id.family);
-        let member = family.member(id.index);
-        if member.generation.get() != id.generation {
-            return;
-        }
-        if self.is_observed() {
-            self.on_behalf_of(id, || self.observe(|| super::Happening::Retired));
-        }
-        family.call(id, Hook::Leave, self);
+    /// Frees all that the kernel keeps for an actor that has left.
+    #[inline(always)]
+    pub(super) fn see_off(&self, id: ActorId, member: &Member) {
         self.bid_farewell(id);
         if member.serial.get() == 0 {
             self.names.borrow_mut().release(Space::Component, member.name.get());
         }
-        self.unseat(id);
+        self.forget(id, member);
     }
 
-    /// Frees all that the kernel keeps for an actor that has retired or migrated.
+    /// Frees the seat of an actor that has migrated.
+    #[cfg(feature = "serde")]
     pub(super) fn unseat(&self, id: ActorId) {
-        let family = self.family(id.family);
-        let member = family.member(id.index);
+        self.forget(id, self.member(id));
+        self.family(id.family()).vacate(id.index());
+    }
+
+    #[inline]
+    fn forget(&self, id: ActorId, member: &Member) {
         if let Some(generator) = member.generator.take().index() {
             self.generators.borrow_mut().free(generator);
         }
@@ -294,17 +320,16 @@ impl Kernel {
         }
         self.close_shares(member);
         self.wiring.forget(id);
-        self.current.set(owner(self.home));
-        family.vacate(id.index);
+        self.give_turn_to_owner();
     }
 
     pub(crate) fn everyone(&self) -> Vec<ActorId> {
-        self.population.records().flat_map(|record| record.family.present(self.home)).collect()
+        self.population.records().flat_map(|record| record.family.present()).collect()
     }
 
     pub(super) fn finish_all(&self) {
         for id in self.everyone().into_iter().take_while(|_| self.fault.get().is_none()) {
-            self.family(id.family).call(id, Hook::Finish, self);
+            self.family(id.family()).call(id, Hook::Finish, self);
         }
     }
 
@@ -316,18 +341,18 @@ impl Kernel {
 
     /// Whether the actor is in the model and has not retired.
     pub fn is_present(&self, id: ActorId) -> bool {
-        id.home == self.home && self.member(id).generation.get() == id.generation
+        id.home() == self.home && self.member(id).generation.get() == id.generation()
     }
 
     /// An actor's full name. A spawned one is named after its first named ancestor: `door/Customer#17`.
     pub fn name_of(&self, id: ActorId) -> String {
-        if id.home != self.home {
+        if id.home() != self.home {
             return format!(
                 "an actor of another {}",
-                if self.is_kin(id.home) { "partition" } else { "model" }
+                if self.is_kin(id.home()) { "partition" } else { "model" }
             );
         }
-        let (family, member) = (self.family(id.family), self.member(id));
+        let (family, member) = (self.family(id.family()), self.member(id));
         let name = self.names.borrow().full(member.name.get());
         match member.serial.get() {
             _ if !self.is_present(id) => format!("a retired {}", family.type_name()),
@@ -339,7 +364,7 @@ impl Kernel {
 
     /// The handle of an actor, if it is of this type and has not retired.
     pub fn downcast<A: Actor>(&self, id: ActorId) -> Option<Handle<A>> {
-        let is_abroad = id.home != self.home && self.is_kin(id.home);
+        let is_abroad = id.home() != self.home && self.is_kin(id.home());
         (!is_abroad && self.seat_of::<A>(id).is_some()).then(|| Handle::new(id))
     }
 
@@ -352,6 +377,12 @@ impl Kernel {
         read: impl FnOnce(&A) -> R,
     ) -> Option<R> {
         self.borrow_actor(handle.into()).map(|actor| read(&actor))
+    }
+
+    /// Like [`inspect`](Self::inspect), for what never changes, so that no condition need depend on it.
+    #[inline]
+    pub(crate) fn glance<A: Actor, R>(&self, handle: Handle<A>, read: impl FnOnce(&A) -> R) -> Option<R> {
+        self.seat_of::<A>(handle.0)?.actor.try_borrow().ok()?.as_ref().map(read)
     }
 
     #[inline]

@@ -114,12 +114,12 @@ impl Wiring {
             &mut list[index as usize]
         }
         self.version.set(self.version.get() + 1);
-        change(at(at(&mut self.links.borrow_mut(), from.family), from.index), self.version.get())
+        change(at(at(&mut self.links.borrow_mut(), from.family()), from.index()), self.version.get())
     }
 
     fn read<R>(&self, from: ActorId, read: impl FnOnce(&[Link]) -> R) -> R {
         let links = self.links.borrow();
-        let found = links.get(from.family as usize).and_then(|family| family.get(from.index as usize));
+        let found = links.get(from.family() as usize).and_then(|family| family.get(from.index() as usize));
         read(found.map_or(&[], Vec::as_slice))
     }
 
@@ -128,8 +128,9 @@ impl Wiring {
     }
 
     /// A seat's next tenant must not inherit the links of a port that was removed.
+    #[inline]
     pub(super) fn forget(&self, from: ActorId) {
-        if self.read(from, |links| !links.is_empty()) {
+        if self.version.get() > 0 && self.read(from, |links| !links.is_empty()) {
             self.change(from, |links, _| links.clear());
         }
     }
@@ -215,10 +216,10 @@ impl Model {
 
     fn link(&self, from: ActorId, to: ActorId) -> Coupling {
         let kernel = &self.kernel;
-        if let Some(other) = kernel.kin_for_owner(from.home) {
+        if let Some(other) = kernel.kin_for_owner(from.home()) {
             return Self::view(other, Default::default()).link(from, to);
-        } else if !(kernel.owns(from.home)
-            && (kernel.is_kin(to.home) || kernel.owns(to.home))
+        } else if !(kernel.owns(from.home())
+            && (kernel.is_kin(to.home()) || kernel.owns(to.home()))
             && kernel.is_present(from))
         {
             return Coupling { serial: 0, from };
@@ -243,7 +244,7 @@ impl Model {
 
     /// Removes a coupling, and says whether it was there.
     pub fn disconnect(&self, coupling: Coupling) -> bool {
-        self.kernel.owns(coupling.from.home)
+        self.kernel.owns(coupling.from.home())
             && self.kernel.wiring.change(coupling.from, |links, _| {
                 links
                     .binary_search_by_key(&coupling.serial, |link| link.serial)
@@ -321,6 +322,7 @@ impl Kernel {
     }
 
     /// Fails the run if a new coupling has closed a ring of ports, around which a message would go for ever.
+    #[inline]
     pub(super) fn refuse_rings(&self) {
         if !self.wiring.unchecked.borrow().is_empty() {
             self.search_for_rings();

@@ -1,5 +1,7 @@
 //! Sending, and the timers that sends return.
 
+use std::rc::Rc;
+
 use super::agenda::{Entry, Ticket};
 use super::lane::{Lane, Letter};
 use super::{Actor, ActorId, Address, Delay, Handle, Kernel, RunErrorKind};
@@ -26,7 +28,22 @@ impl Timer {
 
     /// Enough of a timer that never comes due for its family to cancel it.
     pub(super) fn parked(slot: u32, stamp: u64) -> Self {
-        Self { ticket: Ticket { family: 0, slot }, stamp, due: NEVER, ..Self::default() }
+        Self { ticket: Ticket::new(0, slot), stamp, due: NEVER, ..Self::default() }
+    }
+}
+
+/// Sets alarms for the actors of one type, without looking that type up each time.
+pub(crate) struct Alarms<A: Actor>(Rc<Lane<A::Message>>);
+
+impl<A: Actor> Alarms<A> {
+    pub(crate) fn of(kernel: &Kernel) -> Self {
+        Self(kernel.family_of::<A>().lane.clone())
+    }
+
+    /// The actor must be of the same kernel.
+    #[inline(always)]
+    pub(crate) fn set(&self, kernel: &Kernel, actor: Handle<A>, delay: Time, token: u32) -> Timer {
+        kernel.post_in(&self.0, actor.0, delay, Letter::Alarm(token))
     }
 }
 
@@ -52,7 +69,7 @@ impl Kernel {
     #[inline]
     pub fn send_in<A: Address, K>(&self, delay: impl Delay<K>, to: A, message: A::Message) -> Timer {
         let (delay, to) = (delay.length(self), to.addr().0);
-        if to.home != self.home {
+        if to.home() != self.home {
             return self.send_abroad(self.due_in(delay), to, message);
         }
         self.lane(to)
@@ -89,11 +106,11 @@ impl Kernel {
     #[inline]
     pub(super) fn forward<A: Address>(&self, to: A, message: A::Message) {
         let to = to.addr().0;
-        if to.home != self.home {
+        if to.home() != self.home {
             self.send_abroad(self.key.get(), to, message);
         } else if let Some(lane) = self.lane(to) {
             let (slot, _) = lane.put(to, Letter::Message(message));
-            self.ready.borrow_mut().push_front(Ticket { family: to.family, slot });
+            self.ready.borrow_mut().push_front(Ticket::new(to.family(), slot));
             self.left_in_round.set(self.left_in_round.get() + 1);
             self.attention.set(true);
         }
@@ -102,7 +119,7 @@ impl Kernel {
     #[inline]
     pub(super) fn send_due<A: Address>(&self, due: Key, to: A, message: A::Message) -> Timer {
         let to = to.addr().0;
-        if to.home != self.home {
+        if to.home() != self.home {
             return self.send_abroad(due, to, message);
         }
         self.lane(to).map_or_else(Timer::default, |lane| self.post(lane, to, due, Letter::Message(message)))
@@ -112,10 +129,10 @@ impl Kernel {
     #[inline]
     pub(super) fn accept(&self, to: ActorId, letter: super::partition::Packed<'_>) -> Option<Timer> {
         let (slot, stamp) =
-            self.family(to.family).accept(to, letter, self).map_err(|error| self.fail(error)).ok()?;
+            self.family(to.family()).accept(to, letter, self).map_err(|error| self.fail(error)).ok()?;
         Some(Timer {
             home: self.home,
-            ticket: Ticket { family: to.family, slot },
+            ticket: Ticket::new(to.family(), slot),
             stamp,
             set: self.key.get(),
             due: NEVER,
@@ -134,25 +151,28 @@ impl Kernel {
     #[inline(always)]
     pub(super) fn post_in<M>(&self, lane: &Lane<M>, to: ActorId, delay: Time, letter: Letter<M>) -> Timer {
         let time = self.now.get() + delay;
-        if !(time > self.now.get() && time < self.plain_until.get()) {
-            return self.post_with_care(lane, to, delay, letter);
+        let (slot, stamp) = lane.put(to, letter);
+        let (mut due, ticket) = (time.to_bits(), Ticket::new(to.family(), slot));
+        if time > self.now.get() && time < self.plain_until.get() {
+            self.agenda.borrow_mut().push(Entry { key: due, ticket });
+        } else {
+            due = self.queue_with_care(delay, ticket);
         }
-        let (due, (slot, stamp)) = (time.to_bits(), lane.put(to, letter));
-        let ticket = Ticket { family: to.family, slot };
-        self.agenda.borrow_mut().push(Entry { key: due, ticket });
         Timer { home: self.home, ticket, stamp, set: self.key.get(), due }
     }
 
     /// For a delay that is none, infinite or invalid, and for any in ticked time.
     #[inline(never)]
-    fn post_with_care<M>(&self, lane: &Lane<M>, to: ActorId, delay: Time, letter: Letter<M>) -> Timer {
-        self.post(lane, to, self.due_in(delay), letter)
+    fn queue_with_care(&self, delay: Time, ticket: Ticket) -> Key {
+        let due = self.due_in(delay);
+        self.queue(due, ticket);
+        due
     }
 
     #[inline]
     pub(super) fn post<M>(&self, lane: &Lane<M>, to: ActorId, due: Key, letter: Letter<M>) -> Timer {
         let (slot, stamp) = lane.put(to, letter);
-        let ticket = Ticket { family: to.family, slot };
+        let ticket = Ticket::new(to.family(), slot);
         self.queue(due, ticket);
         Timer { home: self.home, ticket, stamp, set: self.key.get(), due }
     }
@@ -175,12 +195,12 @@ impl Kernel {
         if due != NEVER {
             self.fail_with((), RunErrorKind::Invalid(UNTIMED.into()));
         }
-        self.family(ticket.family).park(ticket.slot);
+        self.family(ticket.family()).park(ticket.slot());
     }
 
     /// Cancels a timer in constant time, even at its own instant, and says whether it was still pending.
     pub fn cancel(&self, timer: Timer) -> bool {
-        let cancelled = self.knows(timer) && self.family(timer.ticket.family).cancel(timer);
+        let cancelled = self.knows(timer) && self.family(timer.ticket.family()).cancel(timer);
         if cancelled {
             self.count_tombstone();
         }
@@ -191,7 +211,7 @@ impl Kernel {
     /// Other copies of the timer no longer name it.
     pub fn reset<K>(&self, timer: &mut Timer, delay: impl Delay<K>) -> bool {
         let due = self.due_in(delay.length(self));
-        let new = self.knows(*timer).then(|| self.family(timer.ticket.family).reset(*timer, due, self));
+        let new = self.knows(*timer).then(|| self.family(timer.ticket.family()).reset(*timer, due, self));
         let Some(new) = new.flatten() else { return false };
         *timer = new;
         self.count_tombstone();
@@ -210,7 +230,7 @@ impl Kernel {
 
     fn pending(&self, timer: Timer) -> Option<Timer> {
         self.depend_on(&self.conditions.clock);
-        self.knows(timer).then(|| self.family(timer.ticket.family).current(timer))?
+        self.knows(timer).then(|| self.family(timer.ticket.family()).current(timer))?
     }
 
     #[inline]
@@ -224,7 +244,7 @@ impl Kernel {
         self.tombstones.set(tombstones);
         let mut agenda = self.agenda.borrow_mut();
         if tombstones >= FEW_TOMBSTONES && tombstones * 2 > agenda.len() {
-            agenda.retain(|ticket| !self.family(ticket.family).bury(ticket.slot));
+            agenda.retain(|ticket| !self.family(ticket.family()).bury(ticket.slot()));
             self.tombstones.set(0);
         }
     }

@@ -59,9 +59,9 @@ impl Rounds {
         while self.advance(kernel, limit) {
             // With nothing else to see to, one timed delivery follows another.
             let limit = self.cold_limit(kernel, limit);
-            while !kernel.attention.get() {
+            while kernel.is_calm() {
                 let Some(entry) = kernel.agenda.borrow_mut().pop(limit) else { break };
-                kernel.family(entry.ticket.family).deliver(entry.ticket.slot, entry.key, limit, kernel);
+                kernel.family(entry.ticket.family()).deliver(entry.ticket.slot(), entry.key, limit, kernel);
             }
         }
     }
@@ -180,9 +180,9 @@ impl Rounds {
     #[inline]
     fn next_turn_in_round(&mut self, kernel: &Kernel) -> Option<bool> {
         if let Some(ticket) = self.next_in_round(kernel) {
-            return Some(kernel.family(ticket.family).deliver(ticket.slot, kernel.key.get(), 0, kernel));
+            return Some(kernel.family(ticket.family()).deliver(ticket.slot(), kernel.key.get(), 0, kernel));
         }
-        self.next_round_end(kernel).map(|id| kernel.family(id.family).call(id, Hook::RoundEnd, kernel))
+        self.next_round_end(kernel).map(|id| kernel.family(id.family()).call(id, Hook::RoundEnd, kernel))
     }
 
     #[inline]
@@ -260,7 +260,7 @@ impl Rounds {
             };
             let round = kernel.round.replace(0);
             kernel.attention.set(false);
-            if kernel.family(entry.ticket.family).deliver(entry.ticket.slot, entry.key, 0, kernel) {
+            if kernel.family(entry.ticket.family()).deliver(entry.ticket.slot(), entry.key, 0, kernel) {
                 self.open_instant(kernel);
                 if kernel.conditions.reads_clock() {
                     kernel.notify(&kernel.conditions.clock);
@@ -269,7 +269,7 @@ impl Rounds {
             }
             kernel.round.set(round);
             // Dropping a message to a retired actor may have run a guard that sent something.
-            if kernel.attention.replace(true) {
+            if kernel.attention.replace(true) || kernel.is_restructuring() {
                 return true;
             }
         }

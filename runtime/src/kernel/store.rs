@@ -58,10 +58,19 @@ impl<T> Default for Slab<T> {
 impl<T> Slab<T> {
     #[inline]
     pub(crate) fn insert(&mut self, item: T) -> u32 {
-        if let Some(index) = self.free.pop() {
-            self.items[index as usize] = item;
-            return index;
-        }
+        self.insert_with(|| item)
+    }
+
+    /// The item is made late, so that it is written straight into its place.
+    #[inline(always)]
+    pub(crate) fn insert_with(&mut self, item: impl FnOnce() -> T) -> u32 {
+        let Some(index) = self.free.pop() else { return self.grow(item()) };
+        drop(std::mem::replace(&mut self.items[index as usize], item()));
+        index
+    }
+
+    #[inline(never)]
+    fn grow(&mut self, item: T) -> u32 {
         self.items.push(item);
         self.items.len() as u32 - 1
     }

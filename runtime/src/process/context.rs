@@ -8,7 +8,7 @@ use std::pin::pin;
 use std::rc::Rc;
 use std::task::Poll;
 
-use super::executor::{Executor, Reason};
+use super::executor::{Executor, Process, Reason};
 use super::{Interrupted, ProcessHandle, Sleep};
 use crate::Time;
 use crate::action::{Action, Done, PoolHandle, Task, Ticket};
@@ -78,7 +78,7 @@ impl ProcessContext {
     /// Starts another process, once this one next waits.
     #[inline]
     pub fn spawn(&self, body: impl AsyncFnOnce(Self) -> Result<()> + 'static) -> ProcessHandle {
-        ProcessHandle(self.0.kernel.spawn(super::handle::process(&self.0, body)))
+        ProcessHandle(self.0.kernel.spawn_with(|_| Process::new(&self.0, body)))
     }
 
     /// This process, for others to interrupt or wait for.
@@ -104,13 +104,15 @@ impl ProcessContext {
     pub async fn interruptible<T>(&self, wait: impl IntoFuture<Output = T>) -> Result<T, Interrupted> {
         let mut wait = pin!(wait.into_future());
         poll_fn(|task| {
-            let outer = self.0.time_left.take();
+            let outer = self.0.time_left.replace(Time::NAN);
             let poll = wait.as_mut().poll(task).map(Ok);
             let left = self.0.time_left.get();
-            self.0.time_left.set(outer.into_iter().chain(left).reduce(f64::min));
+            self.0.time_left.set(outer.min(left));
             let next = || self.0.extras.borrow_mut().get_mut(&self.id())?.interruptions.pop_front();
             match poll.is_pending().then(next).flatten() {
-                Some(by) => Poll::Ready(Err(Interrupted { by, left: left.unwrap_or(0.0) })),
+                Some(by) => {
+                    Poll::Ready(Err(Interrupted { by, left: if left.is_nan() { 0.0 } else { left } }))
+                }
                 None => poll,
             }
         })

@@ -11,8 +11,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{self, Poll, Wake, Waker};
 
+use super::ProcessContext;
 use crate::Time;
-use crate::kernel::{Actor, ActorId, Context, Handle, Kernel, Model, Result, RunErrorKind};
+use crate::kernel::{Actor, ActorId, Alarms, Context, Handle, Kernel, Model, Result, RunErrorKind};
 
 /// Further processes wait for the next round, so that the limit of rounds ends an endless instant.
 const WAKES_IN_A_TURN: usize = 64;
@@ -60,6 +61,7 @@ impl Wake for Tripwire {
 /// The model's service for processes.
 pub(crate) struct Executor {
     pub(crate) kernel: Rc<Kernel>,
+    pub(super) alarms: Alarms<Process>,
     /// The process that is being polled.
     current: Cell<Option<Handle<Process>>>,
     /// Whether any process has its turn, so that those which are woken can follow it.
@@ -78,7 +80,8 @@ pub(crate) struct Executor {
     pub(crate) is_removing: Cell<bool>,
     /// What the waits of the current poll have said.
     reason: Cell<Option<Reason>>,
-    pub(super) time_left: Cell<Option<Time>>,
+    /// The least time that their delays have left; NaN if they have none.
+    pub(super) time_left: Cell<Time>,
     /// Whether conditions may be tested, as they may until one fires.
     pub(super) is_checking: Cell<bool>,
     pub(super) extras: RefCell<BTreeMap<ActorId, Extras>>,
@@ -94,6 +97,7 @@ impl Executor {
             let (kernel, tripwire) = (model.kernel().share(), Arc::<Tripwire>::default());
             let waker = Waker::from(tripwire.clone());
             Self {
+                alarms: Alarms::of(&kernel),
                 kernel,
                 current: Default::default(),
                 is_in_turn: Default::default(),
@@ -105,7 +109,7 @@ impl Executor {
                 checks: Default::default(),
                 is_removing: Default::default(),
                 reason: Default::default(),
-                time_left: Default::default(),
+                time_left: Cell::new(Time::NAN),
                 is_checking: Default::default(),
                 extras: Default::default(),
                 has_lost_interruptions: Default::default(),
@@ -119,15 +123,20 @@ impl Executor {
     #[inline]
     pub(crate) fn current(&self) -> Option<Handle<Process>> {
         if self.current.get().is_none() {
-            self.kernel.fail("only a process of this model can await this");
+            self.refuse_stranger();
         }
         self.current.get()
+    }
+
+    #[cold]
+    fn refuse_stranger(&self) {
+        self.kernel.fail("only a process of this model can await this");
     }
 
     /// Notes why a wait is not ready.
     #[inline]
     pub(crate) fn pend<T>(&self, reason: Reason) -> Poll<T> {
-        if reason == Reason::Time || matches!(self.reason.get(), None | Some(Reason::Forever)) {
+        if matches!(reason, Reason::Time) || matches!(self.reason.get(), None | Some(Reason::Forever)) {
             self.reason.set(Some(reason));
         }
         Poll::Pending
@@ -148,7 +157,8 @@ impl Executor {
     /// Notes the time that a delay has left, for the error of an interruption.
     #[inline]
     pub(crate) fn note_time_left(&self, left: Time) {
-        self.time_left.set(Some(self.time_left.get().map_or(left, |other| other.min(left))));
+        let known = self.time_left.get();
+        self.time_left.set(if known < left { known } else { left });
     }
 
     /// Ends a wait that was met at once, unless the process is in a loop of such waits.
@@ -176,11 +186,18 @@ impl Executor {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn wake(&self, process: Handle<Process>) {
         if self.is_in_turn.get() {
             self.woken.borrow_mut().push_back(process);
-        } else if !self.kernel.is_dropped() {
+        } else {
+            self.wake_next_round(process);
+        }
+    }
+
+    #[inline(never)]
+    fn wake_next_round(&self, process: Handle<Process>) {
+        if !self.kernel.is_dropped() {
             self.kernel.set_alarm_of(process, 0.0, 0);
         }
     }
@@ -190,16 +207,13 @@ impl Executor {
     }
 
     /// Tells those who waited for a process that it has ended.
-    #[inline]
+    #[inline(never)]
     fn bury(&self, process: ActorId) {
-        if self.extras.borrow().is_empty() {
-            return;
-        }
         let extras = self.extras.borrow_mut().remove(&process);
         if let Some(Extras { interruptions, joiners, owned }) = extras {
             self.has_lost_interruptions.set(self.has_lost_interruptions.get() || !interruptions.is_empty());
             // By the next round it has retired, which is what they look for.
-            joiners.into_values().for_each(|joiner| _ = self.kernel.set_alarm_of(joiner, 0.0, 0));
+            joiners.into_values().for_each(|joiner| self.wake_next_round(joiner));
             self.kernel.restructure(|model| owned.into_iter().for_each(|mailbox| model.remove(mailbox)));
         }
     }
@@ -214,9 +228,14 @@ pub(crate) struct Process {
 }
 
 impl Process {
-    #[inline]
-    pub(super) fn new(executor: Rc<Executor>, body: impl Future<Output = Result<()>> + 'static) -> Self {
-        Self { body: Some(Box::pin(body)), executor, reason: Reason::Time, checks: 0 }
+    #[inline(always)]
+    pub(super) fn new(
+        executor: &Rc<Executor>,
+        body: impl AsyncFnOnce(ProcessContext) -> Result<()> + 'static,
+    ) -> Self {
+        // With the box made first, the future is not built on the stack and then copied.
+        let body = Box::write(Box::new_uninit(), body(ProcessContext(executor.clone())));
+        Self { body: Some(Box::into_pin(body)), executor: executor.clone(), reason: Reason::Time, checks: 0 }
     }
 
     fn state(&self) -> Option<Reason> {
@@ -232,15 +251,21 @@ impl Process {
         executor.checks.set(self.checks);
         let poll = body.as_mut().poll(&mut task::Context::from_waker(&executor.waker));
         executor.current.set(None);
-        let is_tripped =
-            Arc::strong_count(&executor.tripwire) > 2 || executor.tripwire.0.load(Ordering::Relaxed);
-        match (poll, executor.reason.get()) {
-            (Poll::Pending, Some(reason)) if !is_tripped => self.reason = reason,
-            (Poll::Ready(Ok(())), _) if !is_tripped => {
+        if Arc::strong_count(&executor.tripwire) > 2 || executor.tripwire.0.load(Ordering::Relaxed) {
+            return self.fail(poll);
+        }
+        match poll {
+            Poll::Pending => match executor.reason.get() {
+                Some(Reason::Time) => self.reason = Reason::Time,
+                Some(Reason::Actor(other)) => self.reason = Reason::Actor(other),
+                Some(reason) => self.reason = reason,
+                None => self.fail(Poll::Pending),
+            },
+            Poll::Ready(Ok(())) => {
                 self.body = None;
                 executor.kernel.retire();
             }
-            (poll, _) => self.fail(poll),
+            Poll::Ready(Err(error)) => self.fail(Poll::Ready(Err(error))),
         }
     }
 
@@ -272,7 +297,7 @@ impl Process {
         for count in 0.. {
             let Some(next) = self.executor.woken.borrow_mut().pop_front() else { break };
             if count >= WAKES_IN_A_TURN {
-                kernel.set_alarm_of(next, 0.0, 0);
+                self.executor.wake_next_round(next);
             } else if next == me {
                 self.poll(me);
             } else {
@@ -287,6 +312,7 @@ impl Process {
 impl Actor for Process {
     type Message = Infallible;
 
+    #[inline]
     fn start(&mut self, cx: &mut Context<Infallible>) -> Result<()> {
         self.turn(cx);
         Ok(())
@@ -296,6 +322,7 @@ impl Actor for Process {
         match message {}
     }
 
+    #[inline]
     fn alarm(&mut self, token: u32, cx: &mut Context<Infallible>) -> Result<()> {
         self.executor.rung.set(token);
         self.turn(cx);
@@ -308,11 +335,14 @@ impl Actor for Process {
         Ok(!cx.untracked(|_| self.turn(cx)))
     }
 
+    #[inline]
     fn leave(&mut self, cx: &mut Context<Infallible>) -> Result<()> {
         self.executor.is_removing.set(true);
         self.body = None;
         self.executor.is_removing.set(false);
-        self.executor.bury(cx.id());
+        if !self.executor.extras.borrow().is_empty() {
+            self.executor.bury(cx.id());
+        }
         Ok(())
     }
 }

@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::future::poll_fn;
-use std::rc::Rc;
 use std::task::Poll;
 
 use super::executor::{Executor, Process, Reason};
@@ -91,14 +90,6 @@ impl Drop for Joiner<'_> {
     }
 }
 
-#[inline]
-pub(super) fn process(
-    executor: &Rc<Executor>,
-    body: impl AsyncFnOnce(ProcessContext) -> Result<()> + 'static,
-) -> Process {
-    Process::new(executor.clone(), body(ProcessContext(executor.clone())))
-}
-
 mod sealed {
     pub trait Sealed {}
     impl Sealed for crate::Model {}
@@ -121,7 +112,7 @@ impl Processes for Model {
         name: impl AsRef<str>,
         body: impl AsyncFnOnce(ProcessContext) -> Result<()> + 'static,
     ) -> ProcessHandle {
-        ProcessHandle(self.add(name, process(&Executor::of(self), body)))
+        ProcessHandle(self.add(name, Process::new(&Executor::of(self), body)))
     }
 }
 
@@ -136,7 +127,7 @@ pub trait SpawnProcess: sealed::Sealed {
 
 impl SpawnProcess for Kernel {
     fn spawn_process(&self, body: impl AsyncFnOnce(ProcessContext) -> Result<()> + 'static) -> ProcessHandle {
-        ProcessHandle(self.spawn(process(&self.restructure(Executor::of), body)))
+        ProcessHandle(self.spawn(Process::new(&self.restructure(Executor::of), body)))
     }
 
     fn blocked_processes(&self) -> Vec<Blocked> {

@@ -42,15 +42,25 @@ impl<'a> Sleep<'a> {
     #[inline]
     fn pend(&self, left: Time) -> Poll<()> {
         self.executor.note_time_left(left);
-        self.executor.pend(if left.is_finite() { Reason::Time } else { Reason::Forever })
+        if left < Time::INFINITY {
+            self.executor.pend(Reason::Time)
+        } else {
+            self.executor.pend(Reason::Forever)
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     fn start(&mut self, left: Time, set_alarm: impl FnOnce(Handle<Process>, u32) -> Timer) -> Poll<()> {
         let token = self.executor.new_token();
-        self.stage =
-            Stage::Running(self.executor.current().map(|me| set_alarm(me, token)).unwrap_or_default(), token);
+        let Some(me) = self.executor.current() else { return Poll::Pending };
+        self.stage = Stage::Running(set_alarm(me, token), token);
         self.pend(left)
+    }
+
+    #[inline(never)]
+    fn start_for(&mut self, length: Time) -> Poll<()> {
+        let Executor { alarms, kernel, .. } = self.executor;
+        self.start(length, |me, token| alarms.set(kernel, me, length, token))
     }
 
     /// For all but the two usual polls, which set the alarm of a length and see it ring.
@@ -76,13 +86,11 @@ impl<'a> Sleep<'a> {
 impl Future for Sleep<'_> {
     type Output = ();
 
-    #[inline]
+    #[inline(always)]
     fn poll(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<()> {
         let executor = self.executor;
         match self.stage {
-            Stage::For(length) => {
-                self.start(length, |me, token| executor.kernel.set_alarm_of(me, length, token))
-            }
+            Stage::For(length) => self.start_for(length),
             Stage::Running(_, token) if executor.has_rung(token) => {
                 self.stage = Stage::Over;
                 Poll::Ready(())

@@ -156,7 +156,7 @@ impl<S: Stock> Desk<S> {
     /// `None` if it was removed or is of another model, either of which ends the run.
     #[inline]
     pub(super) fn find(keeper: Handle<Keeper<S>>, kernel: &Kernel) -> Option<Rc<Self>> {
-        let desk = kernel.untracked(|kernel| kernel.inspect(keeper, |keeper: &Keeper<S>| keeper.0.clone()));
+        let desk = kernel.glance(keeper, |keeper| keeper.0.clone());
         if desk.is_none() {
             kernel.fail("a resource, store, container or mailbox was used after it had gone");
         }
@@ -180,40 +180,74 @@ impl<S: Stock> Desk<S> {
         figures.unwrap_or_else(|| LineFigures::new(model, model.level("level", 0.0)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn record_level(&self, level: f64) {
-        self.figures[0].inspect(|figures| self.kernel().record(figures.level, level));
+        if let Some(figures) = &self.figures[0] {
+            self.kernel().record(figures.level, level);
+        }
     }
 
-    #[inline]
-    pub(super) fn join(&self, state: &mut State<S>, place: Place, waiter: Waiter<S>) {
-        let side = S::side(&waiter.want);
+    #[inline(always)]
+    pub(super) fn join(
+        &self,
+        state: &mut State<S>,
+        side: usize,
+        place: Place,
+        waiter: impl FnOnce() -> Waiter<S>,
+    ) {
         state.lines[side].insert(place, waiter);
         self.record_queue(state, side);
     }
 
     /// For a want that could not be met, so nobody's turn has come.
-    #[inline]
-    pub(super) fn join_as_new(&self, place: Place, want: S::Want, who: Who<S>) {
-        self.join(
-            &mut self.state.borrow_mut(),
-            place,
-            Waiter { want, who, since: Some(self.kernel().now()) },
-        );
+    #[inline(always)]
+    pub(super) fn join_as_new(&self, place: Place, want: S::Want, who: impl FnOnce() -> Who<S>) {
+        let since = Some(self.kernel().now());
+        self.join(&mut self.state.borrow_mut(), S::side(&want), place, || Waiter { want, who: who(), since });
         self.changed();
     }
 
-    #[inline(always)]
     pub(super) fn leave(&self, state: &mut State<S>, side: usize, place: Place) -> Option<Waiter<S>> {
         let waiter = state.lines[side].remove(place)?;
         self.record_queue(state, side);
         Some(waiter)
     }
 
-    #[inline]
+    /// Takes a waiter out of its line if its turn has come, and gives what it wants and since when.
+    #[inline(always)]
+    pub(super) fn call_up(
+        &self,
+        state: &mut State<S>,
+        side: usize,
+        place: Place,
+    ) -> Option<(S::Want, Option<Time>)> {
+        let State { stock, lines, .. } = state;
+        match lines[side].remove_first_if(place, |first| stock.fit(&first.want, place) == Fit::Yes) {
+            Some(Waiter { want, since, who }) => {
+                drop(who);
+                self.record_queue(state, side);
+                Some((want, since))
+            }
+            None => self.call_up_with_care(state, side, place),
+        }
+    }
+
+    #[inline(never)]
+    fn call_up_with_care(
+        &self,
+        state: &mut State<S>,
+        side: usize,
+        place: Place,
+    ) -> Option<(S::Want, Option<Time>)> {
+        let waiter = (state.head(side) == Some((place, Fit::Yes))).then(|| self.leave(state, side, place))?;
+        waiter.map(|Waiter { want, since, .. }| (want, since))
+    }
+
+    #[inline(always)]
     fn record_queue(&self, state: &State<S>, side: usize) {
-        self.figures[side]
-            .inspect(|figures| self.kernel().record(figures.queue, state.lines[side].len() as f64));
+        if let Some(figures) = &self.figures[side] {
+            self.kernel().record_valid(figures.queue, state.lines[side].len() as i64 as f64);
+        }
     }
 
     #[inline(always)]
@@ -225,8 +259,8 @@ impl<S: Stock> Desk<S> {
         by: ActorId,
         since: Option<Time>,
     ) -> S::Got {
-        if let Some((figures, since)) = self.figures[S::side(&want)].zip(since) {
-            self.kernel().record(figures.wait, self.kernel().now() - since);
+        if let (Some(figures), Some(since)) = (&self.figures[S::side(&want)], since) {
+            self.kernel().record_valid(figures.wait, self.kernel().now() - since);
         }
         S::meet(state, want, place, by, self)
     }
@@ -238,26 +272,32 @@ impl<S: Stock> Desk<S> {
     }
 
     /// Goes on after any change: serves the actors whose turn has come, and wakes a process whose turn has.
-    #[inline]
+    #[inline(always)]
     pub(super) fn serve(self: &Rc<Self>) {
         self.changed();
         if self.kernel().is_dropped() {
             return;
         }
-        if !self.wake_head(0) || (S::TAKES_PUTS && !self.wake_head(1)) {
+        if !self.wake_first(0) || (S::TAKES_PUTS && !self.wake_first(1)) {
             self.serve_lines();
         }
     }
 
-    /// Wakes a process whose turn has come, and says whether that was all that there was to do.
+    /// Wakes the first in a line if its turn has come, and says whether that was all that there was to do.
     #[inline(always)]
-    fn wake_head(&self, side: usize) -> bool {
-        let mut state = self.state.borrow_mut();
-        let Some((place, Fit::Yes)) = state.head(side) else { return true };
-        let Some(Waiter { who: Who::Process(process, is_woken), .. }) = state.lines[side].get_mut(place)
-        else {
-            return false;
-        };
+    fn wake_first(&self, side: usize) -> bool {
+        let State { stock, lines, .. } = &mut *self.state.borrow_mut();
+        let Some((place, first)) = lines[side].first_mut() else { return true };
+        match stock.fit(&first.want, place) {
+            Fit::Yes => self.wake(first),
+            fit => fit == Fit::No,
+        }
+    }
+
+    /// Says whether the waiter is a process.
+    #[inline(always)]
+    fn wake(&self, waiter: &mut Waiter<S>) -> bool {
+        let Who::Process(process, is_woken) = &mut waiter.who else { return false };
         if !std::mem::replace(is_woken, true) {
             self.executor.wake(*process);
         }
@@ -275,11 +315,11 @@ impl<S: Stock> Desk<S> {
 
     /// Says whether the line has moved.
     fn serve_head(self: &Rc<Self>, side: usize) -> bool {
-        if self.wake_head(side) {
+        let mut state = self.state.borrow_mut();
+        let Some((place, Fit::Yes)) = state.head(side) else { return false };
+        if state.lines[side].get_mut(place).is_none_or(|head| self.wake(head)) {
             return false;
         }
-        let mut state = self.state.borrow_mut();
-        let Some((place, _)) = state.head(side) else { return false };
         let Some(Waiter { want, who: Who::Actor(actor, reply), since }) = self.leave(&mut state, side, place)
         else {
             return false;

@@ -120,19 +120,42 @@ impl Grant {
 impl Drop for Grant {
     #[inline]
     fn drop(&mut self) {
+        let mut state = self.desk.state.borrow_mut();
+        let stock = &mut state.stock;
+        let &Holding { units, is_held: true, unseen: None, listener: None, .. } = &stock.holdings[self.id]
+        else {
+            drop(state);
+            return self.end_with_care();
+        };
+        self.give_back(stock, units);
+        drop(state);
+        self.desk.serve();
+    }
+}
+
+impl Grant {
+    #[inline(always)]
+    fn give_back(&self, stock: &mut Occupancy, units: usize) {
+        if !stock.holders.is_empty() {
+            stock.holders.remove(&stock.holdings[self.id].place);
+        }
+        stock.holdings.free(self.id);
+        stock.busy -= units;
+        self.desk.record_busy(stock);
+    }
+
+    /// For a grant that was pre-empted, or has a listener.
+    #[inline(never)]
+    fn end_with_care(&self) {
         let (desk, kernel) = (&self.desk, self.desk.kernel());
         let mut state = desk.state.borrow_mut();
         let holding = &mut state.stock.holdings[self.id];
         let Holding { units, place, is_held, unseen, .. } = *holding;
         let _listener = holding.listener.take();
-        state.stock.holdings.free(self.id);
         if is_held {
-            state.stock.busy -= units;
-            if !state.stock.holders.is_empty() {
-                state.stock.holders.remove(&place);
-            }
-            desk.record_level(state.stock.busy as f64);
+            self.give_back(&mut state.stock, units);
         } else {
+            state.stock.holdings.free(self.id);
             desk.leave(&mut state, 0, place);
         }
         drop(state);

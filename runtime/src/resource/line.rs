@@ -30,13 +30,44 @@ impl<W> Line<W> {
         self.ring.len() - self.gaps + self.others.len()
     }
 
-    #[inline]
-    pub(super) fn insert(&mut self, place: Place, waiter: W) {
-        if self.ring.back().is_none_or(|last| last.0 < place) {
+    /// The waiter is made late, so that it is written straight into the ring.
+    #[inline(always)]
+    pub(super) fn insert(&mut self, place: Place, waiter: impl FnOnce() -> W) {
+        if self.ring.len() < self.ring.capacity() && self.is_behind_ring(place) {
+            self.ring.push_back((place, Some(waiter())));
+        } else {
+            self.put_in(place, waiter());
+        }
+    }
+
+    #[inline(never)]
+    fn put_in(&mut self, place: Place, waiter: W) {
+        if self.is_behind_ring(place) {
             self.ring.push_back((place, Some(waiter)));
         } else {
             self.others.insert(place, waiter);
         }
+    }
+
+    #[inline(always)]
+    fn is_behind_ring(&self, place: Place) -> bool {
+        self.ring.back().is_none_or(|last| last.0 < place)
+    }
+
+    #[inline(always)]
+    pub(super) fn first_mut(&mut self) -> Option<(Place, &mut W)> {
+        if self.others.is_empty() {
+            return self.ring.front_mut().and_then(|(place, waiter)| Some((*place, waiter.as_mut()?)));
+        }
+        let (place, _) = self.first()?;
+        Some((place, self.get_mut(place)?))
+    }
+
+    /// Takes out the one at this place, if it is plainly the first and passes the test.
+    #[inline(always)]
+    pub(super) fn remove_first_if(&mut self, place: Place, test: impl FnOnce(&W) -> bool) -> Option<W> {
+        let (first, waiter) = self.ring.front().filter(|_| self.gaps == 0 && self.others.is_empty())?;
+        if first.number == place.number && test(waiter.as_ref()?) { self.ring.pop_front()?.1 } else { None }
     }
 
     #[inline(always)]
@@ -70,7 +101,6 @@ impl<W> Line<W> {
         self.ring.front().is_some_and(|first| first.0.number == place.number)
     }
 
-    #[inline]
     pub(super) fn get_mut(&mut self, place: Place) -> Option<&mut W> {
         match if self.leads_ring(place) { Some(0) } else { self.index_in_ring(place) } {
             Some(at) => self.ring[at].1.as_mut(),
@@ -78,7 +108,6 @@ impl<W> Line<W> {
         }
     }
 
-    #[inline(always)]
     pub(super) fn remove(&mut self, place: Place) -> Option<W> {
         if self.gaps == 0 && self.leads_ring(place) { self.ring.pop_front()?.1 } else { self.take_out(place) }
     }

@@ -25,6 +25,7 @@ pub struct Occupancy {
     /// Those that have their units, the first to lose them last. Only a pre-emptive resource keeps it.
     pub(super) holders: BTreeMap<Place, u32>,
     units: Units,
+    in_use: Level,
     offered: Level,
     preemptions: Counter,
 }
@@ -69,6 +70,7 @@ impl Occupancy {
 
 impl State<Occupancy> {
     /// Pre-empts until there is room for so many more units. Each loser goes back to its place in line.
+    #[inline(never)]
     fn make_room(&mut self, units: usize, by: Option<ActorId>, desk: &Rc<Desk<Occupancy>>) {
         while self.stock.busy.saturating_add(units) > self.stock.capacity
             && let Some((place, id)) = self.stock.holders.pop_last()
@@ -79,16 +81,24 @@ impl State<Occupancy> {
             let want = Demand(holding.units, Some(id));
             self.stock.busy -= want.0;
             desk.kernel().count(self.stock.preemptions);
-            desk.join(
-                self,
-                place,
-                Waiter { want, who: Who::Actor(desk.id, Box::new(|_, _| ())), since: None },
-            );
+            desk.join(self, 0, place, || Waiter {
+                want,
+                who: Who::Actor(desk.id, Box::new(|_, _| ())),
+                since: None,
+            });
         }
     }
 }
 
+impl Desk<Occupancy> {
+    #[inline(always)]
+    pub(super) fn record_busy(&self, stock: &Occupancy) {
+        self.kernel().record_valid(stock.in_use, stock.busy as f64);
+    }
+}
+
 impl Holding {
+    #[inline(never)]
     fn tell(&mut self, desk: &Desk<Occupancy>) {
         self.process.inspect(|&process| desk.executor.wake(process));
         if let Some(listener) = &self.listener {
@@ -103,7 +113,7 @@ fn set_capacity(desk: &Rc<Desk<Occupancy>>, capacity: usize) {
     state.stock.capacity = capacity;
     state.make_room(0, None, desk);
     desk.kernel().record(state.stock.offered, capacity as f64);
-    desk.record_level(state.stock.busy as f64);
+    desk.record_busy(&state.stock);
     drop(state);
     desk.serve();
 }
@@ -131,7 +141,7 @@ impl Stock for Occupancy {
         if fits { Fit::Yes } else { Fit::No }
     }
 
-    #[inline]
+    #[inline(always)]
     fn meet(
         state: &mut State<Self>,
         Demand(units, regained): Demand,
@@ -144,7 +154,7 @@ impl Stock for Occupancy {
         }
         let stock = &mut state.stock;
         let id = regained.unwrap_or_else(|| {
-            stock.holdings.insert(Holding {
+            stock.holdings.insert_with(|| Holding {
                 units,
                 place,
                 is_held: true,
@@ -161,7 +171,7 @@ impl Stock for Occupancy {
             stock.holders.insert(place, id);
         }
         stock.busy += units;
-        desk.record_level(stock.busy as f64);
+        desk.record_busy(stock);
         regained.is_none().then(|| Grant { desk: desk.clone(), id })
     }
 
@@ -189,7 +199,8 @@ impl Resource {
         units.change(next).inspect(|(time, _)| _ = kernel.send_at(*time, keeper, next));
         let (holdings, holders, preemptions) =
             (Slab::default(), BTreeMap::new(), scope.counter("preemptions"));
-        let stock = Occupancy { capacity, busy: 0, holdings, holders, units, offered, preemptions };
+        let stock =
+            Occupancy { capacity, busy: 0, holdings, holders, units, in_use: busy, offered, preemptions };
         model.install(keeper, Keeper::of(Desk::new(Executor::of(model), keeper.id(), stock, figures)));
         Self(keeper)
     }

@@ -5,7 +5,7 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
-use super::desk::{Desk, Fit, Keeper, Stock, Waiter, Who};
+use super::desk::{Desk, Fit, Keeper, Stock, Who};
 use super::line::Place;
 use crate::kernel::{ActorId, Address, Handle, Kernel};
 
@@ -107,7 +107,7 @@ pub(super) fn serve_or_enqueue<S: Stock>(
         }
         Err(kept) => kept,
     };
-    desk.join_as_new(place, want, Who::Actor(actor, Box::new(reply)));
+    desk.join_as_new(place, want, || Who::Actor(actor, Box::new(reply)));
     Some(place)
 }
 
@@ -122,7 +122,7 @@ fn withdraw<S: Stock>(desk: &Rc<Desk<S>>, side: usize, place: Place) -> Option<S
 }
 
 /// Meets a new want if nobody is ahead of it, and else gives it back with its place.
-#[inline]
+#[inline(always)]
 fn take_or_keep<S: Stock>(
     desk: &Rc<Desk<S>>,
     want: S::Want,
@@ -147,34 +147,27 @@ impl<S: Stock, T> Future for Wait<S, T> {
     #[inline]
     fn poll(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<T> {
         let Self { desk: Some(desk), stage, convert } = &mut *self else { return Poll::Pending };
-        match std::mem::replace(stage, Stage::Over) {
-            Stage::Fresh(want, priority) => {
-                match (take_or_keep(desk, want, priority), desk.executor.current()) {
-                    (Ok(got), _) => return desk.executor.go_on(convert(got)),
-                    (Err((want, place)), Some(process)) => {
-                        *stage = Stage::InLine(place, S::side(&want));
-                        desk.join_as_new(place, want, Who::Process(process, false));
-                    }
-                    (Err(_), None) => {}
-                }
+        if let Stage::InLine(place, side) = *stage {
+            let mut state = desk.state.borrow_mut();
+            if let Some((want, since)) = desk.call_up(&mut state, side, place) {
+                *stage = Stage::Over;
+                let got = desk.meet(&mut state, want, place, desk.kernel().id(), since);
+                drop(state);
+                desk.serve();
+                return Poll::Ready(convert(got));
             }
-            Stage::InLine(place, side) => {
-                let mut state = desk.state.borrow_mut();
-                if state.head(side) == Some((place, Fit::Yes))
-                    && let Some(Waiter { want, since, .. }) = desk.leave(&mut state, side, place)
-                {
-                    let got = desk.meet(&mut state, want, place, desk.kernel().id(), since);
-                    drop(state);
-                    desk.serve();
-                    return Poll::Ready(convert(got));
-                }
-                *stage = Stage::InLine(place, side);
-                if let Some((waiter, process)) = state.lines[side].get_mut(place).zip(desk.executor.current())
-                {
-                    waiter.who = Who::Process(process, false);
-                }
+            if let Some((waiter, process)) = state.lines[side].get_mut(place).zip(desk.executor.current()) {
+                waiter.who = Who::Process(process, false);
             }
-            Stage::Over => {}
+        } else if let Stage::Fresh(want, priority) = std::mem::replace(stage, Stage::Over) {
+            match (take_or_keep(desk, want, priority), desk.executor.current()) {
+                (Ok(got), _) => return desk.executor.go_on(convert(got)),
+                (Err((want, place)), Some(process)) => {
+                    *stage = Stage::InLine(place, S::side(&want));
+                    desk.join_as_new(place, want, || Who::Process(process, false));
+                }
+                (Err(_), None) => {}
+            }
         }
         desk.executor.pend(desk.reason)
     }

@@ -210,7 +210,7 @@ impl Watcher {
     fn agent(&mut self, id: ActorId, cx: &Kernel) -> &mut Agent {
         let (time, kinds) = (self.measured_time(), &mut self.recording.kinds);
         self.agents.entry(id).or_insert_with(|| {
-            let index = *self.kinds.entry((cx.partition(), id.type_number())).or_insert(kinds.len());
+            let index = *self.kinds.entry((cx.partition(), id.family())).or_insert(kinds.len());
             kinds.resize_with(kinds.len().max(index + 1), Kind::default);
             let kind = &mut kinds[index];
             let member = (kind.count < MOST_MEMBERS).then_some(kind.count);

@@ -9,6 +9,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::MOST_PARTITIONS;
+use crate::kernel::address::Tenant;
 use crate::kernel::{ActorId, Addr, Handle, Kernel, Timer};
 use crate::stats::{Counter, Place, Tally};
 use crate::time::Key;
@@ -46,14 +47,14 @@ fn home<E: Error>(partition: u32) -> Result<u32, E> {
 
 impl Serialize for ActorId {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        [self.home % MOST_PARTITIONS, self.family, self.index, self.generation].serialize(serializer)
+        [self.home() % MOST_PARTITIONS, self.family(), self.index(), self.generation()].serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for ActorId {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let [partition, family, index, generation] = Deserialize::deserialize(deserializer)?;
-        Ok(Self { home: home(partition)?, family, index, generation })
+        Ok(Self::new(home(partition)?, family, Tenant::new(index, generation)))
     }
 }
 

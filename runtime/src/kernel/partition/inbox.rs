@@ -56,16 +56,21 @@ impl Site {
         let kernel = &*self.rounds.kernel;
         let (main, earliest) = (kernel.home - kernel.partition().0, next_round(kernel.stamp()));
         while let Some((header, body)) = split(&mut batch, main) {
-            let Ticket { family, slot } = match header.contents {
+            let ticket = match header.contents {
                 Contents::Message => match kernel.accept(header.to, Packed::Message(body)) {
                     Some(timer) => timer.ticket,
                     None => return,
                 },
-                _ => Ticket { family: UNOPENED, slot: self.unopened.insert(Some((header, body.to_vec()))) },
+                _ => Ticket::new(UNOPENED, self.unopened.insert(Some((header, body.to_vec())))),
             };
             let (stamp, order) =
                 (header.stamp.max(earliest), u64::from(header.from) << NUMBER_BITS | header.number);
-            self.inbox.push(Reverse(Arrived { stamp: (key_of(stamp), stamp as u64), order, family, slot }));
+            self.inbox.push(Reverse(Arrived {
+                stamp: (key_of(stamp), stamp as u64),
+                order,
+                family: ticket.family(),
+                slot: ticket.slot(),
+            }));
         }
     }
 
@@ -97,7 +102,7 @@ impl Site {
             if family == UNOPENED {
                 self.open(slot, key, side);
             } else {
-                self.sides[side].push(Ticket { family, slot });
+                self.sides[side].push(Ticket::new(family, slot));
             }
         }
         let [before, after] = &mut self.sides;

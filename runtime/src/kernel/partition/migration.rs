@@ -95,7 +95,7 @@ impl Kernel {
     /// new address that needs no such detour. A move looks through all of its partition's timers, and an actor that
     /// has an [`every`](Context::every) cannot move.
     pub fn migrate(&self, to: PartitionId) {
-        let (federation, family) = (&self.partition.federation, self.family(self.id().family));
+        let (federation, family) = (&self.partition.federation, self.family(self.id().family()));
         let kind = federation
             .migrants
             .borrow()
@@ -171,18 +171,19 @@ fn extract_ready(kernel: &Kernel, pick: impl Fn(Ticket) -> bool) -> Vec<Ticket> 
 
 fn pack<A: Migrate>(kernel: &Kernel, id: ActorId) -> Result<Luggage> {
     let family = kernel.family_of::<A>();
-    let seat = family.seat((id.index, id.generation)).ok_or("it has retired")?;
+    let seat = family.seat(id.tenant).ok_or("it has retired")?;
     family.turn(id, seat, kernel, |actor, cx| actor.depart(cx).map(|()| true));
-    let is_own =
-        |ticket: Ticket| ticket.family == id.family && family.lane.stamp_if_for(ticket.slot, id).is_some();
+    let is_own = |ticket: Ticket| {
+        ticket.family() == id.family() && family.lane.stamp_if_for(ticket.slot(), id).is_some()
+    };
     let timed =
-        kernel.agenda.borrow_mut().extract(is_own).into_iter().map(|entry| (entry.key, entry.ticket.slot));
-    let ready = extract_ready(kernel, is_own).into_iter().map(|ticket| (kernel.key.get(), ticket.slot));
+        kernel.agenda.borrow_mut().extract(is_own).into_iter().map(|entry| (entry.key, entry.ticket.slot()));
+    let ready = extract_ready(kernel, is_own).into_iter().map(|ticket| (kernel.key.get(), ticket.slot()));
     let parked = family.lane.parked_for(id).into_iter().map(|slot| (NEVER, slot));
     let mut pending: Vec<_> = timed.chain(ready).chain(parked).collect();
     pending.sort_by_key(|&(due, _)| due);
     let timer = |&(_, slot): &(Key, u32)| Timer {
-        ticket: Ticket { family: id.family, slot },
+        ticket: Ticket::new(id.family(), slot),
         stamp: family.lane.stamp_if_for(slot, id).unwrap_or(0),
         ..Timer::default()
     };

@@ -285,7 +285,7 @@ impl Kernel {
 
     /// Whether messages to this actor still reach it, here or in another partition.
     pub(super) fn is_reachable(&self, id: ActorId) -> bool {
-        id.home != self.home || self.is_present(id) || self.partition.emigrants.borrow().contains_key(&id)
+        id.home() != self.home || self.is_present(id) || self.partition.emigrants.borrow().contains_key(&id)
     }
 
     /// The first stamp at which another partition can hear of what happens at this one.

@@ -1,6 +1,7 @@
 //! What one partition sends another, as bytes.
 
 use super::{MOST_PARTITIONS, Stamp, key_of, next_round, stamp_of};
+use crate::kernel::address::Tenant;
 use crate::kernel::lane::Letter;
 use crate::kernel::portable::TypeTag;
 use crate::kernel::{ActorId, Addr, Kernel, Result, RunErrorKind, Timer};
@@ -47,7 +48,7 @@ pub(super) fn split<'a>(batch: &mut &'a [u8], home: u32) -> Option<(Header, &'a 
     let kinds = [Contents::Message, Contents::ForwardedMessage, Contents::ForwardedAlarm, Contents::Migrant];
     let (contents, to) = (
         *kinds.get(contents as usize)?,
-        ActorId { home: home + partition % MOST_PARTITIONS, family, index, generation },
+        ActorId::new(home + partition % MOST_PARTITIONS, family, Tenant::new(index, generation)),
     );
     let body;
     (body, *batch) = rest.split_at_checked(length as usize)?;
@@ -87,10 +88,10 @@ impl Kernel {
         let words = [
             self.partition().0,
             contents as u32,
-            to.home % MOST_PARTITIONS,
-            to.family,
-            to.index,
-            to.generation,
+            to.home() % MOST_PARTITIONS,
+            to.family(),
+            to.index(),
+            to.generation(),
         ];
         header[24..]
             .as_chunks_mut()
@@ -119,12 +120,12 @@ impl Kernel {
     /// Sends to an address that is not of this kernel.
     #[inline(never)]
     pub(in crate::kernel) fn send_abroad<M: 'static>(&self, due: Key, to: ActorId, message: M) -> Timer {
-        if !self.is_kin(to.home) {
+        if !self.is_kin(to.home()) {
             return self.fail_with(Timer::default(), RunErrorKind::ForeignHandle);
         } else if !self.partition.federation.is_running.get() {
             // Every worker builds the whole model, so the owner's sends need not travel.
             return self
-                .kin(to.home)
+                .kin(to.home())
                 .map_or_else(Timer::default, |kernel| kernel.send_due(due, Addr::new(to), message));
         } else if self.is_untimed.get() && due != self.key.get() && due != NEVER {
             self.fail_with((), RunErrorKind::Invalid(crate::kernel::post::UNTIMED.into()));
@@ -132,15 +133,15 @@ impl Kernel {
             self.refuse_haste(due, to);
         } else if due != NEVER {
             let write = |bytes: &mut Vec<u8>| (self.codec(TypeTag::of::<M>())?.encode)(&message, bytes);
-            self.dispatch(to.home % MOST_PARTITIONS, due, Contents::Message, to, write);
+            self.dispatch(to.home() % MOST_PARTITIONS, due, Contents::Message, to, write);
         }
-        Timer::abroad(to.home)
+        Timer::abroad(to.home())
     }
 
     #[cold]
     fn refuse_haste(&self, due: Key, to: ActorId) {
         let (delay, name, lookahead) =
-            (self.scale.get().between(self.key.get(), due), self.partition_name(to.home), self.lookahead());
+            (self.scale.get().between(self.key.get(), due), self.partition_name(to.home()), self.lookahead());
         let text = format!(
             "a message to the partition `{name}` takes {delay}, which is less than the lookahead of {lookahead}; \
              send it with a delay, couple through `model.delayed`, or lower the lookahead"

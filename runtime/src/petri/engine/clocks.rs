@@ -97,8 +97,7 @@ impl Clocks {
     pub(super) fn set(&mut self, id: u32, time: Time) {
         if time.is_finite() {
             self.all[id].stage = Stage::Timed;
-            self.agenda
-                .push(Entry { key: time.to_bits(), ticket: Ticket { family: self.all[id].stamp, slot: id } });
+            self.agenda.push(Entry { key: time.to_bits(), ticket: Ticket::new(self.all[id].stamp, id) });
         }
     }
 
@@ -181,8 +180,8 @@ impl Clocks {
         loop {
             let ticket = self.agenda.pop(now.to_bits())?.ticket;
             if is_live(&self.all, ticket) {
-                self.all[ticket.slot].stage = Stage::Open;
-                return Some(ticket.slot);
+                self.all[ticket.slot()].stage = Stage::Open;
+                return Some(ticket.slot());
             }
             self.stale -= 1;
         }
@@ -253,6 +252,6 @@ impl Clocks {
 
 #[inline]
 fn is_live(all: &Slab<Clock>, ticket: Ticket) -> bool {
-    let clock = &all[ticket.slot];
-    clock.stamp == ticket.family && clock.stage == Stage::Timed
+    let clock = &all[ticket.slot()];
+    clock.stamp == ticket.family() && clock.stage == Stage::Timed
 }
