@@ -41,7 +41,9 @@ pub trait Atomic: Sized + 'static {
     }
 
     #[doc(hidden)]
-    fn __wire(&self, handle: Handle<Hosted<Self>>, wiring: &mut Wiring) -> (Self::Ports, Self::Outlets);
+    fn __wire(&self, handle: Handle<Hosted<Self>>, wiring: &mut Wiring<'_>) -> (Self::Ports, Self::Outlets);
+    #[doc(hidden)]
+    fn __each_port(ports: Self::Ports, visit: &mut dyn FnMut(crate::kernel::ActorId));
     #[doc(hidden)]
     fn __buffers(model: &Model) -> Self::Buffers;
     #[doc(hidden)]

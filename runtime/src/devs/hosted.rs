@@ -31,7 +31,7 @@ struct Place<A: Atomic> {
     /// Its index in [`Atomics::members`], once it has started.
     member: Option<u32>,
     first_time_advance: Time,
-    ports: Vec<ActorId>,
+    ports: A::Ports,
 }
 
 impl<A: Atomic> Deref for Hosted<A> {
@@ -143,7 +143,7 @@ impl<A: Atomic> Actor for Hosted<A> {
 
     fn leave(&mut self, cx: &mut Context<Infallible>) -> Result<()> {
         let Place { atomics, slot, member, ports, .. } = &*self.place;
-        cx.restructure(|model| ports.iter().for_each(|&port| model.remove(port)));
+        cx.restructure(|model| A::__each_port(*ports, &mut |port| model.remove(port)));
         let board = &mut *atomics.hub.board.borrow_mut();
         board.seat(*slot, atomics.index, u32::MAX);
         atomics.members.borrow_mut().vacant.extend(*member);
@@ -267,10 +267,9 @@ impl<A: Atomic> Component<IsAtomic> for A {
     fn add_to(self, model: &Model, name: &str) -> A::Ports {
         let atomics = Atomics::<A>::of(model);
         let (handle, slot) = (model.reserve(name), atomics.hub.new_slot());
-        let mut wiring = Wiring { scope: model.scope_of(handle.id()), slot, parts: Vec::with_capacity(2) };
+        let mut wiring = Wiring { model, atomic: handle.id(), slot };
         let (ports, outlets) = self.__wire(handle, &mut wiring);
-        let place =
-            Box::new(Place { atomics, slot, member: None, first_time_advance: 0.0, ports: wiring.parts });
+        let place = Box::new(Place { atomics, slot, member: None, first_time_advance: 0.0, ports });
         model.install(
             handle,
             Hosted { atomic: self, phase: A::Phase::ALL[0], last_transition: 0.0, outlets, place },

@@ -86,6 +86,8 @@ pub struct Kernel {
     /// Tells this partition's handles from those of any other, and of any other model.
     home: u32,
     seed: Seed,
+    /// One for each space of names.
+    space_seeds: [Seed; 4],
 
     scale: Cell<Scale>,
     unit: Cell<Duration>,
@@ -161,6 +163,8 @@ impl Kernel {
             this: this.clone(),
             home,
             seed,
+            // The owner's spawned children count up from 0 under the same seed, so the spaces count down.
+            space_seeds: std::array::from_fn(|space| seed.child(u64::MAX - space as u64)),
             scale: Cell::default(),
             unit: Cell::new(Duration::from_secs(1)),
             key: Cell::default(),

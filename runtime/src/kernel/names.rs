@@ -8,7 +8,7 @@ use std::hash::{BuildHasherDefault, Hasher};
 pub(super) struct Name(u32);
 
 /// What a name is unique among.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Space {
     Component,
     Statistic,
@@ -19,7 +19,7 @@ pub(super) enum Space {
 struct Part {
     parent: Name,
     /// Where the part's text ends in the buffer. It starts where the text of the part before it ends.
-    end: usize,
+    end: u32,
     /// FNV-1a of the whole dotted name, so that a name has one hash however it is split into scopes.
     hash: u64,
 }
@@ -49,7 +49,7 @@ impl Hasher for Prehashed {
 pub(super) struct Names {
     parts: Vec<Part>,
     buffer: String,
-    claimed: HashMap<(Space, u64), Name, BuildHasherDefault<Prehashed>>,
+    claimed: HashMap<u64, Name, BuildHasherDefault<Prehashed>>,
     /// Names that were released, and their scopes, so that using one again takes no more memory.
     released: HashMap<u64, Name, BuildHasherDefault<Prehashed>>,
 }
@@ -63,6 +63,7 @@ impl Default for Names {
 }
 
 impl Names {
+    #[inline]
     pub(super) fn add(&mut self, scope: Name, text: &str) -> Name {
         let dot = (scope != Name::default()).then_some(b'.');
         let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
@@ -73,18 +74,23 @@ impl Names {
             return known;
         }
         self.buffer.push_str(text);
-        self.parts.push(Part { parent: scope, end: self.buffer.len(), hash });
+        let end = u32::try_from(self.buffer.len()).expect("the names of a model take under 4 GB");
+        self.parts.push(Part { parent: scope, end, hash });
         Name(self.parts.len() as u32 - 1)
+    }
+
+    fn key(&self, space: Space, name: Name) -> u64 {
+        self.hash(name).wrapping_add(space as u64)
     }
 
     /// Takes the name for one use, and says whether it was still free.
     pub(super) fn claim(&mut self, space: Space, name: Name) -> bool {
-        let earlier = self.claimed.insert((space, self.hash(name)), name);
+        let earlier = self.claimed.insert(self.key(space, name), name);
         earlier.is_none_or(|earlier| self.full(earlier) != self.full(name))
     }
 
     /// Every name that is in use, with the key that is the same for it in any partition.
-    pub(super) fn claims(&self) -> impl Iterator<Item = ((Space, u64), Name)> {
+    pub(super) fn claims(&self) -> impl Iterator<Item = (u64, Name)> {
         self.claimed.iter().map(|(&key, &name)| (key, name))
     }
 
@@ -97,12 +103,13 @@ impl Names {
     }
 
     pub(super) fn release(&mut self, space: Space, mut name: Name) {
-        self.claimed.remove(&(space, self.hash(name)));
+        self.claimed.remove(&self.key(space, name));
         while name != Name::default() && self.released.insert(self.hash(name), name) != Some(name) {
             name = self.split(name).0;
         }
     }
 
+    #[inline]
     pub(super) fn hash(&self, name: Name) -> u64 {
         self.parts[name.0 as usize].hash
     }
@@ -110,7 +117,7 @@ impl Names {
     /// The scope of a name other than the root, and its last part.
     pub(super) fn split(&self, name: Name) -> (Name, &str) {
         let part = &self.parts[name.0 as usize];
-        (part.parent, &self.buffer[self.parts[name.0 as usize - 1].end..part.end])
+        (part.parent, &self.buffer[self.parts[name.0 as usize - 1].end as usize..part.end as usize])
     }
 
     pub(super) fn full(&self, mut name: Name) -> String {

@@ -187,6 +187,15 @@ impl Kernel {
         Handle::new(id)
     }
 
+    /// Adds a port of a named actor. It gets no `start`, and the actor vouches that no two have one name.
+    #[inline]
+    pub(crate) fn add_port<A: Actor>(&self, of: ActorId, name: &str, port: A) -> Handle<A> {
+        let name = self.names.borrow_mut().add(self.member(of).name.get(), name);
+        let (id, seat) = self.seat(name, 0, self.seed_for(Space::Component, name));
+        seat.fill(port);
+        Handle::new(id)
+    }
+
     #[inline]
     pub(super) fn add_unnamed<A: Actor>(&self, under: Name, seed: Seed, actor: A) -> Handle<A> {
         self.make_unnamed(under, seed, |_| actor)

@@ -292,6 +292,14 @@ impl Model {
 }
 
 impl Kernel {
+    #[inline]
+    pub(crate) fn add_output<T: Clone + 'static>(&self, of: ActorId, name: &str) -> Output<T> {
+        Output(Port(
+            self.add_port(of, name, Relay::<T>(std::marker::PhantomData)).0,
+            std::marker::PhantomData,
+        ))
+    }
+
     /// Sends a value out of an output, to arrive in the next round.
     #[inline]
     pub fn emit<T: 'static>(&self, output: Output<T>, value: T) {

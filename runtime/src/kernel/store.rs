@@ -4,24 +4,28 @@ use std::cell::OnceCell;
 use std::ops::{Index, IndexMut};
 
 const FIRST_BLOCK: usize = 8;
+const BLOCKS_OF_A_SIZE: usize = 4;
+const BLOCKS: usize = 32 * BLOCKS_OF_A_SIZE;
 
 /// An array that grows through a shared reference and never moves an item, so a handler can add actors while
-/// its own is borrowed. Each block is twice the size of the one before.
+/// its own is borrowed. Blocks double in size after every four, so under a fifth of the room is spare.
 pub(crate) struct Arena<T> {
-    blocks: [OnceCell<Box<[T]>>; 32],
+    blocks: [OnceCell<Box<[T]>>; BLOCKS],
 }
 
 impl<T> Default for Arena<T> {
     fn default() -> Self {
-        Self { blocks: [const { OnceCell::new() }; 32] }
+        Self { blocks: [const { OnceCell::new() }; BLOCKS] }
     }
 }
 
 #[inline]
 fn locate(index: u32) -> (usize, usize) {
-    let position = index as usize + FIRST_BLOCK;
-    let block = (position.ilog2() - FIRST_BLOCK.ilog2()) as usize;
-    (block % 32, position - (FIRST_BLOCK << block))
+    let position = index as usize + FIRST_BLOCK * BLOCKS_OF_A_SIZE;
+    let size_bits = position.ilog2() - BLOCKS_OF_A_SIZE.ilog2();
+    let doublings = (size_bits - FIRST_BLOCK.ilog2()) as usize;
+    let block = doublings * BLOCKS_OF_A_SIZE + (position >> size_bits) - BLOCKS_OF_A_SIZE;
+    (block % BLOCKS, position % (1 << size_bits))
 }
 
 impl<T: Default> Arena<T> {
@@ -29,7 +33,8 @@ impl<T: Default> Arena<T> {
     #[inline]
     pub(crate) fn make(&self, index: u32) -> &T {
         let (block, offset) = locate(index);
-        &self.blocks[block].get_or_init(|| (0..FIRST_BLOCK << block).map(|_| T::default()).collect())[offset]
+        let len = FIRST_BLOCK << (block / BLOCKS_OF_A_SIZE);
+        &self.blocks[block].get_or_init(|| (0..len).map(|_| T::default()).collect())[offset]
     }
 
     #[inline]

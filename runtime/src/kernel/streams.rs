@@ -134,9 +134,9 @@ impl<T: 'static, F: Fn(Time, &mut Generator) -> T> AnyStream for Source<F> {
 }
 
 impl Kernel {
+    #[inline]
     pub(super) fn seed_for(&self, space: Space, name: Name) -> Seed {
-        // The owner's spawned children count up from 0 under the same seed, so the spaces count down.
-        self.seed.child(u64::MAX - space as u64).child(self.names.borrow().hash(name))
+        self.space_seeds[space as usize].child(self.names.borrow().hash(name))
     }
 
     /// A new seed under that of a scope or a receiver, which leaves the seeds of its spawned children alone.

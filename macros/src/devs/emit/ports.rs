@@ -120,15 +120,27 @@ impl Emitter<'_> {
             let name = &port.named.name;
             quote!(#name: #buffer::new(__model),)
         });
+        let visits = atomic.ports().map(|port| {
+            let name = &port.named.name;
+            if port.is_array {
+                quote!(for __port in __ports.#name.iter() { __visit(__port.id()); })
+            } else {
+                quote!(__visit(__ports.#name.id());)
+            }
+        });
         let outputs = atomic.outputs.iter().map(|port| &port.named.name);
         let marker = quote!(__marker: ::core::marker::PhantomData);
         quote! {
             type Outlets = __Outlets #arguments;
             type Buffers = __Buffers #arguments;
 
-            fn __wire(&self, __handle: #root::kernel::Handle<#root::devs::Hosted<Self>>, __wiring: &mut #private::Wiring) -> (Self::Ports, Self::Outlets) {
+            fn __wire(&self, __handle: #root::kernel::Handle<#root::devs::Hosted<Self>>, __wiring: &mut #private::Wiring<'_>) -> (Self::Ports, Self::Outlets) {
                 #made
                 (#ports { #fields __handle }, __Outlets { #outlets #marker })
+            }
+
+            fn __each_port(__ports: Self::Ports, __visit: &mut dyn ::core::ops::FnMut(#root::kernel::ActorId)) {
+                #(#visits)*
             }
 
             fn __buffers(__model: &#root::Model) -> Self::Buffers {

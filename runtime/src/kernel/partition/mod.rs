@@ -242,7 +242,7 @@ impl Kernel {
 
     /// The kernel of another partition, if it is the owner's turn.
     pub(super) fn kin_for_owner(&self, home: u32) -> Option<Rc<Self>> {
-        self.kin(home).filter(|_| home != self.home && !self.partition.federation.is_running.get())
+        (home != self.home && !self.partition.federation.is_running.get()).then(|| self.kin(home))?
     }
 
     fn new_partition(&self, index: u32) -> Rc<Self> {
