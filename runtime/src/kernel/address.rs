@@ -137,7 +137,7 @@ plain_data!(Addr);
 plain_data!(Handle);
 
 impl<M> Addr<M> {
-    pub(super) fn new(id: ActorId) -> Self {
+    pub(crate) fn new(id: ActorId) -> Self {
         Self(id, PhantomData)
     }
 
@@ -148,7 +148,7 @@ impl<M> Addr<M> {
 }
 
 impl<A> Handle<A> {
-    pub(super) fn new(id: ActorId) -> Self {
+    pub(crate) fn new(id: ActorId) -> Self {
         Self(id, PhantomData)
     }
 

@@ -60,10 +60,10 @@ pub(super) struct Seat<A> {
 }
 
 impl<A> Seat<A> {
-    /// The seat must be empty.
+    /// The actor is made late, so that it is written straight into its seat.
     #[inline(always)]
-    pub(super) fn fill(&self, actor: A) {
-        std::mem::forget(self.actor.borrow_mut().replace(actor));
+    pub(super) fn fill_with(&self, make: impl FnOnce() -> A) {
+        self.actor.borrow_mut().get_or_insert_with(make);
     }
 }
 
@@ -101,8 +101,7 @@ pub(super) trait AnyFamily: Any {
     /// Unless `go_on_until` is 0, the family's letters that follow on the agenda up to then are delivered too, for
     /// as long as nothing else needs attention.
     fn deliver(&self, slot: u32, key: Key, go_on_until: Key, kernel: &Kernel) -> bool;
-    /// Starts an actor and so many of those after it.
-    fn start(&self, first: ActorId, more: u32, kernel: &Kernel);
+    fn start(&self, id: ActorId, kernel: &Kernel);
     fn remove(&self, id: ActorId, kernel: &Kernel);
     /// Says whether the hook ran, and for a check whether it fired.
     fn call(&self, id: ActorId, hook: Hook, kernel: &Kernel) -> bool;
@@ -126,11 +125,19 @@ impl<A: Actor> Family<A> {
     }
 
     #[inline]
-    pub(super) fn occupy(&self) -> (ActorId, &Seat<A>) {
+    pub(super) fn occupy(&self, name: Name, serial: u32, seed: Seed) -> (ActorId, &Seat<A>) {
         let index = self.vacant.borrow_mut().pop().unwrap_or_else(|| self.len.replace(self.len.get() + 1));
         let seat = self.seats.make(index);
         seat.member.is_present.set(true);
+        seat.member.name.set(name);
+        seat.member.serial.set(serial);
+        seat.member.seed.set(seed);
         (self.founder.with(Tenant::new(index, seat.member.generation.get())), seat)
+    }
+
+    #[inline]
+    pub(super) fn has(&self, id: ActorId) -> bool {
+        id.family() == self.founder.family()
     }
 
     /// Has the `len` seats that `fill` occupies lie side by side, and be of one generation.
@@ -252,6 +259,7 @@ impl<A: Actor> AnyFamily for Family<A> {
         short_type_name::<A>()
     }
 
+    #[inline]
     fn member(&self, index: u32) -> &Member {
         &self.seats.make(index).member
     }
@@ -286,13 +294,10 @@ impl<A: Actor> AnyFamily for Family<A> {
         }
     }
 
-    fn start(&self, first: ActorId, more: u32, kernel: &Kernel) {
-        for id in (0..more + 1).map(|seats| first.after(seats)) {
-            if let Some(seat) = self.seat(id.tenant).filter(|_| kernel.fault.get().is_none()) {
-                kernel.current.set(id);
-                self.turn(id, seat, kernel, |actor, cx| actor.start(cx).map(|()| true));
-            }
-        }
+    fn start(&self, id: ActorId, kernel: &Kernel) {
+        let Some(seat) = self.seat(id.tenant) else { return };
+        kernel.current.set(id);
+        self.turn(id, seat, kernel, |actor, cx| actor.start(cx).map(|()| true));
     }
 
     fn remove(&self, id: ActorId, kernel: &Kernel) {

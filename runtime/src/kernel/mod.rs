@@ -31,6 +31,7 @@ mod population;
 pub(crate) mod portable;
 mod ports;
 mod post;
+mod queue;
 mod rounds;
 mod shared;
 pub(crate) mod store;
@@ -66,6 +67,7 @@ pub use partition::PartitionId;
 pub use ports::{Coupling, Output, Port, Probe, Source};
 pub(crate) use post::Alarms;
 pub use post::Timer;
+pub(crate) use queue::ActorQueue;
 pub use shared::Shared;
 pub use streams::{Draw, Sample, Stream};
 

@@ -2,7 +2,6 @@
 
 use std::any::{Any, TypeId};
 use std::cell::{Cell, OnceCell, Ref, RefCell};
-use std::collections::VecDeque;
 use std::hash::{BuildHasher, BuildHasherDefault};
 use std::rc::Rc;
 
@@ -11,7 +10,7 @@ use super::family::{AnyFamily, Family, Hook, Member, Seat};
 use super::lane::Lane;
 use super::names::{Name, Prehashed, Space};
 use super::store::Arena;
-use super::{Actor, ActorId, Context, Handle, Kernel, Model, Result, RunErrorKind};
+use super::{Actor, ActorId, ActorQueue, Context, Handle, Kernel, Model, Result, RunErrorKind};
 use crate::random::Seed;
 
 const FIRST_FAMILIES: usize = 32;
@@ -32,9 +31,8 @@ pub(super) struct Population {
     numbers: RefCell<Vec<(TypeId, u32)>>,
     /// The family that was last looked for, by a hash of its type that is worked out while compiling.
     hints: [Cell<u32>; FIRST_FAMILIES],
-    /// Each entry is an actor, and how many of those after it in its family follow it.
-    unstarted: RefCell<VecDeque<(ActorId, u32)>>,
-    retiring: RefCell<Vec<ActorId>>,
+    unstarted: ActorQueue,
+    retiring: ActorQueue,
     farewells: RefCell<Vec<Farewell>>,
     has_farewells: Cell<bool>,
     has_changes: Cell<bool>,
@@ -95,7 +93,7 @@ impl Kernel {
             0 => self.seed,
             index => self.seed.child(u64::MAX / 4).child(index as u64),
         };
-        self.seat::<Owner>(Name::default(), 0, seed).1.fill(Owner);
+        self.seat::<Owner>(Name::default(), 0, seed).1.fill_with(|| Owner);
     }
 
     #[inline]
@@ -152,20 +150,12 @@ impl Kernel {
 
     #[inline]
     pub(super) fn seat<A: Actor>(&self, name: Name, serial: u32, seed: Seed) -> (ActorId, &Seat<A>) {
-        let (id, seat) = self.family_of::<A>().occupy();
-        seat.member.name.set(name);
-        seat.member.serial.set(serial);
-        seat.member.seed.set(seed);
-        (id, seat)
+        self.family_of::<A>().occupy(name, serial, seed)
     }
 
     #[inline]
     fn start_later(&self, id: ActorId) {
-        let mut unstarted = self.population.unstarted.borrow_mut();
-        match unstarted.back_mut() {
-            Some((first, more)) if id == first.after(*more + 1) => *more += 1,
-            _ => unstarted.push_back((id, 0)),
-        }
+        self.population.unstarted.push(id);
         self.note_change();
     }
 
@@ -192,27 +182,28 @@ impl Kernel {
     pub(crate) fn add_port<A: Actor>(&self, of: ActorId, name: &str, port: A) -> Handle<A> {
         let name = self.names.borrow_mut().add(self.member(of).name.get(), name);
         let (id, seat) = self.seat(name, 0, self.seed_for(Space::Component, name));
-        seat.fill(port);
+        seat.fill_with(|| port);
         Handle::new(id)
     }
 
     #[inline]
     pub(super) fn add_unnamed<A: Actor>(&self, under: Name, seed: Seed, actor: A) -> Handle<A> {
-        self.make_unnamed(under, seed, |_| actor)
+        self.make_unnamed(self.family_of(), under, seed, |_| actor)
     }
 
     #[inline]
     fn make_unnamed<A: Actor>(
         &self,
+        family: &Family<A>,
         under: Name,
         seed: Seed,
         make: impl FnOnce(Handle<A>) -> A,
     ) -> Handle<A> {
         let serial = self.population.serials.get().checked_add(1).unwrap_or(1);
         self.population.serials.set(serial);
-        let (id, seat) = self.seat(under, serial, seed);
+        let (id, seat) = family.occupy(under, serial, seed);
         self.start_later(id);
-        seat.fill(make(Handle::new(id)));
+        seat.fill_with(|| make(Handle::new(id)));
         Handle::new(id)
     }
 
@@ -225,8 +216,9 @@ impl Kernel {
     /// Like [`spawn`](Self::spawn), for an actor that is made from its own handle.
     #[inline]
     pub fn spawn_with<A: Actor>(&self, make: impl FnOnce(Handle<A>) -> A) -> Handle<A> {
-        let parent = self.member(self.id());
-        self.make_unnamed(parent.name.get(), parent.next_child_seed(), make)
+        let (me, family) = (self.id(), self.family_of::<A>());
+        let parent = if family.has(me) { family.member(me.index()) } else { self.member(me) };
+        self.make_unnamed(family, parent.name.get(), parent.next_child_seed(), make)
     }
 
     /// Changes the model while it runs, with every call that built it. New actors start after this handler.
@@ -243,7 +235,7 @@ impl Kernel {
     #[inline]
     pub(super) fn retire_later(&self, id: ActorId) {
         if id != owner(self.home) && self.owns(id.home()) {
-            self.population.retiring.borrow_mut().push(id);
+            self.population.retiring.push(id);
             self.note_change();
             self.bid_farewell(id);
         }
@@ -274,10 +266,9 @@ impl Kernel {
         let Population { unstarted, retiring, has_changes, .. } = &self.population;
         // A `start` that spawns is a loop with no delay, unless it comes to an end.
         let mut generations = 0;
-        let mut left_in_generation = unstarted.borrow().len();
+        let mut left_in_generation = unstarted.len();
         while self.fault.get().is_none() {
-            let retired = retiring.borrow_mut().pop();
-            if let Some(id) = retired {
+            if let Some(id) = retiring.pop() {
                 self.family(id.family()).remove(id, self);
                 continue;
             }
@@ -285,20 +276,20 @@ impl Kernel {
             if self.is_partitioned() && self.send_off_migrant() {
                 continue;
             }
-            let Some((first, more)) = unstarted.borrow_mut().pop_front() else {
+            let Some(id) = unstarted.pop() else {
                 self.give_turn_to_owner();
                 self.refuse_rings();
                 return has_changes.set(false);
             };
             if left_in_generation == 0 {
                 generations += 1;
-                left_in_generation = unstarted.borrow().len() + 1;
+                left_in_generation = unstarted.len() + 1;
             }
             left_in_generation -= 1;
             if generations > self.round_limit.get() {
-                return self.fail_with((), RunErrorKind::ZeroTimeLoop(vec![self.name_of(first)]));
+                return self.fail_with((), RunErrorKind::ZeroTimeLoop(vec![self.name_of(id)]));
             }
-            self.family(first.family()).start(first, more, self);
+            self.family(id.family()).start(id, self);
         }
     }
 
@@ -319,7 +310,7 @@ impl Kernel {
         self.family(id.family()).vacate(id.index());
     }
 
-    #[inline]
+    #[inline(always)]
     fn forget(&self, id: ActorId, member: &Member) {
         if let Some(generator) = member.generator.take().index() {
             self.generators.borrow_mut().free(generator);

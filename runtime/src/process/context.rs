@@ -78,6 +78,7 @@ impl ProcessContext {
     /// Starts another process, once this one next waits.
     #[inline]
     pub fn spawn(&self, body: impl AsyncFnOnce(Self) -> Result<()> + 'static) -> ProcessHandle {
+        let body = Process::body(&self.0, body);
         ProcessHandle(self.0.kernel.spawn_with(|_| Process::new(&self.0, body)))
     }
 

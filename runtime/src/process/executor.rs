@@ -13,7 +13,9 @@ use std::task::{self, Poll, Wake, Waker};
 
 use super::ProcessContext;
 use crate::Time;
-use crate::kernel::{Actor, ActorId, Alarms, Context, Handle, Kernel, Model, Result, RunErrorKind};
+use crate::kernel::{
+    Actor, ActorId, ActorQueue, Alarms, Context, Handle, Kernel, Model, Result, RunErrorKind,
+};
 
 /// Further processes wait for the next round, so that the limit of rounds ends an endless instant.
 const WAKES_IN_A_TURN: usize = 64;
@@ -66,7 +68,7 @@ pub(crate) struct Executor {
     current: Cell<Option<Handle<Process>>>,
     /// Whether any process has its turn, so that those which are woken can follow it.
     is_in_turn: Cell<bool>,
-    woken: RefCell<VecDeque<Handle<Process>>>,
+    woken: ActorQueue,
     /// The process whose turn those are following, which the kernel cannot show meanwhile, with its state.
     host: Cell<Option<(ActorId, Option<Reason>)>>,
     /// The token of the last delay that was set, and of the last alarm that rang.
@@ -189,7 +191,7 @@ impl Executor {
     #[inline(always)]
     pub(crate) fn wake(&self, process: Handle<Process>) {
         if self.is_in_turn.get() {
-            self.woken.borrow_mut().push_back(process);
+            self.woken.push(process.id());
         } else {
             self.wake_next_round(process);
         }
@@ -221,21 +223,28 @@ impl Executor {
 
 pub(crate) struct Process {
     /// `None` once it has ended.
-    body: Option<Pin<Box<dyn Future<Output = Result<()>>>>>,
+    body: Option<Body>,
     executor: Rc<Executor>,
     reason: Reason,
     checks: u32,
 }
 
+type Body = Pin<Box<dyn Future<Output = Result<()>>>>;
+
 impl Process {
     #[inline(always)]
-    pub(super) fn new(
+    pub(super) fn body(
         executor: &Rc<Executor>,
         body: impl AsyncFnOnce(ProcessContext) -> Result<()> + 'static,
-    ) -> Self {
+    ) -> Body {
         // With the box made first, the future is not built on the stack and then copied.
-        let body = Box::write(Box::new_uninit(), body(ProcessContext(executor.clone())));
-        Self { body: Some(Box::into_pin(body)), executor: executor.clone(), reason: Reason::Time, checks: 0 }
+        let future = Box::write(Box::new_uninit(), body(ProcessContext(executor.clone())));
+        Box::into_pin(future)
+    }
+
+    #[inline(always)]
+    pub(super) fn new(executor: &Rc<Executor>, body: Body) -> Self {
+        Self { body: Some(body), executor: executor.clone(), reason: Reason::Time, checks: 0 }
     }
 
     fn state(&self) -> Option<Reason> {
@@ -284,7 +293,7 @@ impl Process {
         self.executor.is_in_turn.set(true);
         self.poll(me);
         let is_still_checking = self.executor.is_checking.take();
-        if !self.executor.woken.borrow().is_empty() {
+        if !self.executor.woken.is_empty() {
             self.run_woken(me, cx);
         }
         self.executor.is_in_turn.set(false);
@@ -295,7 +304,7 @@ impl Process {
     fn run_woken(&mut self, me: Handle<Self>, kernel: &Kernel) {
         let roster = kernel.roster::<Self>();
         for count in 0.. {
-            let Some(next) = self.executor.woken.borrow_mut().pop_front() else { break };
+            let Some(next) = self.executor.woken.pop().map(Handle::new) else { break };
             if count >= WAKES_IN_A_TURN {
                 self.executor.wake_next_round(next);
             } else if next == me {

@@ -112,7 +112,8 @@ impl Processes for Model {
         name: impl AsRef<str>,
         body: impl AsyncFnOnce(ProcessContext) -> Result<()> + 'static,
     ) -> ProcessHandle {
-        ProcessHandle(self.add(name, Process::new(&Executor::of(self), body)))
+        let executor = Executor::of(self);
+        ProcessHandle(self.add(name, Process::new(&executor, Process::body(&executor, body))))
     }
 }
 
@@ -127,7 +128,7 @@ pub trait SpawnProcess: sealed::Sealed {
 
 impl SpawnProcess for Kernel {
     fn spawn_process(&self, body: impl AsyncFnOnce(ProcessContext) -> Result<()> + 'static) -> ProcessHandle {
-        ProcessHandle(self.spawn(Process::new(&self.restructure(Executor::of), body)))
+        ProcessContext(self.restructure(Executor::of)).spawn(body)
     }
 
     fn blocked_processes(&self) -> Vec<Blocked> {

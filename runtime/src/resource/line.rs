@@ -1,7 +1,7 @@
 //! Those who wait, in the order of their places.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 
 /// A place in line. The least comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -10,54 +10,70 @@ pub struct Place {
     pub(super) number: u64,
 }
 
-/// Most join at the back and leave at the front, which a ring does faster than a tree, in half the memory.
+/// Most join at the back and leave at the front, which a list does faster than a tree, in half the memory.
 pub(super) struct Line<W> {
-    /// Those that joined at the back. One that left from the middle leaves a gap, but neither end is ever a gap.
-    ring: VecDeque<(Place, Option<W>)>,
-    gaps: usize,
+    /// Those that joined at the back, in order up to `back`. One that leaves makes a gap, as is all that follows.
+    list: Vec<(Place, Option<W>)>,
+    /// The first entry that is no gap, or else `back`.
+    front: usize,
+    back: usize,
+    len: usize,
     others: BTreeMap<Place, W>,
 }
 
 impl<W> Default for Line<W> {
     fn default() -> Self {
-        Self { ring: VecDeque::new(), gaps: 0, others: BTreeMap::new() }
+        Self { list: Vec::new(), front: 0, back: 0, len: 0, others: BTreeMap::new() }
     }
 }
 
 impl<W> Line<W> {
     #[inline]
     pub(super) fn len(&self) -> usize {
-        self.ring.len() - self.gaps + self.others.len()
+        self.len
     }
 
-    /// The waiter is made late, so that it is written straight into the ring.
+    /// The waiter is made late, so that it is written straight into the list.
     #[inline(always)]
     pub(super) fn insert(&mut self, place: Place, waiter: impl FnOnce() -> W) {
-        if self.ring.len() < self.ring.capacity() && self.is_behind_ring(place) {
-            self.ring.push_back((place, Some(waiter())));
+        if self.is_behind_list(place)
+            && let Some(entry) = self.list.get_mut(self.back)
+        {
+            entry.0 = place;
+            entry.1.get_or_insert_with(waiter);
+            self.back += 1;
         } else {
             self.put_in(place, waiter());
         }
+        self.len += 1;
     }
 
     #[inline(never)]
     fn put_in(&mut self, place: Place, waiter: W) {
-        if self.is_behind_ring(place) {
-            self.ring.push_back((place, Some(waiter)));
-        } else {
+        if !self.is_behind_list(place) {
             self.others.insert(place, waiter);
+            return;
         }
+        if self.is_mostly_gaps(self.back) {
+            self.close_gaps();
+        }
+        self.list.resize_with(self.list.len().max(self.back + 1), || (place, None));
+        self.list[self.back] = (place, Some(waiter));
+        self.back += 1;
     }
 
     #[inline(always)]
-    fn is_behind_ring(&self, place: Place) -> bool {
-        self.ring.back().is_none_or(|last| last.0 < place)
+    fn is_behind_list(&self, place: Place) -> bool {
+        self.list.get(self.back.wrapping_sub(1)).is_none_or(|last| last.0 < place)
     }
 
     #[inline(always)]
     pub(super) fn first_mut(&mut self) -> Option<(Place, &mut W)> {
         if self.others.is_empty() {
-            return self.ring.front_mut().and_then(|(place, waiter)| Some((*place, waiter.as_mut()?)));
+            return self
+                .list
+                .get_mut(self.front)
+                .and_then(|(place, waiter)| Some((*place, waiter.as_mut()?)));
         }
         let (place, _) = self.first()?;
         Some((place, self.get_mut(place)?))
@@ -66,72 +82,126 @@ impl<W> Line<W> {
     /// Takes out the one at this place, if it is plainly the first and passes the test.
     #[inline(always)]
     pub(super) fn remove_first_if(&mut self, place: Place, test: impl FnOnce(&W) -> bool) -> Option<W> {
-        let (first, waiter) = self.ring.front().filter(|_| self.gaps == 0 && self.others.is_empty())?;
-        if first.number == place.number && test(waiter.as_ref()?) { self.ring.pop_front()?.1 } else { None }
+        let is_plain = self.others.is_empty() && self.front + self.len == self.back;
+        let (first, waiter) = self.list.get_mut(self.front).filter(|_| is_plain)?;
+        let waiter = waiter.take_if(|waiter| first.number == place.number && test(waiter))?;
+        self.len -= 1;
+        (self.front, self.back) = if self.len == 0 { (0, 0) } else { (self.front + 1, self.back) };
+        Some(waiter)
     }
 
     #[inline(always)]
     pub(super) fn first(&self) -> Option<(Place, &W)> {
-        let in_ring = self.ring.front().and_then(|(place, waiter)| Some((*place, waiter.as_ref()?)));
-        if self.others.is_empty() { in_ring } else { self.first_of_both(in_ring) }
+        let listed = self.list.get(self.front).and_then(|(place, waiter)| Some((*place, waiter.as_ref()?)));
+        if self.others.is_empty() { listed } else { self.first_of_both(listed) }
     }
 
-    fn first_of_both<'a>(&'a self, in_ring: Option<(Place, &'a W)>) -> Option<(Place, &'a W)> {
+    fn first_of_both<'a>(&'a self, listed: Option<(Place, &'a W)>) -> Option<(Place, &'a W)> {
         let other = self.others.first_key_value().map(|(place, waiter)| (*place, waiter));
-        in_ring.into_iter().chain(other).min_by_key(|first| first.0)
+        listed.into_iter().chain(other).min_by_key(|first| first.0)
     }
 
     /// The first for which `test` gives something.
     pub(super) fn find<R>(&self, test: impl Fn(Place, &W) -> Option<R>) -> Option<(Place, R)> {
         let test = |place, waiter| Some((place, test(place, waiter)?));
-        let in_ring = self.ring.iter().find_map(|(place, waiter)| test(*place, waiter.as_ref()?));
-        let mut ahead = self
-            .others
+        let listed = self.list[self.front..self.back]
             .iter()
-            .take_while(|(place, _)| in_ring.as_ref().is_none_or(|found| **place < found.0));
-        ahead.find_map(|(place, waiter)| test(*place, waiter)).or(in_ring)
+            .find_map(|(place, waiter)| test(*place, waiter.as_ref()?));
+        let mut ahead =
+            self.others.iter().take_while(|(place, _)| listed.as_ref().is_none_or(|found| **place < found.0));
+        ahead.find_map(|(place, waiter)| test(*place, waiter)).or(listed)
     }
 
-    fn index_in_ring(&self, place: Place) -> Option<usize> {
-        self.ring.binary_search_by_key(&place, |entry| entry.0).ok().filter(|&at| self.ring[at].1.is_some())
-    }
-
-    #[inline(always)]
-    fn leads_ring(&self, place: Place) -> bool {
-        self.ring.front().is_some_and(|first| first.0.number == place.number)
+    fn index_in_list(&self, place: Place) -> Option<usize> {
+        let at = match &self.list[self.front..self.back] {
+            [first, ..] if first.0 == place => 0,
+            listed => listed.binary_search_by_key(&place, |entry| entry.0).ok()?,
+        };
+        Some(self.front + at).filter(|&at| self.list[at].1.is_some())
     }
 
     pub(super) fn get_mut(&mut self, place: Place) -> Option<&mut W> {
-        match if self.leads_ring(place) { Some(0) } else { self.index_in_ring(place) } {
-            Some(at) => self.ring[at].1.as_mut(),
+        match self.index_in_list(place) {
+            Some(at) => self.list[at].1.as_mut(),
             None => self.others.get_mut(&place),
         }
     }
 
     pub(super) fn remove(&mut self, place: Place) -> Option<W> {
-        if self.gaps == 0 && self.leads_ring(place) { self.ring.pop_front()?.1 } else { self.take_out(place) }
+        let waiter = match self.index_in_list(place) {
+            Some(at) => self.list[at].1.take(),
+            None => self.others.remove(&place),
+        }?;
+        self.len -= 1;
+        while self.front < self.back && self.list[self.front].1.is_none() {
+            self.front += 1;
+        }
+        while self.front < self.back && self.list[self.back - 1].1.is_none() {
+            self.back -= 1;
+        }
+        if self.front == self.back || self.is_mostly_gaps(self.back - self.front) {
+            self.close_gaps();
+        }
+        Some(waiter)
+    }
+
+    fn is_mostly_gaps(&self, entries: usize) -> bool {
+        (self.len - self.others.len()) * 2 < entries
     }
 
     #[inline(never)]
-    fn take_out(&mut self, place: Place) -> Option<W> {
-        let Some(at) = self.index_in_ring(place) else { return self.others.remove(&place) };
-        let waiter = self.ring[at].1.take();
-        self.gaps += 1;
-        self.close_gaps();
-        waiter
-    }
-
     fn close_gaps(&mut self) {
-        let len = self.ring.len();
-        if self.gaps * 2 > len {
-            self.ring.retain(|entry| entry.1.is_some());
+        let listed = std::mem::take(&mut self.front)..std::mem::take(&mut self.back);
+        for at in listed {
+            if self.list[at].1.is_some() {
+                self.list.swap(self.back, at);
+                self.back += 1;
+            }
         }
-        while self.ring.front().is_some_and(|entry| entry.1.is_none()) {
-            self.ring.pop_front();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn behaves_like_a_sorted_map(steps in prop::collection::vec((0..8u8, any::<prop::sample::Index>()), 0..300)) {
+            let (mut line, mut map, mut left) = (Line::default(), BTreeMap::new(), Vec::new());
+            for (number, (step, index)) in (0..).zip(steps) {
+                let any = map.keys().nth(index.index(map.len().max(1))).copied();
+                let first = map.keys().next().copied();
+                let joining = match (step, any, first) {
+                    (0, Some(place), _) => {
+                        prop_assert_eq!(line.remove(place), map.remove(&place));
+                        prop_assert_eq!(line.remove(place), None);
+                        left.push(place);
+                        None
+                    }
+                    (1 | 2, _, Some(place)) => {
+                        let taken = line.remove_first_if(place, |_| true).or_else(|| line.remove(place));
+                        prop_assert_eq!(taken, map.remove(&place));
+                        left.push(place);
+                        None
+                    }
+                    (3, ..) => left.pop(),
+                    _ => Some(Place { priority: Reverse(i32::from(index.index(20) == 0)), number }),
+                };
+                if let Some(place) = joining {
+                    line.insert(place, || number);
+                    map.insert(place, number);
+                }
+                let odd = |_, waiter: &u64| (waiter % 2 == 1).then_some(*waiter);
+                prop_assert_eq!(line.len(), map.len());
+                prop_assert_eq!(line.first(), map.iter().next().map(|(place, waiter)| (*place, waiter)));
+                prop_assert_eq!(line.first_mut(), map.iter_mut().next().map(|(place, waiter)| (*place, waiter)));
+                prop_assert_eq!(line.find(odd), map.iter().find_map(|(place, waiter)| Some((*place, odd(*place, waiter)?))));
+            }
         }
-        while self.ring.back().is_some_and(|entry| entry.1.is_none()) {
-            self.ring.pop_back();
-        }
-        self.gaps -= len - self.ring.len();
     }
 }

@@ -54,7 +54,7 @@ pub(super) struct Holding {
 }
 
 /// A number of units, and the holding that wants them back if it was pre-empted.
-pub struct Demand(usize, Option<u32>);
+pub struct Demand(usize, Option<usize>);
 
 impl Occupancy {
     /// Whether the holders below a place have enough units to bring those that are needed within the capacity.
@@ -78,7 +78,7 @@ impl State<Occupancy> {
             let holding = &mut self.stock.holdings[id];
             (holding.is_held, holding.unseen) = (false, Some((desk.kernel().now(), by)));
             holding.tell(desk);
-            let want = Demand(holding.units, Some(id));
+            let want = Demand(holding.units, Some(id as usize));
             self.stock.busy -= want.0;
             desk.kernel().count(self.stock.preemptions);
             desk.join(self, 0, place, || Waiter {
@@ -149,6 +149,7 @@ impl Stock for Occupancy {
         by: ActorId,
         desk: &Rc<Desk<Self>>,
     ) -> Option<Grant> {
+        let regained = regained.map(|id| id as u32);
         if state.stock.units.is_preemptive {
             state.make_room(units, Some(by).filter(|_| regained.is_none()), desk);
         }

@@ -1,0 +1,58 @@
+//! A queue of actors, which mostly holds one.
+
+use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
+
+use super::ActorId;
+
+#[derive(Default)]
+pub(crate) struct ActorQueue {
+    /// One that came while the queue was empty.
+    first: Cell<Option<ActorId>>,
+    /// Each entry is an actor, and how many of those after it in its family follow it.
+    rest: RefCell<VecDeque<(ActorId, u32)>>,
+    len: Cell<usize>,
+}
+
+impl ActorQueue {
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.len.get()
+    }
+
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn push(&self, id: ActorId) {
+        if self.len.replace(self.len() + 1) == 0 { self.first.set(Some(id)) } else { self.push_behind(id) }
+    }
+
+    #[inline(never)]
+    fn push_behind(&self, id: ActorId) {
+        let mut rest = self.rest.borrow_mut();
+        match rest.back_mut() {
+            Some((first, more)) if id == first.after(*more + 1) => *more += 1,
+            _ => rest.push_back((id, 0)),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn pop(&self) -> Option<ActorId> {
+        self.len.set(self.len().checked_sub(1)?);
+        Some(self.first.take().unwrap_or_else(|| self.pop_behind()))
+    }
+
+    #[inline(never)]
+    fn pop_behind(&self) -> ActorId {
+        let mut rest = self.rest.borrow_mut();
+        let (id, more) = rest[0];
+        match more.checked_sub(1) {
+            Some(more) => rest[0] = (id.after(1), more),
+            None => _ = rest.pop_front(),
+        }
+        id
+    }
+}
