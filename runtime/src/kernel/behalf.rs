@@ -3,10 +3,12 @@
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 use std::fmt;
+use std::rc::Rc;
 
 use super::family::{AnyFamily, Family};
+use super::lane::Letter;
 use super::population::owner;
-use super::{Actor, ActorId, Handle, Kernel};
+use super::{Actor, ActorId, Handle, Kernel, Timer};
 use crate::time::{Key, Time};
 
 /// In this many last rounds before the limit, the actors that run are noted for the error.
@@ -42,7 +44,7 @@ impl<A: Actor> Roster<'_, A> {
 
     /// Lets `act` change an actor, [on its behalf](Kernel::on_behalf_of), and has the conditions that read it
     /// checked again. `None` if the actor has retired, or is having a turn already.
-    #[inline]
+    #[inline(always)]
     pub fn turn<R>(&self, handle: Handle<A>, act: impl FnOnce(&mut A) -> R) -> Option<R> {
         let (kernel, id) = (self.kernel, handle.0);
         let seat = self.family.seat(id.tenant).filter(|_| kernel.owns(id.home()))?;
@@ -58,6 +60,30 @@ impl<A: Actor> Roster<'_, A> {
             kernel.conditions.actor_changed(watch, kernel);
         }
         Some(result)
+    }
+}
+
+/// The actors of one type, kept so that the type is not looked up each time. Its calls take the kernel that made it.
+pub(crate) struct Crew<A: Actor>(Rc<Family<A>>);
+
+impl<A: Actor> Crew<A> {
+    pub(crate) fn of(kernel: &Kernel) -> Self {
+        Self(kernel.share_family())
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_alarm(&self, kernel: &Kernel, actor: Handle<A>, delay: Time, token: u32) -> Timer {
+        kernel.post_in(&self.0.lane, actor.0, delay, Letter::Alarm(token))
+    }
+
+    #[inline(always)]
+    pub(crate) fn spawn_with(&self, kernel: &Kernel, make: impl FnOnce(Handle<A>) -> A) -> Handle<A> {
+        kernel.spawn_into(&self.0, make)
+    }
+
+    #[inline]
+    pub(crate) fn roster<'a>(&'a self, kernel: &'a Kernel) -> Roster<'a, A> {
+        Roster { kernel, family: &self.0, notes_suspects: kernel.notes_suspects() }
     }
 }
 

@@ -136,8 +136,8 @@ impl<A: Actor> Family<A> {
     }
 
     #[inline]
-    pub(super) fn has(&self, id: ActorId) -> bool {
-        id.family() == self.founder.family()
+    pub(super) fn number(&self) -> u32 {
+        self.founder.family()
     }
 
     /// Has the `len` seats that `fill` occupies lie side by side, and be of one generation.
@@ -259,7 +259,6 @@ impl<A: Actor> AnyFamily for Family<A> {
         short_type_name::<A>()
     }
 
-    #[inline]
     fn member(&self, index: u32) -> &Member {
         &self.seats.make(index).member
     }
@@ -288,7 +287,7 @@ impl<A: Actor> AnyFamily for Family<A> {
                 return acted;
             }
             let agenda = &mut *kernel.agenda.borrow_mut();
-            let next = agenda.pop_for(self.founder.family(), go_on_until, |slots| self.lane.warm(slots));
+            let next = agenda.pop_for(self.number(), go_on_until, |slots| self.lane.warm(slots));
             let Some(next) = next else { return acted };
             (slot, key) = (next.ticket.slot(), next.key);
         }

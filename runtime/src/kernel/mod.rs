@@ -51,6 +51,7 @@ pub use actor::{Actor, Component, Context};
 pub(crate) use address::plain_data;
 pub use address::{ActorId, Addr, Address, Handle};
 pub use array::Array;
+pub(crate) use behalf::Crew;
 pub use behalf::Roster;
 pub use conditions::Signal;
 pub use delay::Delay;
@@ -65,7 +66,6 @@ pub use outside::{Arrival, Clock, Glance, Inlet, InletError, ManualClock, Outsid
 pub use partition::Migrate;
 pub use partition::PartitionId;
 pub use ports::{Coupling, Output, Port, Probe, Source};
-pub(crate) use post::Alarms;
 pub use post::Timer;
 pub(crate) use queue::ActorQueue;
 pub use shared::Shared;

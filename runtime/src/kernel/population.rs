@@ -16,7 +16,7 @@ use crate::random::Seed;
 const FIRST_FAMILIES: usize = 32;
 
 struct Record {
-    family: Box<dyn AnyFamily>,
+    family: Rc<dyn AnyFamily>,
     lane: Rc<dyn Any>,
 }
 
@@ -133,6 +133,11 @@ impl Kernel {
             .unwrap_or_else(|| self.find_family(hint))
     }
 
+    pub(super) fn share_family<A: Actor>(&self) -> Rc<Family<A>> {
+        let family: Rc<dyn Any> = self.entry(self.family_of::<A>().number()).family.clone();
+        family.downcast().expect("the family was found by its type")
+    }
+
     #[inline(never)]
     fn find_family<A: Actor>(&self, hint: &Cell<u32>) -> &Family<A> {
         let mut numbers = self.population.numbers.borrow_mut();
@@ -140,7 +145,7 @@ impl Kernel {
             let number = numbers.len() as u32;
             numbers.insert(at, (TypeId::of::<A>(), number));
             let family = Family::<A>::new(self.home, number);
-            let record = Record { lane: family.lane.clone(), family: Box::new(family) };
+            let record = Record { lane: family.lane.clone(), family: Rc::new(family) };
             self.population.place(number).get_or_init(|| record);
             at
         });
@@ -216,8 +221,20 @@ impl Kernel {
     /// Like [`spawn`](Self::spawn), for an actor that is made from its own handle.
     #[inline]
     pub fn spawn_with<A: Actor>(&self, make: impl FnOnce(Handle<A>) -> A) -> Handle<A> {
-        let (me, family) = (self.id(), self.family_of::<A>());
-        let parent = if family.has(me) { family.member(me.index()) } else { self.member(me) };
+        self.spawn_into(self.family_of(), make)
+    }
+
+    #[inline(always)]
+    pub(super) fn spawn_into<A: Actor>(
+        &self,
+        family: &Family<A>,
+        make: impl FnOnce(Handle<A>) -> A,
+    ) -> Handle<A> {
+        let me = self.id();
+        let parent = match family.seat(me.tenant).filter(|_| me.family() == family.number()) {
+            Some(seat) => &seat.member,
+            None => self.member(me),
+        };
         self.make_unnamed(family, parent.name.get(), parent.next_child_seed(), make)
     }
 

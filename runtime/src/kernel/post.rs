@@ -1,7 +1,5 @@
 //! Sending, and the timers that sends return.
 
-use std::rc::Rc;
-
 use super::agenda::{Entry, Ticket};
 use super::lane::{Lane, Letter};
 use super::{Actor, ActorId, Address, Delay, Handle, Kernel, RunErrorKind};
@@ -29,21 +27,6 @@ impl Timer {
     /// Enough of a timer that never comes due for its family to cancel it.
     pub(super) fn parked(slot: u32, stamp: u64) -> Self {
         Self { ticket: Ticket::new(0, slot), stamp, due: NEVER, ..Self::default() }
-    }
-}
-
-/// Sets alarms for the actors of one type, without looking that type up each time.
-pub(crate) struct Alarms<A: Actor>(Rc<Lane<A::Message>>);
-
-impl<A: Actor> Alarms<A> {
-    pub(crate) fn of(kernel: &Kernel) -> Self {
-        Self(kernel.family_of::<A>().lane.clone())
-    }
-
-    /// The actor must be of the same kernel.
-    #[inline(always)]
-    pub(crate) fn set(&self, kernel: &Kernel, actor: Handle<A>, delay: Time, token: u32) -> Timer {
-        kernel.post_in(&self.0, actor.0, delay, Letter::Alarm(token))
     }
 }
 

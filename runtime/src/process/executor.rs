@@ -13,9 +13,7 @@ use std::task::{self, Poll, Wake, Waker};
 
 use super::ProcessContext;
 use crate::Time;
-use crate::kernel::{
-    Actor, ActorId, ActorQueue, Alarms, Context, Handle, Kernel, Model, Result, RunErrorKind,
-};
+use crate::kernel::{Actor, ActorId, ActorQueue, Context, Crew, Handle, Kernel, Model, Result, RunErrorKind};
 
 /// Further processes wait for the next round, so that the limit of rounds ends an endless instant.
 const WAKES_IN_A_TURN: usize = 64;
@@ -63,7 +61,7 @@ impl Wake for Tripwire {
 /// The model's service for processes.
 pub(crate) struct Executor {
     pub(crate) kernel: Rc<Kernel>,
-    pub(super) alarms: Alarms<Process>,
+    pub(super) crew: Crew<Process>,
     /// The process that is being polled.
     current: Cell<Option<Handle<Process>>>,
     /// Whether any process has its turn, so that those which are woken can follow it.
@@ -99,7 +97,7 @@ impl Executor {
             let (kernel, tripwire) = (model.kernel().share(), Arc::<Tripwire>::default());
             let waker = Waker::from(tripwire.clone());
             Self {
-                alarms: Alarms::of(&kernel),
+                crew: Crew::of(&kernel),
                 kernel,
                 current: Default::default(),
                 is_in_turn: Default::default(),
@@ -300,9 +298,8 @@ impl Process {
         is_still_checking
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn run_woken(&mut self, me: Handle<Self>, kernel: &Kernel) {
-        let roster = kernel.roster::<Self>();
         for count in 0.. {
             let Some(next) = self.executor.woken.pop().map(Handle::new) else { break };
             if count >= WAKES_IN_A_TURN {
@@ -311,7 +308,7 @@ impl Process {
                 self.poll(me);
             } else {
                 self.executor.host.set(Some((me.id(), self.state())));
-                roster.turn(next, |process| process.poll(next));
+                self.executor.crew.roster(kernel).turn(next, |process| process.poll(next));
             }
         }
         self.executor.host.set(None);

@@ -3,9 +3,9 @@
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use super::executor::{Executor, Process, Reason};
+use super::executor::{Executor, Reason};
 use crate::Time;
-use crate::kernel::{Handle, Timer};
+use crate::kernel::Timer;
 
 enum Stage {
     For(Time),
@@ -50,17 +50,11 @@ impl<'a> Sleep<'a> {
     }
 
     #[inline(always)]
-    fn start(&mut self, left: Time, set_alarm: impl FnOnce(Handle<Process>, u32) -> Timer) -> Poll<()> {
-        let token = self.executor.new_token();
-        let Some(me) = self.executor.current() else { return Poll::Pending };
-        self.stage = Stage::Running(set_alarm(me, token), token);
-        self.pend(left)
-    }
-
-    #[inline(never)]
     fn start_for(&mut self, length: Time) -> Poll<()> {
-        let Executor { alarms, kernel, .. } = self.executor;
-        self.start(length, |me, token| alarms.set(kernel, me, length, token))
+        let (executor, token) = (self.executor, self.executor.new_token());
+        let Some(me) = executor.current() else { return Poll::Pending };
+        self.stage = Stage::Running(executor.crew.set_alarm(&executor.kernel, me, length, token), token);
+        self.pend(length)
     }
 
     /// For all but the two usual polls, which set the alarm of a length and see it ring.
@@ -69,7 +63,10 @@ impl<'a> Sleep<'a> {
         let kernel = &self.executor.kernel;
         match self.stage {
             Stage::Until(time) => {
-                return self.start(time - kernel.now(), |me, token| kernel.set_alarm_of_at(me, time, token));
+                let token = self.executor.new_token();
+                let Some(me) = self.executor.current() else { return Poll::Pending };
+                self.stage = Stage::Running(kernel.set_alarm_of_at(me, time, token), token);
+                return self.pend(time - kernel.now());
             }
             Stage::Running(timer, _) => {
                 if let Some(left) = kernel.remaining(timer) {

@@ -118,7 +118,7 @@ impl Grant {
 }
 
 impl Drop for Grant {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         let mut state = self.desk.state.borrow_mut();
         let stock = &mut state.stock;

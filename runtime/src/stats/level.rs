@@ -31,7 +31,7 @@ impl LevelData {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn set(&mut self, now: Time, value: f64) {
         let held = now - self.changed;
         self.area += self.value * held;
@@ -39,8 +39,14 @@ impl LevelData {
             histogram.add(self.value, held);
         }
         (self.value, self.changed) = (value, now);
-        self.least = if value < self.least { value } else { self.least };
-        self.most = if value > self.most { value } else { self.most };
+        if value < self.least || value > self.most {
+            self.widen(value);
+        }
+    }
+
+    #[cold]
+    fn widen(&mut self, value: f64) {
+        (self.least, self.most) = (self.least.min(value), self.most.max(value));
     }
 
     pub(super) fn reset(&mut self, now: Time) {

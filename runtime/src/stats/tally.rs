@@ -49,11 +49,17 @@ impl TallyData {
         let step = value - self.mean;
         self.mean += step / self.count as i64 as f64;
         self.squares += step * (value - self.mean);
-        self.least = if value < self.least { value } else { self.least };
-        self.most = if value > self.most { value } else { self.most };
+        if value < self.least || value > self.most {
+            self.widen(value);
+        }
         if let Some(detail) = &mut self.detail {
             detail.record(value);
         }
+    }
+
+    #[cold]
+    fn widen(&mut self, value: f64) {
+        (self.least, self.most) = (self.least.min(value), self.most.max(value));
     }
 
     pub(crate) fn keep_quantiles(&mut self, shares: Vec<f64>) {
