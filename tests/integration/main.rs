@@ -12,4 +12,3 @@ mod petri;
 mod process;
 mod space;
 mod table;
-mod ui;

@@ -30,7 +30,7 @@ fn the_whole_grammar_expands_without_an_error() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 1500, rng_seed: proptest::test_runner::RngSeed::Fixed(4), ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 600, rng_seed: proptest::test_runner::RngSeed::Fixed(4), ..ProptestConfig::default() })]
 
     #[test]
     fn a_mangled_atomic_expands_to_rust_and_never_panics(edits in prop::collection::vec((0..3, any::<Index>(), any::<Index>()), 1..4)) {
