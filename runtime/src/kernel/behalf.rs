@@ -76,9 +76,12 @@ impl<A: Actor> Crew<A> {
         kernel.post_in(&self.0.lane, actor.0, delay, Letter::Alarm(token))
     }
 
+    /// `make` must not use the kernel.
     #[inline(always)]
-    pub(crate) fn spawn_with(&self, kernel: &Kernel, make: impl FnOnce(Handle<A>) -> A) -> Handle<A> {
-        kernel.spawn_into(&self.0, make)
+    pub(crate) fn spawn(&self, kernel: &Kernel, make: impl FnOnce() -> A) -> Handle<A> {
+        let (handle, seat) = kernel.seat_child(&self.0);
+        seat.fill_with(make);
+        handle
     }
 
     #[inline]

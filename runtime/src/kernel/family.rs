@@ -43,6 +43,8 @@ pub(super) struct Member {
     pub(super) generator: Cell<Extra>,
     pub(super) shares: Cell<Extra>,
     pub(super) watch: Cell<Extra>,
+    /// Whether its name was taken with no check, as that of an atomic's port is.
+    pub(super) is_unclaimed: Cell<bool>,
     pub(super) is_present: Cell<bool>,
     pub(super) awaits_round_end: Cell<bool>,
 }

@@ -102,8 +102,11 @@ impl Names {
             .fold(0, |digest, part| (digest ^ part.hash).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26))
     }
 
-    pub(super) fn release(&mut self, space: Space, mut name: Name) {
+    pub(super) fn release(&mut self, space: Space, name: Name) {
         self.claimed.remove(&self.key(space, name));
+    }
+
+    pub(super) fn recycle(&mut self, mut name: Name) {
         while name != Name::default() && self.released.insert(self.hash(name), name) != Some(name) {
             name = self.split(name).0;
         }

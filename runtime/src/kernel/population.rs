@@ -32,6 +32,7 @@ pub(super) struct Population {
     /// The family that was last looked for, by a hash of its type that is worked out while compiling.
     hints: [Cell<u32>; FIRST_FAMILIES],
     unstarted: ActorQueue,
+    /// The latest goes first, so a component's parts go with it, and free their seats in the order of their reuse.
     retiring: ActorQueue,
     farewells: RefCell<Vec<Farewell>>,
     has_farewells: Cell<bool>,
@@ -187,29 +188,30 @@ impl Kernel {
     pub(crate) fn add_port<A: Actor>(&self, of: ActorId, name: &str, port: A) -> Handle<A> {
         let name = self.names.borrow_mut().add(self.member(of).name.get(), name);
         let (id, seat) = self.seat(name, 0, self.seed_for(Space::Component, name));
+        seat.member.is_unclaimed.set(true);
         seat.fill_with(|| port);
         Handle::new(id)
     }
 
     #[inline]
     pub(super) fn add_unnamed<A: Actor>(&self, under: Name, seed: Seed, actor: A) -> Handle<A> {
-        self.make_unnamed(self.family_of(), under, seed, |_| actor)
+        let (handle, seat) = self.seat_unnamed(self.family_of(), under, seed);
+        seat.fill_with(|| actor);
+        handle
     }
 
     #[inline]
-    fn make_unnamed<A: Actor>(
+    fn seat_unnamed<'a, A: Actor>(
         &self,
-        family: &Family<A>,
+        family: &'a Family<A>,
         under: Name,
         seed: Seed,
-        make: impl FnOnce(Handle<A>) -> A,
-    ) -> Handle<A> {
+    ) -> (Handle<A>, &'a Seat<A>) {
         let serial = self.population.serials.get().checked_add(1).unwrap_or(1);
         self.population.serials.set(serial);
         let (id, seat) = family.occupy(under, serial, seed);
         self.start_later(id);
-        seat.fill_with(|| make(Handle::new(id)));
-        Handle::new(id)
+        (Handle::new(id), seat)
     }
 
     /// Adds an actor, which starts after this handler. Its random stream comes from its parent and from how
@@ -221,21 +223,20 @@ impl Kernel {
     /// Like [`spawn`](Self::spawn), for an actor that is made from its own handle.
     #[inline]
     pub fn spawn_with<A: Actor>(&self, make: impl FnOnce(Handle<A>) -> A) -> Handle<A> {
-        self.spawn_into(self.family_of(), make)
+        let (handle, seat) = self.seat_child(self.family_of());
+        let actor = make(handle);
+        seat.fill_with(|| actor);
+        handle
     }
 
     #[inline(always)]
-    pub(super) fn spawn_into<A: Actor>(
-        &self,
-        family: &Family<A>,
-        make: impl FnOnce(Handle<A>) -> A,
-    ) -> Handle<A> {
+    pub(super) fn seat_child<'a, A: Actor>(&self, family: &'a Family<A>) -> (Handle<A>, &'a Seat<A>) {
         let me = self.id();
         let parent = match family.seat(me.tenant).filter(|_| me.family() == family.number()) {
             Some(seat) => &seat.member,
             None => self.member(me),
         };
-        self.make_unnamed(family, parent.name.get(), parent.next_child_seed(), make)
+        self.seat_unnamed(family, parent.name.get(), parent.next_child_seed())
     }
 
     /// Changes the model while it runs, with every call that built it. New actors start after this handler.
@@ -252,7 +253,7 @@ impl Kernel {
     #[inline]
     pub(super) fn retire_later(&self, id: ActorId) {
         if id != owner(self.home) && self.owns(id.home()) {
-            self.population.retiring.push(id);
+            self.population.retiring.push_front(id);
             self.note_change();
             self.bid_farewell(id);
         }
@@ -315,7 +316,11 @@ impl Kernel {
     pub(super) fn see_off(&self, id: ActorId, member: &Member) {
         self.bid_farewell(id);
         if member.serial.get() == 0 {
-            self.names.borrow_mut().release(Space::Component, member.name.get());
+            let (names, name) = (&mut *self.names.borrow_mut(), member.name.get());
+            if !member.is_unclaimed.take() {
+                names.release(Space::Component, name);
+            }
+            names.recycle(name);
         }
         self.forget(id, member);
     }

@@ -7,7 +7,7 @@ use super::ActorId;
 
 #[derive(Default)]
 pub(crate) struct ActorQueue {
-    /// One that came while the queue was empty.
+    /// The first, unless that lies with the rest.
     first: Cell<Option<ActorId>>,
     /// Each entry is an actor, and how many of those after it in its family follow it.
     rest: RefCell<VecDeque<(ActorId, u32)>>,
@@ -36,6 +36,14 @@ impl ActorQueue {
         match rest.back_mut() {
             Some((first, more)) if id == first.after(*more + 1) => *more += 1,
             _ => rest.push_back((id, 0)),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn push_front(&self, id: ActorId) {
+        self.len.set(self.len() + 1);
+        if let Some(second) = self.first.replace(Some(id)) {
+            self.rest.borrow_mut().push_front((second, 0));
         }
     }
 

@@ -8,7 +8,7 @@ const BLOCKS_OF_A_SIZE: usize = 4;
 const BLOCKS: usize = 32 * BLOCKS_OF_A_SIZE;
 
 /// An array that grows through a shared reference and never moves an item, so a handler can add actors while
-/// its own is borrowed. Blocks double in size after every four, so under a fifth of the room is spare.
+/// its own is borrowed. Blocks double in size after every four, so a large one has about a fifth to spare at most.
 pub(crate) struct Arena<T> {
     blocks: [OnceCell<Box<[T]>>; BLOCKS],
 }

@@ -79,7 +79,7 @@ impl ProcessContext {
     #[inline]
     pub fn spawn(&self, body: impl AsyncFnOnce(Self) -> Result<()> + 'static) -> ProcessHandle {
         let body = Process::body(&self.0, body);
-        ProcessHandle(self.0.crew.spawn_with(self, |_| Process::new(&self.0, body)))
+        ProcessHandle(self.0.crew.spawn(self, || Process::new(&self.0, body)))
     }
 
     /// This process, for others to interrupt or wait for.

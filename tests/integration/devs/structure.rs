@@ -165,3 +165,40 @@ fn a_dropped_model_frees_all_even_in_the_middle_of_a_step() {
         assert_eq!(held.bytes_current, 0, "after {steps} steps");
     }
 }
+
+#[test]
+fn a_removed_atomic_frees_no_name_that_its_port_only_shared() {
+    let model = Model::new();
+    let sink = model.add("sink", Sink::default());
+    model.port::<u32>("sink.input");
+    let mut run = run_until(model, 1.0);
+    run.model().remove(sink.id());
+    run.run_until(2.0).unwrap();
+    run.model().port::<u32>("sink.input");
+    assert_eq!(run.run().unwrap_err().to_string(), "at time 2: the name `sink.input` is used twice");
+}
+
+#[test]
+fn an_atomics_ports_go_before_whoever_was_removed_earlier() {
+    struct Mourner(scaena::kernel::ActorId);
+
+    impl Actor for Mourner {
+        type Message = ();
+
+        fn handle(&mut self, (): (), _: &mut Context<()>) -> Result<()> {
+            Ok(())
+        }
+
+        fn leave(&mut self, cx: &mut Context<()>) -> Result<()> {
+            if cx.is_present(self.0) { Err("the port is still there".into()) } else { Ok(()) }
+        }
+    }
+
+    let model = Model::new();
+    let sink = model.add("sink", Sink::default());
+    let mourner = model.add("mourner", Mourner(sink.input.id()));
+    let mut run = run_until(model, 1.0);
+    [mourner.id(), sink.id()].into_iter().for_each(|id| run.model().remove(id));
+    run.run().unwrap();
+    assert!(!run.kernel().is_present(mourner.id()));
+}

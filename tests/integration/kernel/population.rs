@@ -53,3 +53,13 @@ fn a_handler_can_spawn_many_of_its_own_type() {
     model.add("parent", parent);
     assert_eq!(run_until(model, 0.0).results().count(born), 1000.0);
 }
+
+#[test]
+fn an_actor_that_is_still_being_made_reads_as_absent() {
+    let model = Model::new();
+    model.kernel().spawn_with(|own: Handle<Script<()>>| {
+        assert_eq!(model.kernel().inspect(own, |_: &Script<()>| ()), None);
+        on_start(|_| ())
+    });
+    run_until(model, 1.0);
+}
