@@ -137,7 +137,7 @@ plain_data!(Addr);
 plain_data!(Handle);
 
 impl<M> Addr<M> {
-    pub(crate) fn new(id: ActorId) -> Self {
+    pub(super) fn new(id: ActorId) -> Self {
         Self(id, PhantomData)
     }
 

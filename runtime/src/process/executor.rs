@@ -263,6 +263,7 @@ impl Process {
         }
         match poll {
             Poll::Pending => match executor.reason.get() {
+                // The usual two are copied by their parts, since reading a fresh reason whole stalls.
                 Some(Reason::Time) => self.reason = Reason::Time,
                 Some(Reason::Actor(other)) => self.reason = Reason::Actor(other),
                 Some(reason) => self.reason = reason,

@@ -54,6 +54,7 @@ pub(super) struct Holding {
 }
 
 /// A number of units, and the holding that wants them back if it was pre-empted.
+// The holding is a whole word, since half of one would be read back with a stall.
 pub struct Demand(usize, Option<usize>);
 
 impl Occupancy {
