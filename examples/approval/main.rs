@@ -23,7 +23,7 @@ fn main() -> Result<()> {
         ("The bank is silent", &[(0.0, Submit { amount: 4000 }), (3.0, Approve(Director))]),
     ];
     for (title, events) in stories {
-        let (tasks, is_closed) = model::follow(events)?;
+        let (tasks, is_closed) = model::follow(Model::new(), events)?;
         println!("{title}, and the claim {}:", if is_closed { "is closed" } else { "stays open" });
         for (time, task) in tasks {
             println!("{time:6} h  {task:?}");

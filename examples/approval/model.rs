@@ -61,8 +61,7 @@ petri_net! {
 }
 
 /// What a claim asks for, and when, if these events come to it. Also says whether it was closed.
-pub fn follow(events: &[(Time, Event)]) -> Result<(Vec<(Time, Task)>, bool)> {
-    let model = Model::new();
+pub fn follow(model: Model, events: &[(Time, Event)]) -> Result<(Vec<(Time, Task)>, bool)> {
     let tasks = model.probe();
     let claim = model.add("claim", Claim::new(File { amount: 0, tasks: tasks.addr() }));
     model.connect(claim.violations(), model.adapt(tasks, Task::Chase));

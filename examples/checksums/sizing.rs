@@ -33,8 +33,7 @@ impl Actor for Users {
     }
 }
 
-pub fn simulate(workers: usize) -> Result<Results> {
-    let model = Model::with_seed(1);
+pub fn simulate(model: Model, workers: usize) -> Result<Results> {
     let (service, _) = model::build(&model);
     let (gap, size) = (Exp::new(REQUESTS_IN_A_SECOND)?, LogNormal::from_mean_cv(MEAN_BYTES, 2.0)?);
     model.add("users", Users { gap, size, service });
@@ -48,7 +47,7 @@ pub fn simulate(workers: usize) -> Result<Results> {
 /// The fewest workers that meet the target, with the response time that they reach.
 pub fn fewest_workers() -> Result<(usize, Time)> {
     for workers in 1..=64 {
-        let response = simulate(workers)?.get("workers.response.p95")?;
+        let response = simulate(Model::new(), workers)?.get("workers.response.p95")?;
         if response <= TARGET {
             return Ok((workers, response));
         }

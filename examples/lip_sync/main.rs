@@ -21,7 +21,7 @@ const TEN_MINUTES: Time = 600_000.0;
 fn main() -> Result<()> {
     let audio = LipSyncPlace::Audio.into();
     for rule in [Rule::AndMaster(audio), Rule::Master(audio), Rule::StrongOr, Rule::PureAnd] {
-        let (name, playback) = (rule.name(), play(rule, TEN_MINUTES)?);
+        let (name, playback) = (rule.name(), play(Model::new(), rule, TEN_MINUTES)?);
         match playback.frozen_at {
             Some(time) => println!("{name:<12}freezes at {time:.0} ms, where the two windows do not meet"),
             None => println!("{name:<12}shows a frame every {:.1} ms", TEN_MINUTES / playback.frames as f64),

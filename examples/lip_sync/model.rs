@@ -24,12 +24,11 @@ pub struct Playback {
 }
 
 /// Plays the net with another rule in place of its own.
-pub fn play(rule: Rule, until: Time) -> Result<Playback> {
+pub fn play(model: Model, rule: Rule, until: Time) -> Result<Playback> {
     let show = LipSyncTransition::Show.into();
     let mut net = NetBuilder::from(LipSync::new().net()?);
     net.edit(show).rule(rule);
 
-    let model = Model::with_seed(1);
     let (player, violations) = (model.add("player", net.build()?.drawn(Pick::Earliest)), model.probe());
     model.connect(player.violations(), violations);
     let mut run = Simulation::new(model);

@@ -14,7 +14,7 @@ use scaena::prelude::*;
 
 fn main() -> Result<()> {
     for time_out in [7.9, 8.1] {
-        let (replies, duplicates) = model::simulate(time_out, 10_000.0)?;
+        let (replies, duplicates) = model::simulate(Model::new(), time_out, 10_000.0)?;
         println!(
             "With a time-out of {time_out}, a simulation has {replies} replies and {duplicates} duplicates."
         );

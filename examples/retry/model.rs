@@ -32,10 +32,9 @@ pub fn has_no_duplicates(time_out: Time) -> Result<Verdict> {
 }
 
 /// Simulates, and counts the replies that were accepted and the requests that were repeated though not lost.
-pub fn simulate(time_out: Time, until: Time) -> Result<(u64, u64)> {
+pub fn simulate(model: Model, time_out: Time, until: Time) -> Result<(u64, u64)> {
     use RetryTransition::{Accept, Lose, TimeOut};
 
-    let model = Model::with_seed(1);
     let retry = model.add("retry", Retry::new(time_out));
     let mut run = Simulation::new(model);
     run.run_until(until)?;

@@ -35,7 +35,7 @@ fn run(arguments: &[OsString]) -> Result<ExitCode> {
         [file, from, to] => (table::read(file)?, from.to_string_lossy(), to.to_string_lossy()),
         _ => return Err(USAGE.into()),
     };
-    let Some(route) = model::shortest(&roads, from.trim(), to.trim())? else {
+    let Some(route) = model::shortest(Model::new(), &roads, from.trim(), to.trim())? else {
         writeln!(out, "no route leads from {from} to {to}")?;
         return Ok(ExitCode::FAILURE);
     };

@@ -81,7 +81,12 @@ pub struct Route<'a> {
 }
 
 /// The shortest route, if there is any.
-pub fn shortest<'a>(roads: &'a Rows<Road>, from: &'a str, to: &str) -> Result<Option<Route<'a>>> {
+pub fn shortest<'a>(
+    model: Model,
+    roads: &'a Rows<Road>,
+    from: &'a str,
+    to: &str,
+) -> Result<Option<Route<'a>>> {
     roads.require("distance", "must be above 0", |road| road.distance > 0.0)?;
     let mut total = 0.0;
     roads.require("distance", "makes the sum of the distances too large", |road| {
@@ -89,7 +94,6 @@ pub fn shortest<'a>(roads: &'a Rows<Road>, from: &'a str, to: &str) -> Result<Op
         total.is_finite()
     })?;
 
-    let model = Model::new();
     let (mut cities, mut neurons) = (HashMap::new(), Vec::new());
     for (index, road) in roads.iter().enumerate() {
         let [start, end] = [&road.from, &road.to].map(|name| {

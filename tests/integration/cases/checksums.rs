@@ -5,13 +5,14 @@ mod model;
 #[path = "../../../examples/checksums/sizing.rs"]
 mod sizing;
 
+use scaena::Model;
 use std::fs;
 
 #[test]
 fn the_sized_service_carries_its_load() {
     // 200 requests in a second, of 2 ms and 2 MB at 200 MB/s, keep 2.4 workers busy.
     let (workers, _) = sizing::fewest_workers().unwrap();
-    let busy = sizing::simulate(workers).unwrap().get("workers.busy").unwrap();
+    let busy = sizing::simulate(Model::new(), workers).unwrap().get("workers.busy").unwrap();
     assert!((3..=5).contains(&workers) && (busy - 2.4).abs() < 0.15, "{workers} workers, {busy} busy");
 }
 

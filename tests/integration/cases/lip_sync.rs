@@ -1,6 +1,7 @@
 #[path = "../../../examples/lip_sync/model.rs"]
 mod model;
 
+use scaena::Model;
 use scaena::petri::Rule;
 
 #[test]
@@ -12,7 +13,7 @@ fn each_rule_has_the_period_of_theory() {
         (Rule::Master(audio), 30.0 + beyond(30.0)),
         (Rule::StrongOr, 30.0 - beyond(10.0) + beyond(30.0)),
     ] {
-        let playback = model::play(rule, 300_000.0).unwrap();
+        let playback = model::play(Model::new(), rule, 300_000.0).unwrap();
         assert!((300_000.0 / playback.frames as f64 - period).abs() < 0.3, "{rule:?}: {}", playback.frames);
         assert_eq!(playback.frozen_at, None);
     }
@@ -21,6 +22,6 @@ fn each_rule_has_the_period_of_theory() {
 #[test]
 fn pure_and_freezes_at_the_first_slow_picture() {
     // Three pictures in ten take over 12 to decode, so 30 in a row are all but impossible.
-    let playback = model::play(Rule::PureAnd, 300_000.0).unwrap();
+    let playback = model::play(Model::new(), Rule::PureAnd, 300_000.0).unwrap();
     assert!(playback.frames < 30 && playback.frozen_at > Some(30.0 * playback.frames as f64 + 12.0));
 }

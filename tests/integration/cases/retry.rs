@@ -1,6 +1,7 @@
 #[path = "../../../examples/retry/model.rs"]
 mod model;
 
+use scaena::Model;
 use scaena::petri::Verdict;
 
 #[test]
@@ -18,8 +19,8 @@ fn the_time_out_must_exceed_the_longest_round_trip() {
 #[test]
 fn a_simulation_has_the_throughput_of_theory_and_misses_the_rare_fault() {
     // A cycle is a pause of 3, a ninth of a time-out and a round trip of 5.5.
-    let (replies, duplicates) = model::simulate(7.9, 10_000.0).unwrap();
+    let (replies, duplicates) = model::simulate(Model::new(), 7.9, 10_000.0).unwrap();
     assert!((replies as f64 - 10_000.0 / (8.5 + 7.9 / 9.0)).abs() < 40.0, "{replies}");
     assert_eq!(duplicates, 0);
-    assert!(model::simulate(6.0, 1000.0).unwrap().1 > 0);
+    assert!(model::simulate(Model::new(), 6.0, 1000.0).unwrap().1 > 0);
 }

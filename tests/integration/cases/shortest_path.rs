@@ -29,7 +29,7 @@ fn agrees_with_dijkstra(roads: &[Road], from: u32, to: u32) -> bool {
     let rows: String = roads.iter().map(|(from, to, distance)| format!("{from},{to},{distance}\n")).collect();
     let rows = table::parse("map.csv", format!("from,to,distance\n{rows}")).unwrap();
     let (start, end) = (from.to_string(), to.to_string());
-    let route = model::shortest(&rows, &start, &end).unwrap();
+    let route = model::shortest(Model::new(), &rows, &start, &end).unwrap();
     assert_eq!(route.as_ref().map(|route| route.distance), dijkstra(roads, from, to).map(f64::from));
     let Some(route) = route else { return false };
 
@@ -80,7 +80,10 @@ fn a_hub_costs_the_sum_of_its_roads_and_not_their_product() {
 fn mistakes_are_refused_with_their_place() {
     let refusal = |text: &str, to| {
         let roads = table::parse("map.csv", text).map_err(Error::from);
-        roads.and_then(|roads| model::shortest(&roads, "a", to).map(|_| ())).unwrap_err().to_string()
+        roads
+            .and_then(|roads| model::shortest(Model::new(), &roads, "a", to).map(|_| ()))
+            .unwrap_err()
+            .to_string()
     };
     let saved = "\u{feff}Roads\r\n\r\nFrom;To;Distance\r\na;b;1,5\r\nb;c;0\r\n";
     assert_eq!(refusal(saved, "c"), "map.csv, line 5, column 3 (`distance`): must be above 0");
