@@ -9,7 +9,7 @@
 //! cargo bench -p scaena-benches [FILTER]
 //! ```
 //!
-//! Each family of workloads is a module, with a file for each side. A side is one function: it builds its
+//! Each group of workloads is a module, with a file for each side. A side is one function: it builds its
 //! model from the shared input, runs it inside [`Stopwatch::time`], and returns its counts. Scaena's side
 //! uses only the public API, as a user would.
 
@@ -18,10 +18,13 @@ mod stopwatch;
 mod workload;
 
 pub mod charts;
+pub mod devs_ring;
 pub mod devstone;
 pub mod kanban;
+pub mod manufacturing;
 pub mod mm1;
 pub mod phold;
+pub mod relay;
 pub mod replications;
 pub mod workers;
 
@@ -31,7 +34,10 @@ pub use workload::{Builder, Outcome, Run, Side, Size, Workload};
 
 /// Every workload, in the scoreboard's order.
 pub fn workloads(size: Size) -> Vec<Workload> {
-    let mut all = Vec::from(charts::flat::workloads(size));
+    let mut all = vec![manufacturing::workload(size), mm1::store(size), devs_ring::workload(size)];
+    all.extend(relay::workloads(size));
+    all.push(charts::parallel::workload(size));
+    all.extend(charts::flat::workloads(size));
     all.extend(charts::nested::workloads(size));
     all.push(mm1::events(size));
     all.push(mm1::processes(size));

@@ -13,6 +13,8 @@ pub(crate) struct Pattern(Pat);
 pub(crate) struct Alternative {
     /// The variant; `None` for `_`, a literal and the like.
     head: Option<String>,
+    /// The variant, if it is written with no path.
+    variant: Option<Ident>,
     /// Whether it matches all of its variant, or else all events.
     is_total: bool,
     text: String,
@@ -55,6 +57,24 @@ impl Pattern {
     /// Whether it asks only which variant an event is, and binds nothing.
     pub(crate) fn is_only_variants(&self) -> bool {
         self.bindings().is_empty() && self.alternatives().iter().all(|alternative| alternative.is_total)
+    }
+
+    /// The pattern for all of one variant.
+    pub(crate) fn variant(name: &Ident) -> Self {
+        Self(syn::parse_quote!(#name))
+    }
+
+    pub(crate) fn can_name_variants_of(event: &Type) -> bool {
+        enum_path(event).is_some()
+    }
+
+    /// For each alternative its variant, or `None` for `_`, and whether it matches all of that. `None` if one is
+    /// anything else, such as a constant, which might overlap with any other.
+    pub(crate) fn variants(&self) -> Option<Vec<(Option<Ident>, bool)>> {
+        let variant = |Alternative { variant, head, is_total, .. }| {
+            (variant.is_some() || (head.is_none() && is_total)).then_some((variant, is_total))
+        };
+        self.alternatives().into_iter().map(variant).collect()
     }
 
     pub(crate) fn bindings(&self) -> Vec<Ident> {
@@ -136,7 +156,13 @@ fn split(pattern: &Pat, found: &mut Vec<Alternative>) {
         }
         _ => (None, matches!(pattern, Pat::Wild(_))),
     };
-    found.push(Alternative { head, is_total, text: text(pattern) });
+    let variant = match pattern {
+        Pat::Ident(named) => Some(&named.ident),
+        Pat::TupleStruct(tuple) => tuple.path.get_ident(),
+        Pat::Struct(fields) => fields.path.get_ident(),
+        _ => None,
+    };
+    found.push(Alternative { head, variant: variant.cloned(), is_total, text: text(pattern) });
 }
 
 /// A macro cannot tell a constant from a binding, so it goes by the case of the first letter.

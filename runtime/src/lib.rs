@@ -50,6 +50,8 @@ extern crate alloc;
 pub mod action;
 pub mod chart;
 #[cfg(feature = "std")]
+mod collections;
+#[cfg(feature = "std")]
 pub mod devs;
 #[cfg(feature = "std")]
 pub mod diagram;
@@ -76,6 +78,8 @@ mod suggest;
 #[cfg(feature = "experiment")]
 pub mod table;
 mod time;
+#[cfg(feature = "std")]
+mod typed_id;
 
 #[cfg(feature = "std")]
 #[doc(no_inline)]

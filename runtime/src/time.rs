@@ -52,7 +52,17 @@ mod scale {
                     let due = f64::from_bits(from) + delay;
                     if due < f64::INFINITY { due.to_bits() } else { NEVER }
                 }
-                Self::Ticked { length, per } => from.saturating_add((delay * per / length).round() as Key),
+                Self::Ticked { .. } => from.saturating_add(self.ticks(delay) as Key),
+            }
+        }
+
+        /// A number whose whole part is the count of ticks nearest to a delay; NaN in dense time.
+        #[inline]
+        pub(crate) fn ticks(self, delay: Time) -> f64 {
+            match self {
+                Self::Dense => f64::NAN,
+                // Adding one half itself would carry the number just below it up to 1.
+                Self::Ticked { length, per } => delay * per / length + 0.5f64.next_down(),
             }
         }
 

@@ -2,6 +2,7 @@
 
 pub mod flat;
 pub mod nested;
+pub mod parallel;
 
 use std::hint::black_box;
 use std::rc::Rc;

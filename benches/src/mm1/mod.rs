@@ -9,6 +9,7 @@ mod with_odem;
 mod with_odem_processes;
 mod with_scaena;
 mod with_scaena_processes;
+mod with_scaena_store;
 
 pub use with_scaena::model;
 
@@ -16,6 +17,7 @@ use rand::RngExt;
 use rand_distr::Exp1;
 use scaena::Model;
 use scaena::random::Generator;
+use scaena::stats::Results;
 use serde::{Deserialize, Serialize};
 
 use crate::{Outcome, Size, Workload};
@@ -51,6 +53,11 @@ pub fn processes(size: Size) -> Workload {
     Workload::of("mm1_processes", Queue::of(size), with_scaena_processes::run)
         .rival("odem-rs", with_odem_processes::run)
         .build()
+}
+
+/// The queue as two looping processes and a store.
+pub fn store(size: Size) -> Workload {
+    Workload::of("mm1_store", Queue::of(size), with_scaena_store::run).rival("heap", with_heap::run).build()
 }
 
 /// A rival's source of exponential delays, with the draws of Scaena's stream of the same name.
@@ -99,6 +106,12 @@ impl Stays {
 
 fn served(customers: u64, mean_stay: f64) -> Outcome {
     Outcome { units: customers, counts: Vec::new(), means: vec![mean_stay] }
+}
+
+/// From a model with the tally `stay`.
+fn served_in(results: &Results) -> Outcome {
+    let figure = |name| results.get(name).expect("a tally has this figure");
+    served(figure("stay.count") as u64, figure("stay"))
 }
 
 #[cfg(test)]

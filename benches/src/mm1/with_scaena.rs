@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use scaena::prelude::*;
 
-use super::{ARRIVAL_RATE, Queue, SEED, SERVICE_RATE, served};
+use super::{ARRIVAL_RATE, Queue, SEED, SERVICE_RATE, served_in};
 use crate::{Outcome, Stopwatch};
 
 enum Event {
@@ -12,14 +12,14 @@ enum Event {
     Depart,
 }
 
-struct Desk {
+struct Server {
     gap: Stream,
     service: Stream,
     queue: VecDeque<Time>,
     stay: Tally,
 }
 
-impl Actor for Desk {
+impl Actor for Server {
     type Message = Event;
 
     fn start(&mut self, cx: &mut Context<Event>) -> Result<()> {
@@ -54,14 +54,12 @@ pub fn model() -> Result<Model> {
     let model = Model::with_seed(SEED);
     let gap = model.stream("gap", Exp::new(ARRIVAL_RATE)?);
     let service = model.stream("service", Exp::new(SERVICE_RATE)?);
-    model.add("desk", Desk { gap, service, queue: VecDeque::new(), stay: model.tally("stay") });
+    model.add("server", Server { gap, service, queue: VecDeque::new(), stay: model.tally("stay") });
     Ok(model)
 }
 
 pub(super) fn run(&Queue { horizon }: &Queue, watch: &mut Stopwatch) -> Outcome {
     let mut run = Simulation::new(model().expect("the rates are positive"));
-    watch.time(|| run.run_until(horizon)).expect("the desk runs");
-    let results = run.results();
-    let figure = |name| results.get(name).expect("a tally has this figure");
-    served(figure("stay.count") as u64, figure("stay"))
+    watch.time(|| run.run_until(horizon)).expect("the server runs");
+    served_in(&run.results())
 }

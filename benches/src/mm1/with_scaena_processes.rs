@@ -2,7 +2,7 @@
 
 use scaena::prelude::*;
 
-use super::{ARRIVAL_RATE, Queue, SEED, SERVICE_RATE, served};
+use super::{ARRIVAL_RATE, Queue, SEED, SERVICE_RATE, served_in};
 use crate::{Outcome, Stopwatch};
 
 fn model() -> Result<Model> {
@@ -28,7 +28,5 @@ fn model() -> Result<Model> {
 pub(super) fn run(&Queue { horizon }: &Queue, watch: &mut Stopwatch) -> Outcome {
     let mut run = Simulation::new(model().expect("the rates are positive"));
     watch.time(|| run.run_until(horizon)).expect("the processes run");
-    let results = run.results();
-    let figure = |name| results.get(name).expect("a tally has this figure");
-    served(figure("stay.count") as u64, figure("stay"))
+    served_in(&run.results())
 }

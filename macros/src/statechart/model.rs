@@ -238,6 +238,18 @@ impl Chart {
         self.nodes[id].children.iter().copied().filter(|&child| self.nodes[child].kind.is_state())
     }
 
+    /// The region of each node, and how many there are.
+    pub(super) fn region_numbers(&self) -> (Vec<Id>, usize) {
+        let (mut regions, mut count) = (vec![0], 1);
+        for (id, node) in self.nodes.iter().enumerate().skip(1) {
+            let parent = self.parent(id);
+            let opens = self.nodes[parent].kind == Kind::Parallel && !node.kind.is_history();
+            regions.push(if opens { count } else { regions[parent] });
+            count += usize::from(opens);
+        }
+        (regions, count)
+    }
+
     pub(super) fn has_history(&self, id: Id) -> bool {
         self.nodes[id].children.iter().any(|&child| self.nodes[child].kind.is_history())
     }

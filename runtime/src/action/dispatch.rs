@@ -84,7 +84,7 @@ impl PoolActor {
             .then(|| Place::new(self.pool.scheduler.urgency(&job.candidate(now)), number));
         self.figures.feed(job.facts.priority, cx, |figures| cx.adjust(figures.busy, 1.0));
         self.units.take(unit, number, victim, cx)?;
-        let Some((outside, origin)) = &self.outside else {
+        let Some((outside, entrance)) = &self.outside else {
             job.timer = cx.send_at(job.until, cx.me(), Command::Complete(number));
             return Ok(());
         };
@@ -113,14 +113,8 @@ impl PoolActor {
                 .runner(&self.setting.environment.borrow())
                 .ok_or("the environment has no real body for a task")?,
         };
-        job.thread = Thread::start(
-            runner,
-            permit,
-            job.facts.body,
-            number,
-            (outside.door.clone(), *origin),
-            &self.reports.name,
-        );
+        job.thread =
+            Thread::start(runner, permit, job.facts.body, number, entrance.clone(), &self.reports.name);
         Ok(())
     }
 }

@@ -10,7 +10,7 @@ use super::task::{Deadline, Terms};
 use super::thread::{Runner, Thread};
 use super::{Action, Candidate, Done, Ending, Task, Ticket};
 use crate::Time;
-use crate::kernel::portable::TypeTag;
+use crate::kernel::ext::PortableType;
 use crate::kernel::{Kernel, Result, Timer};
 
 /// What the model wants of an action.
@@ -61,7 +61,7 @@ impl<T: Task, R: FnOnce(Done<T>, &Kernel)> Typed for Call<T, R> {
         Some(Box::new(move |progress| {
             let task = lent.lock().unwrap_or_else(PoisonError::into_inner);
             let output = body(task.as_ref().ok_or("the task is gone")?, progress)?;
-            Ok(Some(Output::Value(Box::new(output), TypeTag::of::<T::Output>())))
+            Ok(Some(Output::Value(Box::new(output), PortableType::of::<T::Output>())))
         }))
     }
 

@@ -13,6 +13,7 @@ use super::report::{Output, Report, Reports};
 use super::submit::Reply;
 use super::units::Units;
 use super::{Ack, Ending, Stage, UnitEvent, UnitStatus};
+use crate::kernel::ext::{Entrance, KernelExt};
 use crate::kernel::{Actor, Context, Handle, Model, Outside, Result};
 
 pub(super) const MOST_UNITS: usize = 1 << 24;
@@ -42,7 +43,7 @@ pub(super) struct PoolActor {
     pub(super) figures: Figures,
     pub(super) reports: Rc<Reports>,
     /// The model's door and the pool's number there, if it runs threads.
-    pub(super) outside: Option<(Rc<Outside>, usize)>,
+    pub(super) outside: Option<(Rc<Outside>, Entrance)>,
     abandoned: usize,
 }
 
@@ -287,12 +288,13 @@ impl PoolActor {
         if self.stage == Stage::Real {
             pool.behaviours.clear();
             let tasks = self.reports.tasks.borrow();
-            if let Some((task, _)) =
-                tasks.iter().find(|(task, _)| !environment.has_body(task.id) && !self.setting.is_replay.get())
+            if let Some((task, _)) = tasks
+                .iter()
+                .find(|(task, _)| !environment.has_body(task.id()) && !self.setting.is_replay.get())
             {
                 return Err(format!(
                     "the environment has no real body for `{0}`; add `.real::<{0}>(...)`",
-                    (task.name)()
+                    task.name()
                 )
                 .into());
             }

@@ -4,13 +4,12 @@ use std::cell::RefCell;
 
 use super::Ending;
 use super::pool::{Command, PoolActor};
-use crate::kernel::outside::{Origin, Payload};
-use crate::kernel::portable::TypeTag;
+use crate::kernel::ext::{KernelExt, Origin, Payload, PortableType};
 use crate::kernel::{Handle, Kernel, Result};
 
 /// The output of a real body.
 pub(super) enum Output {
-    Value(Payload, TypeTag),
+    Value(Payload, PortableType),
     /// From a recording, which does not say the type.
     Bytes(Vec<u8>),
 }
@@ -40,12 +39,12 @@ pub(super) struct Reports {
     pub(super) name: String,
     pub(super) pool: Handle<PoolActor>,
     /// The types of the pool's tasks, each with that of its output.
-    pub(super) tasks: RefCell<Vec<(TypeTag, TypeTag)>>,
+    pub(super) tasks: RefCell<Vec<(PortableType, PortableType)>>,
     pub(super) has_outputs: std::cell::Cell<bool>,
 }
 
 impl Reports {
-    pub(super) fn take_tasks(&self, task: TypeTag, output: TypeTag) {
+    pub(super) fn take_tasks(&self, task: PortableType, output: PortableType) {
         self.tasks.borrow_mut().push((task, output));
     }
 }
@@ -61,7 +60,7 @@ impl Origin for Reports {
         }
     }
 
-    fn types(&self) -> Vec<TypeTag> {
+    fn types(&self) -> Vec<PortableType> {
         self.tasks.borrow().iter().map(|types| types.1).filter(|_| self.has_outputs.get()).collect()
     }
 
@@ -77,7 +76,7 @@ impl Origin for Reports {
             Some(Ending::Completed(Some(Output::Bytes(output)))) => bytes.extend([4].iter().chain(output)),
             Some(Ending::Completed(Some(Output::Value(output, tag)))) => {
                 bytes.push(4);
-                (kernel.codec(*tag)?.encode)(&**output, bytes)?;
+                tag.encode(&**output, bytes, kernel)?;
             }
         }
         Ok(())

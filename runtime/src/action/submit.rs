@@ -7,8 +7,9 @@ use super::environment::Setting;
 use super::job::{Job, Order};
 use super::pool::{Command, PoolActor};
 use super::{Action, Done, PoolFigures, Task, UnitStatus};
-use crate::kernel::portable::TypeTag;
-use crate::kernel::{Address, Context, Handle, Kernel, Measure, Model, plain_data};
+use crate::kernel::ext::PortableType;
+use crate::kernel::{Address, Context, Handle, Kernel, Measure, Model};
+use crate::typed_id::plain_data;
 
 /// A pool of units that takes tasks of type `T`. Made by [`Pools::pool`].
 pub struct PoolHandle<T>(Handle<PoolActor>, PhantomData<fn(T)>);
@@ -80,7 +81,7 @@ impl Pools for Model {
             pool
         });
         self.kernel().inspect(pool, |pool: &PoolActor| {
-            pool.reports.take_tasks(TypeTag::of::<T>(), TypeTag::of::<T::Output>())
+            pool.reports.take_tasks(PortableType::of::<T>(), PortableType::of::<T::Output>())
         });
         PoolHandle(pool, PhantomData)
     }

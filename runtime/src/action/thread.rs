@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use super::report::{Output, Report};
 use super::{Ending, Step};
 use crate::kernel::Result;
-use crate::kernel::outside::Door;
+use crate::kernel::ext::Entrance;
 
 pub(super) type Runner = Box<dyn FnOnce(&Progress) -> Result<Option<Output>> + Send>;
 
@@ -46,8 +46,7 @@ pub struct Progress {
     changed: Condvar,
     body: usize,
     number: u64,
-    door: Arc<Door>,
-    origin: usize,
+    entrance: Entrance,
 }
 
 impl fmt::Debug for Progress {
@@ -122,7 +121,7 @@ impl Progress {
     }
 
     fn report(&self, share: Option<f64>, ending: Option<Ending<Option<Output>>>) {
-        self.door.push(self.origin, Some(Box::new(Report { number: self.number, share, ending })));
+        self.entrance.send(Box::new(Report { number: self.number, share, ending }));
     }
 
     fn run(&self, runner: Runner) {
@@ -186,7 +185,7 @@ impl Thread {
         permit: Permit,
         body: usize,
         number: u64,
-        (door, origin): (Arc<Door>, usize),
+        entrance: Entrance,
         name: &str,
     ) -> Option<Self> {
         let state = Mutex::new(State {
@@ -196,7 +195,7 @@ impl Thread {
             had_enough: false,
             has_ended: false,
         });
-        let progress = Arc::new(Progress { state, changed: Condvar::new(), body, number, door, origin });
+        let progress = Arc::new(Progress { state, changed: Condvar::new(), body, number, entrance });
         let own = progress.clone();
         match std::thread::Builder::new().name(name.replace('\0', "")).spawn(move || own.run(runner)) {
             Ok(handle) => Some(Self { progress, handle }),

@@ -5,9 +5,10 @@ use std::ops::{Deref, DerefMut};
 
 use super::protocol::{Blocks, Countdown, Cue, Host, Raised, Step, common_calls};
 use super::run::Run;
-use super::state::{Chart, Configuration, State};
+use super::state::{Chart, Configuration, Slots, State};
 use super::table::Id;
 use crate::Time;
+use crate::kernel::ext::KernelExt;
 use crate::kernel::{Actor, ActorId, Context, Error, Handle, Kernel, Measure, Model, Result, Shares, Timer};
 
 /// The `cx` of an `actor` chart with states `S` and events `E`. It dereferences to the actor's [`Context`].
@@ -115,7 +116,7 @@ impl<'a, S: State, E: 'static> Host<'a> for ActorContext<'a, S, E> {
         &mut self.step
     }
 
-    #[inline]
+    #[inline(never)]
     fn start_timer(&mut self, timer: Id, length: Time) -> Timer {
         self.set_alarm(length, !u32::from(timer))
     }
@@ -152,8 +153,17 @@ pub trait ReadState {
 impl ReadState for Kernel {
     #[inline]
     fn state_of<C: Actor + Chart>(&self, chart: impl Into<Handle<C>>) -> Configuration<C::State> {
-        self.inspect(chart.into(), C::configuration).unwrap_or_default()
+        let chart = chart.into();
+        match self.summary_of(chart.id()) {
+            Some(summary) => Configuration(Slots::unpack(summary)),
+            None => read_from_chart(chart, self),
+        }
     }
+}
+
+#[inline(never)]
+fn read_from_chart<C: Actor + Chart>(chart: Handle<C>, kernel: &Kernel) -> Configuration<C::State> {
+    kernel.inspect(chart, C::configuration).unwrap_or_default()
 }
 
 pub(super) fn shares<S: State>(model: &Model, chart: ActorId) -> Shares<S> {

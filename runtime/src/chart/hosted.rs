@@ -123,7 +123,12 @@ impl<C: Chart + 'static, E: 'static, O: 'static, Io: 'static> Actor for Hosted<C
     }
 
     fn __role(&self) -> crate::kernel::Role {
-        crate::kernel::Role::Component(crate::kernel::short_type_name::<C>())
+        crate::kernel::Role::Component(crate::typed_id::short_type_name::<C>())
+    }
+
+    #[inline]
+    fn __summary(&self) -> u32 {
+        self.chart.configuration().__summary()
     }
 
     fn start(&mut self, cx: &mut Context<E>) -> Result<()> {

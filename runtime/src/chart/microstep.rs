@@ -36,8 +36,9 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
         self.finish_if_final();
     }
 
+    /// Notes for a history which states were active `before` the step in which a node is left.
     #[inline]
-    fn record(&mut self, id: Id, before: Configuration<H::State>) {
+    pub fn record(&mut self, id: Id, before: Configuration<H::State>) {
         let node = Self::TABLE.node(id);
         if node.record != NONE {
             // A state that only passed through a choice has been nowhere worth returning to.
@@ -84,7 +85,7 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
     }
 
     /// Drops the variables of the states that a transition has left, but for the parameters that it gave.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn release(&mut self, edge: Id) {
         let edge = Self::TABLE.edge(edge);
         self.chart.release(&|index| {
@@ -169,7 +170,8 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
         self.enter_inside(parent, Self::TABLE.edge(edge).targets, false);
     }
 
-    fn restore(&mut self, parent: Id, history: Id) {
+    /// Enters what a history stands for.
+    pub fn restore(&mut self, parent: Id, history: Id) {
         let (outer, history) = (Self::TABLE.node(parent), Self::TABLE.node(history));
         let record = self.chart.records()[usize::from(outer.record)];
         if record.is_empty() && history.initial != NONE {
@@ -211,6 +213,7 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
         Queue(self.chart.deferred()).clear();
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn start_timer(&mut self, timer: Id, through_history: bool) {
         let length = match self.chart.countdowns()[usize::from(timer)] {
             Countdown::Spent if through_history => return,
@@ -224,6 +227,7 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
             length.map_or(Countdown::Spent, |length| Countdown::Running(self.cx.start_timer(timer, length)));
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn stop_timer(&mut self, timer: Id) {
         let resumes = Self::TABLE.edge(Self::TABLE.timers[usize::from(timer)]).resumes;
         let countdown = &mut self.chart.countdowns()[usize::from(timer)];

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use super::state::{State, Transition};
 use super::table::{Id, NONE};
 use crate::kernel::Kernel;
+use crate::kernel::ext::{KernelExt, Tie};
 use crate::random::RngExt;
 
 /// Picks one of a state's enabled transitions. `#[policy(value)]` gives one to an actor or a state.
@@ -91,7 +92,7 @@ impl<S: State, const N: usize> Ballot<S, N> {
     /// The edge that the policy picks.
     pub fn decide(&self, policy: &impl Policy<S>, cx: &Kernel) -> Option<Id> {
         let enabled = Some(&self.candidates[..self.len]).filter(|enabled| !enabled.is_empty())?;
-        let index = policy.choose(enabled, cx)?;
+        let index = cx.decide(Tie::Policy, enabled.len()).or_else(|| policy.choose(enabled, cx))?;
         if index >= enabled.len() {
             cx.fail(format!("the policy chose the index {index} among {} transitions", enabled.len()));
         }

@@ -242,6 +242,12 @@ pub trait Blocks<'a, H: Host<'a>, F>: Sized {
     fn react(run: &mut Run<'_, Self, H, F>, event: &mut Option<H::Event>) -> Reaction {
         run.react_by_table(event)
     }
+
+    /// Takes one transition that needs no event. A small chart replaces this too.
+    #[inline]
+    fn take(run: &mut Run<'_, Self, H, F>, edge: Id) {
+        run.take(&[edge], &mut None);
+    }
 }
 
 /// The variables of all states, as a balanced tree of pairs with an `Option` at each leaf.

@@ -52,15 +52,16 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
         self.error.get_or_insert(error);
     }
 
+    /// The states that are active.
     #[inline(always)]
-    pub(super) fn active(&self) -> Configuration<H::State> {
+    pub fn active(&self) -> Configuration<H::State> {
         self.cx.step().active
     }
 
-    /// The active leaf of a chart that has no `parallel`.
+    /// The deepest active node of a region; 0 if it has none.
     #[inline(always)]
-    pub fn leaf(&self) -> Id {
-        self.active().0.get(0)
+    pub fn deepest(&self, region: Id) -> Id {
+        self.active().0.get(region)
     }
 
     /// A node's own first enabled transition for an event.
@@ -101,7 +102,8 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
         Outcome::Deferred
     }
 
-    pub(super) fn react_by_table(&mut self, event: &mut Option<H::Event>) -> Reaction {
+    /// Selects and takes the transitions for an event.
+    pub fn react_by_table(&mut self, event: &mut Option<H::Event>) -> Reaction {
         if self.active().is_empty() {
             return Reaction::NotStarted;
         }
@@ -117,11 +119,16 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
     }
 
     /// Takes the transitions that need no event, and says whether there were any.
+    #[inline]
     pub(super) fn take_on(&mut self, cue: Cue<'_, H::Event>) -> bool {
         let selection = select(self.chart, self.cx, cue);
         let spared = if matches!(cue, Cue::Branch) { 0 } else { SPARE_BRANCHES };
         !selection.edges().is_empty() && self.count_step_sparing(spared) && {
-            self.take(selection.edges(), &mut None);
+            match *selection.edges() {
+                [only] => C::take(self, only),
+                ref several if <H::State as State>::Slots::REGIONS > 1 => self.take(several, &mut None),
+                _ => {}
+            }
             true
         }
     }
@@ -129,7 +136,7 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
     fn take_own(&mut self, node: Id, cue: Cue<'_, H::Event>) {
         let edge = self.chart.offer(node, cue, self.cx);
         if edge != NONE {
-            self.take(&[edge], &mut None);
+            C::take(self, edge);
         }
     }
 
@@ -137,13 +144,18 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
         let (index, edge) = (usize::from(timer), H::State::TABLE.timers[usize::from(timer)]);
         self.chart.countdowns()[index] = Countdown::Firing;
         if H::State::TABLE.edge(edge).trigger == Trigger::Every {
-            self.start_timer(timer, false);
+            self.restart_timer(timer);
         }
         self.take_own(H::State::TABLE.edge(edge).source, Cue::Timer(edge));
         if let countdown @ Countdown::Firing = &mut self.chart.countdowns()[index] {
             *countdown = Countdown::Spent;
         }
         self.settle();
+    }
+
+    #[inline(never)]
+    fn restart_timer(&mut self, timer: Id) {
+        self.start_timer(timer, false);
     }
 
     /// Says whether the call may take another step.

@@ -52,6 +52,20 @@ pub(super) fn select<'a, C: Blocks<'a, H, F>, H: Host<'a>, F>(
     let table = H::State::TABLE;
     let nothing = <H::State as State>::Slots::EMPTY.ids();
     let mut selection = Selection { edges: nothing, len: 0, is_deferred: false };
+    if <H::State as State>::Slots::REGIONS == 1 {
+        let mut node = cx.step().active.leaf_nodes().next().unwrap_or(NONE);
+        while node != NONE {
+            match chart.offer(node, cue, cx) {
+                NONE => node = table.node(node).parent,
+                DEFER => return Selection { is_deferred: true, ..selection },
+                edge => {
+                    selection.edges.as_mut()[0] = edge;
+                    return Selection { len: 1, ..selection };
+                }
+            }
+        }
+        return selection;
+    }
     let mut walked_regions = nothing;
     for leaf in cx.step().active.leaf_nodes() {
         let mut node = leaf;

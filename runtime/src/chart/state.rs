@@ -70,6 +70,9 @@ pub trait Slots: Copy + Eq + core::hash::Hash + fmt::Debug + Send + Sync + 'stat
     fn get(&self, region: Id) -> Id;
     fn set(&mut self, region: Id, node: Id);
     fn ids(&self) -> Self::Ids;
+    /// All regions in one word; 0 if they do not fit.
+    fn pack(&self) -> u32;
+    fn unpack(word: u32) -> Self;
 }
 
 macro_rules! slots {
@@ -92,6 +95,17 @@ macro_rules! slots {
             #[inline]
             fn ids(&self) -> [Id; N] {
                 self.map(Id::from)
+            }
+
+            #[inline]
+            fn pack(&self) -> u32 {
+                let fits = size_of::<Self>() <= size_of::<u32>();
+                if fits { self.iter().rfold(0, |word, &node| word << <$raw>::BITS | u32::from(node)) } else { 0 }
+            }
+
+            #[inline]
+            fn unpack(word: u32) -> Self {
+                core::array::from_fn(|region| word.unbounded_shr(region as u32 * <$raw>::BITS) as $raw)
             }
         }
     )*};
@@ -118,6 +132,12 @@ impl<S: State> fmt::Debug for Configuration<S> {
 impl<S: State> Configuration<S> {
     #[doc(hidden)]
     pub const EMPTY: Self = Self(S::Slots::EMPTY);
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn __summary(&self) -> u32 {
+        self.0.pack()
+    }
 
     /// Whether the state is an active leaf, or an ancestor of one.
     #[inline]

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::board::{Board, Mail};
+use super::router::{Mail, Router};
 use super::wiring::Wiring;
 use super::{AtomicContext, Hosted};
 use crate::Time;
@@ -47,7 +47,7 @@ pub trait Atomic: Sized + 'static {
     #[doc(hidden)]
     fn __buffers(model: &Model) -> Self::Buffers;
     #[doc(hidden)]
-    fn __flatten(outlets: &mut Self::Outlets, buffers: &Self::Buffers, board: &mut Board, kernel: &Kernel);
+    fn __flatten(outlets: &mut Self::Outlets, buffers: &Self::Buffers, router: &mut Router, kernel: &Kernel);
     #[doc(hidden)]
     fn __initial(&mut self, cx: &AtomicContext<'_>) -> Result<Self::Phase>;
     #[doc(hidden)]
@@ -58,7 +58,7 @@ pub trait Atomic: Sized + 'static {
         step: Step<'_, Self::Phase>,
         outlets: &mut Self::Outlets,
         buffers: &mut Self::Buffers,
-        board: &mut Board,
+        router: &mut Router,
     ) -> Result<()>;
     #[doc(hidden)]
     fn __internal(&mut self, step: Step<'_, Self::Phase>) -> Result<Self::Phase>;

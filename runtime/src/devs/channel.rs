@@ -4,8 +4,8 @@ use std::cell::{Cell, Ref, RefCell};
 use std::ops::{Deref, Range};
 use std::rc::Rc;
 
-use super::board::{Board, Hop, Mail, NONE, Route, Target};
 use super::coordinator::{Clear, Hub};
+use super::router::{Hop, Mail, NONE, Route, Router, Target};
 use super::{Bags, Out, Outs};
 use crate::kernel::{Actor, Addr, Context, Kernel, Model, Output, Result, Role};
 
@@ -21,7 +21,7 @@ pub(super) struct Channel<T> {
     hub: Rc<Hub>,
     /// All that was sent in this step.
     values: RefCell<Vec<T>>,
-    /// The ends of routes that lead out of DEVS, and the board's epoch in which they were found.
+    /// The ends of routes that lead out of DEVS, and the router's epoch in which they were found.
     foreign: RefCell<Vec<Addr<T>>>,
     epoch: Cell<u64>,
     /// The couplings that flattening has yet to follow, each with its hop and its depth.
@@ -55,12 +55,12 @@ impl<T: Clone + 'static> Channel<T> {
     }
 
     #[inline(always)]
-    fn route(&self, outlet: &mut Outlet<T>, values: Range<u32>, board: &mut Board, kernel: &Kernel) {
+    fn route(&self, outlet: &mut Outlet<T>, values: Range<u32>, router: &mut Router, kernel: &Kernel) {
         if values.end > MOST_LATE_VALUES && kernel.round() >= FIRST_LATE_ROUND {
             return refuse_flood(kernel);
         }
-        self.flatten(outlet, board, kernel);
-        board.emit(outlet.routes.clone(), values.clone());
+        self.flatten(outlet, router, kernel);
+        router.emit(outlet.routes.clone(), values.clone());
         if !outlet.foreign.is_empty() || kernel.is_observed() {
             self.send_out(outlet, values, kernel);
         }
@@ -79,19 +79,19 @@ impl<T: Clone + 'static> Channel<T> {
     }
 
     #[inline]
-    fn flatten(&self, outlet: &mut Outlet<T>, board: &mut Board, kernel: &Kernel) {
-        if outlet.epoch != board.epoch {
-            self.find_routes(outlet, board, kernel);
+    fn flatten(&self, outlet: &mut Outlet<T>, router: &mut Router, kernel: &Kernel) {
+        if outlet.epoch != router.epoch {
+            self.find_routes(outlet, router, kernel);
         }
     }
 
     #[inline(never)]
-    fn find_routes(&self, outlet: &mut Outlet<T>, board: &mut Board, kernel: &Kernel) {
+    fn find_routes(&self, outlet: &mut Outlet<T>, router: &mut Router, kernel: &Kernel) {
         let (foreign, open) = (&mut *self.foreign.borrow_mut(), &mut *self.open.borrow_mut());
-        if self.epoch.replace(board.epoch) != board.epoch {
+        if self.epoch.replace(router.epoch) != router.epoch {
             foreign.clear();
         }
-        let (first_route, first_foreign) = (board.routes.len() as u32, foreign.len() as u32);
+        let (first_route, first_foreign) = (router.routes.len() as u32, foreign.len() as u32);
         let follow = |port, previous, depth, hops: &mut Vec<Hop>, open: &mut Vec<_>| {
             let start = open.len();
             kernel.couplings(port, |coupling, to| {
@@ -100,16 +100,16 @@ impl<T: Clone + 'static> Channel<T> {
             });
             open[start..].reverse();
         };
-        follow(outlet.port, NONE, 1, &mut board.hops, open);
+        follow(outlet.port, NONE, 1, &mut router.hops, open);
         while let Some((to, hop, depth)) = open.pop() {
             if let Some(target) = kernel
                 .downcast(to.id())
                 .and_then(|inbox| kernel.inspect(inbox, |inbox: &Inbox<T>| inbox.target))
             {
-                board.make_room(target.slot);
-                board.routes.push(Route::new(target, hop, &board.hops));
+                router.make_room(target.slot);
+                router.routes.push(Route::new(target, hop, &router.hops));
             } else if let Some(port) = kernel.as_port(to) {
-                follow(port, hop, depth + 1, &mut board.hops, open);
+                follow(port, hop, depth + 1, &mut router.hops, open);
             } else {
                 foreign.push(to);
             }
@@ -117,13 +117,13 @@ impl<T: Clone + 'static> Channel<T> {
                 // A path longer than the count of couplings is a ring, which the kernel is about to refuse.
                 self.hub.has_ring.set(true);
                 open.clear();
-            } else if board.hops.len() > MOST_HOPS {
+            } else if router.hops.len() > MOST_HOPS {
                 kernel.fail(format!("the couplings make over {MOST_HOPS} routes between atomics"));
                 open.clear();
             }
         }
-        outlet.routes = first_route..board.routes.len() as u32;
-        (outlet.foreign, outlet.epoch) = (first_foreign..foreign.len() as u32, board.epoch);
+        outlet.routes = first_route..router.routes.len() as u32;
+        (outlet.foreign, outlet.epoch) = (first_foreign..foreign.len() as u32, router.epoch);
     }
 }
 
@@ -161,7 +161,7 @@ impl<T: Clone + 'static> Actor for Inbox<T> {
 
     fn handle(&mut self, value: T, cx: &mut Context<T>) -> Result<()> {
         let (values, hub) = (self.channel.store(|values| values.push(value)), &self.channel.hub);
-        hub.board.borrow_mut().send(self.target, values);
+        hub.router.borrow_mut().send(self.target, values);
         hub.request_step(cx);
         Ok(())
     }
@@ -205,7 +205,7 @@ impl<T: Clone + 'static> Writer<T> {
 
     /// Routes what the method has sent.
     #[inline(always)]
-    pub fn close(&mut self, outlet: &mut Outlet<T>, board: &mut Board, kernel: &Kernel) -> Result<()> {
+    pub fn close(&mut self, outlet: &mut Outlet<T>, router: &mut Router, kernel: &Kernel) -> Result<()> {
         let sent = &mut self.out.0;
         let Some(last) = sent.pop() else { return Ok(()) };
         let values = self.channel.store(|values| {
@@ -214,13 +214,13 @@ impl<T: Clone + 'static> Writer<T> {
             }
             values.push(last);
         });
-        self.channel.route(outlet, values, board, kernel);
+        self.channel.route(outlet, values, router, kernel);
         Ok(())
     }
 
     /// Finds the routes ahead of their first use.
-    pub fn flatten(&self, outlet: &mut Outlet<T>, board: &mut Board, kernel: &Kernel) {
-        self.channel.flatten(outlet, board, kernel);
+    pub fn flatten(&self, outlet: &mut Outlet<T>, router: &mut Router, kernel: &Kernel) {
+        self.channel.flatten(outlet, router, kernel);
     }
 }
 
@@ -243,20 +243,20 @@ impl<T: Clone + 'static> ArrayWriter<T> {
     }
 
     /// Routes what the method has sent.
-    pub fn close(&mut self, outlets: &mut [Outlet<T>], board: &mut Board, kernel: &Kernel) -> Result<()> {
+    pub fn close(&mut self, outlets: &mut [Outlet<T>], router: &mut Router, kernel: &Kernel) -> Result<()> {
         let len = outlets.len();
         for (index, value) in self.outs.sent.drain(..) {
             let outlet = outlets
                 .get_mut(index)
                 .ok_or_else(|| format!("it sent on port {index} of an array of {len}"))?;
-            self.channel.route(outlet, self.channel.store(|values| values.push(value)), board, kernel);
+            self.channel.route(outlet, self.channel.store(|values| values.push(value)), router, kernel);
         }
         Ok(())
     }
 
     /// Finds the routes ahead of their first use.
-    pub fn flatten(&self, outlets: &mut [Outlet<T>], board: &mut Board, kernel: &Kernel) {
-        outlets.iter_mut().for_each(|outlet| self.channel.flatten(outlet, board, kernel));
+    pub fn flatten(&self, outlets: &mut [Outlet<T>], router: &mut Router, kernel: &Kernel) {
+        outlets.iter_mut().for_each(|outlet| self.channel.flatten(outlet, router, kernel));
     }
 }
 

@@ -6,14 +6,14 @@
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
-use super::board::Board;
+use super::router::Router;
 use crate::kernel::{Actor, Context, Handle, Kernel, Model, Result};
 
 /// The atomics of one type. One dynamic call serves all the first slots that are of this type, and counts them.
 pub(super) trait Kind {
-    fn start(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) -> usize;
-    fn output(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) -> usize;
-    fn transition(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) -> usize;
+    fn start(&self, slots: &[u32], router: &mut Router, cx: &Context<'_, u32>) -> usize;
+    fn output(&self, slots: &[u32], router: &mut Router, cx: &Context<'_, u32>) -> usize;
+    fn transition(&self, slots: &[u32], router: &mut Router, cx: &Context<'_, u32>) -> usize;
 }
 
 /// Holds values until the end of the step.
@@ -21,11 +21,11 @@ pub(super) trait Clear {
     fn clear(&self);
 }
 
-/// The model's DEVS service. Only the board is borrowed during a step, so a transition can add atomics.
+/// The model's DEVS service. Only the router is borrowed during a step, so a transition can add atomics.
 #[derive(Default)]
 pub(super) struct Hub {
     coordinator: OnceCell<Handle<Coordinator>>,
-    pub(super) board: RefCell<Board>,
+    pub(super) router: RefCell<Router>,
     pub(super) kinds: RefCell<Vec<std::rc::Weak<dyn Kind>>>,
     filled: RefCell<Vec<Rc<dyn Clear>>>,
     slot_count: Cell<u32>,
@@ -79,42 +79,42 @@ impl Drop for Coordinator {
     }
 }
 
-type Stage = fn(&dyn Kind, &[u32], &mut Board, &Context<'_, u32>) -> usize;
+type Stage = fn(&dyn Kind, &[u32], &mut Router, &Context<'_, u32>) -> usize;
 
 impl Coordinator {
     /// Runs a stage on the batch, and empties it.
-    fn run(&mut self, stage: Stage, board: &mut Board, cx: &Context<'_, u32>) {
+    fn run(&mut self, stage: Stage, router: &mut Router, cx: &Context<'_, u32>) {
         let mut rest = &self.batch[..];
         while let Some(&first) = rest.first() {
-            let kind = board.slots[first as usize].kind;
+            let kind = router.slots[first as usize].kind;
             let atomics = self.hub.kinds.borrow()[kind as usize].upgrade();
-            rest = &rest[atomics.map_or(1, |atomics| stage(&*atomics, rest, board, cx))..];
+            rest = &rest[atomics.map_or(1, |atomics| stage(&*atomics, rest, router, cx))..];
         }
         self.batch.clear();
     }
 
-    fn admit(&mut self, board: &mut Board, cx: &Context<'_, u32>) {
+    fn admit(&mut self, router: &mut Router, cx: &Context<'_, u32>) {
         if !self.hub.joining.borrow().is_empty() {
             std::mem::swap(&mut self.batch, &mut self.hub.joining.borrow_mut());
-            self.run(|kind, slots, board, cx| kind.start(slots, board, cx), board, cx);
+            self.run(|kind, slots, router, cx| kind.start(slots, router, cx), router, cx);
         }
     }
 
-    fn transitions(&mut self, board: &mut Board, cx: &Context<'_, u32>) {
-        board.redeliver();
-        std::mem::swap(&mut self.batch, &mut board.active);
-        self.run(|kind, slots, board, cx| kind.transition(slots, board, cx), board, cx);
+    fn transitions(&mut self, router: &mut Router, cx: &Context<'_, u32>) {
+        router.redeliver();
+        std::mem::swap(&mut self.batch, &mut router.active);
+        self.run(|kind, slots, router, cx| kind.transition(slots, router, cx), router, cx);
         for &slot in self.hub.leaving.borrow().iter() {
-            board.take_mail(slot);
+            router.take_mail(slot);
         }
-        board.end_step();
+        router.end_step();
         self.hub.filled.borrow_mut().drain(..).for_each(|channel| channel.clear());
     }
 
-    fn outputs(&mut self, board: &mut Board, cx: &Context<'_, u32>) {
-        std::mem::swap(&mut self.batch, &mut board.due);
+    fn outputs(&mut self, router: &mut Router, cx: &Context<'_, u32>) {
+        std::mem::swap(&mut self.batch, &mut router.due);
         self.batch.sort_unstable();
-        self.run(|kind, slots, board, cx| kind.output(slots, board, cx), board, cx);
+        self.run(|kind, slots, router, cx| kind.output(slots, router, cx), router, cx);
     }
 }
 
@@ -127,20 +127,20 @@ impl Actor for Coordinator {
     }
 
     fn handle(&mut self, slot: u32, cx: &mut Context<u32>) -> Result<()> {
-        self.hub.board.borrow_mut().make_due(slot);
+        self.hub.router.borrow_mut().make_due(slot);
         cx.request_round_end();
         Ok(())
     }
 
     fn round_end(&mut self, cx: &mut Context<u32>) -> Result<()> {
         let hub = self.hub.clone();
-        let board = &mut *hub.board.borrow_mut();
-        self.admit(board, cx);
+        let router = &mut *hub.router.borrow_mut();
+        self.admit(router, cx);
         for &slot in hub.leaving.borrow().iter() {
-            board.schedule(slot, f64::INFINITY, cx);
+            router.schedule(slot, f64::INFINITY, cx);
         }
-        if std::mem::take(&mut self.has_output) || (cx.round() > 0 && board.due.is_empty()) {
-            self.transitions(board, cx);
+        if std::mem::take(&mut self.has_output) || (cx.round() > 0 && router.due.is_empty()) {
+            self.transitions(router, cx);
         }
         if cx.is_restructuring() {
             // What a transition has added or removed takes effect after this turn, and before the next output.
@@ -150,16 +150,16 @@ impl Actor for Coordinator {
         let version = cx.wiring_version();
         if std::mem::replace(&mut self.wiring_version, version) != version || !hub.leaving.borrow().is_empty()
         {
-            board.forget_routes();
+            router.forget_routes();
         }
-        self.has_output = !board.due.is_empty();
-        self.outputs(board, cx);
-        if self.has_output || !board.active.is_empty() {
+        self.has_output = !router.due.is_empty();
+        self.outputs(router, cx);
+        if self.has_output || !router.active.is_empty() {
             cx.request_round_end();
         }
         if !hub.leaving.borrow().is_empty() {
             let (leaving, vacant) = (&mut *hub.leaving.borrow_mut(), &mut *hub.vacant.borrow_mut());
-            vacant.extend(leaving.extract_if(.., |&mut slot| !board.slots[slot as usize].is_active));
+            vacant.extend(leaving.extract_if(.., |&mut slot| !router.slots[slot as usize].is_active));
         }
         Ok(())
     }

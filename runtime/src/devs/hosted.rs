@@ -7,11 +7,12 @@ use std::ops::Deref;
 use std::rc::Rc;
 
 use super::atomic::Step;
-use super::board::{Board, Mail, Slot, Status};
 use super::coordinator::{Hub, Kind};
+use super::router::{Mail, Router, Slot, Status};
 use super::wiring::Wiring;
 use super::{Atomic, AtomicContext, Phase};
 use crate::Time;
+use crate::kernel::ext::KernelExt;
 use crate::kernel::{Actor, ActorId, Component, Context, Handle, Kernel, Model, Result, Role, Shares};
 
 /// An atomic in a model, as [`Machine::actor`](crate::Machine::actor) and
@@ -123,12 +124,12 @@ impl<A: Atomic> Actor for Hosted<A> {
         cx.state_changed(self.phase.into(), self.phase.name(), true);
         self.place.first_time_advance = self.time_advance(&context)?;
         let Place { atomics, slot, member, first_time_advance, .. } = &mut *self.place;
-        let (hub, board) = (&atomics.hub, &mut *atomics.hub.board.borrow_mut());
+        let (hub, router) = (&atomics.hub, &mut *atomics.hub.router.borrow_mut());
         let own = cx.downcast(cx.id()).ok_or("an atomic starts in its own turn")?;
-        board.seat(*slot, atomics.index, *member.insert(atomics.members.borrow_mut().add(own)));
+        router.assign(*slot, atomics.index, *member.insert(atomics.members.borrow_mut().add(own)));
         // Atomics that are added during a run find their routes when they first need them.
-        if board.epoch == 0 && !hub.has_ring.get() {
-            A::__flatten(&mut self.outlets, &atomics.buffers.borrow(), board, cx);
+        if router.epoch == 0 && !hub.has_ring.get() {
+            A::__flatten(&mut self.outlets, &atomics.buffers.borrow(), router, cx);
         }
         if first_time_advance.is_finite() {
             hub.joining.borrow_mut().push(*slot);
@@ -144,8 +145,8 @@ impl<A: Atomic> Actor for Hosted<A> {
     fn leave(&mut self, cx: &mut Context<Infallible>) -> Result<()> {
         let Place { atomics, slot, member, ports, .. } = &*self.place;
         cx.restructure(|model| A::__each_port(*ports, &mut |port| model.remove(port)));
-        let board = &mut *atomics.hub.board.borrow_mut();
-        board.seat(*slot, atomics.index, u32::MAX);
+        let router = &mut *atomics.hub.router.borrow_mut();
+        router.assign(*slot, atomics.index, u32::MAX);
         atomics.members.borrow_mut().vacant.extend(*member);
         atomics.hub.leaving.borrow_mut().push(*slot);
         atomics.hub.request_step(cx);
@@ -204,19 +205,19 @@ impl<A: Atomic> Atomics<A> {
     fn each(
         &self,
         slots: &[u32],
-        board: &mut Board,
+        router: &mut Router,
         kernel: &Kernel,
-        mut act: impl FnMut(u32, &mut Hosted<A>, &mut A::Buffers, &mut Board) -> Result<()>,
+        mut act: impl FnMut(u32, &mut Hosted<A>, &mut A::Buffers, &mut Router) -> Result<()>,
     ) -> usize {
         let (roster, members, buffers) =
             (kernel.roster(), self.members.borrow(), &mut *self.buffers.borrow_mut());
         for (served, &slot) in slots.iter().enumerate() {
-            let Slot { kind, member, .. } = board.slots[slot as usize];
+            let Slot { kind, member, .. } = router.slots[slot as usize];
             if kind != self.index {
                 return served;
             } else if let Some(&handle) = members.handles.get(member as usize) {
                 roster.turn(handle, |hosted| {
-                    act(slot, hosted, buffers, board).unwrap_or_else(|error| kernel.fail(error))
+                    act(slot, hosted, buffers, router).unwrap_or_else(|error| kernel.fail(error))
                 });
             }
         }
@@ -225,32 +226,32 @@ impl<A: Atomic> Atomics<A> {
 }
 
 impl<A: Atomic> Kind for Atomics<A> {
-    fn start(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) -> usize {
-        self.each(slots, board, cx, |slot, hosted, _, board| {
-            board.schedule(slot, hosted.place.first_time_advance, cx);
+    fn start(&self, slots: &[u32], router: &mut Router, cx: &Context<'_, u32>) -> usize {
+        self.each(slots, router, cx, |slot, hosted, _, router| {
+            router.schedule(slot, hosted.place.first_time_advance, cx);
             Ok(())
         })
     }
 
-    fn output(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) -> usize {
+    fn output(&self, slots: &[u32], router: &mut Router, cx: &Context<'_, u32>) -> usize {
         let context = AtomicContext::new(cx);
-        self.each(slots, board, cx, |slot, hosted, buffers, board| {
+        self.each(slots, router, cx, |slot, hosted, buffers, router| {
             // Input may have given it another deadline since it was listed.
-            if board.slots[slot as usize].status != Status::Due {
+            if router.slots[slot as usize].status != Status::Due {
                 return Ok(());
             }
-            board.slots[slot as usize].status = Status::Imminent;
-            board.activate(slot);
-            hosted.atomic.__output(hosted.step(&context), &mut hosted.outlets, buffers, board)
+            router.slots[slot as usize].status = Status::Imminent;
+            router.activate(slot);
+            hosted.atomic.__output(hosted.step(&context), &mut hosted.outlets, buffers, router)
         })
     }
 
-    fn transition(&self, slots: &[u32], board: &mut Board, cx: &Context<'_, u32>) -> usize {
+    fn transition(&self, slots: &[u32], router: &mut Router, cx: &Context<'_, u32>) -> usize {
         let now = cx.now();
-        self.each(slots, board, cx, |slot, hosted, buffers, board| {
-            let (is_imminent, mail) = board.take_mail(slot);
+        self.each(slots, router, cx, |slot, hosted, buffers, router| {
+            let (is_imminent, mail) = router.take_mail(slot);
             if let Some(time_advance) = hosted.transition(is_imminent, mail, buffers, now, cx)? {
-                board.schedule(slot, time_advance, cx);
+                router.schedule(slot, time_advance, cx);
             }
             Ok(())
         })

@@ -57,12 +57,12 @@
 
 mod atomic;
 mod bags;
-mod board;
 mod channel;
 mod context;
 mod coordinator;
 mod draw;
 mod hosted;
+mod router;
 mod wiring;
 
 pub use atomic::{Atomic, Phase};
@@ -75,9 +75,9 @@ pub use scaena_macros::devs_atomic;
 #[doc(hidden)]
 pub mod __private {
     pub use super::atomic::{Cause, Step, Table, not_a_candidate};
-    pub use super::board::{Board, Mail};
     pub use super::channel::{ArrayReader, ArrayWriter, Outlet, Reader, Writer};
     pub use super::hosted::measure;
+    pub use super::router::{Mail, Router};
     pub use super::wiring::Wiring;
 }
 

@@ -1,7 +1,8 @@
 //! Making the ports of one atomic.
 
-use super::board::Target;
 use super::channel::{Channel, Inbox, Outlet};
+use super::router::Target;
+use crate::kernel::ext::KernelExt;
 use crate::kernel::{ActorId, Addr, Address, Array, Model, Output};
 
 /// Adds ports under an atomic's name.
@@ -18,7 +19,7 @@ impl Wiring<'_> {
         let target = Target { slot: self.slot, port, element: 0 };
         self.model
             .kernel()
-            .add_port(self.atomic, name, Inbox { channel: Channel::of(self.model), target })
+            .add_part(self.atomic, name, Inbox { channel: Channel::of(self.model), target })
             .addr()
     }
 

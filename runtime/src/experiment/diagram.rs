@@ -9,6 +9,7 @@ use super::runner::Prepare;
 use super::{ExperimentError, panics};
 use crate::diagram::{Diagram, Node, Shape};
 use crate::kernel::Model;
+use crate::kernel::driver::reporting;
 
 /// More actors of one type than this are drawn as one.
 pub(super) const MOST_DRAWN_APART: usize = 8;
@@ -33,7 +34,9 @@ pub(super) fn write(path: &Path, plan: &Plan<'_>, prepare: &Prepare) -> Result<(
 fn whole(model: &Model) -> Diagram {
     let (cx, couplings) = (model.kernel(), model.diagram());
     let mut types = BTreeMap::<_, Vec<_>>::new();
-    cx.everyone().into_iter().for_each(|id| types.entry(id.family()).or_default().push(id));
+    reporting::actors(cx)
+        .into_iter()
+        .for_each(|id| types.entry(reporting::type_number(id)).or_default().push(id));
     types.retain(|_, actors| cx.portrait_of(actors[0]).is_some());
 
     // With no couplings to show, a crowd needs no box for each of its members.

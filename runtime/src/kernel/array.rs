@@ -1,4 +1,4 @@
-//! Rows of actors or ports, known by one `Copy` value.
+//! Arrays of actors or ports, known by one `Copy` value.
 
 use std::fmt;
 
@@ -7,7 +7,7 @@ use super::{Actor, ActorId, Addr, Handle, Model};
 /// The most elements of one array.
 const LONGEST: usize = 1 << 24;
 
-/// A row of addresses or ports. Made by [`Model::add_array`] and [`Model::ports`].
+/// A list of addresses or ports. Made by [`Model::add_array`] and [`Model::ports`].
 pub struct Array<P> {
     /// `None` if it is empty.
     first: Option<ActorId>,
@@ -75,14 +75,14 @@ impl<A: Actor> Array<Handle<A>> {
     }
 }
 
-/// Takes `len` neighbouring seats from the vacant ones, the lowest last; or none, if there is no such row.
-pub(super) fn take_row(vacant: &mut Vec<u32>, len: usize) -> Vec<u32> {
-    // Seats that were given up together are mostly the last ones, which spares sorting the rest.
+/// Takes `len` neighbouring rows from the vacant ones, the lowest last; or none, if there are no such.
+fn take_neighbours(vacant: &mut Vec<u32>, len: usize) -> Vec<u32> {
+    // Rows that were given up together are mostly the last ones, which spares sorting the rest.
     let Some(last) = vacant.len().checked_sub(len).filter(|_| len > 0) else { return Vec::new() };
     for start in [last, 0] {
         vacant[start..].sort_unstable_by(|a, b| b.cmp(a));
         if let Some(at) =
-            vacant[start..].windows(len).rposition(|row| (row[0] - row[len - 1]) as usize == len - 1)
+            vacant[start..].windows(len).rposition(|rows| (rows[0] - rows[len - 1]) as usize == len - 1)
         {
             return vacant.drain(start + at..start + at + len).collect();
         }
@@ -103,11 +103,14 @@ impl Model {
             self.invalid(format!("the array `{name}` would have {len} elements, but the most is {LONGEST}"));
             return array;
         }
-        self.kernel.family_of::<A>().in_a_row(len, || {
-            for index in 0..len {
-                array.first.get_or_insert(self.reserve::<A>(format!("{name}[{index}]")).id());
-            }
-        });
+        self.kernel.table_of::<A>().add_together(
+            |vacant| take_neighbours(vacant, len),
+            || {
+                for index in 0..len {
+                    array.first.get_or_insert(self.reserve::<A>(format!("{name}[{index}]")).id());
+                }
+            },
+        );
         array.len = len as u32;
         array.iter().enumerate().for_each(|(index, handle)| self.install(handle, make(index)));
         array

@@ -1,9 +1,9 @@
-//! What a machine holds: the model, with the rounds of each of its partitions.
+//! What a machine holds: the model, and the worker that runs its partitions if it has several.
 
 use std::cell::Ref;
 
+use super::core::{MOST_ROUNDS, UNTIMED, Work};
 use super::partition::Worker;
-use super::rounds::{MOST_ROUNDS, Rounds};
 use super::{Actor, Handle, Kernel, Model, RunError, RunErrorKind};
 use crate::stats::Results;
 use crate::time::{Key, Time};
@@ -11,10 +11,8 @@ use crate::time::{Key, Time};
 /// Delivers a model's messages in order. A [`Machine`](crate::Machine) decides when, and holds one of these.
 #[derive(Debug)]
 pub struct Engine {
-    /// Those of the only partition, unless there is a worker.
-    rounds: Rounds,
     /// Made at the start of a model that has several partitions.
-    pub(crate) worker: Option<Worker>,
+    pub(super) worker: Option<Worker>,
     model: Model,
 }
 
@@ -26,7 +24,7 @@ impl Engine {
                 "a nested scope or a partition cannot be run; pass the model that it came from".into(),
             );
         }
-        Self { rounds: Rounds::new(model.kernel.clone()), worker: None, model }
+        Self { worker: None, model }
     }
 
     /// The model, which can still be added to.
@@ -57,39 +55,41 @@ impl Engine {
 
     /// Whether the run is over: it was stopped or finished, or has failed.
     pub fn has_ended(&self) -> bool {
-        self.worker.as_ref().map_or_else(|| self.rounds.has_ended(), Worker::has_ended)
+        self.worker.as_ref().map_or_else(|| self.kernel().has_ended(), Worker::has_ended)
     }
 
     /// A time before which nothing is due; `None` if nothing is pending. A cancelled timer may still count.
     pub fn next_due(&self) -> Option<Time> {
         let key = match &self.worker {
             Some(worker) => worker.next_key(),
-            None if self.kernel().is_partitioned() => Some(self.kernel().key.get()),
-            None => self.rounds.next_key(),
+            None if self.kernel().is_partitioned() => Some(self.kernel().clock.key()),
+            None if self.kernel().has_rounds_left() || self.kernel().work.has(Work::CHECKS) => {
+                Some(self.kernel().clock.key())
+            }
+            None => self.kernel().scheduler.next_key(),
         };
-        key.map(|key| self.kernel().scale.get().time(key))
+        key.map(|key| self.kernel().clock.scale().time(key))
     }
 
     /// Makes every timed send an error, and lifts the limit of rounds, for a machine that has no clock.
     pub fn forbid_time(&mut self) {
         for kernel in self.kernel().with_partitions() {
-            kernel.is_untimed.set(true);
-            kernel.plain_until.set(0.0);
-            kernel.round_limit.set(MOST_ROUNDS);
-            if kernel.agenda.borrow().len() > 0 {
-                kernel.fail_with((), RunErrorKind::Invalid(super::post::UNTIMED.into()));
+            kernel.clock.forbid_time();
+            kernel.scheduler.set_round_limit(MOST_ROUNDS);
+            if kernel.scheduler.next_key().is_some() {
+                kernel.fail_with((), RunErrorKind::Invalid(UNTIMED.into()));
             }
         }
     }
 
     /// Starts the count of rounds afresh, as a machine with no clock must now and then.
     pub fn forget_rounds(&mut self) {
-        self.kernel().with_partitions().for_each(|kernel| kernel.round.set(kernel.round.get().min(1)));
+        self.kernel().with_partitions().for_each(|kernel| kernel.scheduler.set_round(kernel.round().min(1)));
     }
 
     /// A number that differs between any two seeds or replications.
     pub fn seed_mark(&self) -> u64 {
-        self.kernel().seed.mark()
+        self.kernel().streams.seed().mark()
     }
 
     /// Starts the actors that have not started, as every call that runs the model does first.
@@ -99,7 +99,7 @@ impl Engine {
     pub fn start(&mut self) -> Result<(), RunError> {
         match self.worker() {
             Some(worker) => worker.start(),
-            None => self.kernel().admit_and_retire(),
+            None => self.kernel().apply_changes(),
         }
         self.hand_back()
     }
@@ -113,7 +113,7 @@ impl Engine {
         let limit = self.limit(time)?;
         match self.worker() {
             Some(worker) => worker.run_until(limit),
-            None => self.rounds.run_until(limit),
+            None => self.kernel().run_until(limit),
         }
         self.hand_back()
     }
@@ -127,7 +127,7 @@ impl Engine {
         let limit = self.limit(time)?;
         let stepped = match self.worker() {
             Some(worker) => worker.step(limit),
-            None => self.rounds.step(limit),
+            None => self.kernel().step(limit),
         };
         self.start().map(|()| stepped)
     }
@@ -139,7 +139,7 @@ impl Engine {
     pub fn finish(&mut self) -> Result<(), RunError> {
         match self.worker() {
             Some(worker) => worker.finish(),
-            None => self.rounds.finish(),
+            None => self.kernel().finish(),
         }
         self.hand_back()
     }
@@ -147,27 +147,27 @@ impl Engine {
     #[inline]
     fn worker(&mut self) -> Option<&mut Worker> {
         let kernel = &self.model.kernel;
-        kernel.partition.federation.has_begun.set(true);
+        kernel.partition.all.has_begun.set(true);
         if self.worker.is_none() && kernel.is_partitioned() {
             self.worker = Some(Worker::new(kernel));
         }
         self.worker.as_mut()
     }
 
-    pub(crate) fn limit(&self, time: Time) -> Result<Key, RunError> {
+    pub(super) fn limit(&self, time: Time) -> Result<Key, RunError> {
         let kernel = self.kernel();
         self.hand_back()?;
-        let limit = (time >= 0.0).then(|| kernel.scale.get().horizon(time));
-        limit.filter(|&limit| limit >= kernel.key.get()).ok_or_else(|| RunError {
+        let limit = (time >= 0.0).then(|| kernel.clock.scale().horizon(time));
+        limit.filter(|&limit| limit >= kernel.clock.key()).ok_or_else(|| RunError {
             kind: RunErrorKind::Invalid(format!("cannot run until {time}, which does not lie ahead")),
             actor: None,
-            time: kernel.now.get(),
+            time: kernel.clock.now(),
         })
     }
 
     /// Gives the turn back to the owner, with the first failure if there is one.
     fn hand_back(&self) -> Result<(), RunError> {
         self.kernel().with_partitions().for_each(Kernel::give_turn_to_owner);
-        self.kernel().first_fault().map_or(Ok(()), |(_, fault)| Err(fault))
+        self.kernel().first_failure().map_or(Ok(()), |(_, error)| Err(error))
     }
 }

@@ -44,12 +44,6 @@ pub enum RunErrorKind {
 }
 
 impl RunError {
-    /// The error that another worker met, of whose cause only the text has come.
-    #[cfg(feature = "cluster")]
-    pub(crate) fn reported(cause: String, actor: Option<String>, time: Time) -> Self {
-        Self { kind: RunErrorKind::Handler(Error::from(cause).into()), actor, time }
-    }
-
     /// The cause.
     pub fn kind(&self) -> &RunErrorKind {
         &self.kind
@@ -115,7 +109,7 @@ impl fmt::Display for RunErrorKind {
 }
 
 /// The first few names in backticks, and how many more there are.
-pub(crate) fn list(names: &[String]) -> String {
+fn list(names: &[String]) -> String {
     const SHOWN: usize = 8;
     let mut parts: Vec<_> = names.iter().take(SHOWN).map(|name| format!("`{name}`")).collect();
     if names.len() > SHOWN {

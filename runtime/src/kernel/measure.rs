@@ -1,18 +1,17 @@
 //! Registering and feeding statistics.
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
-use std::marker::PhantomData;
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::family::{Extra, Member};
 use super::names::Space;
-use super::observe::Happening;
-use super::{ActorId, Kernel, Model, RunErrorKind, Signal};
+use super::states::States;
+use super::{Kernel, Model, RunErrorKind, Signal};
+use crate::Time;
+use crate::collections::IdMap;
 use crate::stats::sealed::Kind;
 use crate::stats::{
-    Averaged, Counter, Derived, Histogram, Level, Place, Recorder, Registry, Results, Series, Tally,
+    Averaged, Counter, Derived, Histogram, Level, Place, Recorder, Results, Series, Statistics, Tally,
 };
 
 /// A component that has standard figures, which [`Model::measure`] adds.
@@ -28,44 +27,39 @@ pub trait Measure {
     fn measure(self, model: &Model) -> Self::Figures;
 }
 
-/// The share of time that a component spends in each of its states `S`.
-#[derive(Debug)]
-pub struct Shares<S> {
-    levels: Rc<[Option<Level>]>,
-    states: PhantomData<fn(S)>,
-}
-
-impl<S> Clone for Shares<S> {
-    fn clone(&self) -> Self {
-        Self { levels: self.levels.clone(), states: PhantomData }
-    }
-}
-
-impl<S: Into<usize>> Shares<S> {
-    /// A level that is 1 while the state is active and else 0, so that its mean is the share.
-    ///
-    /// # Panics
-    /// If the state was left out of [`Model::shares`].
-    pub fn of(&self, state: S) -> Level {
-        self.levels[state.into()].expect("the state is measured")
-    }
-}
-
 type Notes = Rc<dyn Fn(&Kernel, &Results) -> Vec<String>>;
 
+/// All that one partition measures.
 #[derive(Default)]
 pub(super) struct Measures {
-    follows_states: Cell<bool>,
-    shares: RefCell<Vec<Rc<[Option<Level>]>>>,
+    pub(super) statistics: RefCell<Statistics>,
+    pub(super) states: States,
     /// Only for the levels that conditions have read.
-    level_signals: RefCell<HashMap<u32, Signal>>,
+    level_signals: RefCell<IdMap<u32, Signal>>,
     has_level_signals: Cell<bool>,
-    pub(super) notes: RefCell<Vec<Notes>>,
+    notes: RefCell<Vec<Notes>>,
+    /// The messages that came to retired actors.
+    dropped: Cell<u64>,
 }
 
 impl Measures {
-    pub(super) fn follow_states(&self) {
-        self.follows_states.set(true);
+    pub(super) fn reset(&self, now: Time) {
+        self.statistics.borrow_mut().reset(now);
+    }
+
+    pub(super) fn dropped(&self) -> u64 {
+        self.dropped.get()
+    }
+
+    pub(super) fn count_dropped(&self) {
+        self.dropped.set(self.dropped() + 1);
+    }
+
+    /// Drops the user's closures.
+    pub(super) fn clear(&self) {
+        let derived = std::mem::take(&mut self.statistics.borrow_mut().derived);
+        drop((self.notes.take(), derived));
+        self.states.clear();
     }
 }
 
@@ -75,7 +69,7 @@ impl Model {
         &self,
         name: &str,
         figures: &[&str],
-        add: impl FnOnce(&mut Registry, String) -> u32,
+        add: impl FnOnce(&mut Statistics, String) -> u32,
     ) -> Place {
         let name = self.claim(Space::Statistic, name);
         let under = Self::view(self.kernel.clone(), name);
@@ -83,23 +77,26 @@ impl Model {
             under.claim(Space::Statistic, figure);
         }
         let name = self.full_name(name);
-        Place { home: self.kernel.home, index: add(&mut self.kernel.statistics.borrow_mut(), name) }
+        Place {
+            kernel: self.kernel.number,
+            index: add(&mut self.kernel.measures.statistics.borrow_mut(), name),
+        }
     }
 
     /// Adds a counter.
     pub fn counter(&self, name: impl AsRef<str>) -> Counter {
-        Counter(self.register(name.as_ref(), &["rate"], Registry::add_counter))
+        Counter(self.register(name.as_ref(), &["rate"], Statistics::add_counter))
     }
 
     /// Adds a tally.
     pub fn tally(&self, name: impl AsRef<str>) -> Tally {
-        Tally(self.register(name.as_ref(), &["count", "deviation", "min", "max"], Registry::add_tally))
+        Tally(self.register(name.as_ref(), &["count", "deviation", "min", "max"], Statistics::add_tally))
     }
 
     /// Adds a level with its first value.
     pub fn level(&self, name: impl AsRef<str>, value: f64) -> Level {
-        let now = self.kernel.now.get();
-        let add = |all: &mut Registry, name| all.add_level(name, now, value, false);
+        let now = self.kernel.clock.now();
+        let add = |all: &mut Statistics, name| all.add_level(name, now, value, false);
         let level = Level(self.register(name.as_ref(), &["min", "max"], add));
         self.kernel.record(level, value);
         level
@@ -107,7 +104,7 @@ impl Model {
 
     /// Adds a series.
     pub fn series(&self, name: impl AsRef<str>) -> Series {
-        Series(self.register(name.as_ref(), &[], Registry::add_series))
+        Series(self.register(name.as_ref(), &[], Statistics::add_series))
     }
 
     /// Has a tally report quantiles, to within 0.5% of their value. 0.95 gives the figure `name.p95`.
@@ -115,17 +112,18 @@ impl Model {
         let shares: Vec<_> = shares.into_iter().collect();
         if let Some(wrong) = shares.iter().find(|share| !(0.0..=1.0).contains(*share)) {
             self.invalid(format!("a quantile must be from 0 to 1, not {wrong}"));
-        } else if self.kernel.owns(tally.0.home) {
-            self.kernel.statistics.borrow_mut().tallies[tally.0.index as usize].keep_quantiles(shares);
+        } else if self.kernel.owns(tally.0.kernel) {
+            self.kernel.measures.statistics.borrow_mut().tallies[tally.0.index as usize]
+                .keep_quantiles(shares);
         }
     }
 
     /// Has a tally or a level keep a histogram, with up to 100,000 equal bins.
     pub fn histogram<S: Averaged>(&self, statistic: S, range: Range<f64>, bins: usize) {
-        let Place { home, index } = statistic.place();
+        let Place { kernel, index } = statistic.place();
         match Histogram::new(range.clone(), bins) {
-            Some(_) if !self.kernel.owns(home) => {}
-            Some(histogram) => self.kernel.statistics.borrow_mut().keep_histogram(S::KIND, index as usize, histogram),
+            Some(_) if !self.kernel.owns(kernel) => {}
+            Some(histogram) => self.kernel.measures.statistics.borrow_mut().keep_histogram(S::KIND, index as usize, histogram),
             None => self.invalid(format!(
                 "a histogram needs a finite range that is not empty and 1 to {} bins, not {range:?} and {bins}",
                 Histogram::MOST_BINS
@@ -162,10 +160,10 @@ impl Model {
         let derived = Derived {
             name,
             is_metric: space == Space::Metric,
-            is_local: self.kernel.partition.federation.is_running.get(),
+            is_local: self.kernel.partition.all.is_running.get(),
             compute,
         };
-        self.kernel.statistics.borrow_mut().derived.push(derived);
+        self.kernel.measures.statistics.borrow_mut().derived.push(derived);
     }
 
     /// Adds a component's standard figures, with no code in it: for a chart, its time in each state.
@@ -174,30 +172,8 @@ impl Model {
         component.measure(self)
     }
 
-    /// Measures the time in each state that the actor reports through [`Kernel::state_changed`]. The names
-    /// come in the order of the states' indices, and `None` skips an index.
-    pub fn shares<'a, S>(
-        &self,
-        actor: ActorId,
-        states: impl IntoIterator<Item = Option<&'a str>>,
-    ) -> Shares<S> {
-        let kernel = &self.kernel;
-        let member = kernel.owns(actor.home()).then(|| kernel.member(actor));
-        if let Some(known) = member.and_then(|member| member.shares.get().index()) {
-            return Shares {
-                levels: kernel.measures.shares.borrow()[known as usize].clone(),
-                states: PhantomData,
-            };
-        }
-        let (model, now) = (self.scope_of(actor), kernel.now.get());
-        let level =
-            |state| Level(model.register(state, &[], |all, name| all.add_level(name, now, 0.0, true)));
-        let levels: Rc<[_]> = states.into_iter().map(|state| state.map(level)).collect();
-        let mut shares = kernel.measures.shares.borrow_mut();
-        member.inspect(|member| member.shares.set(Extra::new(shares.len() as u32)));
-        shares.push(levels.clone());
-        kernel.measures.follow_states();
-        Shares { levels, states: PhantomData }
+    pub(super) fn share_level(&self, state: &str) -> Level {
+        Level(self.register(state, &[], |all, name| all.add_level(name, self.kernel.clock.now(), 0.0, true)))
     }
 }
 
@@ -211,51 +187,51 @@ impl Kernel {
     /// Adds to a counter.
     #[inline]
     pub fn count_by(&self, counter: Counter, amount: u64) {
-        if counter.0.home != self.home {
-            return self.count_abroad(counter.0, amount);
+        if counter.0.kernel != self.number {
+            return self.count_elsewhere(counter.0, amount);
         }
-        let count = &mut self.statistics.borrow_mut().counters[counter.0.index as usize];
+        let count = &mut self.measures.statistics.borrow_mut().counters[counter.0.index as usize];
         *count = count.saturating_add(amount);
     }
 
     #[inline(never)]
-    fn count_abroad(&self, counter: Place, amount: u64) {
-        if self.is_kin(counter.home) || self.owns(counter.home) {
-            self.statistics.borrow_mut().count_as_guest(counter, amount);
+    fn count_elsewhere(&self, counter: Place, amount: u64) {
+        if self.is_of_same_model(counter.kernel) || self.owns(counter.kernel) {
+            self.measures.statistics.borrow_mut().count_as_guest(counter, amount);
         }
     }
 
     /// A tally of another partition accumulates here, with the same quantiles and histogram.
     #[inline(never)]
-    fn record_abroad(&self, kind: Kind, place: Place, value: f64) {
-        if kind != Kind::Tally || !self.is_kin(place.home) {
-            self.owns(place.home);
+    fn record_elsewhere(&self, kind: Kind, place: Place, value: f64) {
+        if kind != Kind::Tally || !self.is_of_same_model(place.kernel) {
+            self.owns(place.kernel);
         } else if !value.is_finite() {
             self.fail_with((), RunErrorKind::Invalid(format!("a tally was given {value}")));
         } else {
-            let original =
-                || self.kin(place.home)?.statistics.borrow().tallies.get(place.index as usize).cloned();
-            self.statistics.borrow_mut().record_as_guest(place, value, original);
+            let original = || {
+                self.other_kernel(place.kernel)?
+                    .measures
+                    .statistics
+                    .borrow()
+                    .tallies
+                    .get(place.index as usize)
+                    .cloned()
+            };
+            self.measures.statistics.borrow_mut().record_as_guest(place, value, original);
         }
     }
 
     /// Adds an observation to a tally, or gives a level or a series its new value. The value must be finite.
     #[inline(always)]
     pub fn record<S: Recorder>(&self, statistic: S, value: f64) {
-        let Place { home, index } = statistic.place();
-        if home != self.home {
-            return self.record_abroad(S::KIND, statistic.place(), value);
+        let Place { kernel, index } = statistic.place();
+        if kernel != self.number {
+            return self.record_elsewhere(S::KIND, statistic.place(), value);
         } else if !value.is_finite() {
             return self.refuse_value(S::KIND, index, value);
         }
-        self.record_valid(statistic, value);
-    }
-
-    /// For a statistic of this kernel, and a finite value.
-    #[inline(always)]
-    pub(crate) fn record_valid<S: Recorder>(&self, statistic: S, value: f64) {
-        let index = statistic.place().index;
-        self.statistics.borrow_mut().record(S::KIND, index as usize, self.now.get(), value);
+        self.measures.statistics.borrow_mut().record(S::KIND, index as usize, self.clock.now(), value);
         if S::KIND == Kind::Level {
             self.level_changed(index);
         }
@@ -265,7 +241,7 @@ impl Kernel {
     fn refuse_value(&self, kind: Kind, index: u32, value: f64) {
         let text = format!(
             "the statistic `{}` was given {value}",
-            self.statistics.borrow().name(kind, index as usize)
+            self.measures.statistics.borrow().name(kind, index as usize)
         );
         self.fail_with((), RunErrorKind::Invalid(text));
     }
@@ -299,52 +275,18 @@ impl Kernel {
 
     #[inline]
     fn peek_level(&self, level: Level) -> f64 {
-        if self.owns(level.0.home) {
-            self.statistics.borrow().levels[level.0.index as usize].value
+        if self.owns(level.0.kernel) {
+            self.measures.statistics.borrow().levels[level.0.index as usize].value
         } else {
             f64::NAN
         }
     }
 
-    /// Whether anything listens to [`state_changed`](Self::state_changed).
     #[inline]
-    pub fn follows_states(&self) -> bool {
-        self.measures.follows_states.get()
-    }
-
-    /// Reports that the current actor has entered or left a state, for observers and [`Model::shares`].
-    #[inline]
-    pub fn state_changed(&self, index: usize, name: &str, is_active: bool) {
-        if self.measures.follows_states.get() {
-            self.follow_state(index, name, is_active);
-        }
-    }
-
-    fn follow_state(&self, index: usize, name: &str, is_active: bool) {
-        if let Some(shares) = self.member(self.id()).shares.get().index()
-            && let Some(&Some(level)) = self.measures.shares.borrow()[shares as usize].get(index)
-        {
-            self.statistics.borrow_mut().levels[level.0.index as usize]
-                .set(self.now.get(), u8::from(is_active).into());
-            self.level_changed(level.0.index);
-        }
-        self.observe(|| if is_active { Happening::Entered(name) } else { Happening::Exited(name) });
-    }
-
-    /// A retired actor is in no state.
-    #[inline]
-    pub(super) fn close_shares(&self, member: &Member) {
-        if let Some(shares) = member.shares.take().index() {
-            self.zero_shares(shares);
-        }
-    }
-
-    #[inline(never)]
-    fn zero_shares(&self, shares: u32) {
-        self.measures.shares.borrow()[shares as usize]
-            .iter()
-            .flatten()
-            .for_each(|&level| self.record(level, 0.0));
+    pub(super) fn set_share(&self, level: Level, is_active: bool) {
+        let value = if is_active { 1.0 } else { 0.0 };
+        self.measures.statistics.borrow_mut().levels[level.0.index as usize].hold(self.clock.now(), value);
+        self.level_changed(level.0.index);
     }
 
     pub(super) fn notes(&self, results: &Results) -> Vec<String> {
@@ -353,11 +295,11 @@ impl Kernel {
     }
 
     pub(super) fn results(&self) -> Results {
-        let mut results = self.statistics.borrow().results(self.home, self.now.get());
-        let derived = self.statistics.borrow().derived.clone();
+        let mut results = self.measures.statistics.borrow().results(self.number, self.clock.now());
+        let derived = self.measures.statistics.borrow().derived.clone();
         results.derive(derived);
         self.notes(&results).into_iter().for_each(|note| results.add_note(note));
-        results.count_dropped(self.dropped.get());
+        results.count_dropped(self.measures.dropped());
         results
     }
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::names::{Name, Space};
 use super::{Actor, ActorId, Component, Handle, Kernel, RunErrorKind};
 use crate::random::Seed;
-use crate::time::{Scale, Time};
+use crate::time::Time;
 
 /// Components, their wiring, random streams and statistics, ready for a [`Machine`](crate::Machine) to run.
 ///
@@ -75,7 +75,7 @@ impl Model {
         &self.kernel
     }
 
-    pub(crate) fn invalid(&self, text: String) {
+    pub(super) fn invalid(&self, text: String) {
         self.kernel.fail_with((), RunErrorKind::Invalid(text));
     }
 
@@ -85,23 +85,22 @@ impl Model {
         if unit.is_zero() {
             return self.invalid("the unit of time must not be zero".into());
         }
-        self.each_kernel(|kernel| kernel.unit.set(unit));
+        self.each_kernel(|kernel| kernel.clock.set_unit(unit));
     }
 
     /// Makes every instant a whole number of ticks of this length, so that ten delays of 0.1 meet one of 1.0.
     /// Delays round to the nearest tick. Without a resolution, time is an `f64`.
     pub fn set_resolution(&self, resolution: Time) {
         let mut is_too_late = false;
-        self.each_kernel(|kernel| is_too_late |= kernel.key.get() != 0 || kernel.agenda.borrow().len() > 0);
+        self.each_kernel(|kernel| {
+            is_too_late |= kernel.clock.key() != 0 || kernel.scheduler.next_key().is_some()
+        });
         if !(resolution > 0.0 && resolution.is_normal()) {
             self.invalid(format!("the resolution must be above 0 and finite, not {resolution}"));
         } else if is_too_late {
             self.invalid("the resolution must be set before the first timed send".into());
         } else {
-            self.each_kernel(|kernel| {
-                kernel.scale.set(Scale::ticked(resolution));
-                kernel.plain_until.set(0.0);
-            });
+            self.each_kernel(|kernel| kernel.clock.set_resolution(resolution));
         }
     }
 
@@ -111,19 +110,16 @@ impl Model {
             return self.invalid(format!("the warm-up must be finite and not negative, not {time}"));
         }
         let kernel = &self.kernel;
-        if kernel.key.get() > 0 && kernel.scale.get().after(0, time) <= kernel.key.get() {
+        if kernel.clock.key() > 0 && kernel.clock.scale().after(0, time) <= kernel.clock.key() {
             return self.invalid(format!("the warm-up cannot end at {time}, which does not lie ahead"));
         }
-        self.each_kernel(|kernel| {
-            kernel.warm_up.set(Some(time));
-            kernel.attention.set(true);
-        });
+        self.each_kernel(|kernel| kernel.set_warm_up(Some(time)));
     }
 
     /// Says how many rounds one instant may have before the run ends as a loop with no delay. The default is
     /// a million. A few more are allowed for each condition, since those fire one to a round.
     pub fn set_round_limit(&self, rounds: u32) {
-        self.each_kernel(|kernel| kernel.round_limit.set(rounds.min(super::rounds::MOST_ROUNDS)));
+        self.each_kernel(|kernel| kernel.scheduler.set_round_limit(rounds));
     }
 
     pub(super) fn claim(&self, space: Space, text: &str) -> Name {
@@ -151,7 +147,11 @@ impl Model {
     /// Adds an actor that is part of the plumbing, and has no name or random stream worth keeping stable.
     pub fn add_unnamed<A: Actor>(&self, actor: A) -> Handle<A> {
         let seed = self.kernel.plumbing_seed(self.kernel.seed_for(Space::Metric, self.scope));
-        self.kernel.add_unnamed(self.scope, seed, actor)
+        self.add_seeded(seed, actor)
+    }
+
+    pub(super) fn add_seeded<A: Actor>(&self, seed: Seed, actor: A) -> Handle<A> {
+        self.kernel.add_unnamed(self.kernel.table_of(), (self.scope, seed), |_| actor)
     }
 
     /// Gives out an actor's handle before the actor exists, so that actors can know each other.
@@ -161,8 +161,7 @@ impl Model {
 
     /// Puts an actor in the place that was reserved for it.
     pub fn install<A: Actor>(&self, reserved: Handle<A>, actor: A) {
-        let seat = self.kernel.seat_of::<A>(reserved.0).and_then(|seat| seat.actor.try_borrow_mut().ok());
-        match seat {
+        match self.kernel.find::<A>(reserved.0).and_then(|(_, row)| row.try_borrow_mut().ok()) {
             Some(mut place) if place.is_none() => *place = Some(actor),
             _ => self.invalid(format!("`{}` is installed twice", self.kernel.name_of(reserved.0))),
         }
@@ -188,8 +187,8 @@ impl Model {
     /// The same model with every name put under that of an actor, for a component's ports and statistics.
     pub fn scope_of(&self, actor: ActorId) -> Self {
         let kernel = &self.kernel;
-        match kernel.owns(actor.home()).then(|| kernel.member(actor)) {
-            Some(member) if member.serial.get() == 0 => Self::view(kernel.clone(), member.name.get()),
+        match kernel.owns(actor.kernel()).then(|| kernel.header(actor)) {
+            Some(header) if header.serial.get() == 0 => Self::view(kernel.clone(), header.name.get()),
             _ => Self::view(kernel.clone(), Name::default()).nested(kernel.name_of(actor)),
         }
     }

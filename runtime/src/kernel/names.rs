@@ -1,11 +1,10 @@
 //! Dotted names, kept as a tree so that deep scopes cost no more than shallow ones.
 
-use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hasher};
+use crate::collections::IdMap;
 
 /// An index into [`Names`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Name(u32);
+pub struct Name(u32);
 
 /// What a name is unique among.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,34 +23,12 @@ struct Part {
     hash: u64,
 }
 
-/// Only stirs keys that are hashes already.
-#[derive(Default)]
-pub(super) struct Prehashed(u64);
-
-impl Hasher for Prehashed {
-    fn write(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
-    }
-
-    fn write_u64(&mut self, value: u64) {
-        self.0 = (self.0 ^ value).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26);
-    }
-
-    fn write_usize(&mut self, value: usize) {
-        self.write_u64(value as u64);
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
-    }
-}
-
 pub(super) struct Names {
     parts: Vec<Part>,
     buffer: String,
-    claimed: HashMap<u64, Name, BuildHasherDefault<Prehashed>>,
+    claimed: IdMap<u64, Name>,
     /// Names that were released, and their scopes, so that using one again takes no more memory.
-    released: HashMap<u64, Name, BuildHasherDefault<Prehashed>>,
+    released: IdMap<u64, Name>,
 }
 
 impl Default for Names {
@@ -102,11 +79,11 @@ impl Names {
             .fold(0, |digest, part| (digest ^ part.hash).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26))
     }
 
-    pub(super) fn release(&mut self, space: Space, name: Name) {
-        self.claimed.remove(&self.key(space, name));
-    }
-
-    pub(super) fn recycle(&mut self, mut name: Name) {
+    /// Frees the name of an actor that has retired.
+    pub(super) fn release_component(&mut self, mut name: Name, was_claimed: bool) {
+        if was_claimed {
+            self.claimed.remove(&self.key(Space::Component, name));
+        }
         while name != Name::default() && self.released.insert(self.hash(name), name) != Some(name) {
             name = self.split(name).0;
         }
@@ -133,11 +110,4 @@ impl Names {
         texts.reverse();
         texts.join(".")
     }
-}
-
-/// `Customer` for `shop::people::Customer<u8>`.
-pub(crate) fn short_type_name<T: ?Sized>() -> &'static str {
-    let full = std::any::type_name::<T>();
-    let path = full.split('<').next().unwrap_or(full);
-    if path.starts_with(['(', '[', '&']) { full } else { path.rsplit("::").next().unwrap_or(path) }
 }

@@ -6,11 +6,12 @@ use std::rc::Rc;
 
 use super::{ActorId, Kernel, Model};
 use crate::Time;
+use crate::typed_id::short_type_name;
 
 /// One thing that happened in a run, as [`Model::observe`] reports it.
 #[derive(Debug)]
 pub struct Observation<'a> {
-    kernel: &'a Kernel,
+    pub(super) kernel: &'a Kernel,
     what: Happening<'a>,
 }
 
@@ -47,7 +48,7 @@ pub enum Happening<'a> {
 impl<'a> Observation<'a> {
     /// When it happened.
     pub fn time(&self) -> Time {
-        self.kernel.now.get()
+        self.kernel.clock.now()
     }
 
     /// The round of that instant.
@@ -63,12 +64,6 @@ impl<'a> Observation<'a> {
     /// That actor's full name.
     pub fn actor_name(&self) -> String {
         self.kernel.name_of(self.actor())
-    }
-
-    /// The kernel of that actor's partition.
-    #[cfg(feature = "experiment")]
-    pub(crate) fn kernel(&self) -> &'a Kernel {
-        self.kernel
     }
 
     /// What happened.
@@ -90,8 +85,8 @@ impl Observers {
         Self { any: Cell::new(false), all: other.map(|other| other.all.clone()).unwrap_or_default() }
     }
 
-    pub(super) fn take(&self) -> Vec<Observer> {
-        self.all.take()
+    pub(super) fn clear(&self) {
+        drop(self.all.take());
     }
 }
 
@@ -106,7 +101,7 @@ impl Model {
 impl Kernel {
     pub(super) fn start_observing(&self) {
         self.observers.any.set(true);
-        self.measures.follow_states();
+        self.measures.states.start_telling();
     }
 
     /// Whether anything observes the run. A formalism with a short cut past the kernel's deliveries must
@@ -119,13 +114,7 @@ impl Kernel {
     /// Tells the observers that the current actor is handling this message.
     #[inline]
     pub fn announce<M: 'static>(&self, message: &M) {
-        self.observe(|| Happening::Message { value: message, type_name: super::short_type_name::<M>() });
-    }
-
-    /// Tells the observers how many tokens a place of the current actor holds.
-    #[inline]
-    pub fn tokens_changed(&self, place: &str, count: u64) {
-        self.observe(|| Happening::Tokens { place, count });
+        self.observe(|| Happening::Message { value: message, type_name: short_type_name::<M>() });
     }
 
     #[inline]

@@ -3,28 +3,57 @@
 use std::any::{Any, TypeId};
 use std::cell::RefCell;
 
-use super::{Kernel, Result, short_type_name};
+use super::{Kernel, Result};
+use crate::typed_id::short_type_name;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Codec {
-    pub(crate) encode: fn(&dyn Any, &mut Vec<u8>) -> Result<()>,
+struct Codec {
+    encode: fn(&dyn Any, &mut Vec<u8>) -> Result<()>,
     /// Fills an `Option` of the type.
     decode: fn(&[u8], &mut dyn Any) -> Result<()>,
 }
 
 #[derive(Default)]
-pub(crate) struct Codecs(RefCell<Vec<(TypeId, Codec)>>);
+pub(super) struct Codecs(RefCell<Vec<(TypeId, Codec)>>);
 
-/// A type, for looking up its codec and naming it if it has none.
-#[derive(Clone, Copy)]
-pub(crate) struct TypeTag {
-    pub(crate) id: TypeId,
-    pub(crate) name: fn() -> &'static str,
+/// A type whose values must be written as bytes, which they can be once `Model::portable` was called for it.
+#[derive(Clone, Copy, Debug)]
+pub struct PortableType {
+    id: TypeId,
+    name: fn() -> &'static str,
 }
 
-impl TypeTag {
-    pub(crate) fn of<T: 'static>() -> Self {
+impl PortableType {
+    /// The type `T`.
+    pub fn of<T: 'static>() -> Self {
         Self { id: TypeId::of::<T>(), name: short_type_name::<T> }
+    }
+
+    /// Its id.
+    pub fn id(self) -> TypeId {
+        self.id
+    }
+
+    /// Its name, without its path.
+    pub fn name(self) -> &'static str {
+        (self.name)()
+    }
+
+    /// Checks that it is portable in a model.
+    ///
+    /// # Errors
+    /// If it is not. The error says what to call.
+    pub fn check(self, kernel: &Kernel) -> Result<()> {
+        kernel.codec(self).map(drop)
+    }
+
+    /// Adds a value of the type to `bytes`.
+    ///
+    /// # Errors
+    /// If the type is not portable, or the value is of another type or cannot be written.
+    #[inline]
+    pub fn encode(self, value: &dyn Any, bytes: &mut Vec<u8>, kernel: &Kernel) -> Result<()> {
+        (kernel.codec(self)?.encode)(value, bytes)
     }
 }
 
@@ -37,25 +66,18 @@ fn fill<M: 'static>(place: &mut dyn Any, value: M) -> Result<()> {
 
 impl Kernel {
     #[inline]
-    pub(crate) fn codec(&self, tag: TypeTag) -> Result<Codec> {
+    fn codec(&self, tag: PortableType) -> Result<Codec> {
         if tag.id == TypeId::of::<()>() {
             return Ok(Codec { encode: |_, _| Ok(()), decode: |_, place| fill(place, ()) });
         }
-        let codec = self
-            .partition
-            .federation
-            .codecs
-            .0
-            .borrow()
-            .iter()
-            .find(|known| known.0 == tag.id)
-            .map(|known| known.1);
-        codec.ok_or_else(|| not_portable((tag.name)()))
+        let codec =
+            self.partition.all.codecs.0.borrow().iter().find(|known| known.0 == tag.id).map(|known| known.1);
+        codec.ok_or_else(|| not_portable(tag.name()))
     }
 
     #[inline]
-    pub(crate) fn decode<M: 'static>(&self, bytes: &[u8]) -> Result<M> {
-        let (codec, mut value) = (self.codec(TypeTag::of::<M>())?, None);
+    pub(super) fn read_portable<M: 'static>(&self, bytes: &[u8]) -> Result<M> {
+        let (codec, mut value) = (self.codec(PortableType::of::<M>())?, None);
         #[cfg(feature = "serde")]
         self.reading(|| (codec.decode)(bytes, &mut value))?;
         #[cfg(not(feature = "serde"))]
@@ -93,7 +115,7 @@ impl super::Model {
                 Err(error) => Err(format!("cannot read a `{}`: {error}", short_type_name::<M>()).into()),
             },
         };
-        let codecs = &mut *self.kernel.partition.federation.codecs.0.borrow_mut();
+        let codecs = &mut *self.kernel.partition.all.codecs.0.borrow_mut();
         codecs.extend(
             codecs.iter().all(|known| known.0 != TypeId::of::<M>()).then_some((TypeId::of::<M>(), codec)),
         );

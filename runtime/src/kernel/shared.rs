@@ -1,11 +1,13 @@
 //! Passive state that several actors read and change.
 
 use std::any::Any;
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::marker::PhantomData;
 
-use super::{Kernel, Model, Signal, plain_data};
+use super::{Kernel, Model, Signal};
+use crate::collections::Arena;
 use crate::stats::Place;
+use crate::typed_id::plain_data;
 
 /// A value that several actors read and change. Made by [`Model::shared`].
 ///
@@ -24,7 +26,19 @@ struct Value<T> {
     signal: Signal,
 }
 
-pub(super) trait AnyShared: Any {
+#[derive(Default)]
+pub(super) struct SharedValues {
+    values: Arena<OnceCell<Box<dyn AnyShared>>>,
+    len: Cell<u32>,
+}
+
+impl SharedValues {
+    pub(super) fn clear(&self) {
+        self.values.iter().filter_map(OnceCell::get).for_each(|value| value.clear());
+    }
+}
+
+trait AnyShared: Any {
     fn clear(&self);
 }
 
@@ -41,18 +55,22 @@ impl Model {
     /// Adds a value that several actors can read and change.
     pub fn shared<T: 'static>(&self, value: T) -> Shared<T> {
         let kernel = &self.kernel;
-        let index = kernel.shared_count.replace(kernel.shared_count.get() + 1);
+        let index = kernel.shared.len.replace(kernel.shared.len.get() + 1);
         let value = Value { value: RefCell::new(Some(value)), signal: Signal::default() };
-        kernel.shared.make(index).get_or_init(|| Box::new(value));
-        Shared(Place { home: kernel.home, index }, PhantomData)
+        kernel.shared.values.make(index).get_or_init(|| Box::new(value));
+        Shared(Place { kernel: kernel.number, index }, PhantomData)
     }
 }
 
 impl Kernel {
     #[inline]
     fn value<T: 'static>(&self, shared: Shared<T>) -> &Value<T> {
-        let found =
-            self.shared.get(shared.0.index).and_then(OnceCell::get).filter(|_| self.owns(shared.0.home));
+        let found = self
+            .shared
+            .values
+            .get(shared.0.index)
+            .and_then(OnceCell::get)
+            .filter(|_| self.owns(shared.0.kernel));
         let value = found.and_then(|value| (&**value as &dyn Any).downcast_ref());
         value.expect("the `Shared` value belongs to another model or partition")
     }

@@ -1,16 +1,19 @@
 //! Random streams: one for each actor, and named ones that actors share.
 
 use std::any::Any;
+use std::cell::RefCell;
 use std::marker::PhantomData;
 
 use rand::distr::Distribution;
 
-use super::family::Extra;
+use super::core::{Header, SideIndex};
 use super::names::{Name, Space};
-use super::{Kernel, Model, plain_data};
+use super::{Kernel, Model};
 use crate::Time;
+use crate::collections::{IdMap, Slab};
 use crate::random::{Generator, PoissonArrivals, Seed};
 use crate::stats::Place;
+use crate::typed_id::plain_data;
 
 /// A distribution with a random stream of its own. Made by [`Model::stream`].
 ///
@@ -82,7 +85,7 @@ impl Draw<f64, IsArrivals> for &PoissonArrivals {
 impl<T, K, D: Draw<T, K>> Sample<T, IsDrawn<K>> for D {
     #[inline]
     fn sample_in(&self, kernel: &Kernel) -> T {
-        kernel.with_rng(|generator| self.draw(kernel.now.get(), generator))
+        kernel.with_rng(|generator| self.draw(kernel.clock.now(), generator))
     }
 }
 
@@ -90,13 +93,13 @@ impl<T: 'static> Sample<T, IsStream> for Stream<T> {
     #[inline]
     fn sample_in(&self, kernel: &Kernel) -> T {
         let mut drawn = None::<T>;
-        let stream = kernel.owns(self.0.home).then_some(self.0.index as usize);
-        let mut streams = kernel.streams.borrow_mut();
+        let stream = kernel.owns(self.0.kernel).then_some(self.0.index as usize);
+        let mut streams = kernel.streams.named.borrow_mut();
         // The type is known while compiling, so a stream of numbers pays for no downcast.
         if let Some(number) = (&mut drawn as &mut dyn Any).downcast_mut::<Option<f64>>() {
-            *number = Some(stream.map_or(f64::NAN, |stream| streams[stream].number(kernel.now.get())));
+            *number = Some(stream.map_or(f64::NAN, |stream| streams[stream].number(kernel.clock.now())));
         } else if let Some(stream) = stream {
-            streams[stream].draw_into(kernel.now.get(), &mut drawn);
+            streams[stream].draw_into(kernel.clock.now(), &mut drawn);
         }
         drawn.expect("the stream belongs to another model")
     }
@@ -109,7 +112,38 @@ impl<T: 'static> Sample<T, IsStream> for &Stream<T> {
     }
 }
 
-pub(super) trait AnyStream {
+/// All the randomness of one partition.
+pub(super) struct Streams {
+    seed: Seed,
+    /// One for each space of names.
+    space_seeds: [Seed; 4],
+    /// Those of the actors that have drawn.
+    pub(super) generators: RefCell<Slab<Generator>>,
+    /// How many unnamed actors have taken their seed from each of these.
+    plumbing_seeds: RefCell<IdMap<Seed, u64>>,
+    named: RefCell<Vec<Box<dyn AnyStream>>>,
+}
+
+impl Streams {
+    pub(super) fn new(seed: Seed) -> Self {
+        // The owner's spawned children count up from 0 under the same seed, so the spaces count down.
+        let space_seeds = std::array::from_fn(|space| seed.child(u64::MAX - space as u64));
+        let (generators, plumbing_seeds, named) = Default::default();
+        Self { seed, space_seeds, generators, plumbing_seeds, named }
+    }
+
+    /// That of the model.
+    pub(super) fn seed(&self) -> Seed {
+        self.seed
+    }
+
+    #[inline]
+    pub(super) fn free_generator(&self, index: u32) {
+        self.generators.borrow_mut().free(index);
+    }
+}
+
+trait AnyStream {
     fn number(&mut self, now: Time) -> f64;
     /// `place` is an `Option` of the stream's type.
     fn draw_into(&mut self, now: Time, place: &mut dyn Any);
@@ -134,14 +168,21 @@ impl<T: 'static, F: Fn(Time, &mut Generator) -> T> AnyStream for Source<F> {
 }
 
 impl Kernel {
+    pub(super) fn owner_seed(&self) -> Seed {
+        match self.partition().index() {
+            0 => self.streams.seed,
+            index => self.streams.seed.child(u64::MAX / 4).child(index as u64),
+        }
+    }
+
     #[inline]
     pub(super) fn seed_for(&self, space: Space, name: Name) -> Seed {
-        self.space_seeds[space as usize].child(self.names.borrow().hash(name))
+        self.streams.space_seeds[space as usize].child(self.names.borrow().hash(name))
     }
 
     /// A new seed under that of a scope or a receiver, which leaves the seeds of its spawned children alone.
     pub(super) fn plumbing_seed(&self, under: Seed) -> Seed {
-        let mut counts = self.plumbing_seeds.borrow_mut();
+        let mut counts = self.streams.plumbing_seeds.borrow_mut();
         let count = counts.entry(under).or_default();
         *count += 1;
         under.child(u64::MAX / 2).child(*count + ((self.partition().index() as u64) << 48))
@@ -168,14 +209,16 @@ impl Kernel {
     /// Lends the actor's own generator, for shuffling and the like. `draw` must not draw through `cx`.
     #[inline]
     pub fn with_rng<R>(&self, draw: impl FnOnce(&mut Generator) -> R) -> R {
-        let member = self.member(self.id());
-        let generators = &mut *self.generators.borrow_mut();
-        let index = member.generator.get().index().unwrap_or_else(|| {
-            let index = generators.insert(member.seed.get().generator());
-            member.generator.set(Extra::new(index));
-            index
-        });
-        draw(&mut generators[index])
+        let header = self.header(self.id());
+        let index = header.generator.get().index().unwrap_or_else(|| self.add_generator(header));
+        draw(&mut self.streams.generators.borrow_mut()[index])
+    }
+
+    #[inline(never)]
+    fn add_generator(&self, header: &Header) -> u32 {
+        let index = self.streams.generators.borrow_mut().insert(header.seed.get().generator());
+        header.generator.set(SideIndex::new(index));
+        index
     }
 }
 
@@ -188,9 +231,9 @@ impl Model {
     ) -> Stream<T> {
         let generator = self.rng(name);
         let draw = move |now, generator: &mut Generator| distribution.draw(now, generator);
-        let mut streams = self.kernel.streams.borrow_mut();
+        let mut streams = self.kernel.streams.named.borrow_mut();
         streams.push(Box::new(Source { generator, draw }));
-        Stream(Place { home: self.kernel.home, index: streams.len() as u32 - 1 }, PhantomData)
+        Stream(Place { kernel: self.kernel.number, index: streams.len() as u32 - 1 }, PhantomData)
     }
 
     /// A named generator, for drawing while the model is built.

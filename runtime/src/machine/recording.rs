@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use crate::action::Stage;
-use crate::kernel::{Arrival, Engine, Kernel, Outside, Result};
+use crate::kernel::{Arrival, Engine, Kernel, Outside, Result, driver};
 
 pub(super) const MAGIC: &str = "scaena-recording";
 pub(super) const FORMAT: u32 = 1;
@@ -64,11 +64,11 @@ impl Recorder {
     pub(super) fn begin(&mut self, stage: Stage, outside: &Outside, engine: &Engine) {
         if self.written.is_none() {
             let stage = Stage::NAMED.iter().find(|known| known.1 == stage).map_or("", |known| known.0);
-            let origins = outside.origins();
+            let origins = driver::origins(outside);
             let are_portable = origins
                 .iter()
                 .flat_map(|origin| origin.types())
-                .try_for_each(|tag| engine.kernel().codec(tag).map(drop));
+                .try_for_each(|tag| tag.check(engine.kernel()));
             self.put(
                 are_portable.map(|()| format!("{MAGIC} {FORMAT} {stage} {:016x}", engine.seed_mark())),
                 engine.kernel(),
@@ -92,14 +92,15 @@ impl Recorder {
             Entry::Reached => return Ok("reached".into()),
             Entry::End => return Ok("end".into()),
         };
-        let origin = outside.origin(arrival.origin);
+        let (index, payload) = driver::contents(arrival);
+        let origin = driver::origins(outside).swap_remove(index);
         let name = spelling(origin.name());
-        let Some(payload) = &arrival.payload else { return Ok(format!("closed {name}")) };
+        let Some(payload) = payload else { return Ok(format!("closed {name}")) };
         let (mut bytes, mut text) = (Vec::new(), "arrival x".to_owned());
         origin.encode(payload, &mut bytes, kernel)?;
-        if !self.checked.contains(&arrival.origin) {
+        if !self.checked.contains(&index) {
             origin.decode(&bytes, kernel)?;
-            self.checked.push(arrival.origin);
+            self.checked.push(index);
         }
         bytes.iter().try_for_each(|byte| write!(text, "{byte:02x}"))?;
         Ok(format!("{text} {name}"))

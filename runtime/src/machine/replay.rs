@@ -9,7 +9,7 @@ use std::rc::Rc;
 use super::recording::{FORMAT, MAGIC, spelling};
 use crate::Time;
 use crate::action::{Setting, Stage};
-use crate::kernel::{Engine, Outside, Result, RunError};
+use crate::kernel::{Engine, Outside, Result, RunError, driver};
 
 /// The longest line, which holds a message of half as many bytes.
 const LONGEST: u64 = 1 << 29;
@@ -138,7 +138,7 @@ impl Replay {
                     .collect::<Option<_>>()
                     .ok_or("the bytes are damaged")?;
                 let origin =
-                    self.outside.origins().into_iter().find(|origin| spelling(origin.name()) == name);
+                    driver::origins(&self.outside).into_iter().find(|origin| spelling(origin.name()) == name);
                 let origin = origin.ok_or_else(|| format!("the model has no inlet or pool `{name}`"))?;
                 origin.deliver(origin.decode(&bytes, kernel)?, kernel);
             }

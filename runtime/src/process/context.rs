@@ -13,11 +13,10 @@ use super::{Interrupted, ProcessHandle, Sleep};
 use crate::Time;
 use crate::action::{Action, Done, PoolHandle, Task, Ticket};
 use crate::kernel::{Delay, Kernel, Result};
-use crate::resource::Mailbox;
 
 /// The `cx` of a process. It dereferences to the [`Kernel`], so `&cx` goes wherever a `&Kernel` does.
 #[derive(Clone)]
-pub struct ProcessContext(pub(super) Rc<Executor>);
+pub struct ProcessContext(pub(crate) Rc<Executor>);
 
 impl Deref for ProcessContext {
     type Target = Kernel;
@@ -79,7 +78,7 @@ impl ProcessContext {
     #[inline]
     pub fn spawn(&self, body: impl AsyncFnOnce(Self) -> Result<()> + 'static) -> ProcessHandle {
         let body = Process::body(&self.0, body);
-        ProcessHandle(self.0.crew.spawn(self, || Process::new(&self.0, body)))
+        ProcessHandle(self.0.processes.spawn(self, |_| Process::new(&self.0, body)))
     }
 
     /// This process, for others to interrupt or wait for.
@@ -88,13 +87,6 @@ impl ProcessContext {
     /// If the `cx` was passed out of its process, and is used while no process runs.
     pub fn me(&self) -> ProcessHandle {
         ProcessHandle(self.0.current().expect("a process's `cx` is used in a process"))
-    }
-
-    /// A mailbox that lasts as long as this process, such as for a reply.
-    pub fn mailbox<M: 'static>(&self) -> Mailbox<M> {
-        let mailbox = Mailbox::spawn(&self.0);
-        self.0.with_extras(self.id(), |extras| extras.owned.push(mailbox.id()));
-        mailbox
     }
 
     /// Waits unless the process is interrupted first. An interruption that comes during any other wait is kept

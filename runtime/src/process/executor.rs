@@ -13,7 +13,8 @@ use std::task::{self, Poll, Wake, Waker};
 
 use super::ProcessContext;
 use crate::Time;
-use crate::kernel::{Actor, ActorId, ActorQueue, Context, Crew, Handle, Kernel, Model, Result, RunErrorKind};
+use crate::kernel::ext::{Actors, KernelExt, Tie};
+use crate::kernel::{Actor, ActorId, Context, Handle, Kernel, Model, Result, RunErrorKind};
 
 /// Further processes wait for the next round, so that the limit of rounds ends an endless instant.
 const WAKES_IN_A_TURN: usize = 64;
@@ -39,13 +40,13 @@ pub(crate) enum Reason {
 
 /// What only some processes have.
 #[derive(Default)]
-pub(super) struct Extras {
+pub(crate) struct Extras {
     /// Who made each interruption that it has yet to see.
     pub(super) interruptions: VecDeque<ActorId>,
     /// Those that wait for its end, in the order in which they asked.
     pub(super) joiners: BTreeMap<u64, Handle<Process>>,
     /// Its mailboxes, which go when it does.
-    pub(super) owned: Vec<ActorId>,
+    pub(crate) owned: Vec<ActorId>,
 }
 
 /// Scaena's waits never use the waker, so any use of it gives a foreign future away.
@@ -61,12 +62,12 @@ impl Wake for Tripwire {
 /// The model's service for processes.
 pub(crate) struct Executor {
     pub(crate) kernel: Rc<Kernel>,
-    pub(super) crew: Crew<Process>,
+    pub(super) processes: Actors<Process>,
     /// The process that is being polled.
     current: Cell<Option<Handle<Process>>>,
     /// Whether any process has its turn, so that those which are woken can follow it.
     is_in_turn: Cell<bool>,
-    woken: ActorQueue,
+    woken: RefCell<VecDeque<Handle<Process>>>,
     /// The process whose turn those are following, which the kernel cannot show meanwhile, with its state.
     host: Cell<Option<(ActorId, Option<Reason>)>>,
     /// The token of the last delay that was set, and of the last alarm that rang.
@@ -97,7 +98,7 @@ impl Executor {
             let (kernel, tripwire) = (model.kernel().share(), Arc::<Tripwire>::default());
             let waker = Waker::from(tripwire.clone());
             Self {
-                crew: Crew::of(&kernel),
+                processes: Actors::of(&kernel),
                 kernel,
                 current: Default::default(),
                 is_in_turn: Default::default(),
@@ -174,7 +175,7 @@ impl Executor {
 
     #[cold]
     fn refuse_loop(&self) {
-        self.kernel.fail_with((), RunErrorKind::ZeroTimeLoop(vec![self.kernel.name_of(self.kernel.id())]));
+        self.kernel.fail_as(RunErrorKind::ZeroTimeLoop(vec![self.kernel.name_of(self.kernel.id())]));
     }
 
     /// What a process waits for; `None` if it has ended. A condition that asks is checked again after its turns.
@@ -189,9 +190,18 @@ impl Executor {
     #[inline(always)]
     pub(crate) fn wake(&self, process: Handle<Process>) {
         if self.is_in_turn.get() {
-            self.woken.push(process.id());
+            self.woken.borrow_mut().push_back(process);
         } else {
             self.wake_next_round(process);
+        }
+    }
+
+    #[inline]
+    fn next_woken(&self) -> Option<Handle<Process>> {
+        let woken = &mut *self.woken.borrow_mut();
+        match self.kernel.decide(Tie::Wakes, woken.len()) {
+            Some(index) => woken.remove(index),
+            None => woken.pop_front(),
         }
     }
 
@@ -202,13 +212,13 @@ impl Executor {
         }
     }
 
-    pub(super) fn with_extras<R>(&self, process: ActorId, change: impl FnOnce(&mut Extras) -> R) -> R {
+    pub(crate) fn with_extras<R>(&self, process: ActorId, change: impl FnOnce(&mut Extras) -> R) -> R {
         change(self.extras.borrow_mut().entry(process).or_default())
     }
 
     /// Tells those who waited for a process that it has ended.
     #[inline(never)]
-    fn bury(&self, process: ActorId) {
+    fn clean_up_after(&self, process: ActorId) {
         let extras = self.extras.borrow_mut().remove(&process);
         if let Some(Extras { interruptions, joiners, owned }) = extras {
             self.has_lost_interruptions.set(self.has_lost_interruptions.get() || !interruptions.is_empty());
@@ -288,11 +298,11 @@ impl Process {
     /// Polls this process, and then those that it wakes. Says whether conditions could still be tested after it.
     #[inline(always)]
     fn turn(&mut self, cx: &Context<'_, Infallible>) -> bool {
-        let me = cx.handle_of_self();
+        let Some(me) = self.executor.processes.handle(cx.id()) else { return false };
         self.executor.is_in_turn.set(true);
         self.poll(me);
         let is_still_checking = self.executor.is_checking.take();
-        if !self.executor.woken.is_empty() {
+        if !self.executor.woken.borrow().is_empty() {
             self.run_woken(me, cx);
         }
         self.executor.is_in_turn.set(false);
@@ -302,14 +312,14 @@ impl Process {
     #[inline(always)]
     fn run_woken(&mut self, me: Handle<Self>, kernel: &Kernel) {
         for count in 0.. {
-            let Some(next) = self.executor.woken.pop().map(Handle::new) else { break };
+            let Some(next) = self.executor.next_woken() else { break };
             if count >= WAKES_IN_A_TURN {
                 self.executor.wake_next_round(next);
             } else if next == me {
                 self.poll(me);
             } else {
                 self.executor.host.set(Some((me.id(), self.state())));
-                self.executor.crew.roster(kernel).turn(next, |process| process.poll(next));
+                self.executor.processes.roster(kernel).turn(next, |process| process.poll(next));
             }
         }
         self.executor.host.set(None);
@@ -348,7 +358,7 @@ impl Actor for Process {
         self.body = None;
         self.executor.is_removing.set(false);
         if !self.executor.extras.borrow().is_empty() {
-            self.executor.bury(cx.id());
+            self.executor.clean_up_after(cx.id());
         }
         Ok(())
     }

@@ -53,7 +53,7 @@ impl<'a> Sleep<'a> {
     fn start_for(&mut self, length: Time) -> Poll<()> {
         let (executor, token) = (self.executor, self.executor.new_token());
         let Some(me) = executor.current() else { return Poll::Pending };
-        self.stage = Stage::Running(executor.crew.set_alarm(&executor.kernel, me, length, token), token);
+        self.stage = Stage::Running(executor.processes.set_alarm(&executor.kernel, me, length, token), token);
         self.pend(length)
     }
 

@@ -4,8 +4,8 @@ use std::convert::Infallible;
 use std::rc::Rc;
 
 use super::Wait;
-use super::desk::{Desk, Fit, Keeper, LineFigures, State, Stock};
 use super::line::Place;
+use super::supply::{Fit, Keeper, LineFigures, State, Stock, Supply};
 use crate::kernel::{ActorId, Context, Handle, Kernel, Measure, Model};
 use crate::process::executor::Executor;
 
@@ -40,35 +40,35 @@ impl Stock for Contents {
         if (-slack..=self.capacity + slack).contains(&(self.level + change)) { Fit::Yes } else { Fit::No }
     }
 
-    fn meet(state: &mut State<Self>, change: f64, _: Place, _: ActorId, desk: &Rc<Desk<Self>>) {
+    fn meet(state: &mut State<Self>, change: f64, _: Place, _: ActorId, supply: &Rc<Supply<Self>>) {
         state.stock.level = (state.stock.level + change).max(0.0).min(state.stock.capacity);
-        desk.record_level(state.stock.level);
+        supply.record_level(state.stock.level);
     }
 
-    fn receive(_: &Rc<Desk<Self>>, message: Infallible, _: &Context<'_, Infallible>) {
+    fn receive(_: &Rc<Supply<Self>>, message: Infallible, _: &Context<'_, Infallible>) {
         match message {}
     }
 }
 
 impl Container {
     pub(super) fn add(model: &Model, name: &str, capacity: f64, level: f64) -> Self {
-        let (keeper, kernel) = (model.reserve(name), model.kernel());
+        let (actor, kernel) = (model.reserve(name), model.kernel());
         if !(capacity > 0.0 && level.is_finite() && (0.0..=capacity).contains(&level)) {
             let error = format!(
                 "a container needs a capacity above 0 and a level within it, not {capacity} and {level}"
             );
-            kernel.on_behalf_of(keeper.id(), || kernel.fail(error));
+            kernel.on_behalf_of(actor.id(), || kernel.fail(error));
         }
-        let figures = LineFigures::of_stock(&model.scope_of(keeper.id()), level, capacity);
+        let figures = LineFigures::of_stock(&model.scope_of(actor.id()), level, capacity);
         model.install(
-            keeper,
-            Keeper::of(Desk::new(Executor::of(model), keeper.id(), Contents { level, capacity }, figures)),
+            actor,
+            Keeper::of(Supply::new(Executor::of(model), actor.id(), Contents { level, capacity }, figures)),
         );
-        Self(keeper)
+        Self(actor)
     }
 
     fn change(self, cx: &Kernel, amount: f64, sign: f64) -> Wait<Contents, ()> {
-        let capacity = Desk::read(self.0, cx, |state| state.stock.capacity);
+        let capacity = Supply::read(self.0, cx, |state| state.stock.capacity);
         if !(amount.is_finite() && (0.0..=capacity).contains(&amount)) {
             cx.fail(format!(
                 "an amount for `{}` is from 0 to its capacity of {capacity}, not {amount}",
@@ -90,12 +90,12 @@ impl Container {
 
     /// How much it holds.
     pub fn level(self, cx: &Kernel) -> f64 {
-        Desk::read(self.0, cx, |state| state.stock.level)
+        Supply::read(self.0, cx, |state| state.stock.level)
     }
 
     /// How many wait to take from it.
     pub fn waiting(self, cx: &Kernel) -> usize {
-        Desk::read(self.0, cx, |state| state.lines[0].len())
+        Supply::read(self.0, cx, |state| state.lines[0].len())
     }
 }
 
@@ -104,6 +104,6 @@ impl Measure for Container {
     type Figures = LineFigures;
 
     fn measure(self, model: &Model) -> LineFigures {
-        Desk::measure(self.0, model)
+        Supply::measure(self.0, model)
     }
 }

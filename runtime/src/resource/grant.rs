@@ -6,7 +6,7 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::Poll;
 
-use super::desk::Desk;
+use super::supply::Supply;
 use super::units::{Holding, Occupancy};
 use crate::Time;
 use crate::kernel::{ActorId, Address, Delay};
@@ -19,7 +19,7 @@ use crate::process::Sleep;
 /// goes on unaware ends the run with an error when it drops the grant.
 #[must_use = "dropping a grant gives its units back at once; keep it in a variable such as `_grant`, but not `_`"]
 pub struct Grant {
-    pub(super) desk: Rc<Desk<Occupancy>>,
+    pub(super) supply: Rc<Supply<Occupancy>>,
     pub(super) id: u32,
 }
 
@@ -49,7 +49,7 @@ impl fmt::Debug for Grant {
 
 impl Grant {
     fn with<R>(&self, change: impl FnOnce(&mut Holding) -> R) -> R {
-        change(&mut self.desk.state.borrow_mut().stock.holdings[self.id])
+        change(&mut self.supply.state.borrow_mut().stock.holdings[self.id])
     }
 
     /// How many units it is for.
@@ -59,7 +59,7 @@ impl Grant {
 
     /// Whether it has its units now. Asking counts as having seen any pre-emption.
     pub fn is_held(&self) -> bool {
-        self.desk.kernel().depend_on(&self.desk.signal);
+        self.supply.kernel().depend_on(&self.supply.signal);
         self.with(|holding| {
             holding.unseen = None;
             holding.is_held
@@ -75,7 +75,7 @@ impl Grant {
         &self,
         length: D,
     ) -> impl Future<Output = Result<(), Preempted>> + use<'_, K, D> {
-        let executor = &*self.desk.executor;
+        let executor = &*self.supply.executor;
         let mut sleep = Some(Sleep::new(executor, length.length(&executor.kernel)));
         poll_fn(move |task| {
             let (is_held, unseen) = self.with(|holding| {
@@ -90,7 +90,7 @@ impl Grant {
                 (Some(sleep), None) if is_held => Pin::new(sleep).poll(task).map(Ok),
                 (Some(sleep), None) => {
                     executor.note_time_left(sleep.left());
-                    executor.pend(self.desk.reason)
+                    executor.pend(self.supply.reason)
                 }
                 _ => Poll::Ready(Ok(())),
             };
@@ -104,7 +104,7 @@ impl Grant {
     /// Has an actor sent a message whenever the grant loses its units (`false`) or regains them (`true`). Making
     /// the message must not use the resource.
     pub fn notify<A: Address>(&self, to: A, message: impl Fn(bool) -> A::Message + 'static) {
-        let (to, kernel) = (to.addr(), self.desk.kernel());
+        let (to, kernel) = (to.addr(), self.supply.kernel());
         let missed = self.with(|holding| holding.unseen.take().map(|_| holding.is_held));
         missed
             .into_iter()
@@ -120,16 +120,16 @@ impl Grant {
 impl Drop for Grant {
     #[inline(always)]
     fn drop(&mut self) {
-        let mut state = self.desk.state.borrow_mut();
+        let mut state = self.supply.state.borrow_mut();
         let stock = &mut state.stock;
         let &Holding { units, is_held: true, unseen: None, listener: None, .. } = &stock.holdings[self.id]
         else {
             drop(state);
-            return self.end_with_care();
+            return self.end_after_change();
         };
         self.give_back(stock, units);
         drop(state);
-        self.desk.serve();
+        self.supply.serve();
     }
 }
 
@@ -141,14 +141,14 @@ impl Grant {
         }
         stock.holdings.free(self.id);
         stock.busy -= units;
-        self.desk.record_busy(stock);
+        self.supply.record_busy(stock);
     }
 
     /// For a grant that was pre-empted, or has a listener.
     #[inline(never)]
-    fn end_with_care(&self) {
-        let (desk, kernel) = (&self.desk, self.desk.kernel());
-        let mut state = desk.state.borrow_mut();
+    fn end_after_change(&self) {
+        let (supply, kernel) = (&self.supply, self.supply.kernel());
+        let mut state = supply.state.borrow_mut();
         let holding = &mut state.stock.holdings[self.id];
         let Holding { units, place, is_held, unseen, .. } = *holding;
         let _listener = holding.listener.take();
@@ -156,15 +156,15 @@ impl Grant {
             self.give_back(&mut state.stock, units);
         } else {
             state.stock.holdings.free(self.id);
-            desk.leave(&mut state, 0, place);
+            supply.leave(&mut state, 0, place);
         }
         drop(state);
         if let Some((time, _)) = unseen.filter(|(time, _)| {
-            *time < kernel.now() && !kernel.is_dropped() && !desk.executor.is_removing.get()
+            *time < kernel.now() && !kernel.is_dropped() && !supply.executor.is_removing.get()
         }) {
-            let name = kernel.name_of(desk.id);
+            let name = kernel.name_of(supply.id);
             kernel.fail(format!("it lost its units of `{name}` at time {time}, and went on unaware; wait with `grant.hold`, not `cx.delay`"));
         }
-        desk.serve();
+        supply.serve();
     }
 }

@@ -7,18 +7,18 @@
 
 mod capacity;
 mod container;
-mod desk;
 mod grant;
 mod line;
 mod store;
+mod supply;
 mod units;
 mod wait;
 
 pub use capacity::Units;
 pub use container::{Container, Contents};
-pub use desk::LineFigures;
 pub use grant::{Grant, Preempted};
 pub use store::{Mailbox, Shelf, Store};
+pub use supply::LineFigures;
 pub use units::{Occupancy, Resource};
 pub use wait::{Claim, Wait};
 

@@ -5,10 +5,11 @@ use std::fmt;
 use std::rc::Rc;
 
 use super::Wait;
-use super::desk::{Desk, Fit, Keeper, LineFigures, State, Stock};
 use super::line::Place;
+use super::supply::{Fit, Keeper, LineFigures, State, Stock, Supply};
 use super::wait::serve_or_enqueue;
 use crate::kernel::{ActorId, Addr, Address, Context, Handle, Kernel, Measure, Model};
+use crate::process::ProcessContext;
 use crate::process::executor::{Executor, Reason};
 
 /// A bounded buffer of items. Made by [`Resources::store`](super::Resources::store).
@@ -64,7 +65,7 @@ pub struct Shelf<T> {
     capacity: usize,
 }
 
-pub enum Errand<T> {
+pub enum Request<T> {
     Put(T),
     One,
     Matching(Box<dyn Fn(&T) -> bool>),
@@ -93,22 +94,22 @@ impl<T> Taken<T> {
 }
 
 impl<T: 'static> Stock for Shelf<T> {
-    type Want = Errand<T>;
+    type Want = Request<T>;
     type Got = Taken<T>;
     type Message = T;
 
     const NAME: &str = "Store";
 
-    fn side(want: &Errand<T>) -> usize {
-        matches!(want, Errand::Put(_)).into()
+    fn side(want: &Request<T>) -> usize {
+        matches!(want, Request::Put(_)).into()
     }
 
-    fn fit(&self, want: &Errand<T>, _: Place) -> Fit {
+    fn fit(&self, want: &Request<T>, _: Place) -> Fit {
         let fits = match want {
-            Errand::Put(_) => self.items.len() < self.capacity,
-            Errand::One => !self.items.is_empty(),
-            Errand::Batch(count) => self.items.len() >= *count,
-            Errand::Matching(wanted) => {
+            Request::Put(_) => self.items.len() < self.capacity,
+            Request::One => !self.items.is_empty(),
+            Request::Batch(count) => self.items.len() >= *count,
+            Request::Matching(wanted) => {
                 return if self.items.iter().any(wanted) { Fit::Yes } else { Fit::Pass };
             }
         };
@@ -117,89 +118,89 @@ impl<T: 'static> Stock for Shelf<T> {
 
     fn meet(
         state: &mut State<Self>,
-        want: Errand<T>,
+        want: Request<T>,
         _: Place,
         _: ActorId,
-        desk: &Rc<Desk<Self>>,
+        supply: &Rc<Supply<Self>>,
     ) -> Taken<T> {
         let items = &mut state.stock.items;
         let taken = match want {
-            Errand::Put(item) => {
+            Request::Put(item) => {
                 items.push_back(item);
                 Taken::One(None)
             }
-            Errand::One => Taken::One(items.pop_front()),
-            Errand::Matching(wanted) => Taken::One(items.remove(items.iter().position(wanted).unwrap_or(0))),
-            Errand::Batch(count) => Taken::Batch(items.drain(..count).collect()),
+            Request::One => Taken::One(items.pop_front()),
+            Request::Matching(wanted) => Taken::One(items.remove(items.iter().position(wanted).unwrap_or(0))),
+            Request::Batch(count) => Taken::Batch(items.drain(..count).collect()),
         };
-        desk.record_level(items.len() as f64);
+        supply.record_level(items.len() as f64);
         taken
     }
 
-    fn receive(desk: &Rc<Desk<Self>>, item: T, _: &Context<'_, T>) {
-        serve_or_enqueue(desk, Errand::Put(item), 0, desk.id, |_, _| ());
+    fn receive(supply: &Rc<Supply<Self>>, item: T, _: &Context<'_, T>) {
+        serve_or_enqueue(supply, Request::Put(item), 0, supply.id, |_, _| ());
     }
 }
 
 impl<T> Store<T> {
     pub(super) fn add(model: &Model, name: &str, capacity: usize) -> Self {
-        let (keeper, kernel) = (model.reserve(name), model.kernel());
+        let (actor, kernel) = (model.reserve(name), model.kernel());
         if capacity == 0 {
-            kernel.on_behalf_of(keeper.id(), || kernel.fail("a store must hold 1 item or more"));
+            kernel.on_behalf_of(actor.id(), || kernel.fail("a store must hold 1 item or more"));
         }
         let figures = LineFigures::of_stock(
-            &model.scope_of(keeper.id()),
+            &model.scope_of(actor.id()),
             0.0,
             if capacity == usize::MAX { f64::INFINITY } else { capacity as f64 },
         );
         model.install(
-            keeper,
-            Keeper::of(Desk::new(
+            actor,
+            Keeper::of(Supply::new(
                 Executor::of(model),
-                keeper.id(),
+                actor.id(),
                 Shelf { items: VecDeque::new(), capacity },
                 figures,
             )),
         );
-        Self(keeper)
+        Self(actor)
     }
 
     /// Puts an item in, once there is room. If the wait is dropped the item goes with it, unless
     /// [`Wait::withdraw`] takes it back.
     pub fn put(self, cx: &Kernel, item: T) -> Wait<Shelf<T>, ()> {
-        Wait::new(self.0, cx, Errand::Put(item), drop)
+        Wait::new(self.0, cx, Request::Put(item), drop)
     }
 
     /// Takes the oldest item.
     pub fn get(self, cx: &Kernel) -> Wait<Shelf<T>, T> {
-        Wait::new(self.0, cx, Errand::One, Taken::one)
+        Wait::new(self.0, cx, Request::One, Taken::one)
     }
 
     /// Takes the oldest item that is wanted. Until there is one, it holds up nobody.
     pub fn get_where(self, cx: &Kernel, wanted: impl Fn(&T) -> bool + 'static) -> Wait<Shelf<T>, T> {
-        Wait::new(self.0, cx, Errand::Matching(Box::new(wanted)), Taken::one)
+        Wait::new(self.0, cx, Request::Matching(Box::new(wanted)), Taken::one)
     }
 
     /// Takes so many items at once, when they are all there. More than the store can hold is an error.
     pub fn get_batch(self, cx: &Kernel, count: usize) -> Wait<Shelf<T>, Vec<T>> {
-        let capacity = Desk::read(self.0, cx, |state| state.stock.capacity);
+        let capacity = Supply::read(self.0, cx, |state| state.stock.capacity);
         if count > capacity {
             cx.fail(format!(
                 "a batch of {count} can never come from `{}`, which holds {capacity}",
                 cx.name_of(self.0.id())
             ));
         }
-        Wait::new(self.0, cx, Errand::Batch(count), Taken::batch)
+        Wait::new(self.0, cx, Request::Batch(count), Taken::batch)
     }
 
     /// How many items it holds.
     pub fn level(self, cx: &Kernel) -> usize {
-        Desk::read(self.0, cx, |state| state.stock.items.len())
+        Supply::read(self.0, cx, |state| state.stock.items.len())
     }
 
     /// How many wait to take from it.
     pub fn waiting(self, cx: &Kernel) -> usize {
-        Desk::read(self.0, cx, |state| state.lines[0].len())
+        Supply::read(self.0, cx, |state| state.lines[0].len())
     }
 }
 
@@ -207,7 +208,7 @@ impl<T: 'static> Wait<Shelf<T>, ()> {
     /// Leaves the line, and gives the item back unless it has gone in. To keep the wait through a race, pass
     /// `&mut wait`.
     pub fn withdraw(mut self) -> Option<T> {
-        if let Errand::Put(item) = self.take_back()? { Some(item) } else { None }
+        if let Request::Put(item) = self.take_back()? { Some(item) } else { None }
     }
 }
 
@@ -216,27 +217,32 @@ impl<T> Measure for Store<T> {
     type Figures = LineFigures;
 
     fn measure(self, model: &Model) -> LineFigures {
-        Desk::measure(self.0, model)
+        Supply::measure(self.0, model)
+    }
+}
+
+impl ProcessContext {
+    /// A mailbox that lasts as long as this process, such as for a reply.
+    pub fn mailbox<M: 'static>(&self) -> Mailbox<M> {
+        let actor = self.spawn_with(|actor| {
+            let mut supply = Mailbox::supply(self.0.clone(), actor.id());
+            supply.reason = Reason::OwnMailbox;
+            Keeper::of(supply)
+        });
+        self.0.with_extras(self.id(), |extras| extras.owned.push(actor.id()));
+        Mailbox(Store(actor))
     }
 }
 
 impl<M> Mailbox<M> {
-    fn desk(executor: Rc<Executor>, id: ActorId) -> Desk<Shelf<M>> {
-        Desk::new(executor, id, Shelf { items: VecDeque::new(), capacity: usize::MAX }, [None; 2])
+    fn supply(executor: Rc<Executor>, id: ActorId) -> Supply<Shelf<M>> {
+        Supply::new(executor, id, Shelf { items: VecDeque::new(), capacity: usize::MAX }, [None; 2])
     }
 
     pub(super) fn add(model: &Model, name: &str) -> Self {
-        let keeper = model.reserve(name);
-        model.install(keeper, Keeper::of(Self::desk(Executor::of(model), keeper.id())));
-        Self(Store(keeper))
-    }
-
-    pub(crate) fn spawn(executor: &Rc<Executor>) -> Self {
-        Self(Store(executor.kernel.spawn_with(|keeper| {
-            let mut desk = Self::desk(executor.clone(), keeper.id());
-            desk.reason = Reason::OwnMailbox;
-            Keeper::of(desk)
-        })))
+        let actor = model.reserve(name);
+        model.install(actor, Keeper::of(Self::supply(Executor::of(model), actor.id())));
+        Self(Store(actor))
     }
 
     /// The mailbox as an actor.

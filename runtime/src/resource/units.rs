@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::desk::{Desk, Fit, Keeper, LineFigures, State, Stock, Waiter, Who};
 use super::line::Place;
+use super::supply::{Fit, Keeper, LineFigures, State, Stock, Supply, Waiter, Who};
 use super::wait::Stage;
 use super::{Grant, Units, Wait};
 use crate::Time;
-use crate::kernel::store::Slab;
+use crate::collections::Slab;
 use crate::kernel::{ActorId, Context, Handle, Kernel, Measure, Model};
 use crate::process::executor::{Executor, Process};
 use crate::stats::{Counter, Level};
@@ -72,51 +72,51 @@ impl Occupancy {
 impl State<Occupancy> {
     /// Pre-empts until there is room for so many more units. Each loser goes back to its place in line.
     #[inline(never)]
-    fn make_room(&mut self, units: usize, by: Option<ActorId>, desk: &Rc<Desk<Occupancy>>) {
+    fn make_room(&mut self, units: usize, by: Option<ActorId>, supply: &Rc<Supply<Occupancy>>) {
         while self.stock.busy.saturating_add(units) > self.stock.capacity
             && let Some((place, id)) = self.stock.holders.pop_last()
         {
             let holding = &mut self.stock.holdings[id];
-            (holding.is_held, holding.unseen) = (false, Some((desk.kernel().now(), by)));
-            holding.tell(desk);
+            (holding.is_held, holding.unseen) = (false, Some((supply.kernel().now(), by)));
+            holding.tell(supply);
             let want = Demand(holding.units, Some(id as usize));
             self.stock.busy -= want.0;
-            desk.kernel().count(self.stock.preemptions);
-            desk.join(self, 0, place, || Waiter {
+            supply.kernel().count(self.stock.preemptions);
+            supply.join(self, 0, place, || Waiter {
                 want,
-                who: Who::Actor(desk.id, Box::new(|_, _| ())),
+                who: Who::Actor(supply.id, Box::new(|_, _| ())),
                 since: None,
             });
         }
     }
 }
 
-impl Desk<Occupancy> {
+impl Supply<Occupancy> {
     #[inline(always)]
     pub(super) fn record_busy(&self, stock: &Occupancy) {
-        self.kernel().record_valid(stock.in_use, stock.busy as f64);
+        self.kernel().record(stock.in_use, stock.busy as f64);
     }
 }
 
 impl Holding {
     #[inline(never)]
-    fn tell(&mut self, desk: &Desk<Occupancy>) {
-        self.process.inspect(|&process| desk.executor.wake(process));
+    fn tell(&mut self, supply: &Supply<Occupancy>) {
+        self.process.inspect(|&process| supply.executor.wake(process));
         if let Some(listener) = &self.listener {
             self.unseen = None;
-            listener(self.is_held, desk.kernel());
+            listener(self.is_held, supply.kernel());
         }
     }
 }
 
-fn set_capacity(desk: &Rc<Desk<Occupancy>>, capacity: usize) {
-    let mut state = desk.state.borrow_mut();
+fn set_capacity(supply: &Rc<Supply<Occupancy>>, capacity: usize) {
+    let mut state = supply.state.borrow_mut();
     state.stock.capacity = capacity;
-    state.make_room(0, None, desk);
-    desk.kernel().record(state.stock.offered, capacity as f64);
-    desk.record_busy(&state.stock);
+    state.make_room(0, None, supply);
+    supply.kernel().record(state.stock.offered, capacity as f64);
+    supply.record_busy(&state.stock);
     drop(state);
-    desk.serve();
+    supply.serve();
 }
 
 impl Stock for Occupancy {
@@ -148,11 +148,11 @@ impl Stock for Occupancy {
         Demand(units, regained): Demand,
         place: Place,
         by: ActorId,
-        desk: &Rc<Desk<Self>>,
+        supply: &Rc<Supply<Self>>,
     ) -> Option<Grant> {
         let regained = regained.map(|id| id as u32);
         if state.stock.units.is_preemptive {
-            state.make_room(units, Some(by).filter(|_| regained.is_none()), desk);
+            state.make_room(units, Some(by).filter(|_| regained.is_none()), supply);
         }
         let stock = &mut state.stock;
         let id = regained.unwrap_or_else(|| {
@@ -167,44 +167,44 @@ impl Stock for Occupancy {
         });
         if regained.is_some() {
             stock.holdings[id].is_held = true;
-            stock.holdings[id].tell(desk);
+            stock.holdings[id].tell(supply);
         }
         if stock.units.is_preemptive {
             stock.holders.insert(place, id);
         }
         stock.busy += units;
-        desk.record_busy(stock);
-        regained.is_none().then(|| Grant { desk: desk.clone(), id })
+        supply.record_busy(stock);
+        regained.is_none().then(|| Grant { supply: supply.clone(), id })
     }
 
-    fn receive(desk: &Rc<Desk<Self>>, number: u64, cx: &Context<'_, u64>) {
+    fn receive(supply: &Rc<Supply<Self>>, number: u64, cx: &Context<'_, u64>) {
         let [change, next] =
-            [number, number + 1].map(|number| desk.state.borrow().stock.units.change(number));
+            [number, number + 1].map(|number| supply.state.borrow().stock.units.change(number));
         next.inspect(|(time, _)| _ = cx.send_at(*time, cx.me(), number + 1));
-        change.inspect(|(_, capacity)| set_capacity(desk, *capacity));
+        change.inspect(|(_, capacity)| set_capacity(supply, *capacity));
     }
 }
 
 impl Resource {
     pub(super) fn add(model: &Model, name: &str, mut units: Units) -> Self {
-        let (keeper, kernel) = (model.reserve(name), model.kernel());
+        let (actor, kernel) = (model.reserve(name), model.kernel());
         if let Err(error) = units.check() {
-            kernel.on_behalf_of(keeper.id(), || kernel.fail(error));
+            kernel.on_behalf_of(actor.id(), || kernel.fail(error));
             units = Units::of(0);
         }
-        let (scope, (capacity, next)) = (model.scope_of(keeper.id()), units.at(kernel.now()));
+        let (scope, (capacity, next)) = (model.scope_of(actor.id()), units.at(kernel.now()));
         let (busy, offered) = (scope.level("busy", 0.0), scope.level("capacity", capacity as f64));
         scope.figure("use", move |results| {
             if results.mean(offered) > 0.0 { results.mean(busy) / results.mean(offered) } else { 0.0 }
         });
         let figures = [Some(LineFigures::new(&scope, busy)), None];
-        units.change(next).inspect(|(time, _)| _ = kernel.send_at(*time, keeper, next));
+        units.change(next).inspect(|(time, _)| _ = kernel.send_at(*time, actor, next));
         let (holdings, holders, preemptions) =
             (Slab::default(), BTreeMap::new(), scope.counter("preemptions"));
         let stock =
             Occupancy { capacity, busy: 0, holdings, holders, units, in_use: busy, offered, preemptions };
-        model.install(keeper, Keeper::of(Desk::new(Executor::of(model), keeper.id(), stock, figures)));
-        Self(keeper)
+        model.install(actor, Keeper::of(Supply::new(Executor::of(model), actor.id(), stock, figures)));
+        Self(actor)
     }
 
     /// Asks for one unit. Dropping the [`Grant`] gives it back.
@@ -215,22 +215,22 @@ impl Resource {
 
     /// How many units it has now.
     pub fn capacity(self, cx: &Kernel) -> usize {
-        Desk::read(self.0, cx, |state| state.stock.capacity)
+        Supply::read(self.0, cx, |state| state.stock.capacity)
     }
 
     /// Changes how many units it has, until the next change of its schedule.
     pub fn set_capacity(self, cx: &Kernel, capacity: usize) {
-        Desk::find(self.0, cx).inspect(|desk| set_capacity(desk, capacity));
+        Supply::find(self.0, cx).inspect(|supply| set_capacity(supply, capacity));
     }
 
     /// How many units are held. After a fall in capacity, that may be more than it has.
     pub fn busy(self, cx: &Kernel) -> usize {
-        Desk::read(self.0, cx, |state| state.stock.busy)
+        Supply::read(self.0, cx, |state| state.stock.busy)
     }
 
     /// How many requests wait.
     pub fn waiting(self, cx: &Kernel) -> usize {
-        Desk::read(self.0, cx, |state| state.lines[0].len())
+        Supply::read(self.0, cx, |state| state.lines[0].len())
     }
 }
 
@@ -249,6 +249,6 @@ impl Measure for Resource {
     type Figures = LineFigures;
 
     fn measure(self, model: &Model) -> LineFigures {
-        Desk::measure(self.0, model)
+        Supply::measure(self.0, model)
     }
 }

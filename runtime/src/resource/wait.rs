@@ -5,8 +5,8 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
-use super::desk::{Desk, Fit, Keeper, Stock, Who};
 use super::line::Place;
+use super::supply::{Fit, Keeper, Stock, Supply, Who};
 use crate::kernel::{ActorId, Address, Handle, Kernel};
 
 pub(super) enum Stage<S: Stock> {
@@ -21,7 +21,7 @@ pub(super) enum Stage<S: Stock> {
 /// dropping it withdraws it.
 #[must_use = "a wait does nothing until it is awaited, or told to `reply`"]
 pub struct Wait<S: Stock, T> {
-    desk: Option<Rc<Desk<S>>>,
+    supply: Option<Rc<Supply<S>>>,
     pub(super) stage: Stage<S>,
     convert: fn(S::Got) -> T,
 }
@@ -39,12 +39,12 @@ impl<S: Stock, T> fmt::Debug for Wait<S, T> {
 impl<S: Stock, T> Wait<S, T> {
     #[inline]
     pub(super) fn new(
-        keeper: Handle<Keeper<S>>,
+        actor: Handle<Keeper<S>>,
         kernel: &Kernel,
         want: S::Want,
         convert: fn(S::Got) -> T,
     ) -> Self {
-        Self { desk: Desk::find(keeper, kernel), stage: Stage::Fresh(want, 0), convert }
+        Self { supply: Supply::find(actor, kernel), stage: Stage::Fresh(want, 0), convert }
     }
 
     /// Its priority, in place of 0. The larger goes first.
@@ -57,11 +57,11 @@ impl<S: Stock, T> Wait<S, T> {
 
     /// Takes what it wants if that needs no waiting. Otherwise the wait is dropped, with any item that it was to put.
     pub fn now(mut self) -> Option<T> {
-        let desk = self.desk.clone()?;
+        let supply = self.supply.clone()?;
         let Stage::Fresh(want, priority) = std::mem::replace(&mut self.stage, Stage::Over) else {
             return None;
         };
-        take_or_keep(&desk, want, priority).ok().map(self.convert)
+        take_or_keep(&supply, want, priority).ok().map(self.convert)
     }
 
     /// Joins the line for an actor, which gets a message when it is served. If it has retired by then, it takes nothing.
@@ -70,23 +70,27 @@ impl<S: Stock, T> Wait<S, T> {
         T: 'static,
     {
         let (to, convert) = (to.addr(), self.convert);
-        let (Some(desk), Stage::Fresh(want, priority)) =
-            (self.desk.take(), std::mem::replace(&mut self.stage, Stage::Over))
+        let (Some(supply), Stage::Fresh(want, priority)) =
+            (self.supply.take(), std::mem::replace(&mut self.stage, Stage::Over))
         else {
             return Claim(None);
         };
         let side = S::side(&want);
         let reply = move |got, kernel: &Kernel| kernel.send(to, message(convert(got)));
-        let Some(place) = serve_or_enqueue(&desk, want, priority, to.id(), reply) else { return Claim(None) };
-        let desk = Rc::downgrade(&desk);
-        Claim(Some(Box::new(move || desk.upgrade().and_then(|desk| withdraw(&desk, side, place)).is_some())))
+        let Some(place) = serve_or_enqueue(&supply, want, priority, to.id(), reply) else {
+            return Claim(None);
+        };
+        let supply = Rc::downgrade(&supply);
+        Claim(Some(Box::new(move || {
+            supply.upgrade().and_then(|supply| withdraw(&supply, side, place)).is_some()
+        })))
     }
 
     /// Leaves the line, and gives back what was wanted unless it was met.
     pub(super) fn take_back(&mut self) -> Option<S::Want> {
         match std::mem::replace(&mut self.stage, Stage::Over) {
             Stage::Fresh(want, _) => Some(want),
-            Stage::InLine(place, side) => withdraw(self.desk.as_ref()?, side, place),
+            Stage::InLine(place, side) => withdraw(self.supply.as_ref()?, side, place),
             Stage::Over => None,
         }
     }
@@ -94,50 +98,50 @@ impl<S: Stock, T> Wait<S, T> {
 
 /// Meets a want for an actor, or else puts it in line and gives its place.
 pub(super) fn serve_or_enqueue<S: Stock>(
-    desk: &Rc<Desk<S>>,
+    supply: &Rc<Supply<S>>,
     want: S::Want,
     priority: i32,
     actor: ActorId,
     reply: impl FnOnce(S::Got, &Kernel) + 'static,
 ) -> Option<Place> {
-    let (want, place) = match take_or_keep(desk, want, priority) {
+    let (want, place) = match take_or_keep(supply, want, priority) {
         Ok(got) => {
-            reply(got, desk.kernel());
+            reply(got, supply.kernel());
             return None;
         }
         Err(kept) => kept,
     };
-    desk.join_as_new(place, want, || Who::Actor(actor, Box::new(reply)));
+    supply.join_as_new(place, want, || Who::Actor(actor, Box::new(reply)));
     Some(place)
 }
 
-fn withdraw<S: Stock>(desk: &Rc<Desk<S>>, side: usize, place: Place) -> Option<S::Want> {
-    let mut state = desk.state.borrow_mut();
+fn withdraw<S: Stock>(supply: &Rc<Supply<S>>, side: usize, place: Place) -> Option<S::Want> {
+    let mut state = supply.state.borrow_mut();
     // A grant that was pre-empted waits at the place of its request, which was met.
     state.lines[side].get_mut(place)?.since?;
-    let waiter = desk.leave(&mut state, side, place)?;
+    let waiter = supply.leave(&mut state, side, place)?;
     drop(state);
-    desk.serve();
+    supply.serve();
     Some(waiter.want)
 }
 
 /// Meets a new want if nobody is ahead of it, and else gives it back with its place.
 #[inline(always)]
 fn take_or_keep<S: Stock>(
-    desk: &Rc<Desk<S>>,
+    supply: &Rc<Supply<S>>,
     want: S::Want,
     priority: i32,
 ) -> Result<S::Got, (S::Want, Place)> {
-    let mut state = desk.state.borrow_mut();
+    let mut state = supply.state.borrow_mut();
     let place = state.new_place(priority);
     if state.stock.fit(&want, place) != Fit::Yes
         || state.head(S::side(&want)).is_some_and(|(head, _)| head < place)
     {
         return Err((want, place));
     }
-    let got = desk.meet(&mut state, want, place, desk.kernel().id(), Some(desk.kernel().now()));
+    let got = supply.meet(&mut state, want, place, supply.kernel().id(), Some(supply.kernel().now()));
     drop(state);
-    desk.serve();
+    supply.serve();
     Ok(got)
 }
 
@@ -146,30 +150,30 @@ impl<S: Stock, T> Future for Wait<S, T> {
 
     #[inline]
     fn poll(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<T> {
-        let Self { desk: Some(desk), stage, convert } = &mut *self else { return Poll::Pending };
+        let Self { supply: Some(supply), stage, convert } = &mut *self else { return Poll::Pending };
         if let Stage::InLine(place, side) = *stage {
-            let mut state = desk.state.borrow_mut();
-            if let Some((want, since)) = desk.call_up(&mut state, side, place) {
+            let mut state = supply.state.borrow_mut();
+            if let Some((want, since)) = supply.take_if_due(&mut state, side, place) {
                 *stage = Stage::Over;
-                let got = desk.meet(&mut state, want, place, desk.kernel().id(), since);
+                let got = supply.meet(&mut state, want, place, supply.kernel().id(), since);
                 drop(state);
-                desk.serve();
+                supply.serve();
                 return Poll::Ready(convert(got));
             }
-            if let Some((waiter, process)) = state.lines[side].get_mut(place).zip(desk.executor.current()) {
+            if let Some((waiter, process)) = state.lines[side].get_mut(place).zip(supply.executor.current()) {
                 waiter.who = Who::Process(process, false);
             }
         } else if let Stage::Fresh(want, priority) = std::mem::replace(stage, Stage::Over) {
-            match (take_or_keep(desk, want, priority), desk.executor.current()) {
-                (Ok(got), _) => return desk.executor.go_on(convert(got)),
+            match (take_or_keep(supply, want, priority), supply.executor.current()) {
+                (Ok(got), _) => return supply.executor.go_on(convert(got)),
                 (Err((want, place)), Some(process)) => {
                     *stage = Stage::InLine(place, S::side(&want));
-                    desk.join_as_new(place, want, || Who::Process(process, false));
+                    supply.join_as_new(place, want, || Who::Process(process, false));
                 }
                 (Err(_), None) => {}
             }
         }
-        desk.executor.pend(desk.reason)
+        supply.executor.pend(supply.reason)
     }
 }
 

@@ -1,11 +1,12 @@
 //! Counting a group's members in each state.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::chart::State;
-use crate::kernel::{ActorId, Happening, Kernel, Model};
+use crate::collections::IdMap;
+use crate::kernel::ext::KernelExt;
+use crate::kernel::{ActorId, Kernel, Model};
 use crate::stats::{Level, Series};
 
 /// How many members a [`Group`](super::Group) has, and how many are in each state.
@@ -40,7 +41,7 @@ pub(super) struct Count {
     size: Level,
     states: Vec<Counted>,
     /// Also those that are no members, since they may join while in a state.
-    agents: RefCell<HashMap<ActorId, Agent>>,
+    agents: RefCell<IdMap<ActorId, Agent>>,
 }
 
 #[derive(Debug)]
@@ -71,12 +72,10 @@ impl Count {
         };
         let states = states.into_iter().map(counted).collect();
         let count = Rc::new(Self { size, states, agents: RefCell::default() });
-        let (cx, observer) = (model.kernel().share(), count.clone());
-        model.observe(move |seen| match seen.what() {
-            Happening::Entered(state) => observer.set_active(&cx, seen.actor(), state, true),
-            Happening::Exited(state) => observer.set_active(&cx, seen.actor(), state, false),
-            _ => {}
-        });
+        let listener = count.clone();
+        model
+            .kernel()
+            .on_state_change(move |cx, state, is_active| listener.set_active(cx, cx.id(), state, is_active));
         let forgetter = count.clone();
         // The group's own callback came first, so the agent is no member any more.
         model.on_retire(move |_, agent| drop(forgetter.agents.borrow_mut().remove(&agent)));

@@ -1,8 +1,7 @@
 //! The occupants of one space, found in constant time by agent or by bucket.
 
-use std::collections::HashMap;
-
 use super::{Layout, Occupant, SpaceError};
+use crate::collections::IdMap;
 use crate::kernel::{ActorId, Kernel};
 
 pub(super) struct Entry<P, T> {
@@ -19,7 +18,7 @@ pub(super) struct Roll<L: Layout, T> {
     pub layout: L,
     entries: Vec<Entry<L::Position, T>>,
     /// Only looked up and never walked, so that no order depends on a hash.
-    indices: HashMap<ActorId, usize>,
+    indices: IdMap<ActorId, usize>,
     /// Indices of entries.
     buckets: Vec<Vec<usize>>,
     arrivals: u64,
@@ -28,7 +27,7 @@ pub(super) struct Roll<L: Layout, T> {
 impl<L: Layout, T> Roll<L, T> {
     pub fn new(name: String, layout: L) -> Self {
         let buckets = vec![Vec::new(); layout.bucket_count()];
-        Self { name, layout, entries: Vec::new(), indices: HashMap::new(), buckets, arrivals: 0 }
+        Self { name, layout, entries: Vec::new(), indices: IdMap::default(), buckets, arrivals: 0 }
     }
 
     pub fn len(&self) -> usize {

@@ -33,15 +33,21 @@ impl LevelData {
 
     #[inline(always)]
     pub(crate) fn set(&mut self, now: Time, value: f64) {
+        self.hold(now, value);
+        if value < self.least || value > self.most {
+            self.widen(value);
+        }
+    }
+
+    /// Like [`set`](Self::set), but leaves the extremes alone.
+    #[inline(always)]
+    pub(crate) fn hold(&mut self, now: Time, value: f64) {
         let held = now - self.changed;
         self.area += self.value * held;
         if let Some(histogram) = &mut self.histogram {
             histogram.add(self.value, held);
         }
         (self.value, self.changed) = (value, now);
-        if value < self.least || value > self.most {
-            self.widen(value);
-        }
     }
 
     #[cold]

@@ -12,23 +12,23 @@
 
 mod histogram;
 mod level;
-mod registry;
 mod results;
 mod series;
+mod statistics;
 mod tally;
 
 pub use histogram::Histogram;
-pub(crate) use registry::{Derived, Registry};
 pub use results::{Figure, Results, UnknownFigure};
+pub(crate) use statistics::{Derived, Statistics};
 
-/// The most partitions of a model. Its kernels have that many homes in a row, the main one's first.
+/// The most partitions of a model. Its kernels have that many numbers in a row, the main one's first.
 pub(crate) const MOST_PARTITIONS: u32 = 4096;
 
 /// Where a statistic lives: its model, and its place among those of its kind.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Place {
-    pub(crate) home: u32,
+    pub(crate) kernel: u32,
     pub(crate) index: u32,
 }
 

@@ -13,7 +13,7 @@ use crate::suggest::did_you_mean;
 /// A figure that is not defined, such as the mean of no observations, is NaN.
 #[derive(Clone, Debug)]
 pub struct Results {
-    home: u32,
+    kernel: u32,
     since: Time,
     now: Time,
     figures: Vec<Figure>,
@@ -71,9 +71,9 @@ impl fmt::Debug for UnknownFigure {
 impl std::error::Error for UnknownFigure {}
 
 impl Results {
-    pub(super) fn new(home: u32, since: Time, now: Time) -> Self {
+    pub(super) fn new(kernel: u32, since: Time, now: Time) -> Self {
         let (figures, by_name, metrics, leading, histograms, series, notes) = Default::default();
-        Self { home, since, now, figures, by_name, metrics, leading, histograms, series, notes }
+        Self { kernel, since, now, figures, by_name, metrics, leading, histograms, series, notes }
     }
 
     pub(super) fn add_statistic(
@@ -131,7 +131,7 @@ impl Results {
     }
 
     fn leading(&self, kind: Kind, place: Place) -> [f64; 2] {
-        let partition = self.leading.get(place.home.wrapping_sub(self.home) as usize);
+        let partition = self.leading.get(place.kernel.wrapping_sub(self.kernel) as usize);
         partition
             .and_then(|partition| partition[kind as usize].get(place.index as usize))
             .copied()

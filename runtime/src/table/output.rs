@@ -11,6 +11,7 @@ use std::rc::Rc;
 use tempfile::SpooledTempFile;
 
 use super::{Row, write};
+use crate::kernel::ext::KernelExt;
 use crate::kernel::{Kernel, Model, RunErrorKind};
 
 /// Rows beyond this wait on disk for their turn to be written.
@@ -100,7 +101,7 @@ impl Model {
     pub fn table<R: Row>(&self, name: impl AsRef<str>) -> Table<R> {
         let name = self.scoped_name(name.as_ref());
         if !self.service(Names::default).0.borrow_mut().insert(name.clone()) {
-            self.kernel().fail_with((), RunErrorKind::DuplicateName(name.clone()));
+            self.kernel().fail_as(RunErrorKind::DuplicateName(name.clone()));
         }
         let open =
             |spools: Rc<Spools>| spools.open(name, R::COLUMNS.iter().map(|column| column.name).collect());

@@ -154,7 +154,7 @@ impl Emitter<'_> {
             }
 
             #[inline]
-            fn __output(&mut self, #step, __outlets: &mut Self::Outlets, __buffers: &mut Self::Buffers, __board: &mut #private::Board) -> #root::Result<()> {
+            fn __output(&mut self, #step, __outlets: &mut Self::Outlets, __buffers: &mut Self::Buffers, __board: &mut #private::Router) -> #root::Result<()> {
                 #unpack
                 #ok(match __phase { #output _ => {} })
             }

@@ -147,7 +147,7 @@ impl Emitter<'_> {
                 __Buffers { #(#buffers)* #marker }
             }
 
-            fn __flatten(__outlets: &mut Self::Outlets, __buffers: &Self::Buffers, __board: &mut #private::Board, __kernel: &#root::kernel::Kernel) {
+            fn __flatten(__outlets: &mut Self::Outlets, __buffers: &Self::Buffers, __board: &mut #private::Router, __kernel: &#root::kernel::Kernel) {
                 #(__buffers.#outputs.flatten(&mut __outlets.#outputs, __board, __kernel);)*
             }
         }

@@ -3,6 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
+use super::routes::Routes;
 use super::{Emitter, number};
 use crate::statechart::model::{Id, ROOT};
 use crate::statechart::syntax::{Kind, Trigger};
@@ -40,7 +41,7 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn blocks(&self, routes: Option<TokenStream>) -> TokenStream {
+    pub(super) fn blocks(&self, routes: Option<Routes>) -> TokenStream {
         let Self { chart, private, own, data, event, fault, call, .. } = self;
         // Written-out routes pass constant ids, so that all but one arm folds away.
         let inline = if routes.is_some() {
@@ -58,10 +59,13 @@ impl Emitter<'_> {
         let has_always = chart.edges.iter().any(|edge| matches!(edge.trigger, Trigger::Always));
         let has_choices = chart.nodes.iter().any(|node| node.kind == Kind::Choice);
         let has_queues = self.raised + self.deferred > 0;
-        let react = routes.map(|routes| quote! {
-            #inline
-            fn react(run: &mut #private::Run<'_, Self, #context, #fault>, event: &mut ::core::option::Option<#event>) -> #private::Reaction {
-                #routes
+        let run = quote!(run: &mut #private::Run<'_, Self, #context, #fault>);
+        let react = routes.map(|Routes { react, take }| {
+            let take = take.map(|take| quote!(fn take(#run, edge: u16) { #take }));
+            quote! {
+                #inline
+                fn react(#run, event: &mut ::core::option::Option<#event>) -> #private::Reaction { #react }
+                #take
             }
         });
         quote! {

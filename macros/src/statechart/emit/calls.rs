@@ -168,6 +168,8 @@ impl Emitter<'_> {
                 fn handle(&mut self, event: #event, #context) -> #root::Result<()> { #handle.map(|_| ()) }
                 fn alarm(&mut self, token: u32, #context) -> #root::Result<()> { #alarm.map(|_| ()) }
                 fn check(&mut self, #context) -> #root::Result<bool> { #check }
+                #[inline]
+                fn __summary(&self) -> u32 { self.active.__summary() }
                 fn portrait(&self) -> ::core::option::Option<#root::diagram::Diagram> {
                     ::core::option::Option::Some(<Self as #root::chart::Chart>::diagram())
                 }

@@ -5,6 +5,7 @@ mod blocks;
 mod calls;
 mod guards;
 mod routes;
+mod steps;
 mod tables;
 mod variables;
 

@@ -1,59 +1,265 @@
-//! For a small chart with no `parallel`: the way of each event from each leaf, written out as straight code.
+//! For a chart of moderate size: which transitions an event takes, and the steps of each, as straight code.
+//!
+//! Whatever is not written out here walks the chart's tables, with the same result.
 
-use proc_macro2::TokenStream;
-use quote::quote;
+use std::collections::BTreeMap;
 
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+
+use super::steps::Steps;
 use super::{Emitter, number};
-use crate::statechart::model::{Entry, Id, ROOT};
-use crate::statechart::syntax::Kind;
+use crate::pattern::Pattern;
+use crate::statechart::model::{Id, ROOT};
+use crate::statechart::syntax::{Kind, Trigger};
 
-/// Past this many steps, the routes cost more in build time and code size than the tables do in speed.
-const BUDGET: usize = 1024;
+/// The bodies of `Blocks::react` and `Blocks::take`.
+pub(super) struct Routes {
+    pub(super) react: TokenStream,
+    pub(super) take: Option<TokenStream>,
+}
+
+/// The events that a piece of code is for.
+#[derive(Clone, Copy)]
+enum Events<'a> {
+    All,
+    Variant(&'a Ident),
+    /// Those of the variants that no pattern names.
+    Others,
+}
+
+impl Events<'_> {
+    /// Whether the pattern matches some of these events, and whether it is known to match them all.
+    fn meet(self, pattern: &Pattern) -> (bool, bool) {
+        let Some(variants) = pattern.variants().filter(|_| !matches!(self, Self::All)) else {
+            return (true, false);
+        };
+        let is_named = |name: &Ident| matches!(self, Self::Variant(own) if own == name);
+        let mut meeting = variants.iter().filter(|(name, _)| name.as_ref().is_none_or(is_named));
+        (meeting.clone().next().is_some(), meeting.any(|&(_, is_total)| is_total))
+    }
+}
+
+/// What to do with an edge that was offered, given the deepest node that is known to be active.
+type OnOffer<'a> = &'a dyn Fn(Id, Id) -> Option<TokenStream>;
 
 impl Emitter<'_> {
-    /// The body of `Blocks::react`.
-    pub(super) fn routes(&self) -> Option<TokenStream> {
+    /// `None` if the chart is too large.
+    pub(super) fn routes(&self) -> Option<Routes> {
         let Self { chart, root, private, .. } = self;
-        if chart.has_parallel(ROOT) {
-            return None;
-        }
-        let (mut arms, mut steps) = (TokenStream::new(), 0);
-        let can_react = |&id: &Id| {
-            let node = &chart.nodes[id];
-            node.children.is_empty()
-                && (node.kind == Kind::State || (node.kind == Kind::Final && node.parent != Some(ROOT)))
+        let steps = Steps::new(chart);
+        let react = if chart.has_parallel(ROOT) {
+            let arms = self.react_by_variant(&steps)?;
+            quote!(if run.deepest(0) == 0 { return #private::Reaction::NotStarted } #arms)
+        } else {
+            let arms = self
+                .offers_in_region(0, Events::All, &steps, &|edge, active| self.fire(edge, active, &steps))?;
+            quote!(match run.deepest(0) { 0 => return #private::Reaction::NotStarted, #arms _ => {} })
         };
-        for leaf in (1..chart.nodes.len()).filter(can_react) {
-            let mut offers = TokenStream::new();
-            for id in chart.ancestors(leaf) {
-                offers.extend(self.offer_at(leaf, id, &mut steps)?);
-            }
-            let leaf = number(leaf);
-            arms.extend(quote!(#leaf => { #offers }));
+        let react = quote!(#react #private::Reaction::Declined(#root::chart::table::NONE));
+        Some(Routes { react, take: self.eventless(&steps) })
+    }
+
+    /// The transitions that need no event, for as long as the budget lasts.
+    fn eventless(&self, steps: &Steps) -> Option<TokenStream> {
+        let is_eventless = |trigger: &Trigger| {
+            trigger.delay().is_some()
+                || matches!(trigger, Trigger::When(_) | Trigger::Always | Trigger::Done | Trigger::Branch)
+        };
+        let edges = self.chart.edges.iter().enumerate().filter(|(_, edge)| is_eventless(&edge.trigger));
+        let arms: Vec<_> = edges
+            .map(|(id, edge)| {
+                let (code, id) = (steps.transition(id, edge.source)?, number(id));
+                Some(quote!(#id => { #code }))
+            })
+            .collect();
+        let other =
+            if arms.iter().all(Option::is_some) { quote!({}) } else { quote!(run.take(&[edge], event)) };
+        (!arms.is_empty()).then(
+            || quote!(let event = &mut ::core::option::Option::None; match edge { #(#arms)* _ => #other }),
+        )
+    }
+
+    fn fire(&self, edge: Id, active: Id, steps: &Steps) -> Option<TokenStream> {
+        let (private, code) = (&self.private, steps.transition(edge, active)?);
+        Some(quote!(#code return #private::Reaction::Fired))
+    }
+
+    /// With several regions the event is told apart first, since most events concern only one of them.
+    fn react_by_variant(&self, steps: &Steps) -> Option<TokenStream> {
+        let chart = self.chart;
+        let patterns = chart.edges.iter().filter_map(|edge| edge.trigger.pattern());
+        let mut variants = BTreeMap::new();
+        for pattern in patterns.chain(chart.nodes.iter().flat_map(|node| &node.defers)) {
+            let Some(named) =
+                pattern.variants().filter(|_| Pattern::can_name_variants_of(&chart.header.event))
+            else {
+                return Some(quote!(if true {
+                    return run.react_by_table(event);
+                }));
+            };
+            variants
+                .extend(named.into_iter().filter_map(|(name, _)| Some((name.as_ref()?.to_string(), name?))));
         }
+        let arm = |name: &Ident| {
+            let (pattern, code) =
+                (self.qualified(&Pattern::variant(name)), self.react_to(Events::Variant(name), steps)?);
+            Some(quote!(::core::option::Option::Some(#pattern) => { #code }))
+        };
+        let (arms, others) = (
+            variants.values().map(arm).collect::<Option<TokenStream>>()?,
+            self.react_to(Events::Others, steps)?,
+        );
+        Some(quote!(#[allow(unreachable_patterns)] match &*event { #arms _ => { #others } }))
+    }
+
+    fn react_to(&self, events: Events, steps: &Steps) -> Option<TokenStream> {
+        let chart = self.chart;
+        let hearing: Vec<_> = (0..chart.nodes.len())
+            .filter(|&id| self.defers(id, events) || self.edges_on(id, events).next().is_some())
+            .collect();
+        let mut regions: Vec<_> = hearing.iter().map(|&id| steps.region_of(id)).collect();
+        regions.sort_unstable();
+        regions.dedup();
+        // Such transitions cannot conflict, and none hides another.
+        let keeps_to_itself = |&id: &Id| {
+            let region = steps.region_of(id);
+            !self.defers(id, events)
+                && chart.ancestors(id).all(|outer| {
+                    steps.region_of(outer) == region || !regions.contains(&steps.region_of(outer))
+                })
+                && self
+                    .edges_on(id, events)
+                    .all(|edge| chart.edges[edge].scope.is_none_or(|scope| steps.region_of(scope) == region))
+        };
+        match regions[..] {
+            [] => Some(quote!()),
+            [only] => {
+                let arms = self
+                    .offers_in_region(only, events, steps, &|edge, active| self.fire(edge, active, steps))?;
+                let only = number(only);
+                Some(quote!(match run.deepest(#only) { #arms _ => {} }))
+            }
+            _ if hearing.iter().all(keeps_to_itself) => self.react_in_each(&regions, &hearing, events, steps),
+            _ => Some(quote!(if true {
+                return run.react_by_table(event);
+            })),
+        }
+    }
+
+    /// Every region picks its transition, and then come all the exits, all the actions and all the entries.
+    fn react_in_each(
+        &self,
+        regions: &[Id],
+        hearing: &[Id],
+        events: Events,
+        steps: &Steps,
+    ) -> Option<TokenStream> {
+        let Self { chart, root, private, .. } = self;
+        let (none, picked) =
+            (quote!(#root::chart::table::NONE), |region: Id| format_ident!("picked_{region}"));
+        let pick = |&region: &Id| {
+            let arms = self.offers_in_region(region, events, steps, &|edge, _| {
+                let edge = number(edge);
+                Some(quote!(break 'pick #edge))
+            })?;
+            let (picked, region) = (picked(region), number(region));
+            Some(quote!(let #picked: u16 = 'pick: { match run.deepest(#region) { #arms _ => {} } #none };))
+        };
+        let stage = |write: &dyn Fn(Id) -> Option<TokenStream>| -> Option<Vec<TokenStream>> {
+            let in_region = |&region: &Id| {
+                let sources = hearing.iter().filter(|&&id| steps.region_of(id) == region);
+                let arm = |edge: Id| {
+                    let (code, edge) = (write(edge)?, number(edge));
+                    Some(quote!(#edge => { #code }))
+                };
+                let arms: TokenStream =
+                    sources.flat_map(|&id| self.edges_on(id, events)).map(arm).collect::<Option<_>>()?;
+                let picked = picked(region);
+                Some(quote!(match #picked { #arms _ => {} }))
+            };
+            regions.iter().map(in_region).collect()
+        };
+        let (picks, before) = (regions.iter().map(pick).collect::<Option<TokenStream>>()?, steps.remember());
+        let exits = stage(&|edge| steps.exits(edge, chart.edges[edge].source))?.into_iter().rev();
+        let (actions, releases) = (stage(&|edge| steps.action(edge))?, stage(&|edge| steps.release(edge))?);
+        let (entries, all) =
+            (stage(&|edge| steps.entries(edge))?, regions.iter().map(|&region| picked(region)));
         Some(quote! {
-            match run.leaf() { 0 => return #private::Reaction::NotStarted, #arms _ => {} }
-            #private::Reaction::Declined(#root::chart::table::NONE)
+            #picks
+            if #(#all != #none)||* {
+                #before #(#exits)* #(#actions)* #(#releases)* #(#entries)*
+                return #private::Reaction::Fired
+            }
         })
     }
 
-    /// The routes from a leaf through the transitions of one node on its way up. `None` once over the budget.
-    fn offer_at(&self, leaf: Id, id: Id, steps: &mut usize) -> Option<TokenStream> {
+    /// An arm for each node that can be the deepest of a region, in which the nodes from there up make their offers.
+    fn offers_in_region(
+        &self,
+        region: Id,
+        events: Events,
+        steps: &Steps,
+        on_offer: OnOffer,
+    ) -> Option<TokenStream> {
+        let chart = self.chart;
+        let can_react = |&id: &Id| {
+            let node = &chart.nodes[id];
+            steps.region_of(id) == region
+                && match node.kind {
+                    Kind::State => node.children.is_empty(),
+                    Kind::Final => node.parent != Some(ROOT),
+                    kind => kind == Kind::Parallel,
+                }
+        };
+        let arm = |deepest: Id| {
+            let mut offers = TokenStream::new();
+            for id in chart.ancestors(deepest).take_while(|&id| steps.region_of(id) == region) {
+                offers.extend(self.offer_at(id, events, &|edge| on_offer(edge, deepest))?);
+            }
+            let deepest = number(deepest);
+            Some(quote!(#deepest => { #offers }))
+        };
+        (1..chart.nodes.len()).filter(can_react).map(arm).collect()
+    }
+
+    fn edges_on(&self, id: Id, events: Events) -> impl Iterator<Item = Id> + Clone {
+        let edges = self.chart.edges_of(id);
+        edges
+            .filter(move |(_, edge)| edge.trigger.pattern().is_some_and(|on| events.meet(on).0))
+            .map(|(at, _)| at)
+    }
+
+    fn defers(&self, id: Id, events: Events) -> bool {
+        self.chart.nodes[id].defers.iter().any(|pattern| events.meet(pattern).0)
+    }
+
+    /// Runs the code that `on_offer` gives for the node's first enabled transition, if there is one.
+    fn offer_at(
+        &self,
+        id: Id,
+        events: Events,
+        on_offer: &dyn Fn(Id) -> Option<TokenStream>,
+    ) -> Option<TokenStream> {
         let Self { chart, private, .. } = self;
-        let edges = || chart.edges_of(id).filter_map(|(at, edge)| Some((at, edge, edge.trigger.pattern()?)));
-        let defers = !chart.nodes[id].defers.is_empty();
+        let edges =
+            || self.edges_on(id, events).filter_map(|at| Some((at, chart.edges[at].trigger.pattern()?)));
+        let (defers, is_open) =
+            (self.defers(id, events), |at: Id| chart.edges[at].guard.is_none() && chart.policy(id).is_none());
+        if let Some((first, pattern)) = edges().next()
+            && is_open(first)
+            && events.meet(pattern).1
+        {
+            // The `if` keeps the offers of outer nodes from being called dead code.
+            return on_offer(first).map(|code| quote!(if true { #code }));
+        }
         // Matching the variant here spares the compiler a second `match`, on the edge, which it does not always remove.
-        let is_plain = !defers
-            && chart.policy(id).is_none()
-            && edges().all(|(_, edge, pattern)| edge.guard.is_none() && pattern.is_only_variants());
+        let is_plain = !defers && edges().all(|(at, pattern)| is_open(at) && pattern.is_only_variants());
         let mut arms = TokenStream::new();
-        for (at, _, pattern) in edges() {
-            let route = self.route(leaf, at);
-            *steps += route.len();
-            (*steps <= BUDGET).then_some(())?;
-            let (pattern, at) = (self.qualified(pattern), number(at));
+        for (at, pattern) in edges() {
+            let (code, pattern, at) = (on_offer(at)?, self.qualified(pattern), number(at));
             let head = if is_plain { quote!(::core::option::Option::Some(#pattern)) } else { quote!(#at) };
-            arms.extend(quote!(#head => { #(#route;)* return #private::Reaction::Fired }));
+            arms.extend(quote!(#head => { #code }));
         }
         arms.extend(
             defers.then(|| quote!(#private::DEFER => return #private::Reaction::Declined(#private::DEFER),)),
@@ -65,35 +271,5 @@ impl Emitter<'_> {
         } else {
             quote!(#[allow(unreachable_patterns)] match #offer { #arms _ => {} })
         })
-    }
-
-    fn route(&self, leaf: Id, id: Id) -> Vec<TokenStream> {
-        let (chart, edge, id) = (self.chart, &self.chart.edges[id], number(id));
-        let Some(scope) = edge.scope else { return vec![quote!(run.act(#id, event))] };
-        let exits: Vec<_> = chart.ancestors(leaf).take_while(|&node| node != scope).collect();
-        let entries = chart.all_entries(edge);
-        if exits.iter().any(|&node| chart.has_history(node))
-            || entries.iter().any(|entry| matches!(entry, Entry::History(_)))
-        {
-            return vec![quote!(run.take(&[#id], event))];
-        }
-        let mut steps: Vec<_> = exits.into_iter().map(number).map(|node| quote!(run.exit(#node))).collect();
-        steps.push(quote!(run.act(#id, event)));
-        steps.extend((chart.variable_count() > 0).then(|| quote!(run.release(#id))));
-        for entry in entries {
-            match entry {
-                Entry::Initial(initial) if !chart.edges[initial].is_implied => {
-                    let initial = number(initial);
-                    steps.push(quote!(run.run_block(#initial, &mut ::core::option::Option::None)));
-                }
-                Entry::Node(node) => {
-                    let (is_final, node) = (chart.nodes[node].kind == Kind::Final, number(node));
-                    steps.push(quote!(run.enter(#node, false)));
-                    steps.extend(is_final.then(|| quote!(run.finish_if_final())));
-                }
-                _ => {}
-            }
-        }
-        steps
     }
 }

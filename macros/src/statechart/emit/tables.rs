@@ -8,7 +8,7 @@ use syn::ext::IdentExt;
 
 use super::{Emitter, number};
 use crate::statechart::model::{Edge, Id, Node, ROOT};
-use crate::statechart::syntax::{Kind, Trigger};
+use crate::statechart::syntax::Trigger;
 use crate::text::text;
 
 fn has_variant(id: Id, node: &Node) -> bool {
@@ -55,7 +55,7 @@ impl Emitter<'_> {
 
     pub(super) fn tables(&self) -> TokenStream {
         let Self { root, state, chart, .. } = self;
-        let (regions, region_count) = self.regions();
+        let (regions, region_count) = chart.region_numbers();
         let nodes = list((0..chart.nodes.len()).map(|id| self.node_row(id, regions[id])));
         let edges = list(chart.edges.iter().map(edge_row));
         let timers = list(self.timers.iter().map(Id::to_string));
@@ -101,18 +101,6 @@ impl Emitter<'_> {
                 }
             };
         }
-    }
-
-    /// The region of each node, and how many there are.
-    fn regions(&self) -> (Vec<Id>, usize) {
-        let (mut regions, mut count) = (vec![0], 1);
-        for (id, node) in self.chart.nodes.iter().enumerate().skip(1) {
-            let parent = self.chart.parent(id);
-            let opens = self.chart.nodes[parent].kind == Kind::Parallel && !node.kind.is_history();
-            regions.push(if opens { count } else { regions[parent] });
-            count += usize::from(opens);
-        }
-        (regions, count)
     }
 
     fn node_row(&self, id: Id, region: Id) -> String {

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::film::Film;
 use crate::Time;
 use crate::diagram::{Diagram, NodeId};
+use crate::kernel::driver::reporting;
 use crate::kernel::{ActorId, Happening, Kernel, Model, Observation, PartitionId};
 
 /// The window closes after this many changes.
@@ -139,7 +140,7 @@ pub(in crate::experiment) struct Watch(Rc<RefCell<Watcher>>);
 
 impl Watch {
     pub(in crate::experiment) fn new(model: &Model) -> Self {
-        let warm_up = model.kernel().warm_up_end();
+        let warm_up = reporting::warm_up_end(model.kernel());
         let recording = Recording { couplings: Some(model.diagram()), ..Recording::default() };
         let watcher =
             Rc::new(RefCell::new(Watcher { recording, measured_from: warm_up, ..Watcher::default() }));
@@ -159,7 +160,7 @@ impl Watch {
                 member.portrait = member
                     .portrait
                     .take()
-                    .or_else(|| cx.with_partitions().find_map(|cx| cx.portrait_of(member.id)));
+                    .or_else(|| reporting::partitions(cx).find_map(|cx| cx.portrait_of(member.id)));
             }
         }
         recording
@@ -187,7 +188,7 @@ impl Watcher {
         if seen.time() > self.now {
             self.film_until(seen.time(), false, cx);
         }
-        let (id, cx) = (seen.actor(), seen.kernel());
+        let (id, cx) = (seen.actor(), reporting::kernel_of(seen));
         match seen.what() {
             Happening::Entered(name) | Happening::Exited(name) => {
                 let kind = self.agent(id, cx).kind;
@@ -210,7 +211,8 @@ impl Watcher {
     fn agent(&mut self, id: ActorId, cx: &Kernel) -> &mut Agent {
         let (time, kinds) = (self.measured_time(), &mut self.recording.kinds);
         self.agents.entry(id).or_insert_with(|| {
-            let index = *self.kinds.entry((cx.partition(), id.family())).or_insert(kinds.len());
+            let index =
+                *self.kinds.entry((cx.partition(), reporting::type_number(id))).or_insert(kinds.len());
             kinds.resize_with(kinds.len().max(index + 1), Kind::default);
             let kind = &mut kinds[index];
             let member = (kind.count < MOST_MEMBERS).then_some(kind.count);

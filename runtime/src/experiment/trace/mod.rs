@@ -10,6 +10,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::rc::Rc;
 
+use crate::kernel::driver::reporting;
 use crate::kernel::{Kernel, Model, Observation};
 
 /// Writes every delivery and every change of state in a model as it happens, in flat memory.
@@ -97,7 +98,7 @@ impl Trace {
         let trace = Self(writer.clone());
         model.observe(move |seen| {
             if let Some(Writer { format, out, outcome: outcome @ Ok(()), .. }) = &mut *writer.borrow_mut() {
-                *outcome = format.add(seen, seen.kernel(), out);
+                *outcome = format.add(seen, reporting::kernel_of(seen), out);
             }
         });
         trace

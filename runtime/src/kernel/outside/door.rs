@@ -9,10 +9,10 @@ use super::{Clock, Payload};
 
 /// Something from another thread that has not been let into the model yet.
 pub struct Arrival {
-    pub(crate) origin: usize,
+    pub(in crate::kernel) origin: usize,
     /// `None` says that an inlet has closed.
-    pub(crate) payload: Option<Payload>,
-    pub(crate) at: Duration,
+    pub(in crate::kernel) payload: Option<Payload>,
+    at: Duration,
 }
 
 impl fmt::Debug for Arrival {
@@ -35,7 +35,7 @@ pub struct Glance {
 }
 
 #[derive(Default)]
-pub(crate) struct State {
+pub(super) struct State {
     arrivals: VecDeque<Arrival>,
     /// How many of them each origin has.
     pub(super) waiting: Vec<usize>,
@@ -52,7 +52,7 @@ pub(crate) struct State {
 }
 
 #[derive(Default)]
-pub(crate) struct Door {
+pub(super) struct Door {
     state: Mutex<State>,
     bell: Condvar,
     pub(super) room: Condvar,
@@ -78,7 +78,7 @@ impl Door {
         self.ring(state);
     }
 
-    pub(crate) fn push(&self, origin: usize, payload: Option<Payload>) {
+    pub(super) fn push(&self, origin: usize, payload: Option<Payload>) {
         let mut state = self.lock();
         if !state.is_shut {
             self.push_locked(&mut state, origin, payload);

@@ -6,27 +6,26 @@ use std::rc::Rc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, PoisonError};
 
-use super::{Door, Origin, Outside, Payload};
+use super::{Entrance, Origin, Outside, Payload};
 use crate::Time;
 use crate::kernel::names::Space;
-use crate::kernel::portable::TypeTag;
+use crate::kernel::portable::PortableType;
 use crate::kernel::{Actor, Addr, Address, Context, Kernel, Model, Result, Source};
 
 /// Sends messages into a model from any thread. Made by [`Model::inlet`].
 ///
 /// A live machine wakes for each one, and does not end for want of work until every clone is dropped.
 /// A [`Simulation`](crate::Simulation) takes those that are there when it is called, and waits for none.
-pub struct Inlet<M>(Arc<Entrance>, PhantomData<fn(M)>);
+pub struct Inlet<M>(Arc<Opening>, PhantomData<fn(M)>);
 
-struct Entrance {
-    door: Arc<Door>,
-    origin: usize,
+struct Opening {
+    entrance: Entrance,
     capacity: usize,
 }
 
-impl Drop for Entrance {
+impl Drop for Opening {
     fn drop(&mut self) {
-        self.door.push(self.origin, None);
+        self.entrance.door.push(self.entrance.origin, None);
     }
 }
 
@@ -88,7 +87,7 @@ impl<M: Send + 'static> Inlet<M> {
     }
 
     fn offer(&self, message: M, waits: bool) -> Result<(), InletError<M>> {
-        let Entrance { door, origin, capacity } = &*self.0;
+        let Opening { entrance: Entrance { door, origin }, capacity } = &*self.0;
         let mut state = door.lock();
         while !state.is_shut && state.waiting[*origin] >= *capacity {
             if !waits {
@@ -122,16 +121,16 @@ impl<M: Send + 'static> Origin for Landing<M> {
         }
     }
 
-    fn types(&self) -> Vec<TypeTag> {
-        vec![TypeTag::of::<M>()]
+    fn types(&self) -> Vec<PortableType> {
+        vec![PortableType::of::<M>()]
     }
 
     fn encode(&self, payload: &Payload, bytes: &mut Vec<u8>, kernel: &Kernel) -> Result<()> {
-        (kernel.codec(TypeTag::of::<M>())?.encode)(&**payload, bytes)
+        PortableType::of::<M>().encode(&**payload, bytes, kernel)
     }
 
     fn decode(&self, bytes: &[u8], kernel: &Kernel) -> Result<Payload> {
-        Ok(Box::new(kernel.decode::<M>(bytes)?))
+        Ok(Box::new(kernel.read_portable::<M>(bytes)?))
     }
 }
 
@@ -162,12 +161,9 @@ impl Model {
         if capacity == 0 {
             self.invalid(format!("the inlet `{name}` must hold 1 message or more"));
         }
-        let origin = outside.add(Rc::new(Landing { name, to: to.addr() }));
+        let entrance = outside.add(Rc::new(Landing { name, to: to.addr() }));
         outside.expect(true);
-        Inlet(
-            Arc::new(Entrance { door: outside.door.clone(), origin, capacity: capacity.max(1) }),
-            PhantomData,
-        )
+        Inlet(Arc::new(Opening { entrance, capacity: capacity.max(1) }), PhantomData)
     }
 
     /// A channel that gets each value of an output, with its model time. It has no bound, so that a slow reader

@@ -12,30 +12,66 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use clock::{Clock, ManualClock, SystemClock};
-pub(crate) use door::Door;
+use door::Door;
 pub use door::{Arrival, Glance, Remote};
 pub use inlet::{Inlet, InletError};
 
-use super::portable::TypeTag;
+use super::portable::PortableType;
 use super::{Kernel, Model, Result};
 
-pub(crate) type Payload = Box<dyn Any + Send>;
+/// A value on its way from another thread.
+pub type Payload = Box<dyn Any + Send>;
 
-/// An inlet, or the threads of a pool.
-pub(crate) trait Origin {
+/// Something that other threads send through, such as an inlet or the threads of a pool. It says what becomes of a
+/// [`Payload`], and how a recording keeps it.
+pub trait Origin {
+    /// Its name in a recording, which must be the same in every run.
     fn name(&self) -> &str;
+
+    /// Sends the payload to its actor.
     fn deliver(&self, payload: Payload, kernel: &Kernel);
+
     /// The types that must be portable if the run is recorded.
-    fn types(&self) -> Vec<TypeTag>;
+    fn types(&self) -> Vec<PortableType>;
+
+    /// Adds a payload to `bytes`.
+    ///
+    /// # Errors
+    /// If it cannot be written.
     fn encode(&self, payload: &Payload, bytes: &mut Vec<u8>, kernel: &Kernel) -> Result<()>;
+
+    /// Reads what [`encode`](Self::encode) wrote.
+    ///
+    /// # Errors
+    /// If the bytes are damaged.
     fn decode(&self, bytes: &[u8], kernel: &Kernel) -> Result<Payload>;
+}
+
+/// The end of an [`Origin`] that other threads hold. Made by [`Outside::add`].
+#[derive(Clone)]
+pub struct Entrance {
+    door: Arc<Door>,
+    origin: usize,
+}
+
+impl fmt::Debug for Entrance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Entrance").finish_non_exhaustive()
+    }
+}
+
+impl Entrance {
+    /// Queues a payload, and wakes the machine. It is dropped if the run has ended.
+    pub fn send(&self, payload: Payload) {
+        self.door.push(self.origin, Some(payload));
+    }
 }
 
 /// A model's door to other threads, as a [`Machine`](crate::Machine) sees it.
 #[derive(Default)]
 pub struct Outside {
-    pub(crate) door: Arc<Door>,
-    origins: RefCell<Vec<Rc<dyn Origin>>>,
+    door: Arc<Door>,
+    pub(super) origins: RefCell<Vec<Rc<dyn Origin>>>,
     /// Open inlets, and threads that owe a report.
     expected: Cell<usize>,
 }
@@ -65,7 +101,7 @@ impl Outside {
 
     /// Has every change at the door unpark the current thread.
     #[cfg(feature = "cluster")]
-    pub(crate) fn unpark_me(&self) {
+    pub(super) fn unpark_on_arrival(&self) {
         self.door.lock().parked = Some(std::thread::current());
     }
 
@@ -103,7 +139,10 @@ impl Outside {
     /// Sends an arrival to its actor, for the next round of the current instant.
     pub fn deliver(&self, arrival: Arrival, kernel: &Kernel) {
         match arrival.payload {
-            Some(payload) => self.origin(arrival.origin).deliver(payload, kernel),
+            Some(payload) => {
+                let origin = self.origins.borrow()[arrival.origin].clone();
+                origin.deliver(payload, kernel);
+            }
             None => self.expect(false),
         }
     }
@@ -113,22 +152,16 @@ impl Outside {
         self.door.shut();
     }
 
-    pub(crate) fn add(&self, origin: Rc<dyn Origin>) -> usize {
+    /// Adds an origin, for a formalism that has threads of its own.
+    pub fn add(&self, origin: Rc<dyn Origin>) -> Entrance {
         let origins = &mut *self.origins.borrow_mut();
         origins.push(origin);
         self.door.lock().waiting.push(0);
-        origins.len() - 1
+        Entrance { door: self.door.clone(), origin: origins.len() - 1 }
     }
 
-    pub(crate) fn origin(&self, index: usize) -> Rc<dyn Origin> {
-        self.origins.borrow()[index].clone()
-    }
-
-    pub(crate) fn origins(&self) -> Vec<Rc<dyn Origin>> {
-        self.origins.borrow().clone()
-    }
-
-    pub(crate) fn expect(&self, more: bool) {
+    /// Counts one more thread that may still send, or one fewer. A live machine does not end while there is one.
+    pub fn expect(&self, more: bool) {
         self.expected.set(if more { self.expected.get() + 1 } else { self.expected.get().saturating_sub(1) });
     }
 }

@@ -1,6 +1,6 @@
 //! How addresses, statistics and timers are written inside a message or an actor that crosses.
 //!
-//! Homes differ between workers, so only the partition is written, and the reader's model gives the rest.
+//! The numbers of kernels differ between workers, so only the partition is written, and the reader's model gives the rest.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -9,13 +9,12 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::MOST_PARTITIONS;
-use crate::kernel::address::Tenant;
 use crate::kernel::{ActorId, Addr, Handle, Kernel, Timer};
 use crate::stats::{Counter, Place, Tally};
 use crate::time::Key;
 
 thread_local! {
-    /// The home of the main partition of the model that is reading, or 0.
+    /// The number of the main kernel of the model that is reading, or 0.
     static READER: Cell<u32> = const { Cell::new(0) };
     /// The kernel and the timers of an actor that is leaving or arriving.
     static MIGRANT: RefCell<Option<(Rc<Kernel>, Vec<Timer>)>> = const { RefCell::new(None) };
@@ -23,8 +22,8 @@ thread_local! {
 
 impl Kernel {
     #[inline]
-    pub(crate) fn reading<R>(&self, read: impl FnOnce() -> R) -> R {
-        let outer = READER.replace(self.home - self.partition().0);
+    pub(in crate::kernel) fn reading<R>(&self, read: impl FnOnce() -> R) -> R {
+        let outer = READER.replace(self.number - self.partition().0);
         let result = read();
         READER.set(outer);
         result
@@ -38,7 +37,7 @@ impl Kernel {
     }
 }
 
-fn home<E: Error>(partition: u32) -> Result<u32, E> {
+fn kernel_number<E: Error>(partition: u32) -> Result<u32, E> {
     match READER.get() {
         0 => Err(E::custom("an address or a handle can be read only by its model")),
         main => Ok(main + partition % MOST_PARTITIONS),
@@ -47,27 +46,28 @@ fn home<E: Error>(partition: u32) -> Result<u32, E> {
 
 impl Serialize for ActorId {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        [self.home() % MOST_PARTITIONS, self.family(), self.index(), self.generation()].serialize(serializer)
+        let [kernel, actor_type, index, generation] = self.parts();
+        [kernel % MOST_PARTITIONS, actor_type, index, generation].serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for ActorId {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let [partition, family, index, generation] = Deserialize::deserialize(deserializer)?;
-        Ok(Self::new(home(partition)?, family, Tenant::new(index, generation)))
+        let [partition, actor_type, index, generation] = Deserialize::deserialize(deserializer)?;
+        Ok(Self::from_parts([kernel_number(partition)?, actor_type, index, generation]))
     }
 }
 
 impl Serialize for Place {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        [self.home % MOST_PARTITIONS, self.index].serialize(serializer)
+        [self.kernel % MOST_PARTITIONS, self.index].serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Place {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let [partition, index] = Deserialize::deserialize(deserializer)?;
-        Ok(Self { home: home(partition)?, index })
+        Ok(Self { kernel: kernel_number(partition)?, index })
     }
 }
 
@@ -105,9 +105,10 @@ enum Written {
 
 impl Serialize for Timer {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let left = || if self.home == 0 { Written::Over } else { Written::Left(self.home % MOST_PARTITIONS) };
+        let left =
+            || if self.kernel == 0 { Written::Over } else { Written::Left(self.kernel % MOST_PARTITIONS) };
         let written = MIGRANT.with_borrow(|migrant| match migrant {
-            Some((kernel, timers)) if self.home == kernel.home => {
+            Some((kernel, timers)) if self.kernel == kernel.number => {
                 let moved =
                     timers.iter().position(|moved| (moved.ticket, moved.stamp) == (self.ticket, self.stamp));
                 let stayed = || if kernel.remaining(*self).is_some() { left() } else { Written::Over };
@@ -123,7 +124,7 @@ impl<'de> Deserialize<'de> for Timer {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Ok(match Written::deserialize(deserializer)? {
             Written::Over => Self::default(),
-            Written::Left(partition) => Self::abroad(home(partition)?),
+            Written::Left(partition) => Self::elsewhere(kernel_number(partition)?),
             Written::Moved(at, set) => {
                 let moved = MIGRANT.with_borrow(|migrant| migrant.as_ref()?.1.get(at).copied());
                 moved.map(|timer| Self { set, ..timer }).unwrap_or_default()

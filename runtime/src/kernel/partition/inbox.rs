@@ -4,12 +4,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use super::parcel::{Contents, Header, Packed, split};
+use super::parcel::{Header, Kind, split};
 use super::{CHECKS, MOST_PARTITIONS, Stamp, key_of, next_round, stamp_of};
+use crate::collections::Slab;
 use crate::kernel::Kernel;
-use crate::kernel::agenda::{Entry, Ticket};
-use crate::kernel::rounds::{Rounds, warm_key};
-use crate::kernel::store::Slab;
+use crate::kernel::core::{Packed, Ticket, Work};
 use crate::time::Key;
 
 /// The fields are in the order of delivery.
@@ -19,8 +18,8 @@ struct Arrived {
     stamp: (u64, u64),
     /// The sender's partition above its number.
     order: u64,
-    /// A letter that is in its lane already, unless the family is [`UNOPENED`].
-    family: u32,
+    /// A message that has its slot already, unless the type is [`UNOPENED`].
+    actor_type: u32,
     slot: u32,
 }
 
@@ -29,35 +28,38 @@ const UNOPENED: u32 = u32::MAX;
 
 const NUMBER_BITS: u32 = u64::BITS - MOST_PARTITIONS.ilog2();
 
-pub(super) struct Site {
-    pub(super) rounds: Rounds,
-    inbox: BinaryHeap<Reverse<Arrived>>,
+#[inline]
+fn earlier<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> {
+    match (a, b) {
+        (Some(a), Some(b)) => Some(a.min(b)),
+        (a, b) => a.or(b),
+    }
+}
+
+pub(super) struct Inbox {
+    kernel: Rc<Kernel>,
+    arrived: BinaryHeap<Reverse<Arrived>>,
     unopened: Slab<Option<(Header, Vec<u8>)>>,
-    /// The letters of one round from the partitions before this one, and from those after it.
+    /// The messages of one round from the partitions before this one, and from those after it.
     sides: [Vec<Ticket>; 2],
 }
 
-impl Site {
+impl Inbox {
     pub(super) fn new(kernel: Rc<Kernel>) -> Self {
-        Self {
-            rounds: Rounds::new(kernel),
-            inbox: BinaryHeap::new(),
-            unopened: Slab::default(),
-            sides: Default::default(),
-        }
+        Self { kernel, arrived: BinaryHeap::new(), unopened: Slab::default(), sides: Default::default() }
     }
 
     pub(super) fn kernel(&self) -> &Kernel {
-        &self.rounds.kernel
+        &self.kernel
     }
 
     /// Takes a batch of parcels. In real time one can come late, and then joins the next round.
     pub(super) fn accept(&mut self, mut batch: &[u8]) {
-        let kernel = &*self.rounds.kernel;
-        let (main, earliest) = (kernel.home - kernel.partition().0, next_round(kernel.stamp()));
+        let kernel = &*self.kernel;
+        let (main, earliest) = (kernel.number - kernel.partition().0, next_round(kernel.stamp()));
         while let Some((header, body)) = split(&mut batch, main) {
-            let ticket = match header.contents {
-                Contents::Message => match kernel.accept(header.to, Packed::Message(body)) {
+            let ticket = match header.kind {
+                Kind::Message => match kernel.accept(header.to, Packed::Message(body)) {
                     Some(timer) => timer.ticket,
                     None => return,
                 },
@@ -65,80 +67,73 @@ impl Site {
             };
             let (stamp, order) =
                 (header.stamp.max(earliest), u64::from(header.from) << NUMBER_BITS | header.number);
-            self.inbox.push(Reverse(Arrived {
+            self.arrived.push(Reverse(Arrived {
                 stamp: (key_of(stamp), stamp as u64),
                 order,
-                family: ticket.family(),
+                actor_type: ticket.actor_type(),
                 slot: ticket.slot(),
             }));
         }
     }
 
     fn first_arrived(&self) -> Option<Stamp> {
-        self.inbox.peek().map(|Reverse(first)| stamp_of(first.stamp.0) | Stamp::from(first.stamp.1))
+        self.arrived.peek().map(|Reverse(first)| stamp_of(first.stamp.0) | Stamp::from(first.stamp.1))
     }
 
     /// A stamp before which it has nothing to do.
     pub(super) fn head(&self) -> Option<Stamp> {
         let kernel = self.kernel();
-        let own = if self.rounds.has_messages() {
+        let own = if kernel.has_rounds_left() {
             Some(next_round(kernel.stamp()))
-        } else if kernel.conditions.any_due() {
+        } else if kernel.work.has(Work::CHECKS) {
             Some(next_round(kernel.stamp()) | CHECKS)
         } else {
             // The end of the warm-up counts, so that it comes whatever the windows are.
-            kernel.agenda.borrow().peek().into_iter().chain(warm_key(kernel)).min().map(stamp_of)
+            earlier(kernel.scheduler.next_key(), kernel.clock.warm_up_key()).map(stamp_of)
         };
-        own.into_iter().chain(self.first_arrived()).min().filter(|_| kernel.fault.get().is_none())
+        earlier(own, self.first_arrived()).filter(|_| kernel.failure().is_none())
     }
 
-    /// Puts what has arrived for one round before and after the partition's own letters.
+    /// Puts what has arrived for one round before and after the partition's own messages.
     fn admit(&mut self, stamp: Stamp) {
-        let (kernel, key) = (&*self.rounds.kernel.clone(), key_of(stamp));
+        let (kernel, key) = (&*self.kernel.clone(), key_of(stamp));
         while self.first_arrived() == Some(stamp)
-            && let Some(Reverse(Arrived { order, family, slot, .. })) = self.inbox.pop()
+            && let Some(Reverse(Arrived { order, actor_type, slot, .. })) = self.arrived.pop()
         {
             let side = usize::from(order >> NUMBER_BITS > kernel.partition().0.into());
-            if family == UNOPENED {
+            if actor_type == UNOPENED {
                 self.open(slot, key, side);
             } else {
-                self.sides[side].push(Ticket::new(family, slot));
+                self.sides[side].push(Ticket::new(actor_type, slot));
             }
         }
-        let [before, after] = &mut self.sides;
-        if stamp != stamp_of(key) {
-            let ready = &mut *kernel.ready.borrow_mut();
-            before.drain(..).rev().for_each(|ticket| ready.push_front(ticket));
-            ready.extend(after.drain(..));
-            return kernel.attention.set(true);
+        if stamp == stamp_of(key) {
+            kernel.scheduler.surround_timed(key, &mut self.sides);
+        } else {
+            kernel.scheduler.surround_ready(&mut self.sides, &kernel.work);
         }
-        let agenda = &mut *kernel.agenda.borrow_mut();
-        if !before.is_empty() {
-            before.extend(std::iter::from_fn(|| agenda.pop(key)).map(|entry| entry.ticket));
-        }
-        before.drain(..).chain(after.drain(..)).for_each(|ticket| agenda.push(Entry { key, ticket }));
     }
 
     #[cfg_attr(not(feature = "serde"), allow(unused_variables, reason = "nothing can migrate without serde"))]
     fn open(&mut self, slot: u32, key: Key, side: usize) {
         let Some((header, body)) = self.unopened[slot].take() else { return };
         self.unopened.free(slot);
-        self.rounds.enter(key);
+        self.kernel.enter_instant(key);
         #[cfg(feature = "serde")]
-        self.rounds.kernel.open_parcel(header, &body, &mut self.sides[side]);
+        self.kernel.open_parcel(header, &body, &mut self.sides[side]);
     }
 
     /// With a lookahead: handles every instant before `end`.
     pub(super) fn run_window(&mut self, end: Key) {
         while let Some(stamp) =
-            self.first_arrived().filter(|&stamp| key_of(stamp) < end && !self.rounds.has_ended())
+            self.first_arrived().filter(|&stamp| key_of(stamp) < end && !self.kernel.has_ended())
         {
-            if key_of(stamp) > self.kernel().key.get() {
-                self.rounds.run_through(key_of(stamp) - 1);
+            if key_of(stamp) > self.kernel().clock.key() {
+                self.kernel.run_through(key_of(stamp) - 1);
             }
             self.admit(stamp);
         }
-        self.rounds.run_through(end - 1);
+        self.kernel.run_through(end - 1);
     }
 
     /// With no lookahead: handles the one round that is its head.
@@ -148,16 +143,16 @@ impl Site {
         if stamp == stamp_of(key) {
             self.admit(stamp);
             // A later instant ends the warm-up as it opens, which wakes no condition.
-            if warm_key(self.kernel()) == Some(key) && self.kernel().key.get() == key {
-                self.rounds.enter(key);
+            if self.kernel.clock.warm_up_key() == Some(key) && self.kernel().clock.key() == key {
+                self.kernel.enter_instant(key);
             }
-            self.rounds.run_first_round(key);
+            self.kernel.run_first_round(key);
         } else if stamp & CHECKS == CHECKS {
-            self.rounds.run_checks();
+            self.kernel.run_checks();
         } else {
-            self.rounds.enter(key);
+            self.kernel.enter_instant(key);
             self.admit(stamp);
-            self.rounds.run_next_round();
+            self.kernel.run_next_round();
         }
     }
 }

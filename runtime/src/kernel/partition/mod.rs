@@ -18,14 +18,16 @@ use std::rc::{Rc, Weak};
 
 #[cfg(feature = "serde")]
 pub use migration::Migrate;
-pub(super) use parcel::Packed;
+#[cfg(feature = "cluster")]
+pub(crate) use summary::Summary;
 pub(crate) use worker::Worker;
 
+use super::core::Work;
 use super::names::Name;
 use super::portable::Codecs;
-use super::store::Arena;
 use super::{ActorId, Kernel, Model, RunError, RunErrorKind};
-pub(crate) use crate::stats::MOST_PARTITIONS;
+use crate::collections::Arena;
+use crate::stats::MOST_PARTITIONS;
 use crate::time::{Key, Time};
 
 /// When something happens: the instant's key, then how many conditions have fired in it, then the round since.
@@ -34,11 +36,11 @@ pub(crate) type Stamp = u128;
 /// The last round of each run of rounds, in which conditions are checked.
 const CHECKS: Stamp = u32::MAX as Stamp;
 
-pub(crate) fn stamp_of(key: Key) -> Stamp {
+pub(super) fn stamp_of(key: Key) -> Stamp {
     Stamp::from(key) << 64
 }
 
-pub(crate) fn key_of(stamp: Stamp) -> Key {
+pub(super) fn key_of(stamp: Stamp) -> Key {
     (stamp >> 64) as Key
 }
 
@@ -60,7 +62,7 @@ impl PartitionId {
 }
 
 /// What the partitions of one model share.
-pub(super) struct Federation {
+pub(super) struct Partitions {
     main: OnceCell<Weak<Kernel>>,
     names: RefCell<Vec<String>>,
     lookahead: Cell<Time>,
@@ -75,16 +77,18 @@ pub(super) struct Federation {
     outboxes: RefCell<Vec<Vec<u8>>>,
     pub(super) codecs: Codecs,
     #[cfg(feature = "serde")]
-    migrants: RefCell<Vec<migration::Kind>>,
+    migrants: RefCell<Vec<migration::MigrantType>>,
 }
 
 /// One kernel's part in its model.
 pub(super) struct Partition {
-    pub(super) federation: Rc<Federation>,
+    pub(super) all: Rc<Partitions>,
     /// The other partitions, if this is the main one.
     others: Arena<OnceCell<Rc<Kernel>>>,
     /// The round that it is in, or was last in. With a lookahead only the kernel's own clock counts.
     position: Cell<Stamp>,
+    /// When its failure came, if it has had one.
+    failed_at: Cell<Stamp>,
     sent: Cell<u64>,
     /// Where each actor that has migrated from here went.
     emigrants: RefCell<HashMap<ActorId, u32>>,
@@ -93,9 +97,9 @@ pub(super) struct Partition {
 }
 
 impl Partition {
-    pub(super) fn new(federation: Option<Rc<Federation>>) -> Self {
-        let federation = federation.unwrap_or_else(|| {
-            Rc::new(Federation {
+    pub(super) fn new(main: Option<&Self>) -> Self {
+        let all = main.map(|main| main.all.clone()).unwrap_or_else(|| {
+            Rc::new(Partitions {
                 main: OnceCell::new(),
                 names: RefCell::new(vec!["main".into()]),
                 lookahead: Cell::new(0.0),
@@ -110,9 +114,10 @@ impl Partition {
             })
         });
         Self {
-            federation,
+            all,
             others: Arena::default(),
             position: Cell::new(0),
+            failed_at: Cell::new(0),
             sent: Cell::new(0),
             emigrants: RefCell::default(),
             #[cfg(feature = "serde")]
@@ -128,19 +133,19 @@ impl Model {
     /// message must be of a portable type (`Model::portable`, with the feature `serde`) and take at least the
     /// [lookahead](Self::set_lookahead). Every machine enforces that. A model has up to 4096 partitions.
     pub fn partition(&self, name: impl AsRef<str>) -> Self {
-        let (name, main, federation) = (name.as_ref(), self.kernel.main(), &self.kernel.partition.federation);
-        let known = federation.names.borrow().iter().position(|known| known == name);
-        let index = known.unwrap_or(federation.names.borrow().len()) as u32;
+        let (name, main, all) = (name.as_ref(), self.kernel.main(), &self.kernel.partition.all);
+        let known = all.names.borrow().iter().position(|known| known == name);
+        let index = known.unwrap_or(all.names.borrow().len()) as u32;
         let refusal = match known {
-            _ if federation.is_running.get() => "an actor cannot reach into a partition".into(),
-            None if federation.has_begun.get() => {
+            _ if all.is_running.get() => "an actor cannot reach into a partition".into(),
+            None if all.has_begun.get() => {
                 format!("the partition `{name}` must be made before the run")
             }
             None if index == MOST_PARTITIONS => format!("a model has at most {MOST_PARTITIONS} partitions"),
             None => {
-                federation.main.get_or_init(|| Rc::downgrade(&main));
-                federation.names.borrow_mut().push(name.into());
-                federation.outboxes.borrow_mut().push(Vec::new());
+                all.main.get_or_init(|| Rc::downgrade(&main));
+                all.names.borrow_mut().push(name.into());
+                all.outboxes.borrow_mut().push(Vec::new());
                 main.partition.others.make(index - 1).get_or_init(|| main.new_partition(index));
                 String::new()
             }
@@ -158,13 +163,13 @@ impl Model {
     /// Says how long a message between partitions takes at least. The default is 0. The longer it is, the less
     /// often workers wait for each other.
     pub fn set_lookahead(&self, lookahead: Time) {
-        let federation = &self.kernel.partition.federation;
+        let all = &self.kernel.partition.all;
         if !(lookahead >= 0.0 && lookahead.is_finite()) {
             self.invalid(format!("the lookahead must be finite and 0 or more, not {lookahead}"));
-        } else if federation.has_begun.get() {
+        } else if all.has_begun.get() {
             self.invalid("the lookahead must be set before the run".into());
         } else {
-            federation.lookahead.set(lookahead);
+            all.lookahead.set(lookahead);
         }
     }
 
@@ -179,12 +184,6 @@ impl Model {
         Self::view(self.kernel.main(), Name::default())
     }
 
-    /// Makes this the model of one of several workers, which runs every `count`th partition.
-    #[cfg(feature = "cluster")]
-    pub(crate) fn place(&self, worker: usize, count: usize) {
-        self.kernel.partition.federation.placement.set((worker, count));
-    }
-
     /// Changes a setting of every partition.
     pub(super) fn each_kernel(&self, change: impl FnMut(&Kernel)) {
         self.kernel.main().with_partitions().for_each(change);
@@ -194,35 +193,41 @@ impl Model {
 impl Kernel {
     /// The partition that this kernel runs.
     pub fn partition(&self) -> PartitionId {
-        PartitionId(self.home % MOST_PARTITIONS)
+        PartitionId(self.number % MOST_PARTITIONS)
     }
 
     /// The least time that a message to another partition takes.
     pub fn lookahead(&self) -> Time {
-        self.partition.federation.lookahead.get()
+        self.partition.all.lookahead.get()
     }
 
+    #[inline]
     pub(super) fn is_partitioned(&self) -> bool {
-        self.partition.federation.main.get().is_some()
+        self.partition.all.main.get().is_some()
     }
 
-    pub(crate) fn is_here(&self) -> bool {
-        let (worker, count) = self.partition.federation.placement.get();
+    #[cfg(feature = "cluster")]
+    pub(super) fn place(&self, worker: usize, count: usize) {
+        self.partition.all.placement.set((worker, count));
+    }
+
+    pub(super) fn is_here(&self) -> bool {
+        let (worker, count) = self.partition.all.placement.get();
         self.partition().index() % count == worker
     }
 
-    /// Whether a home is that of a partition of this model.
+    /// Whether a number is that of a kernel of this model.
     #[inline]
-    pub(super) fn is_kin(&self, home: u32) -> bool {
-        home / MOST_PARTITIONS == self.home / MOST_PARTITIONS
+    pub(super) fn is_of_same_model(&self, number: u32) -> bool {
+        number / MOST_PARTITIONS == self.number / MOST_PARTITIONS
     }
 
     fn main(&self) -> Rc<Self> {
-        self.partition.federation.main.get().and_then(Weak::upgrade).unwrap_or_else(|| self.share())
+        self.partition.all.main.get().and_then(Weak::upgrade).unwrap_or_else(|| self.share())
     }
 
     /// This kernel, and if it is the main one all the others, in order.
-    pub(crate) fn with_partitions(&self) -> impl Iterator<Item = &Self> {
+    pub(super) fn with_partitions(&self) -> impl Iterator<Item = &Self> {
         [self]
             .into_iter()
             .chain(self.partition.others.iter().map_while(OnceCell::get).map(|kernel| &**kernel))
@@ -236,46 +241,43 @@ impl Kernel {
     }
 
     /// The kernel of another partition of this model.
-    pub(super) fn kin(&self, home: u32) -> Option<Rc<Self>> {
-        self.main().partition_at(home % MOST_PARTITIONS).filter(|kernel| kernel.home == home).map(Self::share)
+    pub(super) fn other_kernel(&self, number: u32) -> Option<Rc<Self>> {
+        self.main()
+            .partition_at(number % MOST_PARTITIONS)
+            .filter(|kernel| kernel.number == number)
+            .map(Self::share)
     }
 
     /// The kernel of another partition, if it is the owner's turn.
-    pub(super) fn kin_for_owner(&self, home: u32) -> Option<Rc<Self>> {
-        (home != self.home && !self.partition.federation.is_running.get()).then(|| self.kin(home))?
+    pub(super) fn other_kernel_for_owner(&self, number: u32) -> Option<Rc<Self>> {
+        (number != self.number && !self.partition.all.is_running.get()).then(|| self.other_kernel(number))?
     }
 
     fn new_partition(&self, index: u32) -> Rc<Self> {
-        let kernel = Self::with_home(self.seed, self.home + index, Some(self));
-        kernel.scale.set(self.scale.get());
-        kernel.unit.set(self.unit.get());
-        kernel.round_limit.set(self.round_limit.get());
-        kernel.warm_up.set(self.warm_up.get());
-        kernel.is_untimed.set(self.is_untimed.get());
-        kernel.plain_until.set(self.plain_until.get());
+        let kernel = Self::with_number(self.streams.seed(), self.number + index, Some(self));
         if self.is_observed() {
             kernel.start_observing();
         }
         kernel
     }
 
-    fn partition_name(&self, home: u32) -> String {
+    fn partition_name(&self, number: u32) -> String {
         self.partition
-            .federation
+            .all
             .names
             .borrow()
-            .get((home % MOST_PARTITIONS) as usize)
+            .get((number % MOST_PARTITIONS) as usize)
             .cloned()
             .unwrap_or_default()
     }
 
     #[cold]
     #[inline(never)]
-    pub(super) fn refuse_home(&self, home: u32) -> bool {
-        if !self.is_kin(home) {
+    pub(super) fn refuse_foreign(&self, number: u32) -> bool {
+        if !self.is_of_same_model(number) {
             return self.fail_with(false, RunErrorKind::ForeignHandle);
         }
-        let (own, other) = (self.partition_name(self.home), self.partition_name(home));
+        let (own, other) = (self.partition_name(self.number), self.partition_name(number));
         let text = format!(
             "something of the partition `{other}` was used in `{own}`; only messages, counters and tallies cross \
              between partitions, and a message that has crossed cannot be cancelled"
@@ -285,46 +287,48 @@ impl Kernel {
 
     /// Whether messages to this actor still reach it, here or in another partition.
     pub(super) fn is_reachable(&self, id: ActorId) -> bool {
-        id.home() != self.home || self.is_present(id) || self.partition.emigrants.borrow().contains_key(&id)
+        id.kernel() != self.number
+            || self.is_present(id)
+            || self.partition.emigrants.borrow().contains_key(&id)
     }
 
     /// The first stamp at which another partition can hear of what happens at this one.
-    pub(crate) fn promise(&self, stamp: Stamp) -> Stamp {
+    pub(super) fn promise(&self, stamp: Stamp) -> Stamp {
         match (self.lookahead(), key_of(stamp)) {
             (0.0, _) => stamp.saturating_add(1),
-            (lookahead, key) => stamp_of(self.scale.get().after(key, lookahead).max(key.saturating_add(1))),
+            (lookahead, key) => stamp_of(self.clock.scale().after(key, lookahead).max(key.saturating_add(1))),
         }
     }
 
     fn stamp(&self) -> Stamp {
-        self.partition.position.get().max(stamp_of(self.key.get()))
+        self.partition.position.get().max(stamp_of(self.clock.key()))
     }
 
     /// Ends the run of every partition as soon as they can hear of it.
     pub(super) fn cut_off(&self) {
-        let federation = &self.partition.federation;
-        let cutoff = if !federation.is_running.get() {
+        let all = &self.partition.all;
+        let cutoff = if !all.is_running.get() {
             0
-        } else if federation.names.borrow().len() == 1 {
+        } else if all.names.borrow().len() == 1 {
             // A model of one partition stops after this round, also where a worker runs it.
-            self.is_stopping.set(true);
-            self.attention.set(true);
+            self.work.add(Work::STOPPING);
             self.stamp() + 1
         } else {
             self.promise(self.stamp())
         };
-        federation.cutoff.set(federation.cutoff.get().min(cutoff));
+        all.cutoff.set(all.cutoff.get().min(cutoff));
     }
 
     /// Of the main kernel only: the failure with the least stamp, and of those the first partition's.
-    pub(crate) fn first_fault(&self) -> Option<((Stamp, PartitionId), RunError)> {
-        let faults = self.with_partitions().filter_map(|kernel| Some((kernel, kernel.fault.get()?)));
-        let keyed = faults.map(|(kernel, fault)| ((kernel.fault_stamp.get(), kernel.partition()), fault));
-        keyed.min_by_key(|(key, _)| *key).map(|(key, fault)| (key, fault.clone()))
+    pub(super) fn first_failure(&self) -> Option<((Stamp, PartitionId), RunError)> {
+        let failures = self.with_partitions().filter_map(|kernel| Some((kernel, kernel.failure()?)));
+        let keyed = failures
+            .map(|(kernel, failure)| ((kernel.partition.failed_at.get(), kernel.partition()), failure));
+        keyed.min_by_key(|(key, _)| *key).map(|(key, failure)| (key, failure.clone()))
     }
 
-    pub(super) fn note_fault(&self) {
-        self.fault_stamp.set(self.stamp());
+    pub(super) fn tell_partitions_of_failure(&self) {
+        self.partition.failed_at.set(self.stamp());
         if self.is_partitioned() {
             self.cut_off();
         }
@@ -332,18 +336,18 @@ impl Kernel {
 
     /// A number that differs between models with other partitions, names, settings or seeds.
     #[cfg(feature = "cluster")]
-    pub(crate) fn fingerprint(&self) -> u64 {
+    pub(super) fn fingerprint(&self) -> u64 {
         let settings = format!(
             "{:?}",
             (
-                self.scale.get(),
+                self.clock.scale(),
                 self.unit(),
-                self.warm_up.get(),
+                self.clock.warm_up(),
                 self.lookahead(),
-                &self.partition.federation.names
+                &self.partition.all.names
             )
         );
-        let seed = settings.bytes().fold(self.seed, |seed, byte| seed.child(byte.into()));
+        let seed = settings.bytes().fold(self.streams.seed(), |seed, byte| seed.child(byte.into()));
         self.with_partitions().fold(seed, |seed, kernel| seed.child(kernel.names.borrow().digest())).mark()
     }
 }

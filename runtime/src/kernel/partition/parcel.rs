@@ -1,15 +1,14 @@
 //! What one partition sends another, as bytes.
 
 use super::{MOST_PARTITIONS, Stamp, key_of, next_round, stamp_of};
-use crate::kernel::address::Tenant;
-use crate::kernel::lane::Letter;
-use crate::kernel::portable::TypeTag;
-use crate::kernel::{ActorId, Addr, Kernel, Result, RunErrorKind, Timer};
+use crate::kernel::core::{Content, Packed, Ticket, UNTIMED};
+use crate::kernel::portable::PortableType;
+use crate::kernel::{ActorId, Kernel, Result, RunErrorKind, Timer};
 use crate::time::{Key, NEVER};
 
 /// What a parcel holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Contents {
+pub(super) enum Kind {
     Message,
     /// A message or an alarm for an actor that has moved, by the id that it had.
     ForwardedMessage,
@@ -18,66 +17,67 @@ pub(super) enum Contents {
     Migrant,
 }
 
-/// A letter without its type.
-#[derive(Clone, Copy)]
-pub(in crate::kernel) enum Packed<'a> {
-    Message(&'a [u8]),
-    #[cfg_attr(not(feature = "serde"), allow(dead_code, reason = "only migration moves alarms"))]
-    Alarm(u32),
-}
-
 #[derive(Clone, Copy)]
 pub(super) struct Header {
     pub(super) stamp: Stamp,
     pub(super) from: u32,
     pub(super) number: u64,
-    pub(super) contents: Contents,
+    pub(super) kind: Kind,
     pub(super) to: ActorId,
 }
 
-/// The stamp, the number, and seven words: the sender, the contents, the receiver's four and the body's length.
+/// The stamp, the number, and seven words: the sender, the kind, the receiver's four and the body's length.
 const HEADER: usize = 16 + 8 + 7 * 4;
 
-/// Takes the first parcel off a batch. `home` is that of the main partition.
-pub(super) fn split<'a>(batch: &mut &'a [u8], home: u32) -> Option<(Header, &'a [u8])> {
+/// Takes the first parcel off a batch. `main` is the number of the main kernel.
+pub(super) fn split<'a>(batch: &mut &'a [u8], main: u32) -> Option<(Header, &'a [u8])> {
     let (header, rest) = batch.split_first_chunk::<HEADER>()?;
     let (stamp, header) = header.split_first_chunk()?;
     let (number, words) = header.split_first_chunk()?;
-    let [from, contents, partition, family, index, generation, length] =
+    let [from, kind, partition, actor_type, index, generation, length] =
         std::array::from_fn(|at| u32::from_le_bytes(words.as_chunks().0[at]));
-    let kinds = [Contents::Message, Contents::ForwardedMessage, Contents::ForwardedAlarm, Contents::Migrant];
-    let (contents, to) = (
-        *kinds.get(contents as usize)?,
-        ActorId::new(home + partition % MOST_PARTITIONS, family, Tenant::new(index, generation)),
+    let kinds = [Kind::Message, Kind::ForwardedMessage, Kind::ForwardedAlarm, Kind::Migrant];
+    let (kind, to) = (
+        *kinds.get(kind as usize)?,
+        ActorId::from_parts([main + partition % MOST_PARTITIONS, actor_type, index, generation]),
     );
     let body;
     (body, *batch) = rest.split_at_checked(length as usize)?;
     Some((
-        Header {
-            stamp: Stamp::from_le_bytes(*stamp),
-            from,
-            number: u64::from_le_bytes(*number),
-            contents,
-            to,
-        },
+        Header { stamp: Stamp::from_le_bytes(*stamp), from, number: u64::from_le_bytes(*number), kind, to },
         body,
     ))
 }
 
+impl Timer {
+    /// That of a message to another partition, which can be neither cancelled nor asked about.
+    pub(super) fn elsewhere(kernel: u32) -> Self {
+        Self { kernel, ..Self::default() }
+    }
+}
+
 impl Kernel {
+    /// Gives a message from another partition a slot, but puts it in no queue.
+    #[inline]
+    pub(super) fn accept(&self, to: ActorId, message: Packed<'_>) -> Option<Timer> {
+        let (slot, stamp) =
+            self.table(to.actor_type()).accept(to, message, self).map_err(|error| self.fail(error)).ok()?;
+        let ticket = Ticket::new(to.actor_type(), slot);
+        Some(Timer { kernel: self.number, ticket, stamp, set: self.clock.key(), due: NEVER })
+    }
+
     /// Adds a parcel for a partition. `write` adds its body.
     #[inline]
     pub(super) fn dispatch(
         &self,
         partition: u32,
         due: Key,
-        contents: Contents,
+        kind: Kind,
         to: ActorId,
         write: impl FnOnce(&mut Vec<u8>) -> Result<()>,
     ) {
-        let stamp = if due == self.key.get() { next_round(self.stamp()) } else { stamp_of(due) };
-        let (outboxes, number) =
-            (&mut *self.partition.federation.outboxes.borrow_mut(), self.partition.sent.get());
+        let stamp = if due == self.clock.key() { next_round(self.stamp()) } else { stamp_of(due) };
+        let (outboxes, number) = (&mut *self.partition.all.outboxes.borrow_mut(), self.partition.sent.get());
         let Some(outbox) = outboxes.get_mut(partition as usize) else {
             return self.fail_with((), RunErrorKind::ForeignHandle);
         };
@@ -85,14 +85,9 @@ impl Kernel {
         let (start, mut header) = (outbox.len(), [0; HEADER]);
         header[..16].copy_from_slice(&stamp.to_le_bytes());
         header[16..24].copy_from_slice(&number.to_le_bytes());
-        let words = [
-            self.partition().0,
-            contents as u32,
-            to.home() % MOST_PARTITIONS,
-            to.family(),
-            to.index(),
-            to.generation(),
-        ];
+        let [kernel, actor_type, index, generation] = to.parts();
+        let words =
+            [self.partition().0, kind as u32, kernel % MOST_PARTITIONS, actor_type, index, generation];
         header[24..]
             .as_chunks_mut()
             .0
@@ -113,35 +108,43 @@ impl Kernel {
     }
 
     /// The first instant at which something sent now can reach another partition.
-    pub(super) fn earliest_abroad(&self) -> Key {
-        key_of(self.promise(stamp_of(self.key.get())))
+    pub(super) fn earliest_elsewhere(&self) -> Key {
+        key_of(self.promise(stamp_of(self.clock.key())))
     }
 
     /// Sends to an address that is not of this kernel.
     #[inline(never)]
-    pub(in crate::kernel) fn send_abroad<M: 'static>(&self, due: Key, to: ActorId, message: M) -> Timer {
-        if !self.is_kin(to.home()) {
+    pub(in crate::kernel) fn send_to_other_kernel<M: 'static>(
+        &self,
+        due: Key,
+        to: ActorId,
+        message: M,
+    ) -> Timer {
+        if to.kernel() == self.number || !self.is_of_same_model(to.kernel()) {
             return self.fail_with(Timer::default(), RunErrorKind::ForeignHandle);
-        } else if !self.partition.federation.is_running.get() {
+        } else if !self.partition.all.is_running.get() {
             // Every worker builds the whole model, so the owner's sends need not travel.
             return self
-                .kin(to.home())
-                .map_or_else(Timer::default, |kernel| kernel.send_due(due, Addr::new(to), message));
-        } else if self.is_untimed.get() && due != self.key.get() && due != NEVER {
-            self.fail_with((), RunErrorKind::Invalid(crate::kernel::post::UNTIMED.into()));
-        } else if due < self.earliest_abroad() {
-            self.refuse_haste(due, to);
+                .other_kernel(to.kernel())
+                .map_or_else(Timer::default, |kernel| kernel.send_due(due, to, message));
+        } else if self.clock.is_untimed() && due != self.clock.key() && due != NEVER {
+            self.fail_with((), RunErrorKind::Invalid(UNTIMED.into()));
+        } else if due < self.earliest_elsewhere() {
+            self.refuse_short_delay(due, to);
         } else if due != NEVER {
-            let write = |bytes: &mut Vec<u8>| (self.codec(TypeTag::of::<M>())?.encode)(&message, bytes);
-            self.dispatch(to.home() % MOST_PARTITIONS, due, Contents::Message, to, write);
+            let write = |bytes: &mut Vec<u8>| PortableType::of::<M>().encode(&message, bytes, self);
+            self.dispatch(to.kernel() % MOST_PARTITIONS, due, Kind::Message, to, write);
         }
-        Timer::abroad(to.home())
+        Timer::elsewhere(to.kernel())
     }
 
     #[cold]
-    fn refuse_haste(&self, due: Key, to: ActorId) {
-        let (delay, name, lookahead) =
-            (self.scale.get().between(self.key.get(), due), self.partition_name(to.home()), self.lookahead());
+    fn refuse_short_delay(&self, due: Key, to: ActorId) {
+        let (delay, name, lookahead) = (
+            self.clock.scale().between(self.clock.key(), due),
+            self.partition_name(to.kernel()),
+            self.lookahead(),
+        );
         let text = format!(
             "a message to the partition `{name}` takes {delay}, which is less than the lookahead of {lookahead}; \
              send it with a delay, couple through `model.delayed`, or lower the lookahead"
@@ -150,20 +153,23 @@ impl Kernel {
     }
 
     /// The partition that an actor has migrated to from here.
-    pub(in crate::kernel) fn new_home(&self, id: ActorId) -> Option<u32> {
+    pub(in crate::kernel) fn moved_to(&self, id: ActorId) -> Option<u32> {
         self.partition.emigrants.borrow().get(&id).copied()
     }
 
-    /// Sends a letter after an actor that has migrated.
-    pub(in crate::kernel) fn send_after<M: 'static>(&self, id: ActorId, partition: u32, letter: Letter<M>) {
-        let due = self.earliest_abroad();
-        match letter {
-            Letter::Message(message) => {
-                self.dispatch(partition, due, Contents::ForwardedMessage, id, |bytes| {
-                    (self.codec(TypeTag::of::<M>())?.encode)(&message, bytes)
-                })
-            }
-            Letter::Alarm(token) => self.dispatch(partition, due, Contents::ForwardedAlarm, id, |bytes| {
+    /// Sends a message or an alarm after an actor that has migrated.
+    pub(in crate::kernel) fn send_after_migrant<M: 'static>(
+        &self,
+        id: ActorId,
+        partition: u32,
+        content: Content<M>,
+    ) {
+        let due = self.earliest_elsewhere();
+        match content {
+            Content::Message(message) => self.dispatch(partition, due, Kind::ForwardedMessage, id, |bytes| {
+                PortableType::of::<M>().encode(&message, bytes, self)
+            }),
+            Content::Alarm(token) => self.dispatch(partition, due, Kind::ForwardedAlarm, id, |bytes| {
                 bytes.extend(token.to_le_bytes());
                 Ok(())
             }),

@@ -4,70 +4,70 @@ use std::collections::HashMap;
 use std::fmt;
 use std::rc::Rc;
 
-use super::inbox::Site;
-use super::{Federation, Stamp, key_of, stamp_of};
+use super::inbox::Inbox;
+use super::{Partitions, Stamp, key_of, stamp_of};
 use crate::kernel::{Kernel, RunErrorKind};
 use crate::time::{Key, NEVER};
 
 pub(crate) struct Worker {
     main: Rc<Kernel>,
     /// Every `count`th partition, from the worker's index on.
-    sites: Vec<Site>,
+    inboxes: Vec<Inbox>,
     has_ended: bool,
 }
 
 impl fmt::Debug for Worker {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Worker").field("partitions", &self.sites.len()).finish_non_exhaustive()
+        f.debug_struct("Worker").field("partitions", &self.inboxes.len()).finish_non_exhaustive()
     }
 }
 
 impl Worker {
     pub(in crate::kernel) fn new(main: &Kernel) -> Self {
-        let mut homes = HashMap::new();
+        let mut claimed = HashMap::new();
         for kernel in main.with_partitions() {
             let names = kernel.names.borrow();
             let twice = names
                 .claims()
-                .filter(|(key, _)| homes.insert(*key, ()).is_some())
+                .filter(|(key, _)| claimed.insert(*key, ()).is_some())
                 .map(|(_, name)| names.full(name))
                 .min();
             drop(names);
             twice.into_iter().for_each(|name| kernel.fail_with((), RunErrorKind::DuplicateName(name)));
         }
-        if main.lookahead() > 0.0 && main.scale.get().after(0, main.lookahead()) == 0 {
+        if main.lookahead() > 0.0 && main.clock.scale().after(0, main.lookahead()) == 0 {
             main.fail_with(
                 (),
                 RunErrorKind::Invalid("the lookahead is shorter than a tick; make it 0, or longer".into()),
             );
         }
         main.with_partitions().filter(|kernel| !kernel.is_here()).for_each(Kernel::drop_actors);
-        let sites = main
+        let inboxes = main
             .with_partitions()
             .filter(|kernel| kernel.is_here())
-            .map(|kernel| Site::new(kernel.share()))
+            .map(|kernel| Inbox::new(kernel.share()))
             .collect();
-        Self { main: main.share(), sites, has_ended: false }
+        Self { main: main.share(), inboxes, has_ended: false }
     }
 
     /// A worker for a model of any number of partitions.
     #[cfg(feature = "cluster")]
     pub(crate) fn of(engine: &mut crate::kernel::Engine) -> &mut Self {
         let main = engine.kernel().share();
-        main.partition.federation.main.get_or_init(|| Rc::downgrade(&main));
+        main.partition.all.main.get_or_init(|| Rc::downgrade(&main));
         engine.worker.get_or_insert_with(|| Self::new(&main))
     }
 
-    fn federation(&self) -> &Federation {
-        &self.main.partition.federation
+    fn shared(&self) -> &Partitions {
+        &self.main.partition.all
     }
 
     pub(crate) fn has_ended(&self) -> bool {
-        self.has_ended || self.cutoff() == 0 || self.main.first_fault().is_some()
+        self.has_ended || self.cutoff() == 0 || self.main.first_failure().is_some()
     }
 
     pub(crate) fn cutoff(&self) -> Stamp {
-        self.federation().cutoff.get()
+        self.shared().cutoff.get()
     }
 
     /// The first stamp that is not handled in a run up to this key.
@@ -77,7 +77,7 @@ impl Worker {
 
     /// A stamp before which its partitions have nothing to do.
     pub(crate) fn head(&self) -> Option<Stamp> {
-        self.sites.iter().filter_map(Site::head).min()
+        self.inboxes.iter().filter_map(Inbox::head).min()
     }
 
     /// Counts the time at which a `stop` takes effect.
@@ -89,22 +89,22 @@ impl Worker {
             .map(key_of)
     }
 
-    fn with_turn(&mut self, act: impl FnMut(&mut Site)) {
-        self.federation().is_running.set(true);
-        self.sites.iter_mut().for_each(act);
-        let outboxes = &mut *self.main.partition.federation.outboxes.borrow_mut();
-        for site in &mut self.sites {
-            site.kernel().give_turn_to_owner();
-            let outbox = &mut outboxes[site.kernel().partition().index()];
-            site.accept(outbox);
+    fn with_turn(&mut self, act: impl FnMut(&mut Inbox)) {
+        self.shared().is_running.set(true);
+        self.inboxes.iter_mut().for_each(act);
+        let outboxes = &mut *self.main.partition.all.outboxes.borrow_mut();
+        for inbox in &mut self.inboxes {
+            inbox.kernel().give_turn_to_owner();
+            let outbox = &mut outboxes[inbox.kernel().partition().index()];
+            inbox.accept(outbox);
             outbox.clear();
         }
-        self.federation().is_running.set(false);
+        self.shared().is_running.set(false);
     }
 
     pub(crate) fn start(&mut self) {
         if !self.has_ended() {
-            self.with_turn(|site| site.rounds.complete_round());
+            self.with_turn(|inbox| inbox.kernel().complete_round());
         }
     }
 
@@ -115,9 +115,9 @@ impl Worker {
         let end = if has_lookahead { stamp_of(key_of(end)) } else { end };
         let Some(head) = self.head().filter(|&head| head < end) else { return false };
         let window = self.main.promise(head).min(end);
-        self.with_turn(|site| match site.head() {
-            Some(own) if own < window && has_lookahead => site.run_window(key_of(window)),
-            Some(own) if own < window => site.run_round(own),
+        self.with_turn(|inbox| match inbox.head() {
+            Some(own) if own < window && has_lookahead => inbox.run_window(key_of(window)),
+            Some(own) if own < window => inbox.run_round(own),
             _ => {}
         });
         true
@@ -125,7 +125,7 @@ impl Worker {
 
     /// The latest of its partitions' clocks.
     pub(crate) fn clock(&self) -> Key {
-        self.main.with_partitions().map(|kernel| kernel.key.get()).max().unwrap_or(0)
+        self.main.with_partitions().map(|kernel| kernel.clock.key()).max().unwrap_or(0)
     }
 
     /// Brings every partition to where a run up to `limit` has come to rest, which is not before `clock`.
@@ -134,9 +134,9 @@ impl Worker {
         let key = Some(limit.min(key_of(self.cutoff())))
             .filter(|&key| key != NEVER)
             .map_or(clock, |key| key.max(clock));
-        self.sites.iter_mut().for_each(|site| site.rounds.move_clock(key));
+        self.inboxes.iter_mut().for_each(|inbox| inbox.kernel().skip_to(key));
         for kernel in self.main.with_partitions() {
-            kernel.set_clock(key);
+            kernel.clock.set(key);
             kernel.partition.position.set(stamp_of(key));
         }
     }
@@ -157,7 +157,7 @@ impl Worker {
 
     pub(crate) fn finish(&mut self) {
         self.has_ended = true;
-        self.with_turn(|site| site.rounds.finish());
+        self.with_turn(|inbox| inbox.kernel().finish());
     }
 }
 
@@ -166,12 +166,12 @@ impl Worker {
 impl Worker {
     /// Hears that another worker was stopped, or has failed.
     pub(crate) fn cut_off(&self, cutoff: Stamp) {
-        self.federation().cutoff.set(self.cutoff().min(cutoff));
+        self.shared().cutoff.set(self.cutoff().min(cutoff));
     }
 
     /// Hands over the batches for the partitions of other workers.
     pub(crate) fn take_batches(&self, mut take: impl FnMut(usize, Vec<u8>)) {
-        let outboxes = &mut *self.federation().outboxes.borrow_mut();
+        let outboxes = &mut *self.shared().outboxes.borrow_mut();
         outboxes
             .iter_mut()
             .enumerate()
@@ -180,14 +180,14 @@ impl Worker {
     }
 
     pub(crate) fn accept(&mut self, partition: usize, batch: &[u8]) {
-        let (_, count) = self.federation().placement.get();
-        self.federation().is_running.set(true);
-        self.sites.get_mut(partition / count).into_iter().for_each(|site| site.accept(batch));
-        self.federation().is_running.set(false);
+        let (_, count) = self.shared().placement.get();
+        self.shared().is_running.set(true);
+        self.inboxes.get_mut(partition / count).into_iter().for_each(|inbox| inbox.accept(batch));
+        self.shared().is_running.set(false);
     }
 
     /// The kernels of its own partitions.
     pub(crate) fn kernels(&self) -> impl Iterator<Item = &Kernel> {
-        self.sites.iter().map(Site::kernel)
+        self.inboxes.iter().map(Inbox::kernel)
     }
 }

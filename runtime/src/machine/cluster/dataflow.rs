@@ -22,7 +22,7 @@ use timely::scheduling::Activator;
 
 use super::ClusterError;
 use super::alarm::Alarm;
-use crate::kernel::partition::Stamp;
+use crate::kernel::driver::cluster::Stamp;
 
 /// A worker that waits looks at the alarm this often.
 const PATIENCE: Duration = Duration::from_millis(50);

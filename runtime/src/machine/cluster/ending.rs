@@ -2,8 +2,8 @@
 
 use super::ClusterError;
 use super::dataflow::{Exchanger, Packet, Peers};
-use crate::kernel::partition::{Stamp, Worker};
-use crate::kernel::{Engine, RunError};
+use crate::kernel::Engine;
+use crate::kernel::driver::cluster::{Partitioned, Stamp, Worker, reported_error};
 use crate::stats::Results;
 use crate::time::Key;
 
@@ -45,14 +45,14 @@ impl Courier {
 
 /// Fails every worker with the first failure of any.
 pub(super) fn share_failure(engine: &Engine, peers: &mut Peers) -> Result<(), ClusterError> {
-    let own = engine.kernel().first_fault();
+    let own = engine.kernel().first_failure();
     let told = own
         .as_ref()
         .map(|(key, fault)| (*key, fault.kind().to_string(), fault.actor().map(str::to_owned), fault.time()));
     match (peers.gather(&told)?.into_iter().flatten().min_by_key(|told| told.0), own) {
         (None, _) => Ok(()),
         (Some((first, ..)), Some((key, fault))) if key == first => Err(fault.into()),
-        (Some((_, cause, actor, time)), _) => Err(RunError::reported(cause, actor, time).into()),
+        (Some((_, cause, actor, time)), _) => Err(reported_error(cause, actor, time).into()),
     }
 }
 

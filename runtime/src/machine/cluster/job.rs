@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::ClusterError;
 use super::dataflow::Peers;
+use crate::kernel::driver::cluster::{Partitioned, place};
 use crate::kernel::{Engine, Model, Result};
 use crate::stats::Results;
 
@@ -23,7 +24,7 @@ pub(super) struct Job {
 impl Job {
     fn model(&self, index: usize, count: usize, name: &str) -> Result<Model, ClusterError> {
         let model = Model::with_replication(self.seed.0, self.seed.1);
-        model.place(index, count);
+        place(&model, index, count);
         (self.build)(&model)
             .map_err(|error| ClusterError::Worker(format!("{name} could not build the model: {error}")))?;
         Ok(model)

@@ -10,7 +10,7 @@ use super::ending::{Courier, conclude, share_failure};
 use super::{Cluster, ClusterError, DistributedSimulation};
 use crate::Time;
 use crate::action::Stage;
-use crate::kernel::partition::Worker;
+use crate::kernel::driver::cluster::{self, Worker};
 use crate::kernel::{Clock, Engine, Model, Outside, Result, SystemClock};
 use crate::machine::OnLate;
 use crate::machine::lateness::Lateness;
@@ -172,7 +172,7 @@ impl Pace {
     fn drive(self, mut engine: Engine, time: Time, peers: &mut Peers) -> Result<Results, ClusterError> {
         let (outside, clock) = (Outside::of(engine.model()), Arc::new(SystemClock::default()));
         outside.set_clock(clock.clone());
-        outside.unpark_me();
+        cluster::unpark_on_arrival(&outside);
         self.stage.apply(engine.model(), self.time_scale);
         let mut timing = self.is_timed.then(|| {
             let (mut lateness, scope) = (Lateness::new(engine.model()), engine.model().nested("real_time"));
@@ -187,7 +187,7 @@ impl Pace {
         let own = Worker::of(&mut engine).kernels().next().map(crate::kernel::Kernel::share);
         share_failure(&engine, peers)?;
         let (limit, mut anchor) =
-            (engine.limit(time)?, Anchor { model: 0.0, wall: Duration::ZERO, seconds: 0.0 });
+            (cluster::limit(&engine, time)?, Anchor { model: 0.0, wall: Duration::ZERO, seconds: 0.0 });
         let agreement = self.is_timed.then(|| agree(&*clock, peers)).transpose()?;
         anchor.wall = clock.now() + agreement.as_ref().map_or(Duration::ZERO, |agreement| agreement.wait);
         anchor.seconds = engine.kernel().unit().as_secs_f64() * self.time_scale;

@@ -8,7 +8,7 @@ use super::ending::{Courier, conclude, share_failure};
 use super::job::{Build, Drive, Job};
 use super::{Cluster, ClusterError};
 use crate::Time;
-use crate::kernel::partition::{Stamp, Worker};
+use crate::kernel::driver::cluster::{self, Partitioned, Stamp, Worker};
 use crate::kernel::{Engine, Model, Result};
 use crate::stats::Results;
 
@@ -108,7 +108,7 @@ impl<'a> DistributedSimulation<'a> {
 fn drive(mut engine: Engine, time: Time, peers: &mut Peers) -> Result<Results, ClusterError> {
     Worker::of(&mut engine);
     share_failure(&engine, peers)?;
-    let (limit, main) = (engine.limit(time)?, engine.kernel().share());
+    let (limit, main) = (cluster::limit(&engine, time)?, engine.kernel().share());
     let (worker, mut exchanger, mut courier) = (Worker::of(&mut engine), peers.exchange(), Courier::new());
     worker.start();
     loop {

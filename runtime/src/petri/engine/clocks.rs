@@ -2,9 +2,9 @@
 
 use super::tables::Tables;
 use crate::Time;
+use crate::collections::{Agenda, Entry, Slab};
 use crate::kernel::Kernel;
-use crate::kernel::agenda::{Agenda, Entry, Ticket};
-use crate::kernel::store::Slab;
+use crate::kernel::ext::{KernelExt, Tie};
 use crate::random::RngExt;
 
 pub(super) const NONE: u32 = u32::MAX;
@@ -47,8 +47,8 @@ pub(super) struct Clocks {
     pub(super) all: Slab<Clock>,
     pub(super) chains: Vec<Chain>,
     stamps: u32,
-    /// Keyed by the bits of the time. A ticket holds a clock and its stamp.
-    agenda: Agenda,
+    /// Keyed by the bits of the time. An entry holds a clock and its stamp.
+    agenda: Agenda<(u32, u32)>,
     stale: usize,
     /// By rank.
     due: Vec<Vec<u32>>,
@@ -97,7 +97,7 @@ impl Clocks {
     pub(super) fn set(&mut self, id: u32, time: Time) {
         if time.is_finite() {
             self.all[id].stage = Stage::Timed;
-            self.agenda.push(Entry { key: time.to_bits(), ticket: Ticket::new(self.all[id].stamp, id) });
+            self.agenda.push(Entry { key: time.to_bits(), item: (id, self.all[id].stamp) });
         }
     }
 
@@ -149,7 +149,7 @@ impl Clocks {
         self.stale += 1;
         if self.stale > 8 && self.stale * 2 > self.agenda.len() {
             let Self { agenda, all, .. } = self;
-            agenda.retain(|ticket| is_live(all, ticket));
+            agenda.retain(|item| is_live(all, item));
             self.stale = 0;
         }
     }
@@ -165,7 +165,7 @@ impl Clocks {
         while self.any_timed()
             && let Some(next) = self.agenda.first()
         {
-            if is_live(&self.all, next.ticket) {
+            if is_live(&self.all, next.item) {
                 return f64::from_bits(next.key);
             }
             self.agenda.pop(next.key);
@@ -178,10 +178,10 @@ impl Clocks {
     #[inline]
     pub(super) fn pop(&mut self, now: Time) -> Option<u32> {
         loop {
-            let ticket = self.agenda.pop(now.to_bits())?.ticket;
-            if is_live(&self.all, ticket) {
-                self.all[ticket.slot()].stage = Stage::Open;
-                return Some(ticket.slot());
+            let item @ (id, _) = self.agenda.pop(now.to_bits())?.item;
+            if is_live(&self.all, item) {
+                self.all[id].stage = Stage::Open;
+                return Some(id);
             }
             self.stale -= 1;
         }
@@ -232,6 +232,13 @@ impl Clocks {
                 row(id).weight / heaviest
             }
         };
+        let rivals = || clocks.iter().copied().filter(|&id| share(id) > 0.0);
+        if kernel.is_steered()
+            && let Some(id) =
+                kernel.decide(Tie::Conflict, rivals().count()).and_then(|index| rivals().nth(index))
+        {
+            return id;
+        }
         kernel.with_rng(|rng| {
             // Rejection keeps the choice cheap however many are due.
             for _ in 0..TRIES {
@@ -251,7 +258,7 @@ impl Clocks {
 }
 
 #[inline]
-fn is_live(all: &Slab<Clock>, ticket: Ticket) -> bool {
-    let clock = &all[ticket.slot()];
-    clock.stamp == ticket.family() && clock.stage == Stage::Timed
+fn is_live(all: &Slab<Clock>, (id, stamp): (u32, u32)) -> bool {
+    let clock = &all[id];
+    clock.stamp == stamp && clock.stage == Stage::Timed
 }

@@ -220,7 +220,7 @@ impl<N: PetriNet> Actor for Hosted<N> {
     type Message = N::Event;
 
     fn __role(&self) -> crate::kernel::Role {
-        crate::kernel::Role::Component(crate::kernel::short_type_name::<N>())
+        crate::kernel::Role::Component(crate::typed_id::short_type_name::<N>())
     }
 
     fn portrait(&self) -> Option<crate::diagram::Diagram> {

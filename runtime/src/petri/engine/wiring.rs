@@ -7,8 +7,9 @@ use std::rc::Rc;
 use super::firing::Game;
 use super::tables::Flow;
 use super::{Hosted, PetriNet};
+use crate::kernel::ext::KernelExt;
 use crate::kernel::{
-    Actor, Addr, Address, Component, Context, Handle, Kernel, Model, Output, Result, Source,
+    Actor, Addr, Address, Component, Context, Handle, Happening, Kernel, Model, Output, Result, Source,
 };
 use crate::petri::{Net, Timing, Transition};
 use crate::stats::{Counter, Level};
@@ -278,4 +279,12 @@ pub fn measure<N: PetriNet>(model: &Model, handle: Handle<Hosted<N>>) -> NetFigu
         let stand_ins = Some((scope.level("tokens", 0.0), scope.counter("fired")));
         NetFigures { tokens: Rc::new([]), firings: Rc::new([]), stand_ins, net: PhantomData }
     })
+}
+
+impl Kernel {
+    /// Tells the observers how many tokens a place of the current actor holds.
+    #[inline]
+    pub fn tokens_changed(&self, place: &str, count: u64) {
+        self.report(|| Happening::Tokens { place, count });
+    }
 }

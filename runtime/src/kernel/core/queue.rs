@@ -6,27 +6,22 @@ use std::collections::VecDeque;
 use super::ActorId;
 
 #[derive(Default)]
-pub(crate) struct ActorQueue {
+pub(super) struct ActorQueue {
     /// The first, unless that lies with the rest.
     first: Cell<Option<ActorId>>,
-    /// Each entry is an actor, and how many of those after it in its family follow it.
+    /// Each entry is an actor, and how many of those after it in its table follow it.
     rest: RefCell<VecDeque<(ActorId, u32)>>,
     len: Cell<usize>,
 }
 
 impl ActorQueue {
     #[inline]
-    pub(crate) fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.len.get()
     }
 
-    #[inline]
-    pub(crate) fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-
     #[inline(always)]
-    pub(crate) fn push(&self, id: ActorId) {
+    pub(super) fn push(&self, id: ActorId) {
         if self.len.replace(self.len() + 1) == 0 { self.first.set(Some(id)) } else { self.push_behind(id) }
     }
 
@@ -48,7 +43,7 @@ impl ActorQueue {
     }
 
     #[inline(always)]
-    pub(crate) fn pop(&self) -> Option<ActorId> {
+    pub(super) fn pop(&self) -> Option<ActorId> {
         self.len.set(self.len().checked_sub(1)?);
         Some(self.first.take().unwrap_or_else(|| self.pop_behind()))
     }

@@ -21,7 +21,7 @@ pub(crate) struct Derived {
 
 #[derive(Clone, Default)]
 #[cfg_attr(feature = "cluster", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Registry {
+pub(crate) struct Statistics {
     pub(crate) counters: Vec<u64>,
     pub(crate) tallies: Vec<TallyData>,
     pub(crate) levels: Vec<LevelData>,
@@ -36,7 +36,7 @@ pub(crate) struct Registry {
     since: Time,
 }
 
-impl Registry {
+impl Statistics {
     pub(crate) fn add_counter(&mut self, name: String) -> u32 {
         self.counters.push(0);
         self.register(name, Kind::Counter, self.counters.len())
@@ -112,15 +112,15 @@ impl Registry {
     }
 
     /// Everything but the derived figures, which run the user's code.
-    pub(crate) fn results(&self, home: u32, now: Time) -> Results {
-        let mut results = Results::new(home, self.since, now);
+    pub(crate) fn results(&self, kernel: u32, now: Time) -> Results {
+        let mut results = Results::new(kernel, self.since, now);
         self.add_to(&mut results, now);
         results
     }
 
     /// Those of all partitions, whose counters and tallies merge in the order of the partitions.
-    pub(crate) fn combined(all: &[&Self], home: u32, now: Time) -> Results {
-        let mut results = Results::new(home, all.first().map_or(0.0, |main| main.since), now);
+    pub(crate) fn combined(all: &[&Self], kernel: u32, now: Time) -> Results {
+        let mut results = Results::new(kernel, all.first().map_or(0.0, |main| main.since), now);
         for (partition, &own) in all.iter().enumerate() {
             let mut merged = own.clone();
             merged.tallies.iter_mut().for_each(TallyData::reset);
@@ -173,7 +173,7 @@ impl Registry {
 
 /// The place for a statistic of another partition, which is made if need be.
 fn guest<T: Default>(guests: &mut Vec<Vec<T>>, place: Place) -> &mut T {
-    let (partition, index) = ((place.home % super::MOST_PARTITIONS) as usize, place.index as usize);
+    let (partition, index) = ((place.kernel % super::MOST_PARTITIONS) as usize, place.index as usize);
     guests.resize_with(guests.len().max(partition + 1), Vec::new);
     let own = &mut guests[partition];
     own.resize_with(own.len().max(index + 1), T::default);

@@ -1,4 +1,4 @@
-//! The queue of future deliveries: earliest first, and first in, first out at one instant.
+//! A queue by time: earliest first, and first in, first out at one instant.
 //!
 //! The nearest entries sit in a short sorted list, which is all that a small model ever uses. The rest sit in
 //! a radix queue with 6-bit digits, whose cost hardly grows with its size. Equal keys always share a bucket
@@ -6,31 +6,10 @@
 
 use crate::time::Key;
 
-/// Names one pending letter. It is one word, so that an entry travels in two registers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Ticket(u64);
-
-impl Ticket {
-    #[inline]
-    pub(crate) fn new(family: u32, slot: u32) -> Self {
-        Self(u64::from(family) << 32 | u64::from(slot))
-    }
-
-    #[inline]
-    pub(crate) fn family(self) -> u32 {
-        (self.0 >> 32) as u32
-    }
-
-    #[inline]
-    pub(crate) fn slot(self) -> u32 {
-        self.0 as u32
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Entry {
+pub(crate) struct Entry<T> {
     pub(crate) key: Key,
-    pub(crate) ticket: Ticket,
+    pub(crate) item: T,
 }
 
 /// The sorted list is emptied into the buckets when it outgrows this.
@@ -45,26 +24,26 @@ const DIGIT_BITS: u32 = 6;
 const DIGITS: usize = 1 << DIGIT_BITS;
 const LEVELS: usize = Key::BITS.div_ceil(DIGIT_BITS) as usize;
 
-pub(crate) struct Agenda {
+pub(crate) struct Agenda<T> {
     /// Every entry with a key below `bound`, the next one last.
-    near: Vec<Entry>,
+    near: Vec<Entry<T>>,
     bound: Key,
-    far: Radix,
+    far: Radix<T>,
 }
 
-impl Default for Agenda {
+impl<T> Default for Agenda<T> {
     fn default() -> Self {
         Self { near: Vec::new(), bound: Key::MAX, far: Radix::default() }
     }
 }
 
-impl Agenda {
+impl<T: Copy + Default + Eq> Agenda<T> {
     pub(crate) fn len(&self) -> usize {
         self.near.len() + self.far.len
     }
 
     #[inline(always)]
-    pub(crate) fn push(&mut self, entry: Entry) {
+    pub(crate) fn push(&mut self, entry: Entry<T>) {
         if entry.key >= self.bound {
             self.far.push(entry);
         } else if self.near.len() < MOST_NEAR {
@@ -75,18 +54,19 @@ impl Agenda {
     }
 
     #[cold]
-    fn spill(&mut self, entry: Entry) {
+    fn spill(&mut self, entry: Entry<T>) {
         self.near.drain(..).rev().chain([entry]).for_each(|entry| self.far.push(entry));
         self.bound = 0;
     }
 
+    #[inline]
     pub(crate) fn peek(&self) -> Option<Key> {
         self.near.last().map(|entry| entry.key).or_else(|| Some(self.far.buckets[self.far.first()?].least))
     }
 
     /// The next entry. Unlike [`peek`](Self::peek), it makes a later push of an earlier key slower.
     #[inline]
-    pub(crate) fn first(&mut self) -> Option<Entry> {
+    pub(crate) fn first(&mut self) -> Option<Entry<T>> {
         if self.near.is_empty() {
             self.refill(Key::MAX);
         }
@@ -95,21 +75,30 @@ impl Agenda {
 
     /// Takes the next entry, unless it is later than `limit`.
     #[inline]
-    pub(crate) fn pop(&mut self, limit: Key) -> Option<Entry> {
+    pub(crate) fn pop(&mut self, limit: Key) -> Option<Entry<T>> {
+        self.pop_with(limit, |_| {})
+    }
+
+    /// Like [`pop`](Self::pop). `preview` sees each new batch of entries that are about to come due.
+    #[inline(always)]
+    pub(crate) fn pop_with(&mut self, limit: Key, preview: impl FnOnce(&[Entry<T>])) -> Option<Entry<T>> {
         if self.near.is_empty() {
             self.refill(limit);
+            preview(&self.near);
         }
         self.near.pop_if(|entry| entry.key <= limit)
     }
 
-    /// Like [`pop`](Self::pop), if the next entry is of this family. `warm` sees the slots of each new batch.
-    #[inline(always)]
-    pub(crate) fn pop_for(&mut self, family: u32, limit: Key, warm: impl FnOnce(&[Entry])) -> Option<Entry> {
-        if self.near.is_empty() {
-            self.refill(limit);
-            warm(&self.near);
+    /// Takes out an entry if it is one of the nearest, and says whether it was. Others would take long to find.
+    #[inline]
+    pub(crate) fn remove_if_near(&mut self, entry: Entry<T>) -> bool {
+        if entry.key >= self.bound || self.near.len() > MOST_NEAR {
+            return false;
         }
-        self.near.pop_if(|entry| entry.key <= limit && entry.ticket.family() == family)
+        // The entries are few, so moving them one by one is quicker than a call of `memmove`.
+        let Some(at) = self.near.iter().position(|near| near.item == entry.item) else { return false };
+        (at + 1..self.near.len()).for_each(|next| self.near[next - 1] = self.near[next]);
+        self.near.pop().is_some()
     }
 
     /// Splits the first bucket until it is small or holds one instant, and makes the sorted list of it.
@@ -150,23 +139,23 @@ impl Agenda {
 
     /// Takes out the entries that `pick` picks, and gives them in the order in which they were due.
     #[cfg(feature = "serde")]
-    pub(crate) fn extract(&mut self, pick: impl Fn(Ticket) -> bool) -> Vec<Entry> {
-        let mut picked: Vec<_> = self.near.extract_if(.., |entry| pick(entry.ticket)).collect();
+    pub(crate) fn extract(&mut self, pick: impl Fn(T) -> bool) -> Vec<Entry<T>> {
+        let mut picked: Vec<_> = self.near.extract_if(.., |entry| pick(entry.item)).collect();
         picked.reverse();
         self.retain_far(|entry| {
-            picked.extend(pick(entry.ticket).then_some(entry));
-            !pick(entry.ticket)
+            picked.extend(pick(entry.item).then_some(entry));
+            !pick(entry.item)
         });
         picked.sort_by_key(|entry| entry.key);
         picked
     }
 
-    pub(crate) fn retain(&mut self, mut keep: impl FnMut(Ticket) -> bool) {
-        self.near.retain(|entry| keep(entry.ticket));
-        self.retain_far(|entry| keep(entry.ticket));
+    pub(crate) fn retain(&mut self, mut keep: impl FnMut(T) -> bool) {
+        self.near.retain(|entry| keep(entry.item));
+        self.retain_far(|entry| keep(entry.item));
     }
 
-    fn retain_far(&mut self, mut keep: impl FnMut(Entry) -> bool) {
+    fn retain_far(&mut self, mut keep: impl FnMut(Entry<T>) -> bool) {
         let mut from = 0;
         while let Some(index) = self.far.first_from(from) {
             let bucket = self.far.detach(index);
@@ -181,7 +170,7 @@ impl Agenda {
 }
 
 #[inline(always)]
-fn insert(sorted: &mut Vec<Entry>, entry: Entry) {
+fn insert<T: Copy>(sorted: &mut Vec<Entry<T>>, entry: Entry<T>) {
     sorted.push(entry);
     let mut rest = &mut sorted[..];
     while let [.., before, hole] = rest
@@ -216,7 +205,7 @@ impl Bucket {
 }
 
 /// An entry's bucket is given by the highest digit in which its key differs from the floor, and by that digit.
-struct Radix {
+struct Radix<T> {
     /// No key is below this. It rises only to a key that is about to be popped, and never on a peek.
     floor: Key,
     len: usize,
@@ -224,13 +213,13 @@ struct Radix {
     /// A bit for each bucket in use, and a bit for each level with one.
     digits: [u64; LEVELS],
     levels: u32,
-    pool: Vec<Entry>,
+    pool: Vec<Entry<T>>,
     /// For each chunk, the one after it in its bucket.
     next: Vec<u32>,
     free: Vec<u32>,
 }
 
-impl Default for Radix {
+impl<T> Default for Radix<T> {
     fn default() -> Self {
         let buckets = Box::new([Bucket::default(); LEVELS * DIGITS]);
         let (floor, len, digits, levels, pool, next, free) = Default::default();
@@ -238,9 +227,9 @@ impl Default for Radix {
     }
 }
 
-impl Radix {
+impl<T: Copy + Default> Radix<T> {
     #[inline(never)]
-    fn push(&mut self, entry: Entry) {
+    fn push(&mut self, entry: Entry<T>) {
         if entry.key < self.floor {
             self.lower_floor(entry.key);
         }
@@ -260,7 +249,7 @@ impl Radix {
     }
 
     #[inline(always)]
-    fn place(&mut self, entry: Entry) {
+    fn place(&mut self, entry: Entry<T>) {
         let level = ((entry.key ^ self.floor) | 1).ilog2() / DIGIT_BITS;
         let digit = (entry.key >> (level * DIGIT_BITS)) as usize % DIGITS;
         let index = level as usize * DIGITS + digit;
@@ -315,7 +304,7 @@ impl Radix {
 
     /// Hands over the entries of a detached bucket in order, and frees its chunks.
     #[inline(always)]
-    fn drain(&mut self, bucket: Bucket, mut take: impl FnMut(&mut Self, Entry)) {
+    fn drain(&mut self, bucket: Bucket, mut take: impl FnMut(&mut Self, Entry<T>)) {
         let last = bucket.last_chunk();
         let mut chunk = bucket.head;
         loop {
@@ -347,6 +336,7 @@ mod tests {
         PushEarlier(u64),
         Pop { ahead: u64, count: u32 },
         Cancel(u32),
+        Remove(usize),
     }
 
     fn ahead() -> impl Strategy<Value = u64> + Clone {
@@ -360,6 +350,7 @@ mod tests {
             1 => ahead().prop_map(Step::PushEarlier),
             10 => (ahead(), 1..12u32).prop_map(|(ahead, count)| Step::Pop { ahead, count }),
             1 => (2..5u32).prop_map(Step::Cancel),
+            3 => (0..40usize).prop_map(Step::Remove),
         ]
     }
 
@@ -368,11 +359,11 @@ mod tests {
 
         #[test]
         fn behaves_like_a_sorted_list(steps in prop::collection::vec(step(), 0..400)) {
-            let (mut agenda, mut list, mut now, mut serial) = (Agenda::default(), Vec::<Entry>::new(), 0u64, 0);
+            let (mut agenda, mut list, mut now, mut serial) = (Agenda::default(), Vec::<Entry<u32>>::new(), 0u64, 0);
             for step in steps {
                 let mut push = |key| {
                     serial += 1;
-                    let entry = Entry { key, ticket: Ticket::new(0, serial) };
+                    let entry = Entry { key, item: serial };
                     agenda.push(entry);
                     list.insert(list.partition_point(|other| other.key <= key), entry);
                 };
@@ -387,9 +378,14 @@ mod tests {
                             now = expected.map_or(now, |entry| entry.key);
                         }
                     }
+                    Step::Remove(at) => {
+                        if list.get(at).is_some_and(|&entry| agenda.remove_if_near(entry)) {
+                            list.remove(at);
+                        }
+                    }
                     Step::Cancel(every) => {
-                        agenda.retain(|ticket| ticket.slot() % every != 0);
-                        list.retain(|entry| entry.ticket.slot() % every != 0);
+                        agenda.retain(|item| item % every != 0);
+                        list.retain(|entry| entry.item % every != 0);
                     }
                 }
                 prop_assert_eq!(agenda.peek(), list.first().map(|entry| entry.key));

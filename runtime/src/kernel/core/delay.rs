@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
-use super::{Kernel, Sample};
+use super::Kernel;
 use crate::Time;
+use crate::kernel::Sample;
 
-/// A length of model time: a number, a `Duration`, a [`Stream`](super::Stream) or a distribution, or a
+/// A length of model time: a number, a `Duration`, a [`Stream`](crate::kernel::Stream) or a distribution, or a
 /// reference to one. A distribution draws from the actor's own stream.
 ///
 /// Infinity never comes due. A negative or NaN delay ends the run. `K` only keeps the implementations apart,

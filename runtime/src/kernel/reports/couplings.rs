@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::names::{Name, Names};
-use super::population::owner;
-use super::{ActorId, Kernel, Model, Role};
 use crate::diagram::{Diagram, Edge, Line, Node, NodeId, Shape};
+use crate::kernel::names::{Name, Names};
+use crate::kernel::{ActorId, Kernel, Model, Role};
 
 /// Full names grow with the depth, so nodes below this one have no key.
 const DEEPEST_KEY: usize = 100;
@@ -30,9 +29,9 @@ impl Model {
         let kernels: Vec<_> = self.kernel.with_partitions().collect();
         let names: Vec<_> = kernels.iter().map(|kernel| kernel.names.borrow()).collect();
         let named_in = |kernel: &&Kernel| {
-            let mut named = kernel.everyone();
-            named.retain(|&id| id != owner(kernel.home) && kernel.member(id).serial.get() == 0);
-            named.sort_by_key(|&id| kernel.member(id).name.get());
+            let mut named = kernel.present_actors();
+            named.retain(|&id| id != kernel.owner() && kernel.header(id).serial.get() == 0);
+            named.sort_by_key(|&id| kernel.header(id).name.get());
             named
         };
         let named: Vec<_> = kernels.iter().flat_map(named_in).collect();
@@ -40,7 +39,7 @@ impl Model {
             partitions: kernels
                 .iter()
                 .zip(&names)
-                .map(|(kernel, names)| (kernel.home, (*kernel, &**names)))
+                .map(|(kernel, names)| (kernel.number, (*kernel, &**names)))
                 .collect(),
             diagram: Diagram::new("Couplings"),
             frames: HashMap::new(),
@@ -52,18 +51,11 @@ impl Model {
     }
 }
 
-impl Kernel {
-    /// An actor's [`portrait`](super::Actor::portrait); `None` if it has none, has retired or is having its turn.
-    pub fn portrait_of(&self, id: ActorId) -> Option<Diagram> {
-        self.is_present(id).then(|| self.family(id.family()).portrait(id.index()))?
-    }
-}
-
 /// Where an edge meets a node, with the name of the port if that is not the node itself.
 type End<'a> = (NodeId, Option<&'a str>);
 
 struct Drawing<'a> {
-    /// By their homes.
+    /// By the numbers of their kernels.
     partitions: HashMap<u32, (&'a Kernel, &'a Names)>,
     diagram: Diagram,
     /// The node and the depth of each scope and component, by the hash of its full name.
@@ -73,7 +65,7 @@ struct Drawing<'a> {
 
 impl<'a> Drawing<'a> {
     fn role(&self, id: ActorId) -> Role {
-        self.partitions[&id.home()].0.family(id.family()).role(id.index())
+        self.partitions[&id.kernel()].0.table(id.actor_type()).role(id.row.index())
     }
 
     fn add(
@@ -107,9 +99,9 @@ impl<'a> Drawing<'a> {
         if let Some(&known) = self.ends.get(&id) {
             return known;
         }
-        let (kernel, names) = self.partitions[&id.home()];
-        let (member, role) = (kernel.member(id), self.role(id));
-        let (name, is_named) = (member.name.get(), member.serial.get() == 0);
+        let (kernel, names) = self.partitions[&id.kernel()];
+        let (header, role) = (kernel.header(id), self.role(id));
+        let (name, is_named) = (header.name.get(), header.serial.get() == 0);
         let (scope, text) = if is_named { names.split(name) } else { (name, "") };
         let end = match (role, self.frame(names, scope)) {
             (Role::Component(kind), around) if is_named => {
@@ -134,7 +126,7 @@ impl<'a> Drawing<'a> {
     /// Follows adapters and delays to a receiver that is still there.
     fn receiver(&self, mut to: ActorId) -> Option<(ActorId, Line)> {
         let mut line = Line::Solid;
-        while self.partitions.get(&to.home()).is_some_and(|(kernel, _)| kernel.is_present(to)) {
+        while self.partitions.get(&to.kernel()).is_some_and(|(kernel, _)| kernel.is_present(to)) {
             let Role::Adapter { to: next, is_delayed } = self.role(to) else { return Some((to, line)) };
             (to, line) = (next, if is_delayed { Line::Dashed } else { line });
         }
@@ -143,7 +135,7 @@ impl<'a> Drawing<'a> {
 
     fn couple(&mut self, from: ActorId) {
         let (source, output) = self.end(from);
-        let receivers: Vec<_> = self.partitions[&from.home()]
+        let receivers: Vec<_> = self.partitions[&from.kernel()]
             .0
             .wiring
             .targets(from)

@@ -2,9 +2,11 @@
 
 use std::ops::Deref;
 
-use super::lane::{Lane, Letter};
-use super::{ActorId, Addr, Delay, Handle, Kernel, Model, Result, Timer};
+use super::messages::{Content, Messages};
+use super::{ActorId, Addr, Delay, Handle, Kernel, Timer};
 use crate::diagram::Diagram;
+use crate::kernel::{Model, Result};
+use crate::typed_id::short_type_name;
 
 /// Something that rests until a message arrives, and then handles it atomically and in zero model time.
 ///
@@ -85,8 +87,19 @@ pub trait Actor: Sized + 'static {
 
     #[doc(hidden)]
     fn __role(&self) -> Role {
-        Role::Component(super::short_type_name::<Self>())
+        Role::Component(short_type_name::<Self>())
     }
+
+    /// Its state in one word, which others can read without knowing its type; 0 if it has no such word.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn __summary(&self) -> u32 {
+        0
+    }
+
+    /// Whether it does nothing but pass each message to all that it is coupled to.
+    #[doc(hidden)]
+    const __IS_PORT: bool = false;
 }
 
 /// What an actor is in a coupling diagram.
@@ -136,14 +149,14 @@ impl<A: Actor> Component<IsActor> for A {
 /// What a handler acts through: the calls that know the actor's message type, and by `Deref` all of [`Kernel`].
 pub struct Context<'a, M> {
     pub(super) kernel: &'a Kernel,
-    pub(super) lane: &'a Lane<M>,
+    pub(super) messages: &'a Messages<M>,
     /// Differs from [`Kernel::id`] within [`Kernel::on_behalf_of`].
     pub(super) me: ActorId,
 }
 
 impl<M> Clone for Context<'_, M> {
     fn clone(&self) -> Self {
-        Self { kernel: self.kernel, lane: self.lane, me: self.me }
+        Self { kernel: self.kernel, messages: self.messages, me: self.me }
     }
 }
 
@@ -169,16 +182,10 @@ impl<M: 'static> Context<'_, M> {
         Addr::new(self.me)
     }
 
-    /// The actor's own handle. `A` must be its type.
-    #[inline]
-    pub(crate) fn handle_of_self<A>(&self) -> Handle<A> {
-        Handle::new(self.me)
-    }
-
     /// Sends the actor a message of its own after a delay.
     #[inline(always)]
     pub fn schedule<K>(&self, delay: impl Delay<K>, message: M) -> Timer {
-        self.post_in(self.lane, self.me, delay.length(self), Letter::Message(message))
+        self.queue_in(self.messages, self.me, delay.length(self), Content::Message(message))
     }
 
     /// Sends the actor a copy of the message after every period, until the timer is cancelled. A random
@@ -188,21 +195,22 @@ impl<M: 'static> Context<'_, M> {
         M: Clone,
     {
         let first = period.length(self);
-        let repeat = self.lane.add_repeat(Box::new(move |kernel| (period.length(kernel), message.clone())));
-        let timer = self.post_in(self.lane, self.me, first, Letter::Repeat(repeat));
-        self.lane.track_repeat(repeat, timer);
+        let repeat =
+            self.messages.add_repeat(Box::new(move |kernel| (period.length(kernel), message.clone())));
+        let timer = self.queue_in(self.messages, self.me, first, Content::Repeat(repeat));
+        self.messages.track_repeat(repeat, timer);
         timer
     }
 
     /// Sets a timer that carries a token and no message. It comes to [`Actor::alarm`].
     #[inline]
     pub fn set_alarm<K>(&self, delay: impl Delay<K>, token: u32) -> Timer {
-        self.post_in(self.lane, self.me, delay.length(self), Letter::Alarm(token))
+        self.queue_in(self.messages, self.me, delay.length(self), Content::Alarm(token))
     }
 
     /// Sets an alarm for a time, which must not have passed.
     #[inline]
     pub fn set_alarm_at(&self, time: crate::Time, token: u32) -> Timer {
-        self.post(self.lane, self.me, self.due_at(time), Letter::Alarm(token))
+        self.queue_at(self.messages, self.me, self.due_at(time), Content::Alarm(token))
     }
 }

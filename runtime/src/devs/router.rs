@@ -10,6 +10,7 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use crate::kernel::ext::KernelExt;
 use crate::kernel::{Context, Timer};
 
 pub(super) const NONE: u32 = u32::MAX;
@@ -87,7 +88,7 @@ pub(super) struct Delivery {
     hop: u32,
     start: u32,
     end: u32,
-    /// The same atomic's delivery before this one, in the board's list.
+    /// The same atomic's delivery before this one, in the router's list.
     previous: u32,
 }
 
@@ -127,7 +128,7 @@ impl<'a> Mail<'a> {
 
 /// What the atomics of one model share.
 #[derive(Default)]
-pub struct Board {
+pub struct Router {
     pub(super) slots: Vec<Slot>,
     timers: Vec<Timer>,
     pub(super) due: Vec<u32>,
@@ -148,8 +149,8 @@ pub struct Board {
     pub(super) epoch: u64,
 }
 
-impl Board {
-    pub(super) fn seat(&mut self, slot: u32, kind: u32, member: u32) {
+impl Router {
+    pub(super) fn assign(&mut self, slot: u32, kind: u32, member: u32) {
         self.make_room(slot);
         (self.slots[slot as usize].kind, self.slots[slot as usize].member) = (kind, member);
     }
@@ -258,7 +259,7 @@ impl Board {
     #[inline(never)]
     fn start_timer(&mut self, slot: u32, time_advance: f64, cx: &Context<'_, u32>) -> bool {
         let timer = cx.schedule(time_advance, slot);
-        if cx.remaining(timer) == Some(0.0) {
+        if !cx.is_later(time_advance) {
             return !cx.cancel(timer);
         }
         self.timers.resize(self.timers.len().max(slot as usize + 1), Timer::default());

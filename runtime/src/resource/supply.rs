@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 use super::line::{Line, Place};
 use crate::Time;
+use crate::kernel::ext::KernelExt;
 use crate::kernel::{Actor, ActorId, Context, Handle, Kernel, Model, Result, Signal};
 use crate::process::executor::{Executor, Process, Reason};
 use crate::stats::{Level, Tally};
@@ -44,9 +45,9 @@ pub trait Stock: Sized + 'static {
         want: Self::Want,
         place: Place,
         by: ActorId,
-        desk: &Rc<Desk<Self>>,
+        supply: &Rc<Supply<Self>>,
     ) -> Self::Got;
-    fn receive(desk: &Rc<Desk<Self>>, message: Self::Message, cx: &Context<'_, Self::Message>);
+    fn receive(supply: &Rc<Supply<Self>>, message: Self::Message, cx: &Context<'_, Self::Message>);
 }
 
 type Reply<S> = Box<dyn FnOnce(<S as Stock>::Got, &Kernel)>;
@@ -117,9 +118,10 @@ impl<S: Stock> State<S> {
     }
 }
 
-pub struct Desk<S: Stock> {
+/// A stock, with those who wait for it.
+pub struct Supply<S: Stock> {
     pub(super) executor: Rc<Executor>,
-    /// Its keeper.
+    /// Its [`Keeper`].
     pub(super) id: ActorId,
     /// What a process that waits here is blocked on.
     pub(super) reason: Reason,
@@ -129,7 +131,7 @@ pub struct Desk<S: Stock> {
     is_serving: Cell<bool>,
 }
 
-impl<S: Stock> Desk<S> {
+impl<S: Stock> Supply<S> {
     pub(super) fn new(
         executor: Rc<Executor>,
         id: ActorId,
@@ -155,28 +157,28 @@ impl<S: Stock> Desk<S> {
 
     /// `None` if it was removed or is of another model, either of which ends the run.
     #[inline]
-    pub(super) fn find(keeper: Handle<Keeper<S>>, kernel: &Kernel) -> Option<Rc<Self>> {
-        let desk = kernel.glance(keeper, |keeper| keeper.0.clone());
-        if desk.is_none() {
+    pub(super) fn find(actor: Handle<Keeper<S>>, kernel: &Kernel) -> Option<Rc<Self>> {
+        let supply = kernel.peek(actor, |actor| actor.0.clone());
+        if supply.is_none() {
             kernel.fail("a resource, store, container or mailbox was used after it had gone");
         }
-        desk
+        supply
     }
 
     /// Reads the state for the user, whose condition is then checked again when it changes.
     pub(super) fn read<R: Default>(
-        keeper: Handle<Keeper<S>>,
+        actor: Handle<Keeper<S>>,
         kernel: &Kernel,
         read: impl FnOnce(&State<S>) -> R,
     ) -> R {
-        Self::find(keeper, kernel).map_or_else(R::default, |desk| {
-            kernel.depend_on(&desk.signal);
-            read(&desk.state.borrow())
+        Self::find(actor, kernel).map_or_else(R::default, |supply| {
+            kernel.depend_on(&supply.signal);
+            read(&supply.state.borrow())
         })
     }
 
-    pub(super) fn measure(keeper: Handle<Keeper<S>>, model: &Model) -> LineFigures {
-        let figures = Self::find(keeper, model.kernel()).and_then(|desk| desk.figures[0]);
+    pub(super) fn measure(actor: Handle<Keeper<S>>, model: &Model) -> LineFigures {
+        let figures = Self::find(actor, model.kernel()).and_then(|supply| supply.figures[0]);
         figures.unwrap_or_else(|| LineFigures::new(model, model.level("level", 0.0)))
     }
 
@@ -215,7 +217,7 @@ impl<S: Stock> Desk<S> {
 
     /// Takes a waiter out of its line if its turn has come, and gives what it wants and since when.
     #[inline(always)]
-    pub(super) fn call_up(
+    pub(super) fn take_if_due(
         &self,
         state: &mut State<S>,
         side: usize,
@@ -228,12 +230,12 @@ impl<S: Stock> Desk<S> {
                 self.record_queue(state, side);
                 Some((want, since))
             }
-            None => self.call_up_with_care(state, side, place),
+            None => self.take_from_anywhere(state, side, place),
         }
     }
 
     #[inline(never)]
-    fn call_up_with_care(
+    fn take_from_anywhere(
         &self,
         state: &mut State<S>,
         side: usize,
@@ -246,7 +248,7 @@ impl<S: Stock> Desk<S> {
     #[inline(always)]
     fn record_queue(&self, state: &State<S>, side: usize) {
         if let Some(figures) = &self.figures[side] {
-            self.kernel().record_valid(figures.queue, state.lines[side].len() as i64 as f64);
+            self.kernel().record(figures.queue, state.lines[side].len() as i64 as f64);
         }
     }
 
@@ -260,7 +262,7 @@ impl<S: Stock> Desk<S> {
         since: Option<Time>,
     ) -> S::Got {
         if let (Some(figures), Some(since)) = (&self.figures[S::side(&want)], since) {
-            self.kernel().record_valid(figures.wait, self.kernel().now() - since);
+            self.kernel().record(figures.wait, self.kernel().now() - since);
         }
         S::meet(state, want, place, by, self)
     }
@@ -336,17 +338,17 @@ impl<S: Stock> Desk<S> {
     }
 }
 
-/// The actor that gives a desk its name and its address.
-pub struct Keeper<S: Stock>(pub(super) Rc<Desk<S>>);
+/// The actor that gives a supply its name and its address. Traces show the name of this type.
+pub struct Keeper<S: Stock>(pub(super) Rc<Supply<S>>);
 
 impl<S: Stock> Keeper<S> {
-    pub(super) fn of(desk: Desk<S>) -> Self {
-        Self(Rc::new(desk))
+    pub(super) fn of(supply: Supply<S>) -> Self {
+        Self(Rc::new(supply))
     }
 }
 
 impl<S: Stock> Drop for Keeper<S> {
-    /// A reply in the line may hold a grant, and so the desk.
+    /// A reply in the line may hold a grant, and so the supply.
     fn drop(&mut self) {
         let lines = std::mem::take(&mut self.0.state.borrow_mut().lines);
         drop(lines);

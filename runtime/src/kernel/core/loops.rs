@@ -1,0 +1,73 @@
+//! Ending an instant that would never end, and naming the actors that keep it going.
+
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
+
+use super::scheduler::LARGEST_ROUND;
+use super::{ActorId, Kernel, MOST_ROUNDS};
+use crate::kernel::RunErrorKind;
+use crate::time::Key;
+
+/// Earlier rounds may be of any size, as when a model starts.
+const FIRST_BOUNDED_ROUND: u32 = 8;
+/// Conditions fire one to a round, so each raises the limit of rounds by this much.
+const ROUNDS_FOR_A_CONDITION: usize = 4;
+
+/// Who takes part in the late rounds of an instant.
+#[derive(Default)]
+pub(super) struct Suspects {
+    instant: Cell<Key>,
+    actors: RefCell<BTreeSet<ActorId>>,
+    /// Those that only acted for others.
+    agents: RefCell<BTreeSet<ActorId>>,
+}
+
+impl Kernel {
+    #[inline]
+    pub(super) fn refuse_endless_instant(&self) {
+        if self.scheduler.is_round_late() || self.scheduler.left_in_round() > LARGEST_ROUND {
+            self.compare_with_limits();
+        }
+    }
+
+    #[cold]
+    fn compare_with_limits(&self) {
+        let limit = self.scheduler.round_limit() as usize + ROUNDS_FOR_A_CONDITION * self.conditions.peak();
+        let is_too_large =
+            self.round() >= FIRST_BOUNDED_ROUND && self.scheduler.left_in_round() > LARGEST_ROUND;
+        if is_too_large || self.round() as usize > limit.min(MOST_ROUNDS as usize) {
+            self.fail_with((), RunErrorKind::ZeroTimeLoop(self.name_suspects()));
+        }
+    }
+
+    /// Notes that an actor has had a turn, perhaps given by an `agent`.
+    #[inline]
+    pub(in crate::kernel) fn note_suspect(&self, id: ActorId, agent: Option<ActorId>) {
+        if self.scheduler.is_round_late() {
+            self.add_suspect(id, agent);
+        }
+    }
+
+    #[cold]
+    fn add_suspect(&self, id: ActorId, agent: Option<ActorId>) {
+        let Suspects { instant, actors, agents } = &self.suspects;
+        if instant.replace(self.clock.key()) != self.clock.key() {
+            drop((actors.take(), agents.take()));
+        }
+        actors.borrow_mut().insert(id);
+        agents.borrow_mut().extend(agent.filter(|&agent| agent != id));
+    }
+
+    fn name_suspects(&self) -> Vec<String> {
+        self.add_suspect(self.id(), Some(self.owner()));
+        let (mut actors, agents) = (self.suspects.actors.take(), self.suspects.agents.take());
+        actors.remove(&self.owner());
+        if !actors.is_subset(&agents) {
+            actors.retain(|id| !agents.contains(id));
+        }
+        let mut names: Vec<_> = actors.into_iter().map(|id| self.name_of(id)).collect();
+        // Retired actors of one type all have one name.
+        names.dedup();
+        names
+    }
+}

@@ -1,0 +1,152 @@
+//! Finding an actor's header, table and messages by its id, and a table by its type.
+
+use std::any::{Any, TypeId};
+use std::cell::{OnceCell, Ref, RefCell};
+use std::rc::Rc;
+
+use super::header::Header;
+use super::messages::Messages;
+use super::table::{ActorTable, AnyTable};
+use super::{Actor, ActorId, Handle, Kernel};
+use crate::collections::{Arena, IdMap};
+use crate::kernel::RunErrorKind;
+
+/// So many types lie in the kernel itself, where finding one takes a single load.
+const FIRST_TYPES: usize = 32;
+
+/// One type of actor. The headers and the messages are those of its table, at hand without a dynamic call.
+struct ActorType {
+    table: Rc<dyn AnyTable>,
+    headers: Rc<Arena<Header>>,
+    messages: Rc<dyn Any>,
+}
+
+#[derive(Default)]
+pub struct Registry {
+    first_types: [OnceCell<ActorType>; FIRST_TYPES],
+    more_types: Arena<OnceCell<ActorType>>,
+    numbers: RefCell<IdMap<TypeId, u32>>,
+}
+
+impl Registry {
+    fn types(&self) -> impl Iterator<Item = &ActorType> {
+        self.first_types.iter().chain(self.more_types.iter()).map_while(OnceCell::get)
+    }
+
+    pub fn tables(&self) -> impl Iterator<Item = &dyn AnyTable> {
+        self.types().map(|actor_type| &*actor_type.table)
+    }
+
+    #[inline]
+    fn entry(&self, number: u32) -> &OnceCell<ActorType> {
+        self.first_types.get(number as usize).unwrap_or_else(|| self.later_entry(number))
+    }
+
+    #[cold]
+    fn later_entry(&self, number: u32) -> &OnceCell<ActorType> {
+        self.more_types.make(number - FIRST_TYPES as u32)
+    }
+
+    #[inline]
+    fn actor_type(&self, number: u32) -> &ActorType {
+        self.entry(number).get().expect("the id is of this model")
+    }
+
+    #[inline]
+    fn number_of<A: Actor>(&self, kernel: u32) -> u32 {
+        let known = self.numbers.borrow().get(&TypeId::of::<A>()).copied();
+        known.unwrap_or_else(|| self.add_type::<A>(kernel))
+    }
+
+    #[cold]
+    fn add_type<A: Actor>(&self, kernel: u32) -> u32 {
+        let number = self.numbers.borrow().len() as u32;
+        self.numbers.borrow_mut().insert(TypeId::of::<A>(), number);
+        let shared = self.types().find(|known| known.messages.is::<Messages<A::Message>>());
+        let messages: Rc<Messages<A::Message>> =
+            shared.and_then(|known| known.messages.clone().downcast().ok()).unwrap_or_default();
+        let headers = Rc::<Arena<Header>>::default();
+        let table = Rc::new(ActorTable::<A>::new(kernel, number, headers.clone(), messages.clone()));
+        self.entry(number).get_or_init(|| ActorType { table, headers, messages });
+        number
+    }
+}
+
+impl Kernel {
+    #[inline]
+    pub(in crate::kernel) fn table(&self, actor_type: u32) -> &dyn AnyTable {
+        &*self.registry.actor_type(actor_type).table
+    }
+
+    /// The table of a type, which is made if it is new.
+    #[inline]
+    pub(in crate::kernel) fn table_of<A: Actor>(&self) -> &ActorTable<A> {
+        let table: &dyn Any = self.table(self.registry.number_of::<A>(self.number));
+        table.downcast_ref().expect("the table was found by its type")
+    }
+
+    pub(in crate::kernel) fn share_table<A: Actor>(&self) -> Rc<ActorTable<A>> {
+        let table: Rc<dyn Any> =
+            self.registry.actor_type(self.registry.number_of::<A>(self.number)).table.clone();
+        table.downcast().expect("the table was found by its type")
+    }
+
+    /// The header at an id of this kernel, which a later actor may have taken over.
+    #[inline]
+    pub(in crate::kernel) fn header(&self, id: ActorId) -> &Header {
+        self.registry.actor_type(id.actor_type()).headers.make(id.row.index())
+    }
+
+    /// Where the messages to an actor are kept, unless it is of another kernel.
+    #[inline]
+    pub(in crate::kernel) fn local_messages<M: 'static>(&self, to: ActorId) -> Option<&Messages<M>> {
+        (to.kernel() == self.number)
+            .then(|| self.registry.actor_type(to.actor_type()).messages.downcast_ref())?
+    }
+
+    /// An actor with its header, if it is of this type and has not retired.
+    #[inline]
+    pub(in crate::kernel) fn find<A: Actor>(&self, id: ActorId) -> Option<(&Header, &RefCell<Option<A>>)> {
+        let table: &dyn Any = self.owns(id.kernel()).then(|| self.table(id.actor_type()))?;
+        table.downcast_ref::<ActorTable<A>>()?.find(id.row)
+    }
+
+    /// Whether the actor is in the model and has not retired.
+    #[inline]
+    pub fn is_present(&self, id: ActorId) -> bool {
+        id.kernel() == self.number && self.header(id).generation.get() == id.row.generation()
+    }
+
+    /// The handle of an actor, if it is of this type and has not retired.
+    pub fn downcast<A: Actor>(&self, id: ActorId) -> Option<Handle<A>> {
+        let is_elsewhere = id.kernel() != self.number && self.is_of_same_model(id.kernel());
+        (!is_elsewhere && self.find::<A>(id).is_some()).then(|| Handle::new(id))
+    }
+
+    /// Reads another actor; `None` if it has retired. A condition that does so is checked again after each of
+    /// that actor's turns. An actor cannot read itself this way, since it has `self`.
+    #[inline]
+    pub fn inspect<A: Actor, R>(
+        &self,
+        handle: impl Into<Handle<A>>,
+        read: impl FnOnce(&A) -> R,
+    ) -> Option<R> {
+        self.borrow_actor(handle.into()).map(|actor| read(&actor))
+    }
+
+    #[inline]
+    pub(in crate::kernel) fn borrow_actor<A: Actor>(&self, handle: Handle<A>) -> Option<Ref<'_, A>> {
+        let (header, actor) = self.find::<A>(handle.0)?;
+        self.depend_on_actor(handle.0, header);
+        let Ok(actor) = actor.try_borrow() else {
+            let advice = "an actor cannot read itself through `cx`; use `self`, or `cx.is_in` in a chart";
+            return self.fail_with(None, RunErrorKind::Invalid(advice.into()));
+        };
+        Ref::filter_map(actor, Option::as_ref).ok()
+    }
+
+    /// Every actor that has not retired, by type and then by index.
+    pub(in crate::kernel) fn present_actors(&self) -> Vec<ActorId> {
+        self.registry.tables().flat_map(AnyTable::present).collect()
+    }
+}

@@ -1,0 +1,320 @@
+//! The loop that takes one partition through its instants and rounds.
+//!
+//! [`Kernel::next_turn`] is the whole rule for what happens next. [`Kernel::next_delivery`] gives the same answer
+//! with fewer tests when only messages wait.
+
+use super::scheduler::Delivery;
+use super::table::Hook;
+use super::{ActorId, Kernel, Tie, Work};
+use crate::time::{Key, NEVER, Time};
+
+enum Turn {
+    /// A message of the current round.
+    Message(Delivery),
+    RoundEnd(ActorId),
+    Check,
+    /// The first message of the next instant.
+    Instant(Delivery),
+}
+
+impl Kernel {
+    /// The round within the current instant, from 0.
+    pub fn round(&self) -> u32 {
+        self.scheduler.round()
+    }
+
+    /// Asks for one call of [`Actor::round_end`](super::Actor::round_end) after the current round. From within
+    /// `round_end`, it asks for one after the next.
+    #[inline]
+    pub fn request_round_end(&self) {
+        if !self.header(self.id()).awaits_round_end.replace(true) {
+            self.scheduler.push_round_end(self.id(), &self.work);
+        }
+    }
+
+    /// Handles everything that is due at or before the limit, and leaves the clock at the last delivery.
+    pub(in crate::kernel) fn run_through(&self, limit: Key) {
+        self.set_limit(limit);
+        self.scheduler.allow_running_ahead(true);
+        let mut next = self.work_until_delivery();
+        while let Some(delivery) = next {
+            // A table goes on by itself for as long as the deliveries are to its own type.
+            next = self.table(delivery.item.actor_type()).deliver(delivery, true, self);
+        }
+        self.scheduler.allow_running_ahead(false);
+    }
+
+    /// Gives one actor one turn, and says whether there was one to give.
+    pub(in crate::kernel) fn step(&self, limit: Key) -> bool {
+        self.set_limit(limit);
+        std::iter::from_fn(|| self.next_turn()).any(|turn| self.take_turn(turn))
+    }
+
+    /// Does whatever comes before the next delivery, and returns that; `None` if the run has come to its limit.
+    #[inline(always)]
+    pub(super) fn next_delivery(&self, preview: impl FnOnce(&[Delivery])) -> Option<Delivery> {
+        let next = if self.work.is(Work::NONE) {
+            self.scheduler.pop_within_horizon(preview)
+        } else if self.work.is(Work::MESSAGES) {
+            let key = self.clock.key();
+            self.scheduler.pop_across_rounds(key, &self.work).map(|item| Delivery { key, item })
+        } else {
+            None
+        };
+        next.or_else(|| self.work_until_delivery())
+    }
+
+    #[inline(never)]
+    fn work_until_delivery(&self) -> Option<Delivery> {
+        loop {
+            match self.next_turn()? {
+                // The deliveries that are left out here need something done after them.
+                Turn::Message(delivery) if !self.scheduler.is_round_late() => return Some(delivery),
+                Turn::Instant(delivery) if !self.work.has(Work::CLOCK_READERS | Work::EMPTY_INSTANT) => {
+                    return Some(delivery);
+                }
+                turn => _ = self.take_turn(turn),
+            }
+        }
+    }
+
+    /// `None` if the run has ended, or nothing more is due within its limit.
+    #[inline(always)]
+    fn next_turn(&self) -> Option<Turn> {
+        loop {
+            self.apply_changes();
+            if self.work.has(Work::ENDED) {
+                return None;
+            } else if let Some(turn) = self.next_in_round() {
+                return Some(turn);
+            } else if self.work.has(Work::STOPPING) {
+                return None;
+            } else if self.work.has(Work::MESSAGES | Work::ROUND_ENDS) {
+                self.open_next_round();
+            } else if self.work.has(Work::CHECKS) {
+                return Some(Turn::Check);
+            } else {
+                return self.next_instant().map(Turn::Instant);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn next_in_round(&self) -> Option<Turn> {
+        let (scheduler, key) = (&self.scheduler, self.clock.key());
+        let is_timed = scheduler.left_in_round() == 0;
+        let turn = match scheduler.pop_in_round(key, &self.work) {
+            Some(item) => Turn::Message(Delivery { key, item }),
+            None => Turn::RoundEnd(scheduler.pop_round_end(&self.work)?),
+        };
+        Some(if self.work.has(Work::STEERED) { self.steer_round(turn, is_timed) } else { turn })
+    }
+
+    #[cold]
+    fn steer_round(&self, first: Turn, is_timed: bool) -> Turn {
+        let pick = |tie| move |count| self.pick(tie, count).unwrap_or(0);
+        match first {
+            Turn::Message(first) if is_timed => {
+                Turn::Message(self.scheduler.swap_timed(first, pick(Tie::Messages)))
+            }
+            Turn::Message(Delivery { key, item }) => {
+                Turn::Message(Delivery { key, item: self.scheduler.swap_in_round(item, pick(Tie::Messages)) })
+            }
+            Turn::RoundEnd(id) => Turn::RoundEnd(self.scheduler.swap_round_end(id, pick(Tie::RoundEnds))),
+            other => other,
+        }
+    }
+
+    /// The first entry of the agenda, once this instant has settled. The warm-up ends on the way if it is due.
+    #[inline(always)]
+    fn next_instant(&self) -> Option<Delivery> {
+        let first = self.scheduler.pop_within_horizon(|_| {}).or_else(|| self.pass_horizon())?;
+        self.work.remove(Work::ROUND_CLOSED);
+        if self.work.has(Work::STEERED) {
+            return Some(
+                self.scheduler.swap_timed(first, |count| self.pick(Tie::Messages, count).unwrap_or(0)),
+            );
+        }
+        Some(first)
+    }
+
+    #[inline(never)]
+    fn pass_horizon(&self) -> Option<Delivery> {
+        self.end_warm_up_by(self.scheduler.limit()).then(|| self.scheduler.pop_within_horizon(|_| {}))?
+    }
+
+    pub(in crate::kernel) fn set_warm_up(&self, end: Option<Time>) {
+        self.clock.set_warm_up(end);
+        self.set_limit(self.scheduler.limit());
+    }
+
+    fn set_limit(&self, limit: Key) {
+        let horizon = self.clock.warm_up_key().map_or(limit, |end| limit.min(end.saturating_sub(1)));
+        self.scheduler.set_limit(limit, horizon);
+    }
+
+    /// Says whether the turn did anything.
+    #[inline(always)]
+    fn take_turn(&self, turn: Turn) -> bool {
+        let has_acted = match turn {
+            Turn::Message(delivery) => self.deliver_one(delivery),
+            Turn::RoundEnd(id) => self.table(id.actor_type()).call(id, Hook::RoundEnd, self),
+            Turn::Check => self.check_next(),
+            Turn::Instant(delivery) => self.open_instant_with(delivery),
+        };
+        if has_acted {
+            self.note_suspect(self.id(), None);
+        }
+        has_acted
+    }
+
+    /// Says whether the message was still wanted.
+    fn deliver_one(&self, delivery: Delivery) -> bool {
+        let skipped = self.scheduler.skipped();
+        self.table(delivery.item.actor_type()).deliver(delivery, false, self);
+        self.scheduler.skipped() == skipped
+    }
+
+    #[inline(never)]
+    fn open_instant_with(&self, first: Delivery) -> bool {
+        let has_opened = self.deliver_one(first);
+        if has_opened {
+            self.work.remove(Work::EMPTY_INSTANT);
+            self.notify_clock_readers();
+        }
+        has_opened
+    }
+
+    /// Moves the clock to a delivery's instant. A cancelled message must not, so its table calls this.
+    #[inline(always)]
+    pub(in crate::kernel) fn reach(&self, key: Key) {
+        if key != self.clock.key() {
+            self.clock.set(key);
+            self.scheduler.set_round(0);
+        }
+    }
+
+    /// The instant up to which the current actor may move the clock by itself, since nothing else is due or
+    /// looking. The instant itself is not included.
+    #[inline]
+    pub(in crate::kernel) fn undisturbed_until(&self) -> Key {
+        let is_alone = self.work.is(Work::NONE) && self.scheduler.may_run_ahead() && !self.is_observed();
+        if !is_alone || self.header(self.id()).watch.get().index().is_some() {
+            return 0;
+        }
+        self.scheduler.next_key().unwrap_or(NEVER).min(self.scheduler.horizon())
+    }
+
+    #[inline(always)]
+    fn open_next_round(&self) {
+        self.leave_empty_instant();
+        self.scheduler.fill_round();
+        self.count_round();
+    }
+
+    #[inline(always)]
+    fn count_round(&self) {
+        self.scheduler.set_round(self.round() + 1);
+        self.work.remove(Work::ROUND_CLOSED);
+        self.refuse_endless_instant();
+    }
+
+    #[inline]
+    fn leave_empty_instant(&self) {
+        if self.work.has(Work::EMPTY_INSTANT) {
+            self.work.remove(Work::EMPTY_INSTANT);
+            self.notify_clock_readers();
+        }
+    }
+
+    /// Says whether the condition fired, which takes a round.
+    #[inline(always)]
+    fn check_next(&self) -> bool {
+        let round = self.round();
+        self.scheduler.set_round(round + 1);
+        let has_fired = self.check_longest_waiting();
+        self.scheduler.set_round(round);
+        if has_fired {
+            self.count_round();
+        }
+        has_fired
+    }
+
+    /// Ends the warm-up if that is due at or before `key`, and says whether it was.
+    fn end_warm_up_by(&self, key: Key) -> bool {
+        let Some(end) = self.clock.warm_up_key().filter(|&end| end <= key) else { return false };
+        self.set_warm_up(None);
+        if end > self.clock.key() {
+            self.skip_to(end);
+            self.measures.reset(self.clock.now());
+        }
+        true
+    }
+
+    /// Moves the clock on to an instant before which nothing is due.
+    pub(in crate::kernel) fn skip_to(&self, key: Key) {
+        if key > self.clock.key() {
+            self.reach(key);
+            self.work.remove(Work::ROUND_CLOSED);
+            self.work.add(Work::EMPTY_INSTANT);
+        }
+    }
+
+    /// Like [`run_through`](Self::run_through), but leaves the clock at the limit.
+    pub(in crate::kernel) fn run_until(&self, limit: Key) {
+        self.run_through(limit);
+        if limit != NEVER && !self.has_ended() {
+            self.skip_to(limit);
+        }
+    }
+
+    pub(in crate::kernel) fn has_ended(&self) -> bool {
+        let is_round_over = self.work.has(Work::ROUND_CLOSED) && !self.scheduler.is_closing();
+        self.work.has(Work::ENDED) || (self.work.has(Work::STOPPING) && is_round_over)
+    }
+
+    /// Whether anything but conditions is left to do in this instant.
+    #[inline]
+    pub(in crate::kernel) fn has_rounds_left(&self) -> bool {
+        self.work.has(Work::MESSAGES | Work::ROUND_ENDS | Work::CHANGES) || self.scheduler.is_closing()
+    }
+}
+
+/// The loop in pieces, for partitions that go through an instant's rounds together.
+impl Kernel {
+    /// Opens an instant for what has come from another partition.
+    pub(in crate::kernel) fn enter_instant(&self, key: Key) {
+        self.end_warm_up_by(key);
+        self.skip_to(key);
+        self.leave_empty_instant();
+    }
+
+    pub(in crate::kernel) fn run_first_round(&self, key: Key) {
+        self.set_limit(key);
+        let mut firsts = std::iter::from_fn(|| self.next_instant());
+        if self.clock.key() == key || firsts.any(|first| self.open_instant_with(first)) {
+            self.complete_round();
+        }
+    }
+
+    pub(in crate::kernel) fn run_next_round(&self) {
+        self.open_next_round();
+        self.complete_round();
+    }
+
+    /// Checks conditions until one fires.
+    pub(in crate::kernel) fn run_checks(&self) {
+        while self.work.has(Work::CHECKS) && !self.check_next() {}
+        self.complete_round();
+    }
+
+    pub(in crate::kernel) fn complete_round(&self) {
+        self.apply_changes();
+        while self.failure().is_none()
+            && let Some(turn) = self.next_in_round()
+        {
+            self.take_turn(turn);
+            self.apply_changes();
+        }
+    }
+}

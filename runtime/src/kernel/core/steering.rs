@@ -1,0 +1,56 @@
+//! The one hook that can decide every tie in place of the usual order.
+
+use std::cell::RefCell;
+
+use super::{Kernel, Work};
+
+/// Simultaneous things, of which one must go first. See [`KernelExt::steer`](crate::kernel::ext::KernelExt::steer).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Tie {
+    /// The messages and alarms that are left in a round.
+    Messages,
+    /// The calls of [`Actor::round_end`](super::Actor::round_end) that are left in a round.
+    RoundEnds,
+    /// The conditions that are due for a check.
+    Conditions,
+    /// The processes that were woken in one turn.
+    Wakes,
+    /// The enabled transitions of a chart's state that has a policy.
+    Policy,
+    /// The transitions of a net that are due together and have one priority.
+    Conflict,
+}
+
+type Hook = Box<dyn FnMut(Tie, usize) -> usize>;
+
+#[derive(Default)]
+pub(super) struct Steering(RefCell<Option<Hook>>);
+
+impl Steering {
+    pub(super) fn clear(&self) {
+        drop(self.0.take());
+    }
+}
+
+impl Kernel {
+    pub(in crate::kernel) fn set_steering(&self, hook: Hook) {
+        self.steering.0.replace(Some(hook));
+        self.work.add(Work::STEERED);
+    }
+
+    /// The index that the hook picks; `None` if there is no hook, or no choice.
+    #[inline]
+    pub(in crate::kernel) fn pick(&self, tie: Tie, count: usize) -> Option<usize> {
+        if self.work.has(Work::STEERED) && count > 1 { self.ask_hook(tie, count) } else { None }
+    }
+
+    #[cold]
+    fn ask_hook(&self, tie: Tie, count: usize) -> Option<usize> {
+        let index = self.steering.0.borrow_mut().as_mut()?(tie, count);
+        if index >= count {
+            self.fail(format!("the steering hook chose the index {index} among {count}"));
+        }
+        Some(index.min(count - 1))
+    }
+}

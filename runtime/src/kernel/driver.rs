@@ -1,0 +1,108 @@
+//! What machines and experiments need of the kernel beyond its public calls. Formalisms use `ext` instead.
+
+use std::rc::Rc;
+
+use super::Outside;
+use super::outside::{Arrival, Origin, Payload};
+
+/// Every inlet and pool, in the order of their indices.
+pub(crate) fn origins(outside: &Outside) -> Vec<Rc<dyn Origin>> {
+    outside.origins.borrow().clone()
+}
+
+/// The index of an arrival's origin, and what that has sent; `None` if an inlet has closed.
+pub(crate) fn contents(arrival: &Arrival) -> (usize, Option<&Payload>) {
+    (arrival.origin, arrival.payload.as_ref())
+}
+
+/// For reports and traces.
+#[cfg(feature = "experiment")]
+pub(crate) mod reporting {
+    use crate::Time;
+    use crate::kernel::{ActorId, Kernel, Observation};
+
+    /// Every actor that has not retired, by type and then by index.
+    pub(crate) fn actors(kernel: &Kernel) -> Vec<ActorId> {
+        kernel.present_actors()
+    }
+
+    /// The same for all actors of one type in a partition.
+    pub(crate) fn type_number(id: ActorId) -> u32 {
+        id.actor_type()
+    }
+
+    /// When the warm-up will end; 0 if there is none to come.
+    pub(crate) fn warm_up_end(kernel: &Kernel) -> Time {
+        kernel.clock.warm_up().unwrap_or(0.0)
+    }
+
+    /// The main kernel, and then those of the other partitions.
+    pub(crate) fn partitions(main: &Kernel) -> impl Iterator<Item = &Kernel> {
+        main.with_partitions()
+    }
+
+    /// The kernel of the partition in which it happened.
+    pub(crate) fn kernel_of<'a>(observation: &Observation<'a>) -> &'a Kernel {
+        observation.kernel
+    }
+}
+
+/// For a run on several workers.
+#[cfg(feature = "cluster")]
+pub(crate) mod cluster {
+    pub(crate) use crate::kernel::partition::{Stamp, Summary, Worker};
+    use crate::kernel::{Engine, Error, Kernel, Model, Outside, PartitionId, RunError, RunErrorKind};
+    use crate::stats::Results;
+    use crate::time::{Key, Time};
+
+    /// Makes this the model of one of several workers, which runs every `count`th partition.
+    pub(crate) fn place(model: &Model, worker: usize, count: usize) {
+        model.kernel.place(worker, count);
+    }
+
+    /// The last instant of a run until `time`.
+    pub(crate) fn limit(engine: &Engine, time: Time) -> Result<Key, RunError> {
+        engine.limit(time)
+    }
+
+    /// Has every arrival from outside unpark the current thread.
+    pub(crate) fn unpark_on_arrival(outside: &Outside) {
+        outside.unpark_on_arrival();
+    }
+
+    /// The error that another worker met, of whose cause only the text has come.
+    pub(crate) fn reported_error(cause: String, actor: Option<String>, time: Time) -> RunError {
+        RunError { kind: RunErrorKind::Handler(Error::from(cause).into()), actor, time }
+    }
+
+    /// The calls of the same names in `partition`.
+    pub(crate) trait Partitioned {
+        fn promise(&self, stamp: Stamp) -> Stamp;
+        fn fingerprint(&self) -> u64;
+        fn first_failure(&self) -> Option<((Stamp, PartitionId), RunError)>;
+        fn summary(&self) -> Summary;
+        fn combine(&self, summaries: Vec<Summary>) -> Results;
+    }
+
+    impl Partitioned for Kernel {
+        fn promise(&self, stamp: Stamp) -> Stamp {
+            self.promise(stamp)
+        }
+
+        fn fingerprint(&self) -> u64 {
+            self.fingerprint()
+        }
+
+        fn first_failure(&self) -> Option<((Stamp, PartitionId), RunError)> {
+            self.first_failure()
+        }
+
+        fn summary(&self) -> Summary {
+            self.summary()
+        }
+
+        fn combine(&self, summaries: Vec<Summary>) -> Results {
+            self.combine(summaries)
+        }
+    }
+}

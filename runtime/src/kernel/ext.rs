@@ -1,0 +1,248 @@
+//! What a formalism needs beyond the calls of a model. Scaena's own charts, atomics, processes, resources, nets,
+//! spaces and pools use nothing else of the kernel.
+//!
+//! Import [`KernelExt`] to get its calls on every `cx`.
+//!
+//! ```
+//! use scaena::kernel::ext::{KernelExt, Tie};
+//! use scaena::prelude::*;
+//!
+//! let model = Model::new();
+//! let log = model.probe();
+//! (1..=3).for_each(|number| model.kernel().send(log, number));
+//! model.kernel().steer(|tie, count| if tie == Tie::Messages { count - 1 } else { 0 });
+//!
+//! let mut run = Simulation::new(model);
+//! run.run()?;
+//! assert_eq!(run.actor(log).messages(), [(0.0, 3), (0.0, 2), (0.0, 1)]);
+//! # Ok::<(), Error>(())
+//! ```
+
+use std::fmt;
+use std::rc::Rc;
+
+pub use super::core::Tie;
+use super::core::{ActorTable, Content, Work};
+use super::names::Space;
+pub use super::outside::{Entrance, Origin, Payload};
+pub use super::portable::PortableType;
+use super::{Actor, ActorId, Handle, Happening, Kernel, Output, Result, Roster, RunErrorKind, Timer, ports};
+use crate::Time;
+
+mod sealed {
+    pub trait Sealed {}
+
+    impl Sealed for crate::kernel::Kernel {}
+}
+
+/// The calls of a [`Kernel`] that only formalisms need.
+pub trait KernelExt: sealed::Sealed {
+    /// Adds an actor that is named under another, such as a port. It gets no `start`, and the caller vouches that no
+    /// two parts of one actor have one name.
+    fn add_part<A: Actor>(&self, whole: ActorId, name: &str, part: A) -> Handle<A>;
+
+    /// Like [`add_part`](Self::add_part), for an output.
+    fn add_output<T: Clone + 'static>(&self, whole: ActorId, name: &str) -> Output<T>;
+
+    /// Like [`Kernel::inspect`], for what never changes, so that no condition need depend on it.
+    fn peek<A: Actor, R>(&self, actor: Handle<A>, read: impl FnOnce(&A) -> R) -> Option<R>;
+
+    /// A chart's active states in one word, without borrowing it; `None` if they must be read with
+    /// [`Kernel::inspect`]. A condition depends on the answer in the same way.
+    #[doc(hidden)]
+    fn summary_of(&self, actor: ActorId) -> Option<u32>;
+
+    /// Whether an actor is known to have retired, which that of another partition never is.
+    fn has_retired(&self, actor: ActorId) -> bool;
+
+    /// The time since an instant that has been. In ticked time it is a whole number of ticks.
+    fn since(&self, instant: Time) -> Time;
+
+    /// Whether a delay leads to a later instant, which one that is too small to move the clock does not.
+    fn is_later(&self, delay: Time) -> bool;
+
+    /// Whether the machine has no clock, so that an instant may never settle.
+    fn is_untimed(&self) -> bool;
+
+    /// How many rounds an instant may have.
+    fn round_limit(&self) -> u32;
+
+    /// Moves the clock on to a later time within the current turn, in place of an alarm for that time, and says
+    /// whether it did. It does so only if nobody could tell the difference: nothing else is due up to then, and
+    /// nothing observes the run or has a condition on the actor.
+    fn run_ahead_to(&self, time: Time) -> bool;
+
+    /// Like [`Kernel::fail`], with a cause other than a handler's error.
+    fn fail_as(&self, kind: RunErrorKind);
+
+    /// Tells the observers what has happened to the current actor. With none, `what` is not called.
+    fn report<'a>(&self, what: impl FnOnce() -> Happening<'a>);
+
+    /// Has `listener` called for each [`Kernel::state_changed`], with the state's name and whether it is now active.
+    /// Unlike an observer, it leaves deliveries as quick as they were.
+    fn on_state_change(&self, listener: impl Fn(&Kernel, &str, bool) + 'static);
+
+    /// Has `hook` decide the ties of this partition. It gets their kind and how many things tie, which is two or more,
+    /// and returns the index of the one to go first. Index 0 is the one that is first in the usual order, unless
+    /// the usual choice is random.
+    fn steer(&self, hook: impl FnMut(Tie, usize) -> usize + 'static);
+
+    /// Whether [`steer`](Self::steer) was called, for a formalism that has work to do to count what ties.
+    fn is_steered(&self) -> bool;
+
+    /// The index that the hook of [`steer`](Self::steer) picks; `None` if there is no hook or no choice, and the
+    /// formalism's own rule applies.
+    fn decide(&self, tie: Tie, count: usize) -> Option<usize>;
+
+    /// Reads a value of a [portable](PortableType) type.
+    ///
+    /// # Errors
+    /// If the type is not portable, or the bytes are not such a value.
+    fn decode<T: 'static>(&self, bytes: &[u8]) -> Result<T>;
+}
+
+impl KernelExt for Kernel {
+    #[inline]
+    fn add_part<A: Actor>(&self, whole: ActorId, name: &str, part: A) -> Handle<A> {
+        let scope = self.header(if self.owns(whole.kernel()) { whole } else { self.owner() }).name.get();
+        let name = self.names.borrow_mut().add(scope, name);
+        let (id, (header, row)) = self.table_of().add(name, 0, self.seed_for(Space::Component, name));
+        header.is_unclaimed.set(true);
+        row.borrow_mut().get_or_insert(part);
+        Handle::new(id)
+    }
+
+    #[inline]
+    fn add_output<T: Clone + 'static>(&self, whole: ActorId, name: &str) -> Output<T> {
+        Output::of(self.add_part(whole, name, ports::PortActor::new()))
+    }
+
+    #[inline]
+    fn peek<A: Actor, R>(&self, actor: Handle<A>, read: impl FnOnce(&A) -> R) -> Option<R> {
+        self.find::<A>(actor.0)?.1.try_borrow().ok()?.as_ref().map(read)
+    }
+
+    #[inline]
+    fn summary_of(&self, actor: ActorId) -> Option<u32> {
+        let header = (actor.kernel() == self.number).then(|| self.header(actor))?;
+        let summary = header.summary.get();
+        let is_known = summary != 0 && header.generation.get() == actor.row.generation();
+        is_known.then(|| self.depend_on_actor(actor, header)).map(|()| summary)
+    }
+
+    fn has_retired(&self, actor: ActorId) -> bool {
+        actor.kernel() == self.number && !self.is_present(actor)
+    }
+
+    #[inline]
+    fn since(&self, instant: Time) -> Time {
+        let scale = self.clock.scale();
+        scale.between(scale.after(0, instant), self.clock.key())
+    }
+
+    #[inline]
+    fn is_later(&self, delay: Time) -> bool {
+        self.clock.scale().after(self.clock.key(), delay) > self.clock.key()
+    }
+
+    fn is_untimed(&self) -> bool {
+        self.clock.is_untimed()
+    }
+
+    #[inline]
+    fn round_limit(&self) -> u32 {
+        self.scheduler.round_limit()
+    }
+
+    #[inline]
+    fn run_ahead_to(&self, time: Time) -> bool {
+        let key = if time >= 0.0 { self.clock.scale().after(0, time) } else { 0 };
+        let is_free = key > self.clock.key() && key < self.undisturbed_until();
+        is_free.then(|| self.reach(key)).is_some()
+    }
+
+    fn fail_as(&self, kind: RunErrorKind) {
+        self.fail_with((), kind);
+    }
+
+    #[inline]
+    fn report<'a>(&self, what: impl FnOnce() -> Happening<'a>) {
+        self.observe(what);
+    }
+
+    fn on_state_change(&self, listener: impl Fn(&Kernel, &str, bool) + 'static) {
+        self.measures.states.add_listener(Rc::new(listener));
+    }
+
+    fn steer(&self, hook: impl FnMut(Tie, usize) -> usize + 'static) {
+        self.set_steering(Box::new(hook));
+    }
+
+    #[inline]
+    fn is_steered(&self) -> bool {
+        self.work.has(Work::STEERED)
+    }
+
+    #[inline]
+    fn decide(&self, tie: Tie, count: usize) -> Option<usize> {
+        self.pick(tie, count)
+    }
+
+    fn decode<T: 'static>(&self, bytes: &[u8]) -> Result<T> {
+        self.read_portable(bytes)
+    }
+}
+
+/// The actors of one type, kept so that the type is not looked up for each call. Every call takes the kernel that
+/// made it; another one fails its run.
+pub struct Actors<A: Actor>(Rc<ActorTable<A>>);
+
+impl<A: Actor> fmt::Debug for Actors<A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Actors").finish_non_exhaustive()
+    }
+}
+
+impl<A: Actor> Actors<A> {
+    /// Those of a kernel.
+    pub fn of(kernel: &Kernel) -> Self {
+        Self(kernel.share_table())
+    }
+
+    #[inline(always)]
+    fn table<'a>(&'a self, kernel: &'a Kernel) -> &'a ActorTable<A> {
+        if kernel.owns(self.0.kernel()) { &self.0 } else { Self::stand_in(kernel) }
+    }
+
+    #[cold]
+    fn stand_in(kernel: &Kernel) -> &ActorTable<A> {
+        kernel.table_of()
+    }
+
+    /// The handle for an id, if that is of this type and kernel. The actor may have retired.
+    #[inline]
+    pub fn handle(&self, id: ActorId) -> Option<Handle<A>> {
+        self.0.covers(id).then(|| Handle::new(id))
+    }
+
+    /// Like [`Kernel::spawn_with`].
+    #[inline(always)]
+    pub fn spawn(&self, kernel: &Kernel, make: impl FnOnce(Handle<A>) -> A) -> Handle<A> {
+        kernel.spawn_in(self.table(kernel), make)
+    }
+
+    /// Like [`Kernel::set_alarm_of`].
+    #[inline(always)]
+    pub fn set_alarm(&self, kernel: &Kernel, actor: Handle<A>, delay: Time, token: u32) -> Timer {
+        if !kernel.owns(actor.0.kernel()) {
+            return Timer::default();
+        }
+        kernel.queue_in(&self.table(kernel).messages, actor.0, delay, Content::Alarm(token))
+    }
+
+    /// Like [`Kernel::roster`].
+    #[inline(always)]
+    pub fn roster<'a>(&'a self, kernel: &'a Kernel) -> Roster<'a, A> {
+        Roster { kernel, table: self.table(kernel) }
+    }
+}

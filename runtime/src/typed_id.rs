@@ -1,0 +1,43 @@
+//! What the typed ids of a model have in common, such as `Addr<M>` and `Store<T>`.
+
+/// Gives a typed id the traits of plain data, whatever its type parameter has.
+macro_rules! plain_data {
+    ($name:ident) => {
+        impl<T> Clone for $name<T> {
+            fn clone(&self) -> Self {
+                *self
+            }
+        }
+
+        impl<T> Copy for $name<T> {}
+
+        impl<T> PartialEq for $name<T> {
+            fn eq(&self, other: &Self) -> bool {
+                self.0 == other.0
+            }
+        }
+
+        impl<T> Eq for $name<T> {}
+
+        impl<T> std::hash::Hash for $name<T> {
+            fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+                self.0.hash(state);
+            }
+        }
+
+        impl<T> std::fmt::Debug for $name<T> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                write!(f, "{}<{}>({:?})", stringify!($name), $crate::typed_id::short_type_name::<T>(), self.0)
+            }
+        }
+    };
+}
+
+pub(crate) use plain_data;
+
+/// `Customer` for `shop::people::Customer<u8>`.
+pub(crate) fn short_type_name<T: ?Sized>() -> &'static str {
+    let full = std::any::type_name::<T>();
+    let path = full.split('<').next().unwrap_or(full);
+    if path.starts_with(['(', '[', '&']) { full } else { path.rsplit("::").next().unwrap_or(path) }
+}
