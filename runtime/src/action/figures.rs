@@ -1,7 +1,5 @@
 //! What every pool reports.
 
-use std::collections::BTreeMap;
-
 use super::job::Facts;
 use crate::kernel::{Kernel, Model};
 use crate::stats::{Counter, Level, Tally};
@@ -53,25 +51,28 @@ impl PoolFigures {
 
 pub(super) struct Figures {
     pub(super) all: PoolFigures,
-    by_priority: BTreeMap<i32, PoolFigures>,
+    by_priority: Vec<(i32, PoolFigures)>,
 }
 
 impl Figures {
     pub(super) fn new(scope: &Model) -> Self {
-        Self { all: PoolFigures::new(scope), by_priority: BTreeMap::new() }
+        Self { all: PoolFigures::new(scope), by_priority: Vec::new() }
     }
 
     /// Feeds the pool's figures, and those of one priority.
+    #[inline]
     pub(super) fn feed(&mut self, priority: i32, kernel: &Kernel, feed: impl Fn(&PoolFigures)) {
+        let known = self.by_priority.iter().position(|(known, _)| *known == priority);
         feed(&self.all);
-        if self.by_priority.len() < MOST_PRIORITIES {
-            let register = || {
-                kernel.restructure(|model| {
-                    PoolFigures::new(&model.scope_of(kernel.id()).nested(format!("priority[{priority}]")))
-                })
-            };
-            self.by_priority.entry(priority).or_insert_with(register);
-        }
-        self.by_priority.get(&priority).map(feed);
+        known.or_else(|| self.add_priority(priority, kernel)).inspect(|&at| feed(&self.by_priority[at].1));
+    }
+
+    #[cold]
+    fn add_priority(&mut self, priority: i32, kernel: &Kernel) -> Option<usize> {
+        let at = Some(self.by_priority.len()).filter(|&at| at < MOST_PRIORITIES)?;
+        let scope =
+            kernel.restructure(|model| model.scope_of(kernel.id()).nested(format!("priority[{priority}]")));
+        self.by_priority.push((priority, PoolFigures::new(&scope)));
+        Some(at)
     }
 }

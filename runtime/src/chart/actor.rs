@@ -8,7 +8,7 @@ use super::run::Run;
 use super::state::{Chart, Configuration, Slots, State};
 use super::table::Id;
 use crate::Time;
-use crate::kernel::ext::KernelExt;
+use crate::kernel::ext::{ContextExt, KernelExt};
 use crate::kernel::{Actor, ActorId, Context, Error, Handle, Kernel, Measure, Model, Result, Shares, Timer};
 
 /// The `cx` of an `actor` chart with states `S` and events `E`. It dereferences to the actor's [`Context`].
@@ -57,7 +57,7 @@ impl<'a, S: State, E: 'static> ActorContext<'a, S, E> {
     common_calls!();
 
     /// Which states of a chart are active: see [`ReadState::state_of`]. This one also reads the chart itself.
-    #[inline]
+    #[inline(always)]
     pub fn state_of<C: Actor + Chart>(&self, chart: impl Into<Handle<C>>) -> Configuration<C::State> {
         let chart = chart.into();
         match (&self.step.active as &dyn std::any::Any).downcast_ref() {
@@ -130,16 +130,16 @@ impl<'a, S: State, E: 'static> Host<'a> for ActorContext<'a, S, E> {
         self.cancel(timer);
     }
 
-    #[inline]
+    #[inline(always)]
     fn state_changed(&self, node: Id, is_active: bool) {
         report::<S>(&self.context, node, is_active);
     }
 }
 
-#[inline]
-pub(super) fn report<S: State>(kernel: &Kernel, node: Id, is_active: bool) {
+#[inline(always)]
+pub(super) fn report<S: State>(cx: &Context<impl Sized>, node: Id, is_active: bool) {
     if S::STATES[usize::from(node)].is_some() {
-        kernel.state_changed(node.into(), S::TABLE.node(node).name, is_active);
+        cx.own_state_changed(node.into(), S::TABLE.node(node).name, is_active);
     }
 }
 
@@ -151,7 +151,7 @@ pub trait ReadState {
 }
 
 impl ReadState for Kernel {
-    #[inline]
+    #[inline(always)]
     fn state_of<C: Actor + Chart>(&self, chart: impl Into<Handle<C>>) -> Configuration<C::State> {
         let chart = chart.into();
         match self.summary_of(chart.id()) {

@@ -94,11 +94,7 @@ impl<C: Chart, E: 'static, O: 'static, Io> Hosted<C, E, O, Io> {
 }
 
 /// A plain chart reports nothing itself, so states that it passes through within one call go unseen.
-fn report_difference<S: State>(
-    before: Configuration<S>,
-    after: Configuration<S>,
-    cx: &crate::kernel::Kernel,
-) {
+fn report_difference<S: State>(before: Configuration<S>, after: Configuration<S>, cx: &Context<impl Sized>) {
     if before != after {
         let nodes = 1..S::TABLE.nodes.len() as Id;
         let only_in =

@@ -186,8 +186,10 @@ pub enum Countdown<R, L> {
 /// The user's side of a chart: its guards, its blocks and its storage. `F` is the blocks' error.
 #[allow(unused_variables, reason = "the names document the default methods")]
 pub trait Blocks<'a, H: Host<'a>, F>: Sized {
-    /// Whether there is any `always`.
-    const HAS_ALWAYS: bool;
+    /// The nodes that have an `always`, in source order.
+    const WITH_ALWAYS: &'static [Id];
+    /// The nodes that have a `when`, in source order.
+    const WITH_WHEN: &'static [Id];
     /// Whether there is any choice.
     const HAS_CHOICES: bool;
     /// Whether any event is ever raised or deferred, or any `done` awaited.

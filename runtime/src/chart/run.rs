@@ -2,7 +2,7 @@
 
 use super::outcome::{ChartError, MOST_STEPS, Outcome};
 use super::protocol::{Blocks, Countdown, Cue, DEFER, Host, Queue, Raised, Reaction};
-use super::select::select;
+use super::select::{select, select_eventless};
 use super::state::{Configuration, Slots, State};
 use super::table::{Id, Kind, NONE, ROOT, Trigger};
 
@@ -119,9 +119,9 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
     }
 
     /// Takes the transitions that need no event, and says whether there were any.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn take_on(&mut self, cue: Cue<'_, H::Event>) -> bool {
-        let selection = select(self.chart, self.cx, cue);
+        let selection = select_eventless(self.chart, self.cx, cue);
         let spared = if matches!(cue, Cue::Branch) { 0 } else { SPARE_BRANCHES };
         !selection.edges().is_empty() && self.count_step_sparing(spared) && {
             match *selection.edges() {
@@ -178,17 +178,22 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
 
     #[inline(always)]
     pub(super) fn settle(&mut self) {
-        if C::HAS_ALWAYS || C::HAS_CHOICES || C::HAS_QUEUES {
+        if !C::WITH_ALWAYS.is_empty() || C::HAS_QUEUES || self.is_in_choice() {
             while !self.active().is_finished() && self.take_next_step() {}
         }
     }
 
+    #[inline(always)]
+    fn is_in_choice(&self) -> bool {
+        C::HAS_CHOICES
+            && self.active().leaf_nodes().any(|node| H::State::TABLE.node(node).kind == Kind::Choice)
+    }
+
     fn take_next_step(&mut self) -> bool {
-        let is_choice = |node| H::State::TABLE.node(node).kind == Kind::Choice;
-        if C::HAS_CHOICES && self.active().leaf_nodes().any(is_choice) {
+        if self.is_in_choice() {
             return self.take_on(Cue::Branch);
         }
-        (C::HAS_ALWAYS && self.take_on(Cue::Always)) || (C::HAS_QUEUES && self.take_queued())
+        (!C::WITH_ALWAYS.is_empty() && self.take_on(Cue::Always)) || (C::HAS_QUEUES && self.take_queued())
     }
 
     fn take_queued(&mut self) -> bool {

@@ -2,7 +2,10 @@
 
 use super::protocol::{Blocks, Cue, DEFER, Host};
 use super::state::{Slots, State};
-use super::table::{Id, NONE};
+use super::table::{Id, NONE, ROOT};
+
+/// Testing so many nodes for being active is quicker than walking up from the leaf.
+const FEW_SOURCES: usize = 4;
 
 type Ids<S> = <<S as State>::Slots as Slots>::Ids;
 
@@ -42,6 +45,32 @@ impl<S: State> Selection<S> {
     }
 }
 
+/// Like [`select`] for a `when`, an `always` or a choice. A chart with one region and few of those needs no walk.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn select_eventless<'a, C: Blocks<'a, H, F>, H: Host<'a>, F>(
+    chart: &C,
+    cx: &H,
+    cue: Cue<'_, H::Event>,
+) -> Selection<H::State> {
+    let (active, sources) =
+        (cx.step().active, if matches!(cue, Cue::When) { C::WITH_WHEN } else { C::WITH_ALWAYS });
+    let edge = if <H::State as State>::Slots::REGIONS > 1 {
+        return select(chart, cx, cue);
+    } else if matches!(cue, Cue::Branch) {
+        chart.offer(active.0.get(0), cue, cx)
+    } else if sources.len() <= FEW_SOURCES {
+        // An inner node comes after those around it.
+        let is_active = |&&node: &&Id| if node == ROOT { !active.is_empty() } else { active.holds(node) };
+        let mut offers = sources.iter().rev().filter(is_active).map(|&node| chart.offer(node, cue, cx));
+        offers.find(|&edge| edge != NONE).unwrap_or(NONE)
+    } else {
+        return select(chart, cx, cue);
+    };
+    let mut edges = <H::State as State>::Slots::EMPTY.ids();
+    edges.as_mut()[0] = edge;
+    Selection { edges, len: usize::from(edge != NONE), is_deferred: false }
+}
+
 /// Each active leaf offers the first enabled transition on its way up. No guard is evaluated twice.
 #[inline]
 pub(super) fn select<'a, C: Blocks<'a, H, F>, H: Host<'a>, F>(
@@ -52,20 +81,6 @@ pub(super) fn select<'a, C: Blocks<'a, H, F>, H: Host<'a>, F>(
     let table = H::State::TABLE;
     let nothing = <H::State as State>::Slots::EMPTY.ids();
     let mut selection = Selection { edges: nothing, len: 0, is_deferred: false };
-    if <H::State as State>::Slots::REGIONS == 1 {
-        let mut node = cx.step().active.leaf_nodes().next().unwrap_or(NONE);
-        while node != NONE {
-            match chart.offer(node, cue, cx) {
-                NONE => node = table.node(node).parent,
-                DEFER => return Selection { is_deferred: true, ..selection },
-                edge => {
-                    selection.edges.as_mut()[0] = edge;
-                    return Selection { len: 1, ..selection };
-                }
-            }
-        }
-        return selection;
-    }
     let mut walked_regions = nothing;
     for leaf in cx.step().active.leaf_nodes() {
         let mut node = leaf;

@@ -36,16 +36,18 @@ fn locate(index: usize) -> (usize, usize, usize) {
 }
 
 impl<T: Default> Arena<T> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, index: u32) -> Option<&T> {
-        let index = index as usize;
-        match self.pages.get(index / PAGE) {
-            Some(page) => Some(&page.get()?[index % PAGE]),
-            None => {
-                let (block, offset, _) = locate(index);
-                self.blocks.get()?.get(block)?.get()?.get(offset)
-            }
+        match self.pages.get((index / PAGE as u32) as usize) {
+            Some(page) => Some(&page.get()?[index as usize % PAGE]),
+            None => self.get_in_block(index as usize),
         }
+    }
+
+    #[inline(always)]
+    fn get_in_block(&self, index: usize) -> Option<&T> {
+        let (block, offset, _) = locate(index);
+        self.blocks.get()?.get(block)?.get()?.get(offset)
     }
 
     /// The item, which is first made with its whole page or block if need be.

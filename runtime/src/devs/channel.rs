@@ -5,7 +5,7 @@ use std::ops::{Deref, Range};
 use std::rc::Rc;
 
 use super::coordinator::{Clear, Hub};
-use super::router::{Hop, Mail, NONE, Route, Router, Target};
+use super::router::{Delivery, Hop, Mail, NONE, Route, Router, Target};
 use super::{Bags, Out, Outs};
 use crate::kernel::{Actor, Addr, Context, Kernel, Model, Output, Result, Role};
 
@@ -291,20 +291,21 @@ impl<T: Clone + 'static> Reader<T> {
     }
 
     /// The method's argument.
-    #[inline]
+    #[inline(always)]
     pub fn read(&mut self, mail: Mail<'_>, port: u32) -> Bag<'_, T> {
         let values = self.channel.values.borrow();
         match mail.on(port) {
             [only] => Bag::Lent(Ref::map(values, |values| &values[only.values()])),
-            several => {
-                self.gathered.clear();
-                for delivery in several {
-                    self.gathered.extend_from_slice(&values[delivery.values()]);
-                }
-                Bag::Gathered(&self.gathered)
-            }
+            several => Bag::Gathered(gather(several, &values, &mut self.gathered)),
         }
     }
+}
+
+#[inline(never)]
+fn gather<'a, T: Clone>(deliveries: &[Delivery], values: &[T], bag: &'a mut Vec<T>) -> &'a [T] {
+    bag.clear();
+    deliveries.iter().for_each(|delivery| bag.extend_from_slice(&values[delivery.values()]));
+    bag
 }
 
 /// Makes the bags of an array of ports.

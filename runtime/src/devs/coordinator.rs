@@ -7,6 +7,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use super::router::Router;
+use crate::kernel::ext::ContextExt;
 use crate::kernel::{Actor, Context, Handle, Kernel, Model, Result};
 
 /// The atomics of one type. One dynamic call serves all the first slots that are of this type, and counts them.
@@ -26,13 +27,15 @@ pub(super) trait Clear {
 pub(super) struct Hub {
     coordinator: OnceCell<Handle<Coordinator>>,
     pub(super) router: RefCell<Router>,
-    pub(super) kinds: RefCell<Vec<std::rc::Weak<dyn Kind>>>,
+    pub(super) kinds: RefCell<Vec<Rc<dyn Kind>>>,
     filled: RefCell<Vec<Rc<dyn Clear>>>,
     slot_count: Cell<u32>,
     vacant: RefCell<Vec<u32>>,
     /// The slots of removed atomics, which lists of this step may still name.
-    pub(super) leaving: RefCell<Vec<u32>>,
-    pub(super) joining: RefCell<Vec<u32>>,
+    leaving: RefCell<Vec<u32>>,
+    joining: RefCell<Vec<u32>>,
+    /// Whether either of those lists has anything in it.
+    has_changes: Cell<bool>,
     pub(super) has_ring: Cell<bool>,
 }
 
@@ -40,8 +43,7 @@ impl Hub {
     pub(super) fn of(model: &Model) -> Rc<Self> {
         let hub = model.service(Self::default);
         hub.coordinator.get_or_init(|| {
-            let coordinator =
-                Coordinator { hub: hub.clone(), wiring_version: 0, has_output: false, batch: Vec::new() };
+            let coordinator = Coordinator { hub: hub.clone(), steps: Steps::default() };
             model.kernel().restructure(|model| model.add_unnamed(coordinator))
         });
         hub
@@ -51,7 +53,17 @@ impl Hub {
         self.vacant.borrow_mut().pop().unwrap_or_else(|| self.slot_count.replace(self.slot_count.get() + 1))
     }
 
-    #[cold]
+    pub(super) fn join(&self, slot: u32) {
+        self.joining.borrow_mut().push(slot);
+        self.has_changes.set(true);
+    }
+
+    pub(super) fn leave(&self, slot: u32) {
+        self.leaving.borrow_mut().push(slot);
+        self.has_changes.set(true);
+    }
+
+    #[inline]
     pub(super) fn clear_after_step(&self, channel: Rc<dyn Clear>) {
         self.filled.borrow_mut().push(channel);
     }
@@ -66,55 +78,102 @@ impl Hub {
 /// Its messages are the slots of atomics whose deadline has come.
 struct Coordinator {
     hub: Rc<Hub>,
+    steps: Steps,
+}
+
+impl Drop for Coordinator {
+    /// The hub and what it lists hold each other.
+    fn drop(&mut self) {
+        drop((self.hub.filled.take(), self.hub.kinds.take()));
+    }
+}
+
+#[derive(Default)]
+struct Steps {
     wiring_version: u64,
     /// Whether outputs went out at the end of the last round.
     has_output: bool,
     batch: Vec<u32>,
+    /// A copy of the hub's, which a transition may add to.
+    kinds: Vec<Rc<dyn Kind>>,
 }
 
-impl Drop for Coordinator {
-    /// A channel with values and the hub hold each other.
-    fn drop(&mut self) {
-        self.hub.filled.take();
-    }
-}
-
-type Stage = fn(&dyn Kind, &[u32], &mut Router, &Context<'_, u32>) -> usize;
-
-impl Coordinator {
+impl Steps {
     /// Runs a stage on the batch, and empties it.
-    fn run(&mut self, stage: Stage, router: &mut Router, cx: &Context<'_, u32>) {
+    #[inline(always)]
+    fn run(
+        &mut self,
+        hub: &Hub,
+        router: &mut Router,
+        stage: impl Fn(&dyn Kind, &[u32], &mut Router) -> usize,
+    ) {
         let mut rest = &self.batch[..];
         while let Some(&first) = rest.first() {
-            let kind = router.slots[first as usize].kind;
-            let atomics = self.hub.kinds.borrow()[kind as usize].upgrade();
-            rest = &rest[atomics.map_or(1, |atomics| stage(&*atomics, rest, router, cx))..];
+            let kind = router.slots[first as usize].kind as usize;
+            if kind >= self.kinds.len() {
+                self.kinds.clone_from(&hub.kinds.borrow());
+            }
+            rest = &rest[stage(&*self.kinds[kind], rest, router)..];
         }
         self.batch.clear();
     }
 
-    fn admit(&mut self, router: &mut Router, cx: &Context<'_, u32>) {
-        if !self.hub.joining.borrow().is_empty() {
-            std::mem::swap(&mut self.batch, &mut self.hub.joining.borrow_mut());
-            self.run(|kind, slots, router, cx| kind.start(slots, router, cx), router, cx);
-        }
+    #[inline(never)]
+    fn start_and_stop_atomics(&mut self, hub: &Hub, router: &mut Router, cx: &Context<'_, u32>) {
+        std::mem::swap(&mut self.batch, &mut hub.joining.borrow_mut());
+        self.run(hub, router, |kind, slots, router| kind.start(slots, router, cx));
+        hub.leaving.borrow().iter().for_each(|&slot| router.schedule(slot, f64::INFINITY, cx));
     }
 
-    fn transitions(&mut self, router: &mut Router, cx: &Context<'_, u32>) {
+    #[inline(never)]
+    fn free_slots(hub: &Hub, router: &Router) {
+        let (leaving, vacant) = (&mut *hub.leaving.borrow_mut(), &mut *hub.vacant.borrow_mut());
+        vacant.extend(leaving.extract_if(.., |&mut slot| !router.slots[slot as usize].is_active));
+        hub.has_changes.set(!(leaving.is_empty() && hub.joining.borrow().is_empty()));
+    }
+
+    #[inline(always)]
+    fn transitions(&mut self, hub: &Hub, router: &mut Router, cx: &Context<'_, u32>) {
         router.redeliver();
         std::mem::swap(&mut self.batch, &mut router.active);
-        self.run(|kind, slots, router, cx| kind.transition(slots, router, cx), router, cx);
-        for &slot in self.hub.leaving.borrow().iter() {
-            router.take_mail(slot);
+        self.run(hub, router, |kind, slots, router| kind.transition(slots, router, cx));
+        if hub.has_changes.get() {
+            hub.leaving.borrow().iter().for_each(|&slot| _ = router.take_mail(slot));
         }
         router.end_step();
-        self.hub.filled.borrow_mut().drain(..).for_each(|channel| channel.clear());
+        let filled = &mut *hub.filled.borrow_mut();
+        filled.iter().for_each(|channel| channel.clear());
+        filled.clear();
     }
 
-    fn outputs(&mut self, router: &mut Router, cx: &Context<'_, u32>) {
-        std::mem::swap(&mut self.batch, &mut router.due);
-        self.batch.sort_unstable();
-        self.run(|kind, slots, router, cx| kind.output(slots, router, cx), router, cx);
+    /// Does what is due at the end of a round, and says whether anything is due at the end of the next.
+    #[inline(always)]
+    fn end_round(&mut self, hub: &Hub, router: &mut Router, cx: &Context<'_, u32>) -> bool {
+        if hub.has_changes.get() {
+            self.start_and_stop_atomics(hub, router, cx);
+        }
+        if std::mem::take(&mut self.has_output) || (cx.round() > 0 && router.due.is_empty()) {
+            self.transitions(hub, router, cx);
+        }
+        if cx.is_restructuring() {
+            // What a transition has added or removed takes effect after this turn, and before the next output.
+            return true;
+        }
+        let (version, is_leaving) =
+            (cx.wiring_version(), hub.has_changes.get() && !hub.leaving.borrow().is_empty());
+        if std::mem::replace(&mut self.wiring_version, version) != version || is_leaving {
+            router.forget_routes();
+        }
+        if !router.due.is_empty() {
+            self.has_output = true;
+            std::mem::swap(&mut self.batch, &mut router.due);
+            self.batch.sort_unstable();
+            self.run(hub, router, |kind, slots, router| kind.output(slots, router, cx));
+        }
+        if hub.has_changes.get() {
+            Self::free_slots(hub, router);
+        }
+        self.has_output || !router.active.is_empty()
     }
 }
 
@@ -122,44 +181,26 @@ impl Actor for Coordinator {
     type Message = u32;
 
     fn start(&mut self, cx: &mut Context<u32>) -> Result<()> {
-        self.wiring_version = cx.wiring_version();
+        self.steps.wiring_version = cx.wiring_version();
         Ok(())
     }
 
     fn handle(&mut self, slot: u32, cx: &mut Context<u32>) -> Result<()> {
         self.hub.router.borrow_mut().make_due(slot);
+        if cx.run_ahead_to_round_end() {
+            return self.round_end(cx);
+        }
         cx.request_round_end();
         Ok(())
     }
 
     fn round_end(&mut self, cx: &mut Context<u32>) -> Result<()> {
-        let hub = self.hub.clone();
-        let router = &mut *hub.router.borrow_mut();
-        self.admit(router, cx);
-        for &slot in hub.leaving.borrow().iter() {
-            router.schedule(slot, f64::INFINITY, cx);
-        }
-        if std::mem::take(&mut self.has_output) || (cx.round() > 0 && router.due.is_empty()) {
-            self.transitions(router, cx);
-        }
-        if cx.is_restructuring() {
-            // What a transition has added or removed takes effect after this turn, and before the next output.
-            cx.request_round_end();
-            return Ok(());
-        }
-        let version = cx.wiring_version();
-        if std::mem::replace(&mut self.wiring_version, version) != version || !hub.leaving.borrow().is_empty()
-        {
-            router.forget_routes();
-        }
-        self.has_output = !router.due.is_empty();
-        self.outputs(router, cx);
-        if self.has_output || !router.active.is_empty() {
-            cx.request_round_end();
-        }
-        if !hub.leaving.borrow().is_empty() {
-            let (leaving, vacant) = (&mut *hub.leaving.borrow_mut(), &mut *hub.vacant.borrow_mut());
-            vacant.extend(leaving.extract_if(.., |&mut slot| !router.slots[slot as usize].is_active));
+        let router = &mut *self.hub.router.borrow_mut();
+        while self.steps.end_round(&self.hub, router, cx) {
+            if !cx.run_ahead_to_round_end() {
+                cx.request_round_end();
+                break;
+            }
         }
         Ok(())
     }

@@ -12,8 +12,8 @@ use super::router::{Mail, Router, Slot, Status};
 use super::wiring::Wiring;
 use super::{Atomic, AtomicContext, Phase};
 use crate::Time;
-use crate::kernel::ext::KernelExt;
-use crate::kernel::{Actor, ActorId, Component, Context, Handle, Kernel, Model, Result, Role, Shares};
+use crate::kernel::ext::{Actors, KernelExt};
+use crate::kernel::{Actor, ActorId, Component, Context, Kernel, Model, Result, Role, Shares};
 
 /// An atomic in a model, as [`Machine::actor`](crate::Machine::actor) and
 /// [`Kernel::inspect`] show it. It dereferences to the user's type.
@@ -29,8 +29,6 @@ pub struct Hosted<A: Atomic> {
 struct Place<A: Atomic> {
     atomics: Rc<Atomics<A>>,
     slot: u32,
-    /// Its index in [`Atomics::members`], once it has started.
-    member: Option<u32>,
     first_time_advance: Time,
     ports: A::Ports,
 }
@@ -60,11 +58,10 @@ impl<A: Atomic> Hosted<A> {
         Step { phase: self.phase, elapsed: cx.__kernel().since(self.last_transition), cx }
     }
 
-    #[inline]
+    #[inline(always)]
     fn enter(&mut self, phase: A::Phase, kernel: &Kernel) {
         if kernel.follows_states() {
-            kernel.state_changed(self.phase.into(), self.phase.name(), false);
-            kernel.state_changed(phase.into(), phase.name(), true);
+            report_change(self.phase, phase, kernel);
         }
         self.phase = phase;
     }
@@ -110,6 +107,12 @@ impl<A: Atomic> Hosted<A> {
     }
 }
 
+#[inline(never)]
+fn report_change<P: Phase>(from: P, to: P, kernel: &Kernel) {
+    kernel.state_changed(from.into(), from.name(), false);
+    kernel.state_changed(to.into(), to.name(), true);
+}
+
 #[cold]
 fn bad_time_advance(phase: &str, time: Time) -> crate::Error {
     format!("the time advance of `{phase}` is {time}, but must be 0 or more").into()
@@ -123,16 +126,15 @@ impl<A: Atomic> Actor for Hosted<A> {
         (self.phase, self.last_transition) = (self.atomic.__initial(&context)?, cx.now());
         cx.state_changed(self.phase.into(), self.phase.name(), true);
         self.place.first_time_advance = self.time_advance(&context)?;
-        let Place { atomics, slot, member, first_time_advance, .. } = &mut *self.place;
+        let Place { atomics, slot, first_time_advance, .. } = &mut *self.place;
         let (hub, router) = (&atomics.hub, &mut *atomics.hub.router.borrow_mut());
-        let own = cx.downcast(cx.id()).ok_or("an atomic starts in its own turn")?;
-        router.assign(*slot, atomics.index, *member.insert(atomics.members.borrow_mut().add(own)));
+        router.assign(*slot, atomics.index, Some(cx.id()));
         // Atomics that are added during a run find their routes when they first need them.
         if router.epoch == 0 && !hub.has_ring.get() {
             A::__flatten(&mut self.outlets, &atomics.buffers.borrow(), router, cx);
         }
         if first_time_advance.is_finite() {
-            hub.joining.borrow_mut().push(*slot);
+            hub.join(*slot);
             hub.request_step(cx);
         }
         Ok(())
@@ -143,12 +145,11 @@ impl<A: Atomic> Actor for Hosted<A> {
     }
 
     fn leave(&mut self, cx: &mut Context<Infallible>) -> Result<()> {
-        let Place { atomics, slot, member, ports, .. } = &*self.place;
+        let Place { atomics, slot, ports, .. } = &*self.place;
         cx.restructure(|model| A::__each_port(*ports, &mut |port| model.remove(port)));
         let router = &mut *atomics.hub.router.borrow_mut();
-        router.assign(*slot, atomics.index, u32::MAX);
-        atomics.members.borrow_mut().vacant.extend(*member);
-        atomics.hub.leaving.borrow_mut().push(*slot);
+        router.assign(*slot, atomics.index, None);
+        atomics.hub.leave(*slot);
         atomics.hub.request_step(cx);
         Ok(())
     }
@@ -162,28 +163,12 @@ impl<A: Atomic> Actor for Hosted<A> {
     }
 }
 
-struct Members<A: Atomic> {
-    handles: Vec<Handle<Hosted<A>>>,
-    vacant: Vec<u32>,
-}
-
-impl<A: Atomic> Members<A> {
-    fn add(&mut self, handle: Handle<Hosted<A>>) -> u32 {
-        let index = self.vacant.pop().unwrap_or_else(|| {
-            self.handles.push(handle);
-            self.handles.len() as u32 - 1
-        });
-        self.handles[index as usize] = handle;
-        index
-    }
-}
-
 /// The atomics of one type in one model.
 struct Atomics<A: Atomic> {
     hub: Rc<Hub>,
     /// Its place among the hub's kinds.
     index: u32,
-    members: RefCell<Members<A>>,
+    actors: Actors<Hosted<A>>,
     buffers: RefCell<A::Buffers>,
 }
 
@@ -192,10 +177,9 @@ impl<A: Atomic> Atomics<A> {
         model.kernel().service().unwrap_or_else(|| {
             let hub = Hub::of(model);
             let index = hub.kinds.borrow().len() as u32;
-            let members = RefCell::new(Members { handles: Vec::new(), vacant: Vec::new() });
             let buffers = RefCell::new(A::__buffers(model));
-            let atomics = model.service(|| Self { hub, index, members, buffers });
-            atomics.hub.kinds.borrow_mut().push(Rc::<Self>::downgrade(&atomics));
+            let atomics = model.service(|| Self { hub, index, actors: Actors::of(model.kernel()), buffers });
+            atomics.hub.kinds.borrow_mut().push(atomics.clone());
             atomics
         })
     }
@@ -209,13 +193,12 @@ impl<A: Atomic> Atomics<A> {
         kernel: &Kernel,
         mut act: impl FnMut(u32, &mut Hosted<A>, &mut A::Buffers, &mut Router) -> Result<()>,
     ) -> usize {
-        let (roster, members, buffers) =
-            (kernel.roster(), self.members.borrow(), &mut *self.buffers.borrow_mut());
+        let (roster, buffers) = (self.actors.roster(kernel), &mut *self.buffers.borrow_mut());
         for (served, &slot) in slots.iter().enumerate() {
-            let Slot { kind, member, .. } = router.slots[slot as usize];
+            let Slot { kind, atomic, .. } = router.slots[slot as usize];
             if kind != self.index {
                 return served;
-            } else if let Some(&handle) = members.handles.get(member as usize) {
+            } else if let Some(handle) = atomic.and_then(|id| self.actors.handle(id)) {
                 roster.turn(handle, |hosted| {
                     act(slot, hosted, buffers, router).unwrap_or_else(|error| kernel.fail(error))
                 });
@@ -270,7 +253,7 @@ impl<A: Atomic> Component<IsAtomic> for A {
         let (handle, slot) = (model.reserve(name), atomics.hub.new_slot());
         let mut wiring = Wiring { model, atomic: handle.id(), slot };
         let (ports, outlets) = self.__wire(handle, &mut wiring);
-        let place = Box::new(Place { atomics, slot, member: None, first_time_advance: 0.0, ports });
+        let place = Box::new(Place { atomics, slot, first_time_advance: 0.0, ports });
         model.install(
             handle,
             Hosted { atomic: self, phase: A::Phase::ALL[0], last_transition: 0.0, outlets, place },

@@ -11,7 +11,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use crate::kernel::ext::KernelExt;
-use crate::kernel::{Context, Timer};
+use crate::kernel::{ActorId, Context, Timer};
 
 pub(super) const NONE: u32 = u32::MAX;
 
@@ -32,9 +32,10 @@ pub(super) enum Status {
 pub(super) struct Slot {
     /// Its last delivery of this step, which is empty if there is none.
     mail: Delivery,
-    /// The index of its type, and its own among the atomics of that type.
+    /// `None` before it has started, and after it has left.
+    pub(super) atomic: Option<ActorId>,
+    /// The index of its type.
     pub(super) kind: u32,
-    pub(super) member: u32,
     pub(super) status: Status,
     pub(super) is_active: bool,
     /// Whether its mail has come out of order.
@@ -150,9 +151,9 @@ pub struct Router {
 }
 
 impl Router {
-    pub(super) fn assign(&mut self, slot: u32, kind: u32, member: u32) {
+    pub(super) fn assign(&mut self, slot: u32, kind: u32, atomic: Option<ActorId>) {
         self.make_room(slot);
-        (self.slots[slot as usize].kind, self.slots[slot as usize].member) = (kind, member);
+        (self.slots[slot as usize].kind, self.slots[slot as usize].atomic) = (kind, atomic);
     }
 
     pub(super) fn make_room(&mut self, slot: u32) {
@@ -160,7 +161,7 @@ impl Router {
             let vacant = Slot {
                 mail: Delivery::default(),
                 kind: 0,
-                member: 0,
+                atomic: None,
                 status: Status::Passive,
                 is_active: false,
                 is_jumbled: false,
@@ -198,10 +199,15 @@ impl Router {
     }
 
     /// Delivers anew, with no ranges joined, to those whose mail has come out of order.
+    #[inline]
     pub(super) fn redeliver(&mut self) {
-        if self.jumbled.is_empty() {
-            return;
+        if !self.jumbled.is_empty() {
+            self.redeliver_jumbled();
         }
+    }
+
+    #[inline(never)]
+    fn redeliver_jumbled(&mut self) {
         let Self { slots, deliveries, routes, .. } = self;
         self.jumbled.drain(..).for_each(|slot| slots[slot as usize].mail.end = 0);
         let mut again = |route: &Route, values: &Range<u32>| {
@@ -232,6 +238,7 @@ impl Router {
         (slot.status == Status::Imminent, Mail(mail))
     }
 
+    #[inline]
     pub(super) fn end_step(&mut self) {
         self.deliveries.clear();
         self.emissions.clear();
@@ -261,8 +268,9 @@ impl Router {
         let timer = cx.schedule(time_advance, slot);
         if !cx.is_later(time_advance) {
             return !cx.cancel(timer);
+        } else if slot as usize >= self.timers.len() {
+            self.timers.resize(slot as usize + 1, Timer::default());
         }
-        self.timers.resize(self.timers.len().max(slot as usize + 1), Timer::default());
         (self.timers[slot as usize], self.slots[slot as usize].status) = (timer, Status::Timed);
         true
     }

@@ -26,13 +26,16 @@ use super::core::{ActorTable, Content, Work};
 use super::names::Space;
 pub use super::outside::{Entrance, Origin, Payload};
 pub use super::portable::PortableType;
-use super::{Actor, ActorId, Handle, Happening, Kernel, Output, Result, Roster, RunErrorKind, Timer, ports};
+use super::{
+    Actor, ActorId, Context, Handle, Happening, Kernel, Output, Result, Roster, RunErrorKind, Timer, ports,
+};
 use crate::Time;
 
 mod sealed {
     pub trait Sealed {}
 
     impl Sealed for crate::kernel::Kernel {}
+    impl<M> Sealed for crate::kernel::Context<'_, M> {}
 }
 
 /// The calls of a [`Kernel`] that only formalisms need.
@@ -66,11 +69,6 @@ pub trait KernelExt: sealed::Sealed {
 
     /// How many rounds an instant may have.
     fn round_limit(&self) -> u32;
-
-    /// Moves the clock on to a later time within the current turn, in place of an alarm for that time, and says
-    /// whether it did. It does so only if nobody could tell the difference: nothing else is due up to then, and
-    /// nothing observes the run or has a condition on the actor.
-    fn run_ahead_to(&self, time: Time) -> bool;
 
     /// Like [`Kernel::fail`], with a cause other than a handler's error.
     fn fail_as(&self, kind: RunErrorKind);
@@ -106,8 +104,7 @@ impl KernelExt for Kernel {
     fn add_part<A: Actor>(&self, whole: ActorId, name: &str, part: A) -> Handle<A> {
         let scope = self.header(if self.owns(whole.kernel()) { whole } else { self.owner() }).name.get();
         let name = self.names.borrow_mut().add(scope, name);
-        let (id, (header, row)) = self.table_of().add(name, 0, self.seed_for(Space::Component, name));
-        header.is_unclaimed.set(true);
+        let (id, (_, row)) = self.table_of().add(name, 0, self.seed_for(Space::Component, name));
         row.borrow_mut().get_or_insert(part);
         Handle::new(id)
     }
@@ -117,17 +114,14 @@ impl KernelExt for Kernel {
         Output::of(self.add_part(whole, name, ports::PortActor::new()))
     }
 
-    #[inline]
+    #[inline(always)]
     fn peek<A: Actor, R>(&self, actor: Handle<A>, read: impl FnOnce(&A) -> R) -> Option<R> {
         self.find::<A>(actor.0)?.1.try_borrow().ok()?.as_ref().map(read)
     }
 
-    #[inline]
+    #[inline(always)]
     fn summary_of(&self, actor: ActorId) -> Option<u32> {
-        let header = (actor.kernel() == self.number).then(|| self.header(actor))?;
-        let summary = header.summary.get();
-        let is_known = summary != 0 && header.generation.get() == actor.row.generation();
-        is_known.then(|| self.depend_on_actor(actor, header)).map(|()| summary)
+        Some(self.read_summary(actor)).filter(|&summary| summary != 0)
     }
 
     fn has_retired(&self, actor: ActorId) -> bool {
@@ -152,13 +146,6 @@ impl KernelExt for Kernel {
     #[inline]
     fn round_limit(&self) -> u32 {
         self.scheduler.round_limit()
-    }
-
-    #[inline]
-    fn run_ahead_to(&self, time: Time) -> bool {
-        let key = if time >= 0.0 { self.clock.scale().after(0, time) } else { 0 };
-        let is_free = key > self.clock.key() && key < self.undisturbed_until();
-        is_free.then(|| self.reach(key)).is_some()
     }
 
     fn fail_as(&self, kind: RunErrorKind) {
@@ -190,6 +177,40 @@ impl KernelExt for Kernel {
 
     fn decode<T: 'static>(&self, bytes: &[u8]) -> Result<T> {
         self.read_portable(bytes)
+    }
+}
+
+/// The calls of a [`Context`] that only formalisms need.
+pub trait ContextExt: sealed::Sealed {
+    /// Like [`Kernel::state_changed`], but quicker. It must not be called on another actor's behalf.
+    fn own_state_changed(&self, index: usize, name: &str, is_active: bool);
+
+    /// Moves the clock on to a later time within the current turn, in place of an alarm for that time, and says
+    /// whether it did. It does so only if nobody could tell the difference: nothing else is due up to then, and
+    /// nothing observes the run or has a condition on the actor.
+    fn run_ahead_to(&self, time: Time) -> bool;
+
+    /// Like [`run_ahead_to`](Self::run_ahead_to), in place of [`Kernel::request_round_end`]. If it says yes, the actor
+    /// does now what it would do in `round_end`.
+    fn run_ahead_to_round_end(&self) -> bool;
+}
+
+impl<M> ContextExt for Context<'_, M> {
+    #[inline(always)]
+    fn own_state_changed(&self, index: usize, name: &str, is_active: bool) {
+        self.follow_state(self.header, index, name, is_active);
+    }
+
+    #[inline]
+    fn run_ahead_to(&self, time: Time) -> bool {
+        time >= 0.0
+            && time.is_finite()
+            && self.try_skip_to_instant(self.clock.scale().after(0, time), self.header)
+    }
+
+    #[inline]
+    fn run_ahead_to_round_end(&self) -> bool {
+        self.try_skip_to_round_end(self.header)
     }
 }
 

@@ -172,8 +172,9 @@ impl Model {
         component.measure(self)
     }
 
-    pub(super) fn share_level(&self, state: &str) -> Level {
-        Level(self.register(state, &[], |all, name| all.add_level(name, self.kernel.clock.now(), 0.0, true)))
+    /// Returns the index of the level.
+    pub(super) fn share_level(&self, state: &str) -> u32 {
+        self.register(state, &[], |all, name| all.add_level(name, self.kernel.clock.now(), 0.0, true)).index
     }
 }
 
@@ -282,11 +283,21 @@ impl Kernel {
         }
     }
 
-    #[inline]
-    pub(super) fn set_share(&self, level: Level, is_active: bool) {
-        let value = if is_active { 1.0 } else { 0.0 };
-        self.measures.statistics.borrow_mut().levels[level.0.index as usize].hold(self.clock.now(), value);
-        self.level_changed(level.0.index);
+    /// Sets the level of a state, if there is one with this index.
+    #[inline(always)]
+    pub(super) fn set_share(&self, index: u32, is_active: bool) {
+        let (value, mut statistics) =
+            (if is_active { 1.0 } else { 0.0 }, self.measures.statistics.borrow_mut());
+        let Some(level) = statistics.levels.get_mut(index as usize) else { return };
+        if self.measures.has_level_signals.get() || !level.try_set_share(self.clock.now(), value) {
+            drop(statistics);
+            self.record_share(index, value);
+        }
+    }
+
+    #[cold]
+    fn record_share(&self, index: u32, value: f64) {
+        self.record(Level(Place { kernel: self.number, index }), value);
     }
 
     pub(super) fn notes(&self, results: &Results) -> Vec<String> {

@@ -80,9 +80,11 @@ impl Names {
     }
 
     /// Frees the name of an actor that has retired.
-    pub(super) fn release_component(&mut self, mut name: Name, was_claimed: bool) {
-        if was_claimed {
-            self.claimed.remove(&self.key(Space::Component, name));
+    pub(super) fn release_component(&mut self, mut name: Name) {
+        // The name of a part was taken with no check, and so may be claimed by another.
+        let key = self.key(Space::Component, name);
+        if self.claimed.get(&key) == Some(&name) {
+            self.claimed.remove(&key);
         }
         while name != Name::default() && self.released.insert(self.hash(name), name) != Some(name) {
             name = self.split(name).0;

@@ -4,9 +4,9 @@ use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 use std::rc::Rc;
 
-use super::core::SideIndex;
+use super::core::{Details, Header};
 use super::{ActorId, Happening, Kernel, Model};
-use crate::stats::Level;
+use crate::stats::{Level, Place};
 
 /// The share of time that a component spends in each of its states `S`.
 #[derive(Debug)]
@@ -31,6 +31,9 @@ impl<S: Into<usize>> Shares<S> {
     }
 }
 
+/// In place of the index of a level.
+const UNMEASURED: u32 = u32::MAX;
+
 type Listener = Rc<dyn Fn(&Kernel, &str, bool)>;
 
 #[derive(Default)]
@@ -38,8 +41,6 @@ pub(super) struct States {
     is_followed: Cell<bool>,
     /// Whether there are listeners or observers.
     is_heard: Cell<bool>,
-    /// For each measured actor, the level of each of its states.
-    shares: RefCell<Vec<Rc<[Option<Level>]>>>,
     listeners: RefCell<Vec<Listener>>,
 }
 
@@ -67,19 +68,19 @@ impl Model {
         actor: ActorId,
         states: impl IntoIterator<Item = Option<&'a str>>,
     ) -> Shares<S> {
-        let (kernel, all) = (&self.kernel, &self.kernel.measures.states);
-        let header = kernel.owns(actor.kernel()).then(|| kernel.header(actor));
-        if let Some(known) = header.and_then(|header| header.shares.get().index()) {
-            return Shares { levels: all.shares.borrow()[known as usize].clone(), states: PhantomData };
+        let details = self.kernel.owns(actor.kernel()).then(|| self.kernel.header(actor).make_details());
+        let mut levels = details.map(|details| details.shares.borrow().clone()).unwrap_or_default();
+        if levels.is_empty() {
+            let model = self.scope_of(actor);
+            let level = |state: Option<_>| state.map_or(UNMEASURED, |name| model.share_level(name));
+            levels = states.into_iter().map(level).collect();
+            details.inspect(|details| _ = details.shares.replace(levels.clone()));
+            self.kernel.measures.states.is_followed.set(true);
         }
-        let model = self.scope_of(actor);
-        let levels: Rc<[_]> =
-            states.into_iter().map(|state| state.map(|name| model.share_level(name))).collect();
-        let mut shares = all.shares.borrow_mut();
-        header.inspect(|header| header.shares.set(SideIndex::new(shares.len() as u32)));
-        shares.push(levels.clone());
-        all.is_followed.set(true);
-        Shares { levels, states: PhantomData }
+        let level = |&index: &u32| {
+            (index != UNMEASURED).then_some(Level(Place { kernel: self.kernel.number, index }))
+        };
+        Shares { levels: levels.iter().map(level).collect(), states: PhantomData }
     }
 }
 
@@ -94,22 +95,31 @@ impl Kernel {
     #[inline]
     pub fn state_changed(&self, index: usize, name: &str, is_active: bool) {
         if self.follows_states() {
-            self.follow_state(index, name, is_active);
+            self.follow_state(self.header(self.id()), index, name, is_active);
         }
     }
 
-    fn follow_state(&self, index: usize, name: &str, is_active: bool) {
-        let states = &self.measures.states;
-        let shares = self.header(self.id()).shares.get().index();
-        if let Some(level) = shares.and_then(|shares| *states.shares.borrow()[shares as usize].get(index)?) {
-            self.set_share(level, is_active);
+    #[inline(always)]
+    pub(super) fn follow_state(&self, header: &Header, index: usize, name: &str, is_active: bool) {
+        if let Some(details) = header.details() {
+            if is_active {
+                self.measure_state::<true>(details, index)
+            } else {
+                self.measure_state::<false>(details, index)
+            }
         }
-        if states.is_heard.get() {
+        if self.measures.states.is_heard.get() {
             self.tell_of_state(name, is_active);
         }
     }
 
     #[inline(never)]
+    fn measure_state<const IS_ACTIVE: bool>(&self, details: &Details, index: usize) {
+        let level = details.shares.borrow().get(index).copied();
+        level.inspect(|&level| self.set_share(level, IS_ACTIVE));
+    }
+
+    #[cold]
     fn tell_of_state(&self, name: &str, is_active: bool) {
         // A listener may add another.
         let listener = |index: usize| self.measures.states.listeners.borrow().get(index).cloned();
@@ -119,8 +129,7 @@ impl Kernel {
 
     /// A retired actor is in no state.
     #[inline(never)]
-    pub(super) fn close_shares(&self, shares: u32) {
-        let levels = &self.measures.states.shares.borrow()[shares as usize];
-        levels.iter().flatten().for_each(|&level| self.set_share(level, false));
+    pub(super) fn close_shares(&self, details: &Details) {
+        details.shares.take().iter().for_each(|&level| self.set_share(level, false));
     }
 }

@@ -6,11 +6,10 @@ use std::marker::PhantomData;
 
 use rand::distr::Distribution;
 
-use super::core::{Header, SideIndex};
 use super::names::{Name, Space};
 use super::{Kernel, Model};
 use crate::Time;
-use crate::collections::{IdMap, Slab};
+use crate::collections::IdMap;
 use crate::random::{Generator, PoissonArrivals, Seed};
 use crate::stats::Place;
 use crate::typed_id::plain_data;
@@ -117,8 +116,6 @@ pub(super) struct Streams {
     seed: Seed,
     /// One for each space of names.
     space_seeds: [Seed; 4],
-    /// Those of the actors that have drawn.
-    pub(super) generators: RefCell<Slab<Generator>>,
     /// How many unnamed actors have taken their seed from each of these.
     plumbing_seeds: RefCell<IdMap<Seed, u64>>,
     named: RefCell<Vec<Box<dyn AnyStream>>>,
@@ -128,18 +125,13 @@ impl Streams {
     pub(super) fn new(seed: Seed) -> Self {
         // The owner's spawned children count up from 0 under the same seed, so the spaces count down.
         let space_seeds = std::array::from_fn(|space| seed.child(u64::MAX - space as u64));
-        let (generators, plumbing_seeds, named) = Default::default();
-        Self { seed, space_seeds, generators, plumbing_seeds, named }
+        let (plumbing_seeds, named) = Default::default();
+        Self { seed, space_seeds, plumbing_seeds, named }
     }
 
     /// That of the model.
     pub(super) fn seed(&self) -> Seed {
         self.seed
-    }
-
-    #[inline]
-    pub(super) fn free_generator(&self, index: u32) {
-        self.generators.borrow_mut().free(index);
     }
 }
 
@@ -209,16 +201,7 @@ impl Kernel {
     /// Lends the actor's own generator, for shuffling and the like. `draw` must not draw through `cx`.
     #[inline]
     pub fn with_rng<R>(&self, draw: impl FnOnce(&mut Generator) -> R) -> R {
-        let header = self.header(self.id());
-        let index = header.generator.get().index().unwrap_or_else(|| self.add_generator(header));
-        draw(&mut self.streams.generators.borrow_mut()[index])
-    }
-
-    #[inline(never)]
-    fn add_generator(&self, header: &Header) -> u32 {
-        let index = self.streams.generators.borrow_mut().insert(header.seed.get().generator());
-        header.generator.set(SideIndex::new(index));
-        index
+        draw(&mut self.header(self.id()).generator().borrow_mut())
     }
 }
 

@@ -35,6 +35,8 @@ const MANY_LINKS: usize = 64;
 #[derive(Clone, Copy)]
 pub(super) struct Link {
     serial: u64,
+    /// That of the port. An id of an earlier one in its row leads nowhere.
+    generation: u32,
     pub(super) to: ActorId,
 }
 
@@ -62,7 +64,10 @@ impl Wiring {
 
     #[inline]
     pub(super) fn only_receiver(&self, from: ActorId) -> Option<ActorId> {
-        self.read(from, |links| if let [only] = links { Some(only.to) } else { None })
+        self.read(from, |links| match links {
+            [only] if only.generation == from.row.generation() => Some(only.to),
+            _ => None,
+        })
     }
 
     /// The next actor in its row must not inherit the links of a port that was removed.
@@ -101,7 +106,7 @@ impl Model {
             } else if links.capacity() == 0 {
                 links.reserve_exact(1);
             }
-            links.push(Link { serial, to });
+            links.push(Link { serial, generation: from.row.generation(), to });
             Coupling { serial, from }
         })
     }

@@ -13,6 +13,7 @@ use std::task::{self, Poll, Wake, Waker};
 
 use super::ProcessContext;
 use crate::Time;
+use crate::collections::Queue;
 use crate::kernel::ext::{Actors, KernelExt, Tie};
 use crate::kernel::{Actor, ActorId, Context, Handle, Kernel, Model, Result, RunErrorKind};
 
@@ -67,7 +68,7 @@ pub(crate) struct Executor {
     current: Cell<Option<Handle<Process>>>,
     /// Whether any process has its turn, so that those which are woken can follow it.
     is_in_turn: Cell<bool>,
-    woken: RefCell<VecDeque<Handle<Process>>>,
+    woken: Queue<Handle<Process>>,
     /// The process whose turn those are following, which the kernel cannot show meanwhile, with its state.
     host: Cell<Option<(ActorId, Option<Reason>)>>,
     /// The token of the last delay that was set, and of the last alarm that rang.
@@ -190,7 +191,7 @@ impl Executor {
     #[inline(always)]
     pub(crate) fn wake(&self, process: Handle<Process>) {
         if self.is_in_turn.get() {
-            self.woken.borrow_mut().push_back(process);
+            self.woken.push(process);
         } else {
             self.wake_next_round(process);
         }
@@ -198,10 +199,9 @@ impl Executor {
 
     #[inline]
     fn next_woken(&self) -> Option<Handle<Process>> {
-        let woken = &mut *self.woken.borrow_mut();
-        match self.kernel.decide(Tie::Wakes, woken.len()) {
-            Some(index) => woken.remove(index),
-            None => woken.pop_front(),
+        match self.kernel.decide(Tie::Wakes, self.woken.len()) {
+            Some(index) => self.woken.edit(|woken| woken.remove(index)),
+            None => self.woken.pop(),
         }
     }
 
@@ -302,7 +302,7 @@ impl Process {
         self.executor.is_in_turn.set(true);
         self.poll(me);
         let is_still_checking = self.executor.is_checking.take();
-        if !self.executor.woken.borrow().is_empty() {
+        if !self.executor.woken.is_empty() {
             self.run_woken(me, cx);
         }
         self.executor.is_in_turn.set(false);

@@ -98,10 +98,16 @@ impl Future for Sleep<'_> {
 }
 
 impl Drop for Sleep<'_> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
-        if let Stage::Running(timer, _) = self.stage {
-            self.executor.kernel.cancel(timer);
+        if let Stage::Running(timer, _) = &self.stage {
+            cancel(timer, self.executor);
         }
     }
+}
+
+/// Kept out of line, so that dropping a delay that has run out takes no call.
+#[inline(never)]
+fn cancel(timer: &Timer, executor: &Executor) {
+    executor.kernel.cancel(*timer);
 }

@@ -107,7 +107,7 @@ impl PoissonArrivals {
         if !skipped.is_finite() {
             return Time::INFINITY;
         }
-        let count = count % self.expected;
+        let count = if count < self.expected { count } else { count % self.expected };
         let next = self.spells[self.spells.partition_point(|spell| spell.expected <= count) - 1];
         (skipped + next.start + (count - next.expected) / next.rate - phase).max(0.0)
     }

@@ -100,10 +100,12 @@ impl<T: 'static> Stock for Shelf<T> {
 
     const NAME: &str = "Store";
 
+    #[inline(always)]
     fn side(want: &Request<T>) -> usize {
         matches!(want, Request::Put(_)).into()
     }
 
+    #[inline(always)]
     fn fit(&self, want: &Request<T>, _: Place) -> Fit {
         let fits = match want {
             Request::Put(_) => self.items.len() < self.capacity,
@@ -116,6 +118,7 @@ impl<T: 'static> Stock for Shelf<T> {
         if fits { Fit::Yes } else { Fit::No }
     }
 
+    #[inline(always)]
     fn meet(
         state: &mut State<Self>,
         want: Request<T>,
@@ -133,7 +136,7 @@ impl<T: 'static> Stock for Shelf<T> {
             Request::Matching(wanted) => Taken::One(items.remove(items.iter().position(wanted).unwrap_or(0))),
             Request::Batch(count) => Taken::Batch(items.drain(..count).collect()),
         };
-        supply.record_level(items.len() as f64);
+        supply.record_level(items.len() as i64 as f64);
         taken
     }
 
@@ -167,11 +170,13 @@ impl<T> Store<T> {
 
     /// Puts an item in, once there is room. If the wait is dropped the item goes with it, unless
     /// [`Wait::withdraw`] takes it back.
+    #[inline(always)]
     pub fn put(self, cx: &Kernel, item: T) -> Wait<Shelf<T>, ()> {
         Wait::new(self.0, cx, Request::Put(item), drop)
     }
 
     /// Takes the oldest item.
+    #[inline(always)]
     pub fn get(self, cx: &Kernel) -> Wait<Shelf<T>, T> {
         Wait::new(self.0, cx, Request::One, Taken::one)
     }

@@ -128,6 +128,8 @@ pub struct Supply<S: Stock> {
     pub(super) state: RefCell<State<S>>,
     pub(super) figures: [Option<LineFigures>; 2],
     pub(super) signal: Signal,
+    /// How many are in its lines.
+    waiting: Cell<usize>,
     is_serving: Cell<bool>,
 }
 
@@ -146,6 +148,7 @@ impl<S: Stock> Supply<S> {
             state,
             figures,
             signal: Signal::default(),
+            waiting: Cell::new(0),
             is_serving: Cell::new(false),
         }
     }
@@ -156,7 +159,7 @@ impl<S: Stock> Supply<S> {
     }
 
     /// `None` if it was removed or is of another model, either of which ends the run.
-    #[inline]
+    #[inline(always)]
     pub(super) fn find(actor: Handle<Keeper<S>>, kernel: &Kernel) -> Option<Rc<Self>> {
         let supply = kernel.peek(actor, |actor| actor.0.clone());
         if supply.is_none() {
@@ -247,6 +250,7 @@ impl<S: Stock> Supply<S> {
 
     #[inline(always)]
     fn record_queue(&self, state: &State<S>, side: usize) {
+        self.waiting.set(state.lines[0].len() + if S::TAKES_PUTS { state.lines[1].len() } else { 0 });
         if let Some(figures) = &self.figures[side] {
             self.kernel().record(figures.queue, state.lines[side].len() as i64 as f64);
         }
@@ -277,10 +281,18 @@ impl<S: Stock> Supply<S> {
     #[inline(always)]
     pub(super) fn serve(self: &Rc<Self>) {
         self.changed();
-        if self.kernel().is_dropped() {
-            return;
+        if self.is_waited_for() {
+            self.serve_waiting();
         }
-        if !self.wake_first(0) || (S::TAKES_PUTS && !self.wake_first(1)) {
+    }
+
+    #[inline(always)]
+    pub(super) fn is_waited_for(&self) -> bool {
+        self.waiting.get() > 0
+    }
+
+    fn serve_waiting(self: &Rc<Self>) {
+        if !self.kernel().is_dropped() && (!self.wake_first(0) || (S::TAKES_PUTS && !self.wake_first(1))) {
             self.serve_lines();
         }
     }

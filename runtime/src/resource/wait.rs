@@ -37,7 +37,7 @@ impl<S: Stock, T> fmt::Debug for Wait<S, T> {
 }
 
 impl<S: Stock, T> Wait<S, T> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(
         actor: Handle<Keeper<S>>,
         kernel: &Kernel,
@@ -87,6 +87,7 @@ impl<S: Stock, T> Wait<S, T> {
     }
 
     /// Leaves the line, and gives back what was wanted unless it was met.
+    #[inline(never)]
     pub(super) fn take_back(&mut self) -> Option<S::Want> {
         match std::mem::replace(&mut self.stage, Stage::Over) {
             Stage::Fresh(want, _) => Some(want),
@@ -135,7 +136,7 @@ fn take_or_keep<S: Stock>(
     let mut state = supply.state.borrow_mut();
     let place = state.new_place(priority);
     if state.stock.fit(&want, place) != Fit::Yes
-        || state.head(S::side(&want)).is_some_and(|(head, _)| head < place)
+        || (supply.is_waited_for() && state.head(S::side(&want)).is_some_and(|(head, _)| head < place))
     {
         return Err((want, place));
     }
@@ -178,7 +179,7 @@ impl<S: Stock, T> Future for Wait<S, T> {
 }
 
 impl<S: Stock, T> Drop for Wait<S, T> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         if matches!(self.stage, Stage::InLine(..)) {
             self.take_back();

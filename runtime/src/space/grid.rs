@@ -6,6 +6,8 @@ use crate::kernel::{ActorId, Kernel, Model};
 use crate::random::RngExt;
 
 const MOST_CELLS: u64 = 1 << 24;
+/// The cells that touch one.
+const USUAL_NEIGHBOURS: usize = 8;
 /// After this many draws of taken cells, the empty ones are listed.
 const BLIND_DRAWS: usize = 32;
 
@@ -51,11 +53,13 @@ impl Cells {
         Self { is_exclusive: true, ..self }
     }
 
+    #[inline]
     fn cell(&self, bucket: usize) -> Cell {
         ((bucket % self.width as usize) as i32, (bucket / self.width as usize) as i32)
     }
 
     /// The buckets of a neighbourhood, row by row.
+    #[inline]
     fn around(self, (x, y): Cell, neighbourhood: Neighbourhood) -> impl Iterator<Item = usize> {
         let (Neighbourhood::Moore(radius) | Neighbourhood::VonNeumann(radius)) = neighbourhood;
         self.span(y, radius, self.height).flat_map(move |(row, steps)| {
@@ -65,13 +69,20 @@ impl Cells {
     }
 
     /// Along one axis: each coordinate within the radius, once, with its distance.
+    #[inline]
     fn span(self, centre: i32, radius: u32, size: u32) -> impl Iterator<Item = (usize, u32)> {
         let (centre, radius, size) = (i64::from(centre), i64::from(radius), i64::from(size));
         let (back, ahead) =
             if self.is_toroidal { (size / 2, (size - 1) / 2) } else { (centre, size - 1 - centre) };
-        (-radius.min(back)..=radius.min(ahead))
-            .map(move |step| ((centre + step).rem_euclid(size) as usize, step.unsigned_abs() as u32))
+        (-radius.min(back)..radius.min(ahead) + 1)
+            .map(move |step| (wrap(centre + step, size) as usize, step.unsigned_abs() as u32))
     }
+}
+
+/// Most coordinates lie inside already, and need no division.
+#[inline]
+fn wrap(coordinate: i64, size: i64) -> i64 {
+    if (0..size).contains(&coordinate) { coordinate } else { coordinate.rem_euclid(size) }
 }
 
 impl Layout for Cells {
@@ -84,7 +95,7 @@ impl Buckets<Cell> for Cells {
     }
 
     fn locate(&self, (x, y): Cell) -> Option<(Cell, usize)> {
-        let cell = (x.rem_euclid(self.width as i32), y.rem_euclid(self.height as i32));
+        let cell = (wrap(x.into(), self.width.into()) as i32, wrap(y.into(), self.height.into()) as i32);
         (self.is_toroidal || cell == (x, y)).then_some((cell, (cell.1 * self.width as i32 + cell.0) as usize))
     }
 
@@ -119,7 +130,13 @@ impl<T: 'static> Grid<T> {
     pub fn cells_around(self, cx: &Kernel, centre: Cell, neighbourhood: Neighbourhood) -> Vec<Cell> {
         let cells = self.peek(cx, |roll| roll.layout);
         let own = cells.locate(centre).map(|(_, bucket)| bucket);
-        cells.around(centre, neighbourhood).filter(|&it| Some(it) != own).map(|it| cells.cell(it)).collect()
+        let mut around = Vec::with_capacity(USUAL_NEIGHBOURS);
+        // `for_each` runs the nested iterators as plain loops, which `collect` does not.
+        cells
+            .around(centre, neighbourhood)
+            .filter(|&it| Some(it) != own)
+            .for_each(|it| around.push(cells.cell(it)));
+        around
     }
 
     /// Whether the grid has this cell, and no agent is in it.
@@ -170,8 +187,8 @@ impl<T: Clone + 'static> Grid<T> {
         neighbourhood: Neighbourhood,
     ) -> Vec<Occupant<Cell, T>> {
         cx.read(self.0, |roll| {
-            let around = |me: &Occupant<_, _>| roll.layout.around(me.position, neighbourhood);
-            roll.gather(roll.get(agent).into_iter().flat_map(around), Some(agent))
+            let around = roll.get(agent).map(|me| roll.layout.around(me.position, neighbourhood));
+            around.map_or_else(Vec::new, |around| roll.gather(around, Some(agent)))
         })
     }
 }

@@ -56,7 +56,7 @@ impl<L: Layout, T> Roll<L, T> {
     }
 
     pub fn bucket(&self, bucket: usize) -> impl Iterator<Item = &Entry<L::Position, T>> {
-        self.buckets.get(bucket).into_iter().flatten().map(|&index| &self.entries[index])
+        self.buckets.get(bucket).map_or(&[][..], Vec::as_slice).iter().map(|&index| &self.entries[index])
     }
 
     /// Copies of the occupants of these buckets, but for one.
@@ -68,8 +68,14 @@ impl<L: Layout, T> Roll<L, T> {
     where
         T: Clone,
     {
-        let occupants = buckets.into_iter().flat_map(|bucket| self.bucket(bucket)).map(|it| &it.occupant);
-        occupants.filter(|occupant| Some(occupant.id) != but).cloned().collect()
+        let mut occupants = Vec::new();
+        // `for_each` runs nested iterators as plain loops, which `collect` does not.
+        buckets.into_iter().for_each(|bucket| {
+            self.bucket(bucket)
+                .filter(|it| Some(it.occupant.id) != but)
+                .for_each(|it| occupants.push(it.occupant.clone()));
+        });
+        occupants
     }
 
     pub fn by_arrival(&self) -> Vec<ActorId> {
@@ -141,7 +147,9 @@ impl<L: Layout, T> Roll<L, T> {
 
     fn file(&mut self, index: usize, bucket: usize) {
         // A network gains nodes as it goes.
-        self.buckets.resize_with(self.buckets.len().max(bucket + 1), Vec::new);
+        if bucket >= self.buckets.len() {
+            self.buckets.resize_with(bucket + 1, Vec::new);
+        }
         let entry = &mut self.entries[index];
         (entry.bucket, entry.rank) = (bucket, self.buckets[bucket].len());
         self.buckets[bucket].push(index);

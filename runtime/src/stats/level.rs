@@ -33,20 +33,24 @@ impl LevelData {
 
     #[inline(always)]
     pub(crate) fn set(&mut self, now: Time, value: f64) {
+        if let Some(histogram) = &mut self.histogram {
+            histogram.add(self.value, now - self.changed);
+        }
         self.hold(now, value);
         if value < self.least || value > self.most {
             self.widen(value);
         }
     }
 
-    /// Like [`set`](Self::set), but leaves the extremes alone.
+    /// Like [`set`](Self::set) for a share, unless it has a histogram. Says whether it did.
     #[inline(always)]
-    pub(crate) fn hold(&mut self, now: Time, value: f64) {
-        let held = now - self.changed;
-        self.area += self.value * held;
-        if let Some(histogram) = &mut self.histogram {
-            histogram.add(self.value, held);
-        }
+    pub(crate) fn try_set_share(&mut self, now: Time, value: f64) -> bool {
+        self.histogram.is_none().then(|| self.hold(now, value)).is_some()
+    }
+
+    #[inline(always)]
+    fn hold(&mut self, now: Time, value: f64) {
+        self.area += self.value * (now - self.changed);
         (self.value, self.changed) = (value, now);
     }
 

@@ -121,7 +121,7 @@ impl Emitter<'_> {
                 Argument::Output(at) => Some(&atomic.outputs[at].named.name),
                 _ => None,
             });
-            quote!({ let (): () = #call; #(__buffers.#names.close(&mut __outlets.#names, __board, __cx.__kernel())?;)* })
+            quote!({ let (): () = #call; #(__buffers.#names.close(&mut __outlets.#names, __router, __cx.__kernel())?;)* })
         });
         let [internal, external, confluent] = [Role::Internal, Role::External, Role::Confluent]
             .map(|role| self.arms(role, |method, call| self.next(method, call)));
@@ -154,7 +154,7 @@ impl Emitter<'_> {
             }
 
             #[inline]
-            fn __output(&mut self, #step, __outlets: &mut Self::Outlets, __buffers: &mut Self::Buffers, __board: &mut #private::Router) -> #root::Result<()> {
+            fn __output(&mut self, #step, __outlets: &mut Self::Outlets, __buffers: &mut Self::Buffers, __router: &mut #private::Router) -> #root::Result<()> {
                 #unpack
                 #ok(match __phase { #output _ => {} })
             }

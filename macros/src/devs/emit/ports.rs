@@ -147,8 +147,8 @@ impl Emitter<'_> {
                 __Buffers { #(#buffers)* #marker }
             }
 
-            fn __flatten(__outlets: &mut Self::Outlets, __buffers: &Self::Buffers, __board: &mut #private::Router, __kernel: &#root::kernel::Kernel) {
-                #(__buffers.#outputs.flatten(&mut __outlets.#outputs, __board, __kernel);)*
+            fn __flatten(__outlets: &mut Self::Outlets, __buffers: &Self::Buffers, __router: &mut #private::Router, __kernel: &#root::kernel::Kernel) {
+                #(__buffers.#outputs.flatten(&mut __outlets.#outputs, __router, __kernel);)*
             }
         }
     }

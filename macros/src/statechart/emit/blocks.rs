@@ -56,7 +56,13 @@ impl Emitter<'_> {
         let generics = self.generics(&lifetimes);
         let (parameters, _, bounds) = generics.split_for_impl();
         let (context, locals, fields, hook) = (self.context(), self.locals(), self.fields(), self.hook());
-        let has_always = chart.edges.iter().any(|edge| matches!(edge.trigger, Trigger::Always));
+        let sources = |wanted: fn(&Trigger) -> bool| {
+            (0..chart.nodes.len())
+                .filter(move |&id| chart.edges_of(id).any(|(_, edge)| wanted(&edge.trigger)))
+                .map(number)
+        };
+        let with_always = sources(|trigger| matches!(trigger, Trigger::Always));
+        let with_when = sources(|trigger| matches!(trigger, Trigger::When(_)));
         let has_choices = chart.nodes.iter().any(|node| node.kind == Kind::Choice);
         let has_queues = self.raised + self.deferred > 0;
         let run = quote!(run: &mut #private::Run<'_, Self, #context, #fault>);
@@ -76,7 +82,8 @@ impl Emitter<'_> {
 
             #[allow(clippy::all, clippy::pedantic)]
             impl #parameters #private::Blocks<#call, #context, #fault> for #own #bounds {
-                const HAS_ALWAYS: bool = #has_always;
+                const WITH_ALWAYS: &'static [u16] = &[#(#with_always),*];
+                const WITH_WHEN: &'static [u16] = &[#(#with_when),*];
                 const HAS_CHOICES: bool = #has_choices;
                 const HAS_QUEUES: bool = #has_queues;
                 #on_chart #fields #hook #react

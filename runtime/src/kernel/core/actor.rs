@@ -3,7 +3,7 @@
 use std::ops::Deref;
 
 use super::messages::{Content, Messages};
-use super::{ActorId, Addr, Delay, Handle, Kernel, Timer};
+use super::{ActorId, Addr, Delay, Handle, Header, Kernel, Timer};
 use crate::diagram::Diagram;
 use crate::kernel::{Model, Result};
 use crate::typed_id::short_type_name;
@@ -150,13 +150,14 @@ impl<A: Actor> Component<IsActor> for A {
 pub struct Context<'a, M> {
     pub(super) kernel: &'a Kernel,
     pub(super) messages: &'a Messages<M>,
+    pub(in crate::kernel) header: &'a Header,
     /// Differs from [`Kernel::id`] within [`Kernel::on_behalf_of`].
     pub(super) me: ActorId,
 }
 
 impl<M> Clone for Context<'_, M> {
     fn clone(&self) -> Self {
-        Self { kernel: self.kernel, messages: self.messages, me: self.me }
+        Self { ..*self }
     }
 }
 

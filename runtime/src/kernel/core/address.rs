@@ -17,23 +17,35 @@ pub struct ActorId {
 }
 
 /// An actor within the table of its type: its index, and its generation, which counts those that had the index before.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Row(u64);
 
 impl Row {
     #[inline]
     pub fn new(index: u32, generation: u32) -> Self {
-        Self(u64::from(index) << 32 | u64::from(generation))
+        Self(u64::from(generation) << 32 | u64::from(index))
     }
 
     #[inline]
     pub fn index(self) -> u32 {
-        (self.0 >> 32) as u32
+        self.0 as u32
     }
 
     #[inline]
     pub fn generation(self) -> u32 {
-        self.0 as u32
+        (self.0 >> 32) as u32
+    }
+}
+
+impl Ord for Row {
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        (self.index(), self.generation()).cmp(&(other.index(), other.generation()))
+    }
+}
+
+impl PartialOrd for Row {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
     }
 }
 
@@ -58,7 +70,7 @@ impl ActorId {
     /// The one of the same type and generation, so many rows on.
     #[inline]
     pub(in crate::kernel) fn after(self, rows: u32) -> Self {
-        self.with(Row(self.row.0 + (u64::from(rows) << 32)))
+        self.with(Row(self.row.0 + u64::from(rows)))
     }
 
     /// The number of the kernel that runs it.

@@ -101,16 +101,17 @@ impl ModelClock {
         self.warm_up.set(end);
     }
 
-    /// The instant after an ordinary delay: one that is valid and finite, and leads beyond this instant.
+    /// The instant after an ordinary delay: one that is valid and finite, and leads beyond this instant. It is
+    /// `NEVER` for any other.
     #[inline(always)]
-    pub fn later_by(&self, delay: Time) -> Option<Key> {
+    pub fn later_by(&self, delay: Time) -> Key {
         let time = self.now() + delay;
         if time > self.now() && time < self.ordinary_times.get() {
-            return Some(time.to_bits());
+            return time.to_bits();
         }
         let ticks = self.scale().ticks(delay);
         let is_ordinary = ticks >= 1.0 && ticks < self.ordinary_ticks.get();
-        is_ordinary.then(|| self.key().saturating_add(ticks as i64 as Key)).filter(|&due| due != NEVER)
+        if is_ordinary { self.key().saturating_add(ticks as i64 as Key) } else { NEVER }
     }
 }
 

@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::num::NonZeroU64;
 
-use super::header::{Header, SideIndex};
+use super::header::{Details, Header};
 use super::{ActorId, Kernel, Tie, Work};
 use crate::collections::Slab;
 
@@ -18,37 +18,57 @@ use crate::collections::Slab;
 /// The keeper of the state calls [`Kernel::depend_on`] when it is read, and [`Kernel::notify`] when it changes.
 #[derive(Debug, Default)]
 pub struct Signal {
-    readers: RefCell<Vec<Reader>>,
+    /// Most state has few readers. These are filled in order, and before the list of the others.
+    first: [Cell<Option<Reader>>; 2],
+    others: RefCell<Vec<Reader>>,
 }
 
-/// One check of one condition: the index of its watch, and the number of the check. It is out of date once that
-/// condition is checked again.
+impl Signal {
+    #[inline]
+    pub(super) fn has_readers(&self) -> bool {
+        self.first[0].get().is_some()
+    }
+
+    /// Says whether there was room among the first. A condition takes the place of its own earlier check.
+    #[inline(always)]
+    fn try_add(&self, reader: Reader) -> bool {
+        let is_free = |place: &&Cell<Option<Reader>>| {
+            place.get().is_none_or(|old| old.condition() == reader.condition())
+        };
+        self.first.iter().find(is_free).map(|place| place.set(Some(reader))).is_some()
+    }
+}
+
+/// One check of one condition: the number of the check, above the index of the condition. It is out of date once
+/// that condition is checked again.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Reader(NonZeroU64);
 
 impl Reader {
     #[inline]
-    fn watch(self) -> u32 {
+    fn condition(self) -> u32 {
         self.0.get() as u32
     }
 }
 
-/// For an actor that has a condition, or that a condition has read.
-struct Watch {
+/// An actor that has asked for a check.
+struct Condition {
     actor: ActorId,
-    /// When the actor last asked for a check. Those that have waited longest go first.
+    /// When the actor last asked. Those that have waited longest go first.
     since: u64,
     last_check: Option<Reader>,
     is_due: bool,
-    /// The conditions that read the actor.
-    readers: Vec<Reader>,
 }
+
+/// The `since` and the index of a condition.
+type Due = (u64, u32);
 
 #[derive(Default)]
 struct State {
-    watches: Slab<Watch>,
-    /// The `since` and the index of each watch that is due.
-    due: BinaryHeap<Reverse<(u64, u32)>>,
+    all: Slab<Condition>,
+    /// The first that is due, unless that lies with the others.
+    first_due: Option<Due>,
+    others_due: BinaryHeap<Reverse<Due>>,
     requests: u64,
     checks: u32,
 }
@@ -56,6 +76,8 @@ struct State {
 #[derive(Default)]
 pub struct Conditions {
     state: RefCell<State>,
+    /// How many are in the queue.
+    due: Cell<usize>,
     checking: Cell<Option<Reader>>,
     /// The check that `untracked` has set aside.
     suspended: Cell<Option<Reader>>,
@@ -68,125 +90,113 @@ impl Conditions {
         self.checking.get().is_some()
     }
 
-    /// The most actors that have had a watch at once.
+    /// Like [`is_checking`](Self::is_checking), but also within `untracked`.
+    #[inline]
+    pub fn is_in_check(&self) -> bool {
+        self.is_checking() || self.suspended.get().is_some()
+    }
+
+    /// The most that there have been at once.
     pub fn peak(&self) -> usize {
-        self.state.borrow().watches.peak()
+        self.state.borrow().all.peak()
     }
 }
 
 impl State {
-    #[inline]
-    fn watch_of(&mut self, actor: ActorId, header: &Header) -> u32 {
-        header.watch.get().index().unwrap_or_else(|| self.add_watch(actor, header))
-    }
-
-    #[cold]
-    fn add_watch(&mut self, actor: ActorId, header: &Header) -> u32 {
-        let watch = Watch { actor, since: 0, last_check: None, is_due: false, readers: Vec::new() };
-        let index = self.watches.insert(watch);
-        header.watch.set(SideIndex::new(index));
-        index
-    }
-
-    #[inline]
+    #[inline(always)]
     fn make_due(&mut self, index: u32, kernel: &Kernel) {
-        let watch = &mut self.watches[index];
-        if !std::mem::replace(&mut watch.is_due, true) {
-            self.due.push(Reverse((watch.since, index)));
-            kernel.work.add(Work::CHECKS);
+        let (condition, count) = (&mut self.all[index], &kernel.conditions.due);
+        if std::mem::replace(&mut condition.is_due, true) {
+            return;
         }
+        let due = (condition.since, index);
+        kernel.work.add(Work::CHECKS);
+        match (count.replace(count.get() + 1), &mut self.first_due) {
+            (0, first) => *first = Some(due),
+            (_, Some(first)) if due < *first => self.others_due.push(Reverse(std::mem::replace(first, due))),
+            _ => self.others_due.push(Reverse(due)),
+        }
+    }
+
+    #[inline]
+    fn pop_due(&mut self) -> Option<Due> {
+        self.first_due.take().or_else(|| self.others_due.pop().map(|Reverse(due)| due))
     }
 
     #[inline]
     fn is_current(&self, reader: Reader) -> bool {
-        self.watches[reader.watch()].last_check == Some(reader)
+        self.all[reader.condition()].last_check == Some(reader)
     }
 
-    #[inline]
+    #[inline(always)]
     fn wake(&mut self, reader: Reader, kernel: &Kernel) {
         if self.is_current(reader) {
-            self.make_due(reader.watch(), kernel);
+            self.make_due(reader.condition(), kernel);
         }
     }
-
-    /// Drops the readers that are out of date before a list would grow, so that state which is often read and
-    /// seldom changed keeps its list short.
-    #[cold]
-    fn push_to_full_list(&self, readers: &mut Vec<Reader>, reader: Reader) {
-        readers.retain(|&reader| self.is_current(reader));
-        readers.reserve(readers.len().max(1));
-        readers.push(reader);
-    }
-
-    #[cold]
-    fn push_to_full_watch(&mut self, index: u32, reader: Reader) {
-        let mut readers = std::mem::take(&mut self.watches[index].readers);
-        self.push_to_full_list(&mut readers, reader);
-        self.watches[index].readers = readers;
-    }
-}
-
-/// Lists a reader, unless the list would have to grow for it. Says whether it did.
-#[inline]
-fn try_list(readers: &mut Vec<Reader>, reader: Reader) -> bool {
-    // A condition that reads the same things each time takes the place of its earlier check.
-    if let Some(earlier) = readers.iter_mut().rev().take(2).find(|earlier| earlier.watch() == reader.watch())
-    {
-        *earlier = reader;
-    } else if readers.len() < readers.capacity() {
-        readers.push(reader);
-    } else {
-        return false;
-    }
-    true
 }
 
 /// Checking.
 impl Kernel {
     /// Asks for a call of [`Actor::check`](super::Actor::check) once this instant has settled.
     pub fn request_check(&self) {
-        let state = &mut *self.conditions.state.borrow_mut();
-        let index = state.watch_of(self.id(), self.header(self.id()));
+        let (state, own) =
+            (&mut *self.conditions.state.borrow_mut(), &self.header(self.id()).make_details().condition);
+        let new = Condition { actor: self.id(), since: 0, last_check: None, is_due: false };
+        let index = own.get().unwrap_or_else(|| state.all.insert(new));
+        own.set(Some(index));
         state.requests += 1;
-        state.watches[index].since = state.requests;
+        state.all[index].since = state.requests;
         state.make_due(index, self);
     }
 
     /// Checks one condition, and says whether it fired. One that made a condition due counts as having fired, so
     /// that a loop of such checks meets the limit of rounds.
-    #[inline]
+    #[inline(always)]
     pub(super) fn check_longest_waiting(&self) -> bool {
-        let mut state = self.conditions.state.borrow_mut();
+        let (mut state, due) = (self.conditions.state.borrow_mut(), &self.conditions.due);
         let next =
-            if self.work.has(Work::STEERED) { self.pick_condition(&mut state) } else { state.due.pop() };
-        let others = state.due.len();
+            if self.work.has(Work::STEERED) { self.pick_condition(&mut state) } else { state.pop_due() };
+        let Some((_, index)) = next else { return false };
+        let others = due.get() - 1;
+        due.set(others);
         if others == 0 {
             self.work.remove(Work::CHECKS);
         }
-        let Some(Reverse((_, index))) = next else { return false };
         state.checks = state.checks.checked_add(1).unwrap_or(1);
         let reader = NonZeroU64::new(u64::from(state.checks) << 32 | u64::from(index)).map(Reader);
-        let watch = &mut state.watches[index];
+        let condition = &mut state.all[index];
         // Its actor may have retired since.
-        if !std::mem::take(&mut watch.is_due) {
+        if !std::mem::take(&mut condition.is_due) {
             return false;
         }
-        watch.last_check = reader;
-        let actor = watch.actor;
+        condition.last_check = reader;
+        let actor = condition.actor;
         drop(state);
         self.conditions.checking.set(reader);
         let has_fired = self.table(actor.actor_type()).check(actor, self);
         self.conditions.checking.set(None);
-        has_fired || self.conditions.state.borrow().due.len() > others
+        has_fired || due.get() > others
     }
 
     #[cold]
-    fn pick_condition(&self, state: &mut State) -> Option<Reverse<(u64, u32)>> {
-        let mut due: Vec<_> = std::iter::from_fn(|| state.due.pop()).collect();
+    fn pick_condition(&self, state: &mut State) -> Option<Due> {
+        let mut due: Vec<_> = std::iter::from_fn(|| state.pop_due()).collect();
         let picked =
             (!due.is_empty()).then(|| due.remove(self.pick(Tie::Conditions, due.len()).unwrap_or(0)));
-        state.due.extend(due);
+        state.others_due.extend(due.into_iter().map(Reverse));
         picked
+    }
+
+    /// For an actor that leaves.
+    #[inline(never)]
+    pub(super) fn remove_condition(&self, details: &Details) {
+        self.notify(&details.readers);
+        if let Some(index) = details.condition.take() {
+            let all = &mut self.conditions.state.borrow_mut().all;
+            (all[index].last_check, all[index].is_due) = (None, false);
+            all.free(index);
+        }
     }
 
     /// Runs `read` so that the condition being checked, if any, does not come to depend on what it reads.
@@ -212,33 +222,53 @@ impl Kernel {
 /// Reading, and changing what was read.
 impl Kernel {
     /// Notes that the condition being checked, if any, has read the state behind the signal.
-    #[inline]
+    #[inline(always)]
     pub fn depend_on(&self, signal: &Signal) {
         if let Some(reader) = self.conditions.checking.get() {
-            self.add_signal_reader(signal, reader);
+            self.add_reader(signal, reader);
         }
     }
 
-    #[inline(never)]
-    fn add_signal_reader(&self, signal: &Signal, reader: Reader) {
-        let readers = &mut *signal.readers.borrow_mut();
-        if !try_list(readers, reader) {
-            self.conditions.state.borrow().push_to_full_list(readers, reader);
+    #[inline(always)]
+    fn add_reader(&self, signal: &Signal, reader: Reader) {
+        if !signal.try_add(reader) {
+            self.add_other_reader(signal, reader);
         }
+    }
+
+    #[cold]
+    fn add_other_reader(&self, signal: &Signal, reader: Reader) {
+        let others = &mut *signal.others.borrow_mut();
+        others.pop_if(|last| last.condition() == reader.condition());
+        // Those that are out of date go before the list would grow, so that state which is often read and seldom
+        // changed keeps it short.
+        if others.len() == others.capacity() {
+            let state = self.conditions.state.borrow();
+            others.retain(|&other| state.is_current(other));
+            others.reserve(others.len());
+        }
+        others.push(reader);
     }
 
     /// Has the conditions that read the state behind the signal checked again.
     #[inline]
     pub fn notify(&self, signal: &Signal) {
-        if !signal.readers.borrow().is_empty() {
-            self.wake_signal_readers(signal);
+        if signal.has_readers() {
+            self.wake_readers(signal);
         }
     }
 
     #[inline(never)]
-    fn wake_signal_readers(&self, signal: &Signal) {
+    fn wake_readers(&self, signal: &Signal) {
         let state = &mut *self.conditions.state.borrow_mut();
-        signal.readers.borrow_mut().drain(..).for_each(|reader| state.wake(reader, self));
+        for place in &signal.first {
+            let Some(reader) = place.take() else { return };
+            state.wake(reader, self);
+        }
+        let others = &mut *signal.others.borrow_mut();
+        while let Some(reader) = others.pop() {
+            state.wake(reader, self);
+        }
     }
 
     #[inline]
@@ -248,9 +278,9 @@ impl Kernel {
         }
     }
 
-    #[inline(never)]
+    #[cold]
     fn add_clock_reader(&self, reader: Reader) {
-        self.add_signal_reader(&self.conditions.clock, reader);
+        self.add_reader(&self.conditions.clock, reader);
         self.work.add(Work::CLOCK_READERS);
     }
 
@@ -259,37 +289,35 @@ impl Kernel {
         self.notify(&self.conditions.clock);
     }
 
-    #[inline]
-    pub(in crate::kernel) fn depend_on_actor(&self, actor: ActorId, header: &Header) {
+    #[inline(always)]
+    pub(in crate::kernel) fn depend_on_actor(&self, header: &Header) {
         if let Some(reader) = self.conditions.checking.get() {
-            let state = &mut *self.conditions.state.borrow_mut();
-            let index = state.watch_of(actor, header);
-            if !try_list(&mut state.watches[index].readers, reader) {
-                state.push_to_full_watch(index, reader);
-            }
+            self.add_reader(&header.make_details().readers, reader);
         }
+    }
+
+    /// An actor's summary, or 0. This is the most common thing for a condition to read, so it makes no call but the last.
+    #[inline(never)]
+    pub(in crate::kernel) fn read_summary(&self, id: ActorId) -> u32 {
+        let Some(header) = self.live_header(id) else { return 0 };
+        let is_listed = |reader| header.details().is_some_and(|details| details.readers.try_add(reader));
+        if self.conditions.checking.get().is_none_or(is_listed) {
+            header.summary.get()
+        } else {
+            self.list_and_read(header)
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn list_and_read(&self, header: &Header) -> u32 {
+        self.depend_on_actor(header);
+        header.summary.get()
     }
 
     /// Called after each turn in which the actor may have changed.
     #[inline]
     pub(in crate::kernel) fn notify_actor_readers(&self, header: &Header) {
-        if let Some(index) = header.watch.get().index() {
-            self.wake_actor_readers(index);
-        }
-    }
-
-    #[inline(never)]
-    fn wake_actor_readers(&self, index: u32) {
-        let state = &mut *self.conditions.state.borrow_mut();
-        while let Some(reader) = state.watches[index].readers.pop() {
-            state.wake(reader, self);
-        }
-    }
-
-    pub(super) fn remove_watch(&self, index: u32) {
-        self.wake_actor_readers(index);
-        let watches = &mut self.conditions.state.borrow_mut().watches;
-        (watches[index].last_check, watches[index].is_due) = (None, false);
-        watches.free(index);
+        header.details().inspect(|details| self.notify(&details.readers));
     }
 }

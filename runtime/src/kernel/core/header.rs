@@ -1,25 +1,20 @@
 //! What the kernel keeps about every actor, whatever its type.
 
-use std::cell::Cell;
-use std::num::NonZeroU32;
+use std::cell::{Cell, OnceCell, RefCell};
 
-use super::Actor;
+use super::{Actor, Signal};
 use crate::kernel::names::Name;
-use crate::random::Seed;
+use crate::random::{Generator, Seed};
 
-/// An index into a list that only some actors have an entry in.
-#[derive(Clone, Copy, Default)]
-pub struct SideIndex(Option<NonZeroU32>);
-
-impl SideIndex {
-    pub fn new(index: u32) -> Self {
-        Self(NonZeroU32::new(index + 1))
-    }
-
-    #[inline]
-    pub fn index(self) -> Option<u32> {
-        self.0.map(|number| number.get() - 1)
-    }
+/// What only the actors have that are measured, have a condition, or were read by one.
+#[derive(Default)]
+pub struct Details {
+    /// The conditions that read the actor.
+    pub readers: Signal,
+    /// The index of its own condition.
+    pub condition: Cell<Option<u32>>,
+    /// The index of the level that measures its time in each state.
+    pub shares: RefCell<Box<[u32]>>,
 }
 
 #[derive(Default)]
@@ -35,14 +30,11 @@ pub struct Header {
     pub children: Cell<u32>,
     /// A copy of `Actor::__summary`, which is 0 during the actor's turn.
     pub summary: Cell<u32>,
-    /// Its random generator, once it has drawn.
-    pub generator: Cell<SideIndex>,
-    /// The levels that measure its time in each state.
-    pub shares: Cell<SideIndex>,
-    /// Its entry among the conditions, once it has one or was read by one.
-    pub watch: Cell<SideIndex>,
-    /// Whether its name was taken with no check, as that of a part of another actor is.
-    pub is_unclaimed: Cell<bool>,
+    /// These two are made when first needed, and are then kept for the later actors of the row.
+    generator: OnceCell<Box<RefCell<Generator>>>,
+    details: OnceCell<Box<Details>>,
+    /// Whether the generator is this actor's.
+    pub has_drawn: Cell<bool>,
     pub is_present: Cell<bool>,
     pub awaits_round_end: Cell<bool>,
     /// Whether a coupling has ever left it.
@@ -61,6 +53,40 @@ impl Header {
             self.summary.set(actor.__summary());
         }
         result
+    }
+
+    #[inline]
+    pub fn details(&self) -> Option<&Details> {
+        self.details.get().map(|details| &**details)
+    }
+
+    #[inline]
+    pub fn make_details(&self) -> &Details {
+        self.details.get_or_init(Box::default)
+    }
+
+    /// Whether any condition may have read the actor since its last turn.
+    #[inline]
+    pub fn is_read(&self) -> bool {
+        self.details().is_some_and(|details| details.readers.has_readers())
+    }
+
+    /// Its own random stream.
+    #[inline]
+    pub fn generator(&self) -> &RefCell<Generator> {
+        match self.generator.get() {
+            Some(generator) if self.has_drawn.get() => generator,
+            _ => self.seed_generator(),
+        }
+    }
+
+    #[inline(never)]
+    fn seed_generator(&self) -> &RefCell<Generator> {
+        let fresh = self.seed.get().generator();
+        let generator = self.generator.get_or_init(|| Box::new(RefCell::new(fresh.clone())));
+        generator.replace(fresh);
+        self.has_drawn.set(true);
+        generator
     }
 
     #[inline]

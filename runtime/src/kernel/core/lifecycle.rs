@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::header::Header;
 use super::queue::ActorQueue;
-use super::table::{ActorTable, Hook};
+use super::table::ActorTable;
 use super::{Actor, ActorId, Context, Handle, Kernel, Work};
 use crate::kernel::names::{Name, Space};
 use crate::kernel::{Model, Result, RunErrorKind};
@@ -206,21 +206,17 @@ impl Kernel {
     pub(super) fn release_name_and_listings(&self, id: ActorId, header: &Header) {
         self.announce_retirement(id);
         if header.serial.get() == 0 {
-            self.names.borrow_mut().release_component(header.name.get(), !header.is_unclaimed.take());
+            self.names.borrow_mut().release_component(header.name.get());
         }
     }
 
-    /// Frees the entries that an actor's header points to.
+    /// Clears what an actor's header points to, for the next actor in its row.
     #[inline(always)]
     pub(super) fn forget(&self, id: ActorId, header: &Header) {
-        if let Some(generator) = header.generator.take().index() {
-            self.streams.free_generator(generator);
-        }
-        if let Some(watch) = header.watch.take().index() {
-            self.remove_watch(watch);
-        }
-        if let Some(shares) = header.shares.take().index() {
-            self.close_shares(shares);
+        header.has_drawn.set(false);
+        if let Some(details) = header.details() {
+            self.remove_condition(details);
+            self.close_shares(details);
         }
         if header.has_couplings.take() {
             self.wiring.forget(id);
@@ -236,7 +232,7 @@ impl Kernel {
         self.work.add(Work::ENDED);
         self.apply_changes();
         for id in self.present_actors().into_iter().take_while(|_| self.failure().is_none()) {
-            self.table(id.actor_type()).call(id, Hook::Finish, self);
+            self.table(id.actor_type()).finish(id, self);
         }
     }
 }

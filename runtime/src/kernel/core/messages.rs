@@ -1,10 +1,10 @@
 //! The pending messages of one type. The scheduler orders only their tickets.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use super::address::Row;
 use super::scheduler::Delivery;
-use super::{Kernel, Timer};
+use super::{ActorId, Kernel, Ticket, Timer};
 use crate::Time;
 use crate::collections::Slab;
 
@@ -59,6 +59,8 @@ struct Repeat<M> {
 pub struct Messages<M> {
     slots: RefCell<Slots<M>>,
     repeats: RefCell<Slab<Repeat<M>>>,
+    /// The type of the ports that take `M`, once there is one.
+    port_type: Cell<Option<u32>>,
 }
 
 impl<M> Default for Messages<M> {
@@ -66,11 +68,21 @@ impl<M> Default for Messages<M> {
         Self {
             slots: RefCell::new(Slots { all: Vec::new(), first_free: u32::MAX }),
             repeats: RefCell::default(),
+            port_type: Cell::new(None),
         }
     }
 }
 
 impl<M> Messages<M> {
+    pub fn set_port_type(&self, actor_type: u32) {
+        self.port_type.set(Some(actor_type));
+    }
+
+    #[inline]
+    pub fn is_for_port(&self, ticket: Ticket) -> bool {
+        self.port_type.get() == Some(ticket.actor_type())
+    }
+
     /// Returns the slot and its stamp.
     #[inline(always)]
     pub fn put(&self, to: Row, content: Content<M>) -> (u32, u64) {
@@ -100,14 +112,24 @@ impl<M> Messages<M> {
         (slot.to, std::mem::replace(&mut slot.content, Content::Free(next)))
     }
 
-    /// Gives a message that has come due the receiver that `next` names in place of its own, if any.
+    /// Makes a delivery to a port one to the port's receiver, if it has just one, so that the port needs no turn.
     #[inline(always)]
-    pub fn readdress<R>(&self, index: u32, next: impl FnOnce(Row) -> Option<(Row, R)>) -> Option<R> {
-        let slot = &mut self.slots.borrow_mut().all[index as usize];
-        let (to, result) = matches!(slot.content, Content::Message(_)).then(|| next(slot.to))??;
+    pub fn pass_through_port(
+        &self,
+        Delivery { key, item: ticket }: Delivery,
+        kernel: &Kernel,
+    ) -> Option<Delivery> {
+        let slot = &mut self.slots.borrow_mut().all[ticket.slot() as usize];
+        let port =
+            ActorId::from_parts([kernel.number, ticket.actor_type(), slot.to.index(), slot.to.generation()]);
+        let to = kernel.wiring.only_receiver(port).filter(|to| to.kernel() == kernel.number)?;
+        if !matches!(slot.content, Content::Message(_)) || kernel.is_observed() {
+            return None;
+        }
         slot.stamp += 1;
-        slot.to = to;
-        Some(result)
+        slot.to = to.row;
+        kernel.reach(key);
+        Some(Delivery { key, item: Ticket::new(to.actor_type(), ticket.slot()) })
     }
 
     /// Reads the slots of messages that are about to come due, so that their cache misses overlap.

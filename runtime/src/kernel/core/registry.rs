@@ -14,6 +14,8 @@ use crate::kernel::RunErrorKind;
 /// So many types lie in the kernel itself, where finding one takes a single load.
 const FIRST_TYPES: usize = 32;
 
+const OF_THIS_MODEL: &str = "the id is of this model";
+
 /// One type of actor. The headers and the messages are those of its table, at hand without a dynamic call.
 struct ActorType {
     table: Rc<dyn AnyTable>,
@@ -37,19 +39,17 @@ impl Registry {
         self.types().map(|actor_type| &*actor_type.table)
     }
 
-    #[inline]
-    fn entry(&self, number: u32) -> &OnceCell<ActorType> {
-        self.first_types.get(number as usize).unwrap_or_else(|| self.later_entry(number))
+    #[inline(always)]
+    fn try_actor_type(&self, number: u32) -> Option<&ActorType> {
+        self.first_types
+            .get(number as usize)
+            .or_else(|| self.more_types.get(number - FIRST_TYPES as u32))?
+            .get()
     }
 
-    #[cold]
-    fn later_entry(&self, number: u32) -> &OnceCell<ActorType> {
-        self.more_types.make(number - FIRST_TYPES as u32)
-    }
-
-    #[inline]
+    #[inline(always)]
     fn actor_type(&self, number: u32) -> &ActorType {
-        self.entry(number).get().expect("the id is of this model")
+        self.try_actor_type(number).expect(OF_THIS_MODEL)
     }
 
     #[inline]
@@ -67,7 +67,13 @@ impl Registry {
             shared.and_then(|known| known.messages.clone().downcast().ok()).unwrap_or_default();
         let headers = Rc::<Arena<Header>>::default();
         let table = Rc::new(ActorTable::<A>::new(kernel, number, headers.clone(), messages.clone()));
-        self.entry(number).get_or_init(|| ActorType { table, headers, messages });
+        if A::__IS_PORT {
+            messages.set_port_type(number);
+        }
+        let entry = self.first_types.get(number as usize);
+        entry
+            .unwrap_or_else(|| self.more_types.make(number - FIRST_TYPES as u32))
+            .get_or_init(|| ActorType { table, headers, messages });
         number
     }
 }
@@ -92,20 +98,28 @@ impl Kernel {
     }
 
     /// The header at an id of this kernel, which a later actor may have taken over.
-    #[inline]
+    #[inline(always)]
     pub(in crate::kernel) fn header(&self, id: ActorId) -> &Header {
-        self.registry.actor_type(id.actor_type()).headers.make(id.row.index())
+        self.registry.actor_type(id.actor_type()).headers.get(id.row.index()).expect(OF_THIS_MODEL)
+    }
+
+    /// The header of an actor of this kernel that has not retired.
+    #[inline(always)]
+    pub(in crate::kernel) fn live_header(&self, id: ActorId) -> Option<&Header> {
+        let actor_type =
+            self.registry.try_actor_type(id.actor_type()).filter(|_| id.kernel() == self.number)?;
+        actor_type.headers.get(id.row.index()).filter(|header| header.generation.get() == id.row.generation())
     }
 
     /// Where the messages to an actor are kept, unless it is of another kernel.
-    #[inline]
+    #[inline(always)]
     pub(in crate::kernel) fn local_messages<M: 'static>(&self, to: ActorId) -> Option<&Messages<M>> {
         (to.kernel() == self.number)
             .then(|| self.registry.actor_type(to.actor_type()).messages.downcast_ref())?
     }
 
     /// An actor with its header, if it is of this type and has not retired.
-    #[inline]
+    #[inline(always)]
     pub(in crate::kernel) fn find<A: Actor>(&self, id: ActorId) -> Option<(&Header, &RefCell<Option<A>>)> {
         let table: &dyn Any = self.owns(id.kernel()).then(|| self.table(id.actor_type()))?;
         table.downcast_ref::<ActorTable<A>>()?.find(id.row)
@@ -114,7 +128,7 @@ impl Kernel {
     /// Whether the actor is in the model and has not retired.
     #[inline]
     pub fn is_present(&self, id: ActorId) -> bool {
-        id.kernel() == self.number && self.header(id).generation.get() == id.row.generation()
+        self.live_header(id).is_some()
     }
 
     /// The handle of an actor, if it is of this type and has not retired.
@@ -137,7 +151,7 @@ impl Kernel {
     #[inline]
     pub(in crate::kernel) fn borrow_actor<A: Actor>(&self, handle: Handle<A>) -> Option<Ref<'_, A>> {
         let (header, actor) = self.find::<A>(handle.0)?;
-        self.depend_on_actor(handle.0, header);
+        self.depend_on_actor(header);
         let Ok(actor) = actor.try_borrow() else {
             let advice = "an actor cannot read itself through `cx`; use `self`, or `cx.is_in` in a chart";
             return self.fail_with(None, RunErrorKind::Invalid(advice.into()));

@@ -4,7 +4,6 @@
 //! with fewer tests when only messages wait.
 
 use super::scheduler::Delivery;
-use super::table::Hook;
 use super::{ActorId, Kernel, Tie, Work};
 use crate::time::{Key, NEVER, Time};
 
@@ -47,27 +46,39 @@ impl Kernel {
     /// Gives one actor one turn, and says whether there was one to give.
     pub(in crate::kernel) fn step(&self, limit: Key) -> bool {
         self.set_limit(limit);
-        std::iter::from_fn(|| self.next_turn()).any(|turn| self.take_turn(turn))
+        std::iter::from_fn(|| self.next_turn::<true>()).any(|turn| self.take_turn(turn))
     }
 
     /// Does whatever comes before the next delivery, and returns that; `None` if the run has come to its limit.
     #[inline(always)]
     pub(super) fn next_delivery(&self, preview: impl FnOnce(&[Delivery])) -> Option<Delivery> {
-        let next = if self.work.is(Work::NONE) {
-            self.scheduler.pop_within_horizon(preview)
-        } else if self.work.is(Work::MESSAGES) {
-            let key = self.clock.key();
-            self.scheduler.pop_across_rounds(key, &self.work).map(|item| Delivery { key, item })
-        } else {
-            None
-        };
+        let next =
+            if self.work.is(Work::NONE) || (self.work.is(Work::CHANGES) && self.is_idle_after_changes()) {
+                self.scheduler.pop_within_horizon(preview)
+            } else if self.work.is(Work::MESSAGES) {
+                let key = self.clock.key();
+                self.scheduler.pop_across_rounds(key, &self.work).map(|item| Delivery { key, item })
+            } else {
+                None
+            };
         next.or_else(|| self.work_until_delivery())
     }
 
-    #[inline(never)]
+    #[inline]
+    fn is_idle_after_changes(&self) -> bool {
+        self.apply_changes();
+        self.work.is(Work::NONE)
+    }
+
+    #[inline]
     fn work_until_delivery(&self) -> Option<Delivery> {
+        if self.work.has(Work::STEERED) { self.take_turns::<true>() } else { self.take_turns::<false>() }
+    }
+
+    #[inline(never)]
+    fn take_turns<const MAY_STEER: bool>(&self) -> Option<Delivery> {
         loop {
-            match self.next_turn()? {
+            match self.next_turn::<MAY_STEER>()? {
                 // The deliveries that are left out here need something done after them.
                 Turn::Message(delivery) if !self.scheduler.is_round_late() => return Some(delivery),
                 Turn::Instant(delivery) if !self.work.has(Work::CLOCK_READERS | Work::EMPTY_INSTANT) => {
@@ -80,12 +91,15 @@ impl Kernel {
 
     /// `None` if the run has ended, or nothing more is due within its limit.
     #[inline(always)]
-    fn next_turn(&self) -> Option<Turn> {
+    fn next_turn<const MAY_STEER: bool>(&self) -> Option<Turn> {
         loop {
+            if self.work.is(Work::ROUND_CLOSED | Work::CHECKS) {
+                return Some(Turn::Check);
+            }
             self.apply_changes();
             if self.work.has(Work::ENDED) {
                 return None;
-            } else if let Some(turn) = self.next_in_round() {
+            } else if let Some(turn) = self.next_in_round::<MAY_STEER>() {
                 return Some(turn);
             } else if self.work.has(Work::STOPPING) {
                 return None;
@@ -94,20 +108,24 @@ impl Kernel {
             } else if self.work.has(Work::CHECKS) {
                 return Some(Turn::Check);
             } else {
-                return self.next_instant().map(Turn::Instant);
+                return self.next_instant::<MAY_STEER>().map(Turn::Instant);
             }
         }
     }
 
     #[inline(always)]
-    fn next_in_round(&self) -> Option<Turn> {
+    fn next_in_round<const MAY_STEER: bool>(&self) -> Option<Turn> {
         let (scheduler, key) = (&self.scheduler, self.clock.key());
         let is_timed = scheduler.left_in_round() == 0;
-        let turn = match scheduler.pop_in_round(key, &self.work) {
-            Some(item) => Turn::Message(Delivery { key, item }),
-            None => Turn::RoundEnd(scheduler.pop_round_end(&self.work)?),
+        let turn = if self.work.has(Work::ROUND_CLOSED) {
+            Turn::RoundEnd(scheduler.pop_round_end(&self.work)?)
+        } else if let Some(item) = scheduler.pop_in_round(key, &self.work) {
+            Turn::Message(Delivery { key, item })
+        } else {
+            scheduler.close_round(&self.work);
+            Turn::RoundEnd(scheduler.pop_round_end(&self.work)?)
         };
-        Some(if self.work.has(Work::STEERED) { self.steer_round(turn, is_timed) } else { turn })
+        Some(if MAY_STEER && self.work.has(Work::STEERED) { self.steer_round(turn, is_timed) } else { turn })
     }
 
     #[cold]
@@ -127,10 +145,10 @@ impl Kernel {
 
     /// The first entry of the agenda, once this instant has settled. The warm-up ends on the way if it is due.
     #[inline(always)]
-    fn next_instant(&self) -> Option<Delivery> {
+    fn next_instant<const MAY_STEER: bool>(&self) -> Option<Delivery> {
         let first = self.scheduler.pop_within_horizon(|_| {}).or_else(|| self.pass_horizon())?;
         self.work.remove(Work::ROUND_CLOSED);
-        if self.work.has(Work::STEERED) {
+        if MAY_STEER && self.work.has(Work::STEERED) {
             return Some(
                 self.scheduler.swap_timed(first, |count| self.pick(Tie::Messages, count).unwrap_or(0)),
             );
@@ -158,7 +176,7 @@ impl Kernel {
     fn take_turn(&self, turn: Turn) -> bool {
         let has_acted = match turn {
             Turn::Message(delivery) => self.deliver_one(delivery),
-            Turn::RoundEnd(id) => self.table(id.actor_type()).call(id, Hook::RoundEnd, self),
+            Turn::RoundEnd(id) => self.table(id.actor_type()).end_round(id, self),
             Turn::Check => self.check_next(),
             Turn::Instant(delivery) => self.open_instant_with(delivery),
         };
@@ -192,17 +210,6 @@ impl Kernel {
             self.clock.set(key);
             self.scheduler.set_round(0);
         }
-    }
-
-    /// The instant up to which the current actor may move the clock by itself, since nothing else is due or
-    /// looking. The instant itself is not included.
-    #[inline]
-    pub(in crate::kernel) fn undisturbed_until(&self) -> Key {
-        let is_alone = self.work.is(Work::NONE) && self.scheduler.may_run_ahead() && !self.is_observed();
-        if !is_alone || self.header(self.id()).watch.get().index().is_some() {
-            return 0;
-        }
-        self.scheduler.next_key().unwrap_or(NEVER).min(self.scheduler.horizon())
     }
 
     #[inline(always)]
@@ -269,14 +276,14 @@ impl Kernel {
     }
 
     pub(in crate::kernel) fn has_ended(&self) -> bool {
-        let is_round_over = self.work.has(Work::ROUND_CLOSED) && !self.scheduler.is_closing();
+        let is_round_over = self.work.has(Work::ROUND_CLOSED) && !self.work.has(Work::CLOSING);
         self.work.has(Work::ENDED) || (self.work.has(Work::STOPPING) && is_round_over)
     }
 
     /// Whether anything but conditions is left to do in this instant.
     #[inline]
     pub(in crate::kernel) fn has_rounds_left(&self) -> bool {
-        self.work.has(Work::MESSAGES | Work::ROUND_ENDS | Work::CHANGES) || self.scheduler.is_closing()
+        self.work.has(Work::MESSAGES | Work::ROUND_ENDS | Work::CLOSING | Work::CHANGES)
     }
 }
 
@@ -291,7 +298,7 @@ impl Kernel {
 
     pub(in crate::kernel) fn run_first_round(&self, key: Key) {
         self.set_limit(key);
-        let mut firsts = std::iter::from_fn(|| self.next_instant());
+        let mut firsts = std::iter::from_fn(|| self.next_instant::<true>());
         if self.clock.key() == key || firsts.any(|first| self.open_instant_with(first)) {
             self.complete_round();
         }
@@ -311,7 +318,7 @@ impl Kernel {
     pub(in crate::kernel) fn complete_round(&self) {
         self.apply_changes();
         while self.failure().is_none()
-            && let Some(turn) = self.next_in_round()
+            && let Some(turn) = self.next_in_round::<true>()
         {
             self.take_turn(turn);
             self.apply_changes();

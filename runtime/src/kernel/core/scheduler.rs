@@ -1,12 +1,11 @@
 //! The order of deliveries: the agenda of later instants, and the rounds of this one.
 
 use std::cell::{Cell, RefCell};
-use std::collections::VecDeque;
 use std::num::NonZeroU64;
 
 use super::ActorId;
 use super::work::{PendingWork, Work};
-use crate::collections::{Agenda, Entry};
+use crate::collections::{Agenda, Entry, Queue};
 use crate::time::Key;
 
 /// Leaves room to count the round that breaks the limit.
@@ -65,15 +64,14 @@ pub struct Scheduler {
     /// How many entries name a message that was cancelled.
     tombstones: Cell<usize>,
     /// What is left of this round, followed by the next.
-    ready: RefCell<VecDeque<Ticket>>,
+    ready: Queue<Ticket>,
     left_in_round: Cell<usize>,
     round: Cell<u32>,
     round_limit: Cell<u32>,
     last_early_round: Cell<u32>,
-    /// The actors that have asked for `round_end`.
-    round_ends: RefCell<Vec<ActorId>>,
-    /// Those that are left for the round that has closed, the next one last.
-    closing: RefCell<Vec<ActorId>>,
+    /// The actors that have asked for `round_end`: those that are left for this round, and then the rest.
+    round_ends: Queue<ActorId>,
+    left_to_close: Cell<usize>,
 }
 
 /// The agenda.
@@ -187,6 +185,11 @@ impl Scheduler {
     }
 
     #[inline]
+    pub fn is_next_round_late(&self) -> bool {
+        self.round() >= self.last_early_round.get()
+    }
+
+    #[inline]
     pub fn left_in_round(&self) -> usize {
         self.left_in_round.get()
     }
@@ -194,14 +197,14 @@ impl Scheduler {
     /// Adds a message to the next round.
     #[inline]
     pub fn push_ready(&self, ticket: Ticket, work: &PendingWork) {
-        self.ready.borrow_mut().push_back(ticket);
+        self.ready.push(ticket);
         work.add(Work::MESSAGES);
     }
 
     /// Adds a message to this round, ahead of all others.
     #[inline]
     pub fn push_first(&self, ticket: Ticket, work: &PendingWork) {
-        self.ready.borrow_mut().push_front(ticket);
+        self.ready.push_front(ticket);
         self.left_in_round.set(self.left_in_round() + 1);
         work.add(Work::MESSAGES);
     }
@@ -212,7 +215,7 @@ impl Scheduler {
         match self.left_in_round() {
             0 if self.round() == 0 => self.pop_timed(now).map(|entry| entry.item),
             0 => None,
-            left => self.pop_ready(left, &mut self.ready.borrow_mut(), work),
+            left => self.pop_ready(left, work),
         }
     }
 
@@ -220,26 +223,26 @@ impl Scheduler {
     /// Nothing but messages may be waiting.
     #[inline(always)]
     pub fn pop_across_rounds(&self, now: Key, work: &PendingWork) -> Option<Ticket> {
-        let (ready, mut left) = (&mut *self.ready.borrow_mut(), self.left_in_round());
+        let mut left = self.left_in_round();
         if left == 0 {
             if self.round() == 0
                 && let Some(entry) = self.pop_timed(now)
             {
                 return Some(entry.item);
-            } else if self.round() >= self.last_early_round.get() || ready.len() > LARGEST_ROUND {
+            } else if self.is_next_round_late() || self.ready.len() > LARGEST_ROUND {
                 return None;
             }
             self.round.set(self.round() + 1);
-            left = ready.len();
+            left = self.ready.len();
         }
-        self.pop_ready(left, ready, work)
+        self.pop_ready(left, work)
     }
 
     #[inline(always)]
-    fn pop_ready(&self, left: usize, ready: &mut VecDeque<Ticket>, work: &PendingWork) -> Option<Ticket> {
-        let ticket = ready.pop_front()?;
+    fn pop_ready(&self, left: usize, work: &PendingWork) -> Option<Ticket> {
+        let ticket = self.ready.pop()?;
         self.left_in_round.set(left - 1);
-        if ready.is_empty() {
+        if self.ready.is_empty() {
             work.remove(Work::MESSAGES);
         }
         Some(ticket)
@@ -248,37 +251,35 @@ impl Scheduler {
     /// Makes all the messages that wait those of this round.
     #[inline]
     pub fn fill_round(&self) {
-        self.left_in_round.set(self.ready.borrow().len());
+        self.left_in_round.set(self.ready.len());
     }
 
     #[inline]
     pub fn push_round_end(&self, id: ActorId, work: &PendingWork) {
-        self.round_ends.borrow_mut().push(id);
+        self.round_ends.push(id);
         work.add(Work::ROUND_ENDS);
     }
 
-    /// The next actor whose `round_end` is due. The first call closes the round, so that any further requests
-    /// are for the next one.
+    /// Ends the messages of this round. Any further requests for `round_end` are for the next.
     #[inline]
-    pub fn pop_round_end(&self, work: &PendingWork) -> Option<ActorId> {
-        if work.has(Work::ROUND_CLOSED) {
-            return self.closing.borrow_mut().pop();
-        }
+    pub fn close_round(&self, work: &PendingWork) {
         work.add(Work::ROUND_CLOSED);
-        if !work.has(Work::ROUND_ENDS) {
-            return None;
+        if work.has(Work::ROUND_ENDS) {
+            work.remove(Work::ROUND_ENDS);
+            work.add(Work::CLOSING);
+            self.left_to_close.set(self.round_ends.len());
         }
-        work.remove(Work::ROUND_ENDS);
-        let asked = &mut *self.round_ends.borrow_mut();
-        if asked.len() > 1 {
-            self.closing.borrow_mut().extend(asked.drain(1..).rev());
-        }
-        asked.pop()
     }
 
+    /// The next actor whose `round_end` is due, in a round that has closed.
     #[inline]
-    pub fn is_closing(&self) -> bool {
-        !self.closing.borrow().is_empty()
+    pub fn pop_round_end(&self, work: &PendingWork) -> Option<ActorId> {
+        if !work.has(Work::CLOSING) {
+            return None;
+        } else if self.left_to_close.replace(self.left_to_close.get() - 1) == 1 {
+            work.remove(Work::CLOSING);
+        }
+        self.round_ends.pop()
     }
 }
 
@@ -286,10 +287,7 @@ impl Scheduler {
 impl Scheduler {
     /// Puts the one that `pick` picks in the place of `first`, which was just taken from this round.
     pub fn swap_in_round(&self, first: Ticket, pick: impl FnOnce(usize) -> usize) -> Ticket {
-        let index = pick(self.left_in_round() + 1);
-        let ready = &mut *self.ready.borrow_mut();
-        ready.push_front(first);
-        ready.remove(index).unwrap_or(first)
+        swap_first(&self.ready, first, pick(self.left_in_round() + 1))
     }
 
     /// Like [`swap_in_round`](Self::swap_in_round), among the agenda's entries for one instant.
@@ -302,19 +300,14 @@ impl Scheduler {
 
     /// Like [`swap_in_round`](Self::swap_in_round), among the calls of `round_end`.
     pub fn swap_round_end(&self, first: ActorId, pick: impl FnOnce(usize) -> usize) -> ActorId {
-        let mut closing = self.closing.take();
-        closing.push(first);
-        let picked = closing.remove(closing.len() - 1 - pick(closing.len()));
-        self.closing.replace(closing);
-        picked
+        swap_first(&self.round_ends, first, pick(self.left_to_close.get() + 1))
     }
 
     /// Adds messages to the next round, before and after those that wait. It empties the lists.
     pub fn surround_ready(&self, [before, after]: &mut [Vec<Ticket>; 2], work: &PendingWork) {
-        let ready = &mut *self.ready.borrow_mut();
-        before.drain(..).rev().for_each(|ticket| ready.push_front(ticket));
-        ready.extend(after.drain(..));
-        work.add(if ready.is_empty() { Work::NONE } else { Work::MESSAGES });
+        before.drain(..).rev().for_each(|ticket| self.ready.push_front(ticket));
+        after.drain(..).for_each(|ticket| self.ready.push(ticket));
+        work.add(if self.ready.is_empty() { Work::NONE } else { Work::MESSAGES });
     }
 
     /// Like [`surround_ready`](Self::surround_ready), for round 0 of the first instant that has entries.
@@ -328,12 +321,20 @@ impl Scheduler {
     /// Takes out the entries that `pick` picks: the agenda's in order, and then those of the rounds of `now`.
     #[cfg(feature = "serde")]
     pub fn extract(&self, now: Key, pick: impl Fn(Ticket) -> bool, work: &PendingWork) -> Vec<Delivery> {
-        let (mut picked, ready) = (self.agenda.borrow_mut().extract(&pick), &mut *self.ready.borrow_mut());
-        let staying = ready.iter().take(self.left_in_round()).filter(|&&ticket| !pick(ticket));
-        self.left_in_round.set(staying.count());
-        picked.extend(ready.iter().filter(|&&ticket| pick(ticket)).map(|&item| Entry { key: now, item }));
-        ready.retain(|&ticket| !pick(ticket));
-        work.remove(if ready.is_empty() { Work::MESSAGES } else { Work::NONE });
+        let mut picked = self.agenda.borrow_mut().extract(&pick);
+        self.ready.edit(|ready| {
+            let staying = ready.iter().take(self.left_in_round()).filter(|&&ticket| !pick(ticket));
+            self.left_in_round.set(staying.count());
+            picked.extend(ready.iter().filter(|&&ticket| pick(ticket)).map(|&item| Entry { key: now, item }));
+            ready.retain(|&ticket| !pick(ticket));
+        });
+        work.remove(if self.ready.is_empty() { Work::MESSAGES } else { Work::NONE });
         picked
     }
+}
+
+/// Puts `first` back, and takes the item at `index` in its place.
+fn swap_first<T: Copy>(queue: &Queue<T>, first: T, index: usize) -> T {
+    queue.push_front(first);
+    queue.edit(|all| all.remove(index)).unwrap_or(first)
 }

@@ -33,13 +33,6 @@ pub struct ActorTable<A: Actor> {
     newly_parked: Cell<usize>,
 }
 
-/// A turn that is no delivery.
-#[derive(Clone, Copy)]
-pub enum Hook {
-    RoundEnd,
-    Finish,
-}
-
 /// An [`ActorTable`] without its type.
 pub trait AnyTable: Any {
     /// Moves the clock to the delivery and makes it, unless it was cancelled or its actor has retired. If it
@@ -48,9 +41,10 @@ pub trait AnyTable: Any {
     /// Says whether the condition fired.
     fn check(&self, id: ActorId, kernel: &Kernel) -> bool;
     /// Says whether the actor was still there.
-    fn call(&self, id: ActorId, hook: Hook, kernel: &Kernel) -> bool;
+    fn end_round(&self, id: ActorId, kernel: &Kernel) -> bool;
     fn start(&self, id: ActorId, kernel: &Kernel);
     fn remove(&self, id: ActorId, kernel: &Kernel);
+    fn finish(&self, id: ActorId, kernel: &Kernel);
 
     /// Says whether the message was still pending.
     fn cancel(&self, ticket: Ticket, stamp: u64, due: Key, kernel: &Kernel) -> bool;
@@ -169,13 +163,13 @@ impl<A: Actor> ActorTable<A> {
     fn sweep_parked(&self, kernel: &Kernel) {
         if self.newly_parked.get() * 2 > self.parked.borrow().len() {
             self.newly_parked.set(0);
-            self.prune_parked();
             // Dropping a message may park another.
             for (slot, stamp) in (0..).map_while(|at| self.parked.borrow().get(at).copied()) {
                 if self.messages.pending(slot).is_some_and(|(to, _)| self.find(to).is_none()) {
                     self.cancel(Ticket::new(self.first.actor_type(), slot), stamp, NEVER, kernel);
                 }
             }
+            self.prune_parked();
         }
     }
 }
@@ -191,7 +185,7 @@ impl<A: Actor> ActorTable<A> {
         kernel: &Kernel,
         act: impl FnOnce(&mut A, &mut Context<A::Message>) -> Result<bool>,
     ) -> bool {
-        let mut cx = Context { kernel, messages: &self.messages, me };
+        let mut cx = Context { kernel, messages: &self.messages, header, me };
         let outcome = match &mut *actor.borrow_mut() {
             Some(actor) => header.lend(actor, |actor| act(actor, &mut cx)),
             None => return kernel.fail_with(false, RunErrorKind::NotInstalled),
@@ -256,22 +250,6 @@ impl<A: Actor> ActorTable<A> {
         }
     }
 
-    /// If a message has come to a port with one receiver, makes it a delivery to that one. So the port needs no turn.
-    #[inline(always)]
-    fn pass_through_port(
-        &self,
-        Delivery { key, item: ticket }: Delivery,
-        kernel: &Kernel,
-    ) -> Option<Delivery> {
-        let actor_type = self.messages.readdress(ticket.slot(), |port| {
-            self.headers.get(port.index()).filter(|header| header.generation.get() == port.generation())?;
-            let to = kernel.wiring.only_receiver(self.first.with(port))?;
-            (to.kernel() == kernel.number && !kernel.is_observed()).then_some((to.row, to.actor_type()))
-        })?;
-        kernel.reach(key);
-        Some(Delivery { key, item: Ticket::new(actor_type, ticket.slot()) })
-    }
-
     #[inline(always)]
     fn begin_turn(&self, id: ActorId, kernel: &Kernel) -> Option<Found<'_, A>> {
         self.find(id.row).inspect(|_| _ = kernel.give_turn_to(id))
@@ -283,7 +261,7 @@ impl<A: Actor> AnyTable for ActorTable<A> {
         loop {
             if A::__IS_PORT
                 && goes_on
-                && let Some(passed) = self.pass_through_port(delivery, kernel)
+                && let Some(passed) = self.messages.pass_through_port(delivery, kernel)
             {
                 return Some(passed);
             }
@@ -292,8 +270,13 @@ impl<A: Actor> AnyTable for ActorTable<A> {
                 return None;
             }
             delivery = kernel.next_delivery(|batch| self.messages.prefetch(batch))?;
-            if delivery.item.actor_type() != self.first.actor_type() {
-                return Some(delivery);
+            while delivery.item.actor_type() != self.first.actor_type() {
+                let passed = self
+                    .messages
+                    .is_for_port(delivery.item)
+                    .then(|| self.messages.pass_through_port(delivery, kernel));
+                let Some(passed) = passed.flatten() else { return Some(delivery) };
+                delivery = passed;
             }
         }
     }
@@ -302,18 +285,16 @@ impl<A: Actor> AnyTable for ActorTable<A> {
         self.begin_turn(id, kernel).is_some_and(|found| self.turn(id, found, kernel, A::check))
     }
 
-    fn call(&self, id: ActorId, hook: Hook, kernel: &Kernel) -> bool {
+    fn end_round(&self, id: ActorId, kernel: &Kernel) -> bool {
         let Some(found @ (header, _)) = self.begin_turn(id, kernel) else { return false };
-        self.turn(id, found, kernel, |actor, cx| {
-            match hook {
-                Hook::RoundEnd => {
-                    header.awaits_round_end.set(false);
-                    actor.round_end(cx)?;
-                }
-                Hook::Finish => actor.finish(cx)?,
-            }
-            Ok(true)
-        })
+        header.awaits_round_end.set(false);
+        self.turn(id, found, kernel, |actor, cx| actor.round_end(cx).map(|()| true))
+    }
+
+    fn finish(&self, id: ActorId, kernel: &Kernel) {
+        if let Some(found) = self.begin_turn(id, kernel) {
+            self.turn(id, found, kernel, |actor, cx| actor.finish(cx).map(|()| true));
+        }
     }
 
     fn start(&self, id: ActorId, kernel: &Kernel) {
@@ -366,7 +347,7 @@ impl<A: Actor> AnyTable for ActorTable<A> {
         if self.parked.borrow().len() == self.parked.borrow().capacity() {
             self.prune_parked();
             let parked = &mut *self.parked.borrow_mut();
-            parked.reserve(parked.len());
+            parked.reserve(parked.len() / 2);
         }
         self.parked.borrow_mut().extend(self.messages.pending(slot).map(|(_, stamp)| (slot, stamp)));
         self.newly_parked.set(self.newly_parked.get() + 1);

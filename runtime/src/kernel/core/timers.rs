@@ -103,13 +103,12 @@ impl Kernel {
     ) -> Timer {
         let (slot, stamp) = messages.put(to.row, content);
         let ticket = Ticket::new(to.actor_type(), slot);
-        let due = match self.clock.later_by(delay) {
-            Some(due) => {
-                self.scheduler.push_timed(due, ticket);
-                due
-            }
-            None => self.queue_ticket_in(delay, ticket),
-        };
+        let mut due = self.clock.later_by(delay);
+        if due == NEVER {
+            due = self.queue_ticket_in(delay, ticket);
+        } else {
+            self.scheduler.push_timed(due, ticket);
+        }
         Timer { kernel: self.number, ticket, stamp, set: self.clock.key(), due }
     }
 

@@ -15,20 +15,22 @@ impl Work {
     pub const ROUND_ENDS: Self = Self(1 << 1);
     /// The messages of this round are over, and its calls of `round_end` have begun.
     pub const ROUND_CLOSED: Self = Self(1 << 2);
+    /// Some of those calls are left.
+    pub const CLOSING: Self = Self(1 << 3);
     /// Conditions are due.
-    pub const CHECKS: Self = Self(1 << 3);
+    pub const CHECKS: Self = Self(1 << 4);
     /// Actors wait to be started or removed, or couplings to be checked.
-    pub const CHANGES: Self = Self(1 << 4);
+    pub const CHANGES: Self = Self(1 << 5);
     /// Conditions may have read the clock, and so be due at the next instant.
-    pub const CLOCK_READERS: Self = Self(1 << 5);
+    pub const CLOCK_READERS: Self = Self(1 << 6);
     /// The clock was moved here with nothing to deliver, so its readers wait for the owner to send something.
-    pub const EMPTY_INSTANT: Self = Self(1 << 6);
+    pub const EMPTY_INSTANT: Self = Self(1 << 7);
     /// A hook picks among simultaneous things.
-    pub const STEERED: Self = Self(1 << 7);
+    pub const STEERED: Self = Self(1 << 8);
     /// The run ends after this round.
-    pub const STOPPING: Self = Self(1 << 8);
+    pub const STOPPING: Self = Self(1 << 9);
     /// The run has failed, or was finished.
-    pub const ENDED: Self = Self(1 << 9);
+    pub const ENDED: Self = Self(1 << 10);
 }
 
 impl BitOr for Work {
@@ -48,6 +50,12 @@ impl PendingWork {
     #[inline]
     pub fn is(&self, work: Work) -> bool {
         self.0.get() == work
+    }
+
+    /// Whether there is no work other than this.
+    #[inline]
+    pub fn is_within(&self, work: Work) -> bool {
+        self.0.get().0 & !work.0 == 0
     }
 
     /// Whether there is any of this work.

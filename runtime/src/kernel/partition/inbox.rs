@@ -108,6 +108,7 @@ impl Inbox {
             }
         }
         if stamp == stamp_of(key) {
+            kernel.work.remove(Work::ROUND_CLOSED);
             kernel.scheduler.surround_timed(key, &mut self.sides);
         } else {
             kernel.scheduler.surround_ready(&mut self.sides, &kernel.work);

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::PartitionId;
 use super::parcel::{Header, Kind};
-use crate::kernel::core::{ActorTable, Content, Packed, SideIndex, Ticket, Work};
+use crate::kernel::core::{ActorTable, Content, Packed, Ticket, Work};
 use crate::kernel::names::Name;
 use crate::kernel::{Actor, ActorId, Context, Kernel, Model, Result, Timer};
 use crate::random::{Generator, Seed};
@@ -193,12 +193,8 @@ fn pack<A: Migrate>(kernel: &Kernel, id: ActorId) -> Result<Migrant> {
         serial: header.serial.get(),
         seed: header.seed.get(),
         children: header.children.get(),
-        generator: header
-            .generator
-            .get()
-            .index()
-            .map(|index| kernel.streams.generators.borrow()[index].clone()),
-        has_condition: header.watch.get().index().is_some(),
+        generator: header.has_drawn.get().then(|| header.generator().borrow().clone()),
+        has_condition: header.details().is_some_and(|details| details.condition.get().is_some()),
         awaits_round_end: header.awaits_round_end.get(),
         timers: pending.into_iter().map(take).collect::<Result<_>>()?,
         actor: actor.map_err(written)?,
@@ -218,9 +214,7 @@ fn unpack<A: Migrate>(kernel: &Kernel, migrant: Migrant, due_now: &mut Vec<Ticke
     let (id, found @ (header, row)) = kernel.table_of::<A>().add(name, serial, seed);
     kernel.give_turn_to(id);
     header.children.set(children);
-    generator.into_iter().for_each(|generator| {
-        header.generator.set(SideIndex::new(kernel.streams.generators.borrow_mut().insert(generator)))
-    });
+    generator.into_iter().for_each(|generator| _ = header.generator().replace(generator));
     let mut post = |(due, content): &(Key, Pending)| {
         let content = match content {
             Pending::Message(bytes) => Packed::Message(bytes),

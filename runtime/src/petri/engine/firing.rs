@@ -2,6 +2,7 @@
 
 use std::hint::select_unpredictable;
 
+use super::changes::Changes;
 use super::clocks::{Clocks, Stage};
 use super::race::Race;
 use super::tables::{Flow, Tables};
@@ -19,9 +20,9 @@ const MOST_CLOCKS: u64 = 1 << 24;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Status {
     /// How many of its arcs stand in its way.
-    missing: u32,
+    pub(super) missing: u32,
     /// Its rate in the [`Race`]; 0 if clocks time it.
-    parts: u64,
+    pub(super) parts: u64,
     is_touched: bool,
     /// Whether it is in [`Game::guarded`].
     is_listed: bool,
@@ -38,6 +39,8 @@ pub(super) struct Game {
     pub(super) statuses: Vec<Status>,
     pub(super) clocks: Clocks,
     pub(super) race: Race,
+    /// Only if every transition is in the race.
+    changes: Option<Changes>,
     /// For each input of a stream transition, when it became enabled.
     arc_starts: Vec<Time>,
     /// The transitions that may need more clocks.
@@ -59,8 +62,8 @@ impl Game {
         }
         let (clocks, arc_starts) = (Clocks::new(&tables), vec![0.0; tables.flows.len()]);
         let touched = (0..tables.rows.len() as u32).collect();
-        let (race, guarded) = Default::default();
-        Self { net, tables, tokens, statuses, clocks, race, arc_starts, touched, guarded }
+        let (race, changes, guarded) = Default::default();
+        Self { net, tables, tokens, statuses, clocks, race, changes, arc_starts, touched, guarded }
     }
 
     pub(super) fn begin(&mut self, kernel: &Kernel) {
@@ -80,6 +83,8 @@ impl Game {
             self.race.set(transition, status.parts * u64::from(status.missing == 0));
         }
         self.touched.retain(|&transition| self.statuses[transition as usize].parts == 0);
+        self.changes =
+            self.statuses.iter().all(|status| status.parts > 0).then(|| Changes::new(&self.tables));
     }
 
     pub(super) fn is_enabled(&self, transition: usize) -> bool {
@@ -156,8 +161,15 @@ impl Game {
     }
 
     /// Withdraws and deposits.
-    #[inline]
+    #[inline(always)]
     pub(super) fn fire(&mut self, transition: u32, now: Time) -> Result<()> {
+        let Some(changes) = &self.changes else { return self.fire_by_arcs(transition, now) };
+        let result =
+            changes.apply(transition, &self.tables, &mut self.tokens, &mut self.statuses, &mut self.race);
+        result.map_err(|place| self.overflow(place))
+    }
+
+    fn fire_by_arcs(&mut self, transition: u32, now: Time) -> Result<()> {
         let row = &self.tables.rows[transition as usize];
         let (inputs, outputs) = (row.inputs.clone(), row.outputs.clone());
         if matches!(row.timing, Timing::Stream(_)) {

@@ -10,6 +10,7 @@ use super::tables::Flow;
 use super::wiring::Outside;
 use super::{NetContext, PetriNet};
 use crate::Time;
+use crate::kernel::ext::ContextExt;
 use crate::kernel::{Actor, Context, Result, Timer};
 use crate::petri::{Interval, Timing};
 
@@ -80,7 +81,7 @@ impl<N: PetriNet> Hosted<N> {
         self.game.statuses[transition.into().index()].firings
     }
 
-    #[inline]
+    #[inline(always)]
     fn fire(
         &mut self,
         transition: u32,
@@ -95,7 +96,6 @@ impl<N: PetriNet> Hosted<N> {
         if game.is_settled() { Ok(()) } else { game.settle(code, outside, now, cx).map(drop) }
     }
 
-    #[inline]
     fn fire_clock(
         &mut self,
         clock: u32,
@@ -164,14 +164,21 @@ impl<N: PetriNet> Hosted<N> {
         self.game.clocks.any_due() || !self.waiting.is_empty()
     }
 
-    /// Fires what is due, and arranges the next turn.
-    #[inline]
-    fn end_turn(&mut self, now: Time, cx: &Context<'_, N::Event>) -> Result<()> {
+    /// Fires what is due, and says when the next turn is needed.
+    #[inline(always)]
+    fn fire_and_plan(&mut self, now: Time, cx: &Context<'_, N::Event>) -> Result<Time> {
         if self.is_busy() {
             self.fire_due(now, cx)?;
         }
-        let next =
-            if self.is_busy() { now } else { self.game.clocks.next_time().min(self.game.race.end(now, cx)) };
+        Ok(if self.is_busy() { now } else { self.game.clocks.next_time().min(self.game.race.end(now, cx)) })
+    }
+
+    #[inline(never)]
+    fn end_turn(&mut self, now: Time, cx: &Context<'_, N::Event>) -> Result<()> {
+        self.fire_and_plan(now, cx).map(|next| self.arrange_turn(next, cx))
+    }
+
+    fn arrange_turn(&mut self, next: Time, cx: &Context<'_, N::Event>) {
         let next = (next < f64::INFINITY).then_some(next);
         if next != self.alarm.map(|alarm| alarm.0) {
             if let Some((_, timer)) = self.alarm {
@@ -182,7 +189,6 @@ impl<N: PetriNet> Hosted<N> {
         if !(self.game.guarded.is_empty() && self.expiring.is_empty()) {
             cx.request_check();
         }
-        Ok(())
     }
 
     /// The clock of the transition that a message fires: its oldest that is inside its interval.
@@ -257,7 +263,16 @@ impl<N: PetriNet> Actor for Hosted<N> {
             cx.request_round_end();
             return Ok(());
         }
-        self.round_end(cx)
+        // Nothing outside bears on the net, so it goes on by itself for as long as the model has nothing else to do.
+        loop {
+            let now = cx.now();
+            self.catch_up(now, cx)?;
+            let next = self.fire_and_plan(now, cx)?;
+            if !cx.run_ahead_to(next) {
+                self.arrange_turn(next, cx);
+                return Ok(());
+            }
+        }
     }
 
     fn round_end(&mut self, cx: &mut Context<N::Event>) -> Result<()> {

@@ -1,5 +1,6 @@
 //! Running a net in a model. One engine serves nets from the macro, the builder and files.
 
+mod changes;
 mod clocks;
 mod code;
 mod count;

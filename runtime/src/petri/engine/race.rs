@@ -21,12 +21,35 @@ pub(super) struct Race {
     /// A tree of sums, with a leaf for each transition. Node `slot + 1` holds the terms of a slot.
     nodes: Vec<[u64; FAN_OUT]>,
     first_leaf: usize,
+    /// How many of the first node's terms are in use.
+    root_terms: usize,
     total: u64,
     /// The parts in a rate of 1.
     scale: f64,
     /// When it ends, and the winner.
     finish: Option<(Time, u32)>,
     is_drawn: bool,
+}
+
+pub(super) struct Rates<'a> {
+    sums: &'a mut [u64],
+    first_leaf: usize,
+    total: &'a mut u64,
+}
+
+impl Rates<'_> {
+    /// Returns the change, in two's complement.
+    #[inline(always)]
+    pub(super) fn set(&mut self, transition: u32, parts: u64) -> u64 {
+        let mut slot = self.first_leaf + transition as usize;
+        let change = parts.wrapping_sub(std::mem::replace(&mut self.sums[slot], parts));
+        while slot >= FAN_OUT {
+            slot = slot / FAN_OUT - 1;
+            self.sums[slot] = self.sums[slot].wrapping_add(change);
+        }
+        *self.total = self.total.wrapping_add(change);
+        change
+    }
 }
 
 impl Race {
@@ -37,7 +60,8 @@ impl Race {
             (first_leaf, leaves) = (first_leaf + leaves, leaves * FAN_OUT);
         }
         let nodes = vec![[0; FAN_OUT]; (first_leaf + transitions).div_ceil(FAN_OUT)];
-        Self { nodes, first_leaf, scale: WHOLE / sum, ..Self::default() }
+        let root_terms = transitions.div_ceil(leaves / FAN_OUT).max(1);
+        Self { nodes, first_leaf, root_terms, scale: WHOLE / sum, ..Self::default() }
     }
 
     /// A rate in parts; 0 if it cannot take part.
@@ -49,14 +73,14 @@ impl Race {
     /// Sets a transition's rate, which is 0 while it is disabled.
     #[inline(always)]
     pub(super) fn set(&mut self, transition: u32, parts: u64) {
-        let (sums, mut slot) = (self.nodes.as_flattened_mut(), self.first_leaf + transition as usize);
-        let change = parts.wrapping_sub(std::mem::replace(&mut sums[slot], parts));
-        while slot >= FAN_OUT {
-            slot = slot / FAN_OUT - 1;
-            sums[slot] = sums[slot].wrapping_add(change);
-        }
-        self.total = self.total.wrapping_add(change);
+        let change = self.rates().set(transition, parts);
         self.is_drawn &= change == 0;
+    }
+
+    /// For changing the rates between the end of one race and the draw of the next.
+    #[inline(always)]
+    pub(super) fn rates(&mut self) -> Rates<'_> {
+        Rates { sums: self.nodes.as_flattened_mut(), first_leaf: self.first_leaf, total: &mut self.total }
     }
 
     /// The winner, if the race ends now.
@@ -80,17 +104,24 @@ impl Race {
     fn draw(&self, now: Time, kernel: &Kernel) -> (Time, u32) {
         let (bits, delay): (u64, f64) = kernel.with_rng(|rng| (rng.random(), rng.sample(Exp1)));
         let time = now + delay * (self.scale / self.total as i64 as f64);
-        let (mut point, mut node) = (((u128::from(bits) * u128::from(self.total)) >> 64) as u64, 0);
-        // No branch depends on the draw, since the processor could not foresee it.
+        let point = ((u128::from(bits) * u128::from(self.total)) >> 64) as u64;
+        let (mut point, mut node) = descend(&self.nodes[0][..self.root_terms], point, 0);
         while node <= self.first_leaf {
-            let (mut slot, mut sum, mut passed) = (node * FAN_OUT, 0, 0);
-            for term in &self.nodes[node][..FAN_OUT - 1] {
-                sum += term;
-                slot += usize::from(sum <= point);
-                passed = select_unpredictable(sum <= point, sum, passed);
-            }
-            (point, node) = (point - passed, slot + 1);
+            (point, node) = descend(&self.nodes[node], point, node);
         }
         (if time > now { time } else { now.next_up() }, (node - 1 - self.first_leaf) as u32)
     }
+}
+
+/// The node below the term of `node` in which a point lies, and the point within that term.
+#[inline(always)]
+fn descend(terms: &[u64], point: u64, node: usize) -> (u64, usize) {
+    let (mut slot, mut sum, mut passed) = (node * FAN_OUT, 0, 0);
+    // No branch depends on the draw, since the processor could not foresee it.
+    for term in &terms[..terms.len() - 1] {
+        sum += term;
+        slot += usize::from(sum <= point);
+        passed = select_unpredictable(sum <= point, sum, passed);
+    }
+    (point - passed, slot + 1)
 }

@@ -78,8 +78,15 @@ pub(super) struct Outside<N: PetriNet> {
 }
 
 impl<N: PetriNet> Outside<N> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn report_firing(&mut self, transition: u32, game: &Game, kernel: &Kernel) {
+        let is_unheard = self.listened[transition as usize] == (kernel.wiring_version(), false);
+        if !is_unheard || self.figures.is_some() || kernel.is_observed() {
+            self.tell_of_firing(transition, game, kernel);
+        }
+    }
+
+    fn tell_of_firing(&mut self, transition: u32, game: &Game, kernel: &Kernel) {
         let at = transition as usize;
         if self.figures.is_some() || kernel.is_observed() {
             let row = &game.tables.rows[at];
