@@ -7,6 +7,7 @@ mod chart;
 mod devs;
 mod experiment;
 mod kernel;
+mod layers;
 mod live;
 mod petri;
 mod process;

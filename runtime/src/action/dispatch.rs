@@ -22,7 +22,9 @@ impl PoolActor {
             {
                 self.units.add(&self.pool, cx)?;
             }
-            if let Some((number, unit)) = self.next_start() {
+            if self.line.len() == 0 {
+                return Ok(has_acted);
+            } else if let Some((number, unit)) = self.next_start() {
                 self.start_on(unit, number, cx)?;
             } else if let Some(number) = self.next_victim(cx.now()) {
                 evictions += 1;
@@ -46,6 +48,9 @@ impl PoolActor {
             let preferred = self.jobs[&place.number].terms.units.iter().find(|unit| free.contains(unit));
             (place, preferred.copied().unwrap_or(first_free))
         });
+        if self.line.by_unit.is_empty() {
+            return for_any.map(|(place, unit)| (place.number, unit));
+        }
         let bound = self.line.heads().filter(|(_, unit)| free.contains(unit));
         bound.chain(for_any).min().map(|(place, unit)| (place.number, unit))
     }
@@ -61,7 +66,17 @@ impl PoolActor {
         };
         let (&least, _) = units.victims.last_key_value()?;
         // Each unit that is being vacated is already promised to one of the first in line.
-        let for_any = self.line.for_any.iter().nth(units.vacating).map(|&waiting| (waiting, least));
+        let next = if units.vacating == 0 {
+            self.line.for_any.first()
+        } else {
+            self.line.for_any.iter().nth(units.vacating)
+        };
+        let for_any = next.map(|&waiting| (waiting, least));
+        if self.line.by_unit.is_empty() {
+            return for_any
+                .filter(|&(waiting, running)| yields(waiting, running))
+                .map(|(_, running)| running.number);
+        }
         let bound = self.line.heads().filter_map(|(waiting, _)| {
             let allowed = &self.jobs[&waiting.number].terms.units;
             let is_promised = allowed.iter().any(|&unit| units.all[unit].is_vacating);

@@ -38,6 +38,8 @@ pub(super) struct Unit {
     /// Where it is among those that can be pre-empted.
     victim: Option<Place>,
     pub(super) is_vacating: bool,
+    /// Whether it is in [`Units::free`].
+    is_free: bool,
     habits: Vec<Habit>,
     /// The actor in whose name observers hear of it, and the state that they last heard.
     track: Option<ActorId>,
@@ -167,11 +169,12 @@ impl Units {
     fn refresh(&mut self, index: usize, kernel: &Kernel) {
         let unit = &mut self.all[index];
         let is_down = unit.down_until().is_some();
-        if unit.job.is_none() && !is_down {
-            self.free.insert(index);
-        } else {
-            self.free.remove(&index);
-        }
+        let is_free = unit.job.is_none() && !is_down;
+        match (std::mem::replace(&mut unit.is_free, is_free), is_free) {
+            (false, true) => self.free.insert(index),
+            (true, false) => self.free.remove(&index),
+            _ => false,
+        };
         match unit.victim {
             Some(place) if is_down || unit.is_vacating => self.victims.remove(&place),
             Some(place) => self.victims.insert(place, index),

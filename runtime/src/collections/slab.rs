@@ -24,7 +24,8 @@ impl<T> Slab<T> {
     #[inline(always)]
     pub(crate) fn insert_with(&mut self, item: impl FnOnce() -> T) -> u32 {
         let Some(index) = self.free.pop() else { return self.grow(item()) };
-        drop(std::mem::replace(&mut self.items[index as usize], item()));
+        let place = &mut self.items[index as usize];
+        *place = item();
         index
     }
 

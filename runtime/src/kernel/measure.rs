@@ -203,7 +203,6 @@ impl Kernel {
     }
 
     /// A tally of another partition accumulates here, with the same quantiles and histogram.
-    #[inline(never)]
     fn record_elsewhere(&self, kind: Kind, place: Place, value: f64) {
         if kind != Kind::Tally || !self.is_of_same_model(place.kernel) {
             self.owns(place.kernel);
@@ -227,42 +226,50 @@ impl Kernel {
     #[inline(always)]
     pub fn record<S: Recorder>(&self, statistic: S, value: f64) {
         let Place { kernel, index } = statistic.place();
-        if kernel != self.number {
-            return self.record_elsewhere(S::KIND, statistic.place(), value);
-        } else if !value.is_finite() {
-            return self.refuse_value(S::KIND, index, value);
-        }
-        self.measures.statistics.borrow_mut().record(S::KIND, index as usize, self.clock.now(), value);
-        if S::KIND == Kind::Level {
-            self.level_changed(index);
-        }
-    }
-
-    #[cold]
-    fn refuse_value(&self, kind: Kind, index: u32, value: f64) {
-        let text = format!(
-            "the statistic `{}` was given {value}",
-            self.measures.statistics.borrow().name(kind, index as usize)
-        );
-        self.fail_with((), RunErrorKind::Invalid(text));
-    }
-
-    #[inline]
-    fn level_changed(&self, index: u32) {
-        if self.measures.has_level_signals.get() {
-            self.notify_level(index);
+        let is_done = kernel == self.number
+            && (S::KIND != Kind::Level || !self.measures.has_level_signals.get())
+            && self.measures.statistics.borrow_mut().try_record(
+                S::KIND,
+                index as usize,
+                self.clock.now(),
+                value,
+            );
+        if !is_done {
+            self.check_and_record(S::KIND, statistic.place(), value);
         }
     }
 
     #[inline(never)]
-    fn notify_level(&self, index: u32) {
-        self.measures.level_signals.borrow().get(&index).inspect(|signal| self.notify(signal));
+    fn check_and_record(&self, kind: Kind, place: Place, value: f64) {
+        let (Measures { statistics, level_signals, .. }, index) = (&self.measures, place.index as usize);
+        if place.kernel != self.number {
+            self.record_elsewhere(kind, place, value);
+        } else if !value.is_finite() {
+            let text = format!("the statistic `{}` was given {value}", statistics.borrow().name(kind, index));
+            self.fail_with((), RunErrorKind::Invalid(text));
+        } else {
+            statistics.borrow_mut().record(kind, index, self.clock.now(), value);
+            if kind == Kind::Level {
+                level_signals.borrow().get(&place.index).inspect(|signal| self.notify(signal));
+            }
+        }
     }
 
     /// Raises a level, or lowers it by a negative amount.
     #[inline]
     pub fn adjust(&self, level: Level, amount: f64) {
-        self.record(level, self.peek_level(level) + amount);
+        let is_done = level.0.kernel == self.number && !self.measures.has_level_signals.get() && {
+            let data = &mut self.measures.statistics.borrow_mut().levels[level.0.index as usize];
+            data.try_set(self.clock.now(), data.value + amount)
+        };
+        if !is_done {
+            self.check_and_adjust(level, amount);
+        }
+    }
+
+    #[inline(never)]
+    fn check_and_adjust(&self, level: Level, amount: f64) {
+        self.check_and_record(Kind::Level, level.0, self.peek_level(level) + amount);
     }
 
     /// The current value of a level. A condition that reads it is checked again when it changes.
@@ -291,13 +298,8 @@ impl Kernel {
         let Some(level) = statistics.levels.get_mut(index as usize) else { return };
         if self.measures.has_level_signals.get() || !level.try_set_share(self.clock.now(), value) {
             drop(statistics);
-            self.record_share(index, value);
+            self.check_and_record(Kind::Level, Place { kernel: self.number, index }, value);
         }
-    }
-
-    #[cold]
-    fn record_share(&self, index: u32, value: f64) {
-        self.record(Level(Place { kernel: self.number, index }), value);
     }
 
     pub(super) fn notes(&self, results: &Results) -> Vec<String> {

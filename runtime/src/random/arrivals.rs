@@ -99,8 +99,9 @@ impl PoissonArrivals {
 
     /// Inverts the expected count of arrivals, so the cost does not depend on how many spells are skipped.
     pub(crate) fn gap(&self, now: Time, generator: &mut Generator) -> Time {
-        let phase = now % self.period;
-        let current = self.spells[self.spells.partition_point(|spell| spell.start <= phase) - 1];
+        let phase = remainder(now, self.period);
+        let at = self.spells.partition_point(|spell| spell.start <= phase) - 1;
+        let current = self.spells[at];
         let draw: f64 = Exp1.sample(generator);
         let count = current.expected + (phase - current.start) * current.rate + draw;
         let skipped = if count < self.expected { 0.0 } else { (count / self.expected).floor() * self.period };
@@ -108,14 +109,37 @@ impl PoissonArrivals {
             return Time::INFINITY;
         }
         let count = if count < self.expected { count } else { count % self.expected };
-        let next = self.spells[self.spells.partition_point(|spell| spell.expected <= count) - 1];
+        let end = self.spells.get(at + 1).map_or(self.expected, |following| following.expected);
+        let next = if (current.expected..end).contains(&count) {
+            current
+        } else {
+            self.spells[self.spells.partition_point(|spell| spell.expected <= count) - 1]
+        };
         (skipped + next.start + (count - next.expected) / next.rate - phase).max(0.0)
     }
+}
+
+/// The same as `time % period` for a time of 0 or more, but quick if the period is a whole number.
+fn remainder(time: Time, period: Time) -> Time {
+    let (whole_time, whole_period) = (time as u32, period as u32);
+    if f64::from(whole_period) != period || whole_period == 0 || whole_time == u32::MAX {
+        return time % period;
+    }
+    f64::from(whole_time % whole_period) + (time - f64::from(whole_time))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_quick_remainder_is_exact() {
+        for time in (0..5000).map(|step| 1.007f64.powi(step) - 1.0) {
+            for period in [1.0, 24.0, 0.3, 168.5, 1e12, Time::INFINITY] {
+                assert_eq!(remainder(time, period), time % period);
+            }
+        }
+    }
 
     #[test]
     fn a_schedule_that_does_not_repeat_has_no_arrivals_before_its_first_time() {

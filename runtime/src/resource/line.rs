@@ -75,8 +75,10 @@ impl<W> Line<W> {
                 .get_mut(self.front)
                 .and_then(|(place, waiter)| Some((*place, waiter.as_mut()?)));
         }
-        let (place, _) = self.first()?;
-        Some((place, self.get_mut(place)?))
+        let listed =
+            self.list.get_mut(self.front).and_then(|(place, waiter)| Some((*place, waiter.as_mut()?)));
+        let (&place, other) = self.others.iter_mut().next()?;
+        listed.filter(|first| first.0 < place).or(Some((place, other)))
     }
 
     /// Takes out the one at this place, if it is plainly the first and passes the test.
@@ -98,7 +100,7 @@ impl<W> Line<W> {
 
     fn first_of_both<'a>(&'a self, listed: Option<(Place, &'a W)>) -> Option<(Place, &'a W)> {
         let other = self.others.first_key_value().map(|(place, waiter)| (*place, waiter));
-        listed.into_iter().chain(other).min_by_key(|first| first.0)
+        listed.filter(|first| other.is_none_or(|other| first.0 < other.0)).or(other)
     }
 
     /// The first for which `test` gives something.
@@ -114,6 +116,7 @@ impl<W> Line<W> {
 
     fn index_in_list(&self, place: Place) -> Option<usize> {
         let at = match &self.list[self.front..self.back] {
+            [first, ..] if place < first.0 => return None,
             [first, ..] if first.0 == place => 0,
             listed => listed.binary_search_by_key(&place, |entry| entry.0).ok()?,
         };

@@ -208,7 +208,7 @@ impl Resource {
     }
 
     /// Asks for one unit. Dropping the [`Grant`] gives it back.
-    #[inline]
+    #[inline(always)]
     pub fn acquire(self, cx: &Kernel) -> Wait<Occupancy, Grant> {
         Wait::new(self.0, cx, Demand(1, None), |grant| grant.expect("a new request gets a new grant"))
     }

@@ -6,8 +6,8 @@ use crate::kernel::{ActorId, Kernel, Model};
 use crate::random::RngExt;
 
 const MOST_CELLS: u64 = 1 << 24;
-/// The cells that touch one.
-const USUAL_NEIGHBOURS: usize = 8;
+/// The steps to the cells that touch one, row by row. Most models use this neighbourhood.
+const TOUCHING: [Cell; 8] = [(-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1)];
 /// After this many draws of taken cells, the empty ones are listed.
 const BLIND_DRAWS: usize = 32;
 
@@ -60,11 +60,22 @@ impl Cells {
 
     /// The buckets of a neighbourhood, row by row.
     #[inline]
-    fn around(self, (x, y): Cell, neighbourhood: Neighbourhood) -> impl Iterator<Item = usize> {
+    fn around(self, centre: Cell, neighbourhood: Neighbourhood) -> impl Iterator<Item = usize> {
+        let rows = self.rows_around(centre, neighbourhood);
+        rows.flat_map(move |(row, columns)| columns.map(move |column| row * self.width as usize + column))
+    }
+
+    /// Each row of a neighbourhood, with its columns.
+    #[inline]
+    fn rows_around(
+        self,
+        (x, y): Cell,
+        neighbourhood: Neighbourhood,
+    ) -> impl Iterator<Item = (usize, impl Iterator<Item = usize>)> {
         let (Neighbourhood::Moore(radius) | Neighbourhood::VonNeumann(radius)) = neighbourhood;
-        self.span(y, radius, self.height).flat_map(move |(row, steps)| {
+        self.span(y, radius, self.height).map(move |(row, steps)| {
             let radius = if neighbourhood == Neighbourhood::Moore(radius) { radius } else { radius - steps };
-            self.span(x, radius, self.width).map(move |(column, _)| row * self.width as usize + column)
+            (row, self.span(x, radius, self.width).map(|(column, _)| column))
         })
     }
 
@@ -94,6 +105,7 @@ impl Buckets<Cell> for Cells {
         self.width as usize * self.height as usize
     }
 
+    #[inline]
     fn locate(&self, (x, y): Cell) -> Option<(Cell, usize)> {
         let cell = (wrap(x.into(), self.width.into()) as i32, wrap(y.into(), self.height.into()) as i32);
         (self.is_toroidal || cell == (x, y)).then_some((cell, (cell.1 * self.width as i32 + cell.0) as usize))
@@ -129,13 +141,22 @@ impl<T: 'static> Grid<T> {
     /// The cells of a neighbourhood other than its centre, each once, row by row.
     pub fn cells_around(self, cx: &Kernel, centre: Cell, neighbourhood: Neighbourhood) -> Vec<Cell> {
         let cells = self.peek(cx, |roll| roll.layout);
-        let own = cells.locate(centre).map(|(_, bucket)| bucket);
-        let mut around = Vec::with_capacity(USUAL_NEIGHBOURS);
-        // `for_each` runs the nested iterators as plain loops, which `collect` does not.
-        cells
-            .around(centre, neighbourhood)
-            .filter(|&it| Some(it) != own)
-            .for_each(|it| around.push(cells.cell(it)));
+        let ((x, y), inner) = (centre, |size: u32| 1..size as i32 - 1);
+        if neighbourhood == Neighbourhood::Moore(1)
+            && inner(cells.width).contains(&x)
+            && inner(cells.height).contains(&y)
+        {
+            return TOUCHING.map(|(right, down)| (x + right, y + down)).into();
+        }
+        let own = cells.locate(centre).map(|(cell, _)| cell);
+        let mut around = Vec::with_capacity(TOUCHING.len());
+        for (row, columns) in cells.rows_around(centre, neighbourhood) {
+            for cell in columns.map(|column| (column as i32, row as i32)) {
+                if Some(cell) != own {
+                    around.push(cell);
+                }
+            }
+        }
         around
     }
 

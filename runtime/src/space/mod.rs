@@ -173,6 +173,7 @@ impl<L: Layout, T: 'static> Space<L, T> {
     }
 
     /// Reads for a call that changes the space, which no condition should come to depend on.
+    #[inline(always)]
     fn peek<R>(self, cx: &Kernel, read: impl FnOnce(&Roll<L, T>) -> R) -> R {
         cx.untracked(|cx| cx.read(self.0, read))
     }

@@ -84,12 +84,15 @@ impl<L: Layout, T> Roll<L, T> {
         entries.into_iter().map(|entry| entry.occupant.id).collect()
     }
 
+    #[inline]
     pub fn locate(&self, position: L::Position) -> Result<(L::Position, usize), SpaceError> {
-        let outside = || SpaceError::Outside { space: self.name.clone(), position: format!("{position:?}") };
-        self.layout.locate(position).ok_or_else(outside)
+        self.layout
+            .locate(position)
+            .ok_or_else(|| self.refusal(position, |space, position| SpaceError::Outside { space, position }))
     }
 
     /// The position in its usual form and its bucket, if the agent may go there.
+    #[inline(always)]
     pub fn admit(
         &self,
         cx: &Kernel,
@@ -101,10 +104,15 @@ impl<L: Layout, T> Roll<L, T> {
             Err(SpaceError::Gone { space: self.name.clone(), agent: cx.name_of(agent) })
         } else if self.layout.holds_one_to_a_bucket() && self.bucket(bucket).any(|it| it.occupant.id != agent)
         {
-            Err(SpaceError::Taken { space: self.name.clone(), position: format!("{position:?}") })
+            Err(self.refusal(position, |space, position| SpaceError::Taken { space, position }))
         } else {
             Ok((position, bucket))
         }
+    }
+
+    #[cold]
+    fn refusal(&self, position: L::Position, error: fn(String, String) -> SpaceError) -> SpaceError {
+        error(self.name.clone(), format!("{position:?}"))
     }
 
     /// Returns the value that the agent had before.
@@ -145,6 +153,7 @@ impl<L: Layout, T> Roll<L, T> {
         value
     }
 
+    #[inline]
     fn file(&mut self, index: usize, bucket: usize) {
         // A network gains nodes as it goes.
         if bucket >= self.buckets.len() {
@@ -155,6 +164,7 @@ impl<L: Layout, T> Roll<L, T> {
         self.buckets[bucket].push(index);
     }
 
+    #[inline]
     fn unfile(&mut self, index: usize) {
         let Entry { bucket, rank, .. } = self.entries[index];
         self.buckets[bucket].swap_remove(rank);

@@ -31,18 +31,21 @@ impl LevelData {
         }
     }
 
-    #[inline(always)]
     pub(crate) fn set(&mut self, now: Time, value: f64) {
         if let Some(histogram) = &mut self.histogram {
             histogram.add(self.value, now - self.changed);
         }
         self.hold(now, value);
-        if value < self.least || value > self.most {
-            self.widen(value);
-        }
+        (self.least, self.most) = (self.least.min(value), self.most.max(value));
     }
 
-    /// Like [`set`](Self::set) for a share, unless it has a histogram. Says whether it did.
+    /// Like [`set`](Self::set), if the value is no new extreme and there is no histogram. Says whether it did.
+    #[inline(always)]
+    pub(crate) fn try_set(&mut self, now: Time, value: f64) -> bool {
+        value >= self.least && value <= self.most && self.try_set_share(now, value)
+    }
+
+    /// Like [`try_set`](Self::try_set) for a share, whose extremes are not reported.
     #[inline(always)]
     pub(crate) fn try_set_share(&mut self, now: Time, value: f64) -> bool {
         self.histogram.is_none().then(|| self.hold(now, value)).is_some()
@@ -52,11 +55,6 @@ impl LevelData {
     fn hold(&mut self, now: Time, value: f64) {
         self.area += self.value * (now - self.changed);
         (self.value, self.changed) = (value, now);
-    }
-
-    #[cold]
-    fn widen(&mut self, value: f64) {
-        (self.least, self.most) = (self.least.min(value), self.most.max(value));
     }
 
     pub(super) fn reset(&mut self, now: Time) {

@@ -73,7 +73,17 @@ impl Statistics {
         }
     }
 
+    /// Records a value that needs nothing but sums, and says whether it was one. It is then finite, since it lies
+    /// between the earlier extremes.
     #[inline(always)]
+    pub(crate) fn try_record(&mut self, kind: Kind, index: usize, now: Time, value: f64) -> bool {
+        match kind {
+            Kind::Tally => self.tallies[index].try_record(value),
+            Kind::Level => self.levels[index].try_set(now, value),
+            _ => false,
+        }
+    }
+
     pub(crate) fn record(&mut self, kind: Kind, index: usize, now: Time, value: f64) {
         match kind {
             Kind::Tally => self.tallies[index].record(value),

@@ -42,24 +42,28 @@ impl Default for TallyData {
 }
 
 impl TallyData {
-    /// Welford's update, which keeps its precision when the deviation is small beside the mean.
-    #[inline]
     pub(super) fn record(&mut self, value: f64) {
-        self.count += 1;
-        let step = value - self.mean;
-        self.mean += step / self.count as i64 as f64;
-        self.squares += step * (value - self.mean);
-        if value < self.least || value > self.most {
-            self.widen(value);
-        }
+        self.add_to_moments(value);
+        (self.least, self.most) = (self.least.min(value), self.most.max(value));
         if let Some(detail) = &mut self.detail {
             detail.record(value);
         }
     }
 
-    #[cold]
-    fn widen(&mut self, value: f64) {
-        (self.least, self.most) = (self.least.min(value), self.most.max(value));
+    /// Like [`record`](Self::record), if the value is no new extreme and no detail is kept. Says whether it did.
+    #[inline(always)]
+    pub(super) fn try_record(&mut self, value: f64) -> bool {
+        let is_ordinary = value >= self.least && value <= self.most && self.detail.is_none();
+        is_ordinary.then(|| self.add_to_moments(value)).is_some()
+    }
+
+    /// Welford's update, which keeps its precision when the deviation is small beside the mean.
+    #[inline(always)]
+    fn add_to_moments(&mut self, value: f64) {
+        self.count += 1;
+        let step = value - self.mean;
+        self.mean += step / self.count as i64 as f64;
+        self.squares += step * (value - self.mean);
     }
 
     pub(crate) fn keep_quantiles(&mut self, shares: Vec<f64>) {
@@ -115,7 +119,6 @@ impl TallyData {
 }
 
 impl Detail {
-    #[inline(never)]
     fn record(&mut self, value: f64) {
         self.histogram.iter_mut().for_each(|histogram| histogram.add(value, 1.0));
         self.sketch.iter_mut().for_each(|sketch| sketch.add(value));

@@ -51,7 +51,9 @@ impl Reader {
     }
 }
 
-/// An actor that has asked for a check.
+/// An actor that has asked for a check, or that a check has read.
+// The latter need none. But the queue names conditions by index, so the order of checks depends on how indices are
+// reused, and users' recordings depend on that order.
 struct Condition {
     actor: ActorId,
     /// When the actor last asked. Those that have waited longest go first.
@@ -140,14 +142,28 @@ impl State {
 impl Kernel {
     /// Asks for a call of [`Actor::check`](super::Actor::check) once this instant has settled.
     pub fn request_check(&self) {
-        let (state, own) =
-            (&mut *self.conditions.state.borrow_mut(), &self.header(self.id()).make_details().condition);
-        let new = Condition { actor: self.id(), since: 0, last_check: None, is_due: false };
-        let index = own.get().unwrap_or_else(|| state.all.insert(new));
-        own.set(Some(index));
+        let index = self.condition_of(self.id(), self.header(self.id()).make_details());
+        let state = &mut *self.conditions.state.borrow_mut();
         state.requests += 1;
         state.all[index].since = state.requests;
         state.make_due(index, self);
+    }
+
+    #[inline]
+    fn condition_of(&self, actor: ActorId, details: &Details) -> u32 {
+        details.condition.get().unwrap_or_else(|| self.add_condition(actor, details))
+    }
+
+    #[cold]
+    fn add_condition(&self, actor: ActorId, details: &Details) -> u32 {
+        let index = self.conditions.state.borrow_mut().all.insert(Condition {
+            actor,
+            since: 0,
+            last_check: None,
+            is_due: false,
+        });
+        details.condition.set(Some(index));
+        index
     }
 
     /// Checks one condition, and says whether it fired. One that made a condition due counts as having fired, so
@@ -202,10 +218,10 @@ impl Kernel {
     /// Runs `read` so that the condition being checked, if any, does not come to depend on what it reads.
     #[inline]
     pub fn untracked<R>(&self, read: impl FnOnce(&Self) -> R) -> R {
-        let Some(checking) = self.conditions.checking.take() else { return read(self) };
-        let outer = self.conditions.suspended.replace(Some(checking));
+        let Conditions { checking, suspended, .. } = &self.conditions;
+        let outer = checking.take().map(|reader| suspended.replace(Some(reader)));
         let result = read(self);
-        self.conditions.checking.set(self.conditions.suspended.replace(outer));
+        outer.inspect(|&outer| checking.set(suspended.replace(outer)));
         result
     }
 
@@ -290,8 +306,9 @@ impl Kernel {
     }
 
     #[inline(always)]
-    pub(in crate::kernel) fn depend_on_actor(&self, header: &Header) {
+    pub(in crate::kernel) fn depend_on_actor(&self, id: ActorId, header: &Header) {
         if let Some(reader) = self.conditions.checking.get() {
+            self.condition_of(id, header.make_details());
             self.add_reader(&header.make_details().readers, reader);
         }
     }
@@ -300,18 +317,22 @@ impl Kernel {
     #[inline(never)]
     pub(in crate::kernel) fn read_summary(&self, id: ActorId) -> u32 {
         let Some(header) = self.live_header(id) else { return 0 };
-        let is_listed = |reader| header.details().is_some_and(|details| details.readers.try_add(reader));
+        let is_listed = |reader| {
+            header
+                .details()
+                .is_some_and(|details| details.condition.get().is_some() && details.readers.try_add(reader))
+        };
         if self.conditions.checking.get().is_none_or(is_listed) {
             header.summary.get()
         } else {
-            self.list_and_read(header)
+            self.list_and_read(id, header)
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn list_and_read(&self, header: &Header) -> u32 {
-        self.depend_on_actor(header);
+    fn list_and_read(&self, id: ActorId, header: &Header) -> u32 {
+        self.depend_on_actor(id, header);
         header.summary.get()
     }
 

@@ -11,7 +11,7 @@ use crate::random::{Generator, Seed};
 pub struct Details {
     /// The conditions that read the actor.
     pub readers: Signal,
-    /// The index of its own condition.
+    /// Its index among the conditions.
     pub condition: Cell<Option<u32>>,
     /// The index of the level that measures its time in each state.
     pub shares: RefCell<Box<[u32]>>,
@@ -82,9 +82,14 @@ impl Header {
 
     #[inline(never)]
     fn seed_generator(&self) -> &RefCell<Generator> {
-        let fresh = self.seed.get().generator();
-        let generator = self.generator.get_or_init(|| Box::new(RefCell::new(fresh.clone())));
-        generator.replace(fresh);
+        let fresh = || self.seed.get().generator();
+        let generator = match self.generator.get() {
+            Some(used) => {
+                *used.borrow_mut() = fresh();
+                used
+            }
+            None => self.generator.get_or_init(|| Box::new(RefCell::new(fresh()))),
+        };
         self.has_drawn.set(true);
         generator
     }

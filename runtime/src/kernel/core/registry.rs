@@ -151,7 +151,7 @@ impl Kernel {
     #[inline]
     pub(in crate::kernel) fn borrow_actor<A: Actor>(&self, handle: Handle<A>) -> Option<Ref<'_, A>> {
         let (header, actor) = self.find::<A>(handle.0)?;
-        self.depend_on_actor(header);
+        self.depend_on_actor(handle.0, header);
         let Ok(actor) = actor.try_borrow() else {
             let advice = "an actor cannot read itself through `cx`; use `self`, or `cx.is_in` in a chart";
             return self.fail_with(None, RunErrorKind::Invalid(advice.into()));

@@ -52,22 +52,23 @@ impl Kernel {
     /// Does whatever comes before the next delivery, and returns that; `None` if the run has come to its limit.
     #[inline(always)]
     pub(super) fn next_delivery(&self, preview: impl FnOnce(&[Delivery])) -> Option<Delivery> {
-        let next =
-            if self.work.is(Work::NONE) || (self.work.is(Work::CHANGES) && self.is_idle_after_changes()) {
-                self.scheduler.pop_within_horizon(preview)
-            } else if self.work.is(Work::MESSAGES) {
-                let key = self.clock.key();
-                self.scheduler.pop_across_rounds(key, &self.work).map(|item| Delivery { key, item })
-            } else {
-                None
-            };
+        let next = if self.work.is(Work::NONE) {
+            self.scheduler.pop_within_horizon(preview)
+        } else if self.work.is(Work::MESSAGES) {
+            let key = self.clock.key();
+            self.scheduler.pop_across_rounds(key, &self.work).map(|item| Delivery { key, item })
+        } else if self.work.is(Work::CHANGES) {
+            self.next_after_changes()
+        } else {
+            None
+        };
         next.or_else(|| self.work_until_delivery())
     }
 
-    #[inline]
-    fn is_idle_after_changes(&self) -> bool {
+    #[inline(never)]
+    fn next_after_changes(&self) -> Option<Delivery> {
         self.apply_changes();
-        self.work.is(Work::NONE)
+        self.work.is(Work::NONE).then(|| self.scheduler.pop_within_horizon(|_| {}))?
     }
 
     #[inline]
@@ -187,15 +188,18 @@ impl Kernel {
     }
 
     /// Says whether the message was still wanted.
+    #[inline]
     fn deliver_one(&self, delivery: Delivery) -> bool {
         let skipped = self.scheduler.skipped();
         self.table(delivery.item.actor_type()).deliver(delivery, false, self);
         self.scheduler.skipped() == skipped
     }
 
+    /// Makes the first delivery that is still wanted, from this one on, and says whether there was one.
     #[inline(never)]
     fn open_instant_with(&self, first: Delivery) -> bool {
-        let has_opened = self.deliver_one(first);
+        let mut firsts = [first].into_iter().chain(std::iter::from_fn(|| self.next_instant::<true>()));
+        let has_opened = firsts.any(|first| self.deliver_one(first));
         if has_opened {
             self.work.remove(Work::EMPTY_INSTANT);
             self.notify_clock_readers();
@@ -248,6 +252,7 @@ impl Kernel {
     }
 
     /// Ends the warm-up if that is due at or before `key`, and says whether it was.
+    #[inline]
     fn end_warm_up_by(&self, key: Key) -> bool {
         let Some(end) = self.clock.warm_up_key().filter(|&end| end <= key) else { return false };
         self.set_warm_up(None);
@@ -298,8 +303,9 @@ impl Kernel {
 
     pub(in crate::kernel) fn run_first_round(&self, key: Key) {
         self.set_limit(key);
-        let mut firsts = std::iter::from_fn(|| self.next_instant::<true>());
-        if self.clock.key() == key || firsts.any(|first| self.open_instant_with(first)) {
+        if self.clock.key() == key
+            || self.next_instant::<true>().is_some_and(|first| self.open_instant_with(first))
+        {
             self.complete_round();
         }
     }

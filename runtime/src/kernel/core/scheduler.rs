@@ -210,7 +210,7 @@ impl Scheduler {
     }
 
     /// The next message of this round. Round 0 also has the agenda's entries for the instant `now`.
-    #[inline]
+    #[inline(always)]
     pub fn pop_in_round(&self, now: Key, work: &PendingWork) -> Option<Ticket> {
         match self.left_in_round() {
             0 if self.round() == 0 => self.pop_timed(now).map(|entry| entry.item),
@@ -225,6 +225,11 @@ impl Scheduler {
     pub fn pop_across_rounds(&self, now: Key, work: &PendingWork) -> Option<Ticket> {
         let mut left = self.left_in_round();
         if left == 0 {
+            if self.ready.len() == 1 && self.round() > 0 && !self.is_next_round_late() {
+                self.round.set(self.round() + 1);
+                work.remove(Work::MESSAGES);
+                return self.ready.pop();
+            }
             if self.round() == 0
                 && let Some(entry) = self.pop_timed(now)
             {

@@ -38,6 +38,8 @@ fn earlier<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> {
 
 pub(super) struct Inbox {
     kernel: Rc<Kernel>,
+    /// What [`head`](Self::head) gave when the worker last asked; `Stamp::MAX` for nothing.
+    pub(super) known_head: Stamp,
     arrived: BinaryHeap<Reverse<Arrived>>,
     unopened: Slab<Option<(Header, Vec<u8>)>>,
     /// The messages of one round from the partitions before this one, and from those after it.
@@ -46,7 +48,13 @@ pub(super) struct Inbox {
 
 impl Inbox {
     pub(super) fn new(kernel: Rc<Kernel>) -> Self {
-        Self { kernel, arrived: BinaryHeap::new(), unopened: Slab::default(), sides: Default::default() }
+        Self {
+            kernel,
+            known_head: Stamp::MAX,
+            arrived: BinaryHeap::new(),
+            unopened: Slab::default(),
+            sides: Default::default(),
+        }
     }
 
     pub(super) fn kernel(&self) -> &Kernel {
@@ -76,11 +84,13 @@ impl Inbox {
         }
     }
 
+    #[inline]
     fn first_arrived(&self) -> Option<Stamp> {
         self.arrived.peek().map(|Reverse(first)| stamp_of(first.stamp.0) | Stamp::from(first.stamp.1))
     }
 
     /// A stamp before which it has nothing to do.
+    #[inline]
     pub(super) fn head(&self) -> Option<Stamp> {
         let kernel = self.kernel();
         let own = if kernel.has_rounds_left() {
@@ -92,6 +102,18 @@ impl Inbox {
             earlier(kernel.scheduler.next_key(), kernel.clock.warm_up_key()).map(stamp_of)
         };
         earlier(own, self.first_arrived()).filter(|_| kernel.failure().is_none())
+    }
+
+    #[inline]
+    pub(super) fn update_head(&mut self) {
+        self.known_head = self.head().unwrap_or(Stamp::MAX);
+    }
+
+    #[inline]
+    fn admit_any(&mut self, stamp: Stamp) {
+        if self.first_arrived() == Some(stamp) {
+            self.admit(stamp);
+        }
     }
 
     /// Puts what has arrived for one round before and after the partition's own messages.
@@ -135,14 +157,27 @@ impl Inbox {
             self.admit(stamp);
         }
         self.kernel.run_through(end - 1);
+        self.update_head();
     }
 
-    /// With no lookahead: handles the one round that is its head.
-    pub(super) fn run_round(&mut self, stamp: Stamp) {
+    /// With no lookahead: handles the round that is its head. It goes on with those before `end` for as long as it
+    /// sends nothing, since no other partition has anything to do until then.
+    pub(super) fn run_rounds(&mut self, end: Stamp) {
+        loop {
+            self.run_round(self.known_head);
+            self.update_head();
+            let shared = &self.kernel.partition.all;
+            if self.known_head >= end || shared.has_parcels.get() || self.known_head >= shared.cutoff.get() {
+                return;
+            }
+        }
+    }
+
+    fn run_round(&mut self, stamp: Stamp) {
         let key = key_of(stamp);
         self.kernel().partition.position.set(stamp);
         if stamp == stamp_of(key) {
-            self.admit(stamp);
+            self.admit_any(stamp);
             // A later instant ends the warm-up as it opens, which wakes no condition.
             if self.kernel.clock.warm_up_key() == Some(key) && self.kernel().clock.key() == key {
                 self.kernel.enter_instant(key);
@@ -152,7 +187,7 @@ impl Inbox {
             self.kernel.run_checks();
         } else {
             self.kernel.enter_instant(key);
-            self.admit(stamp);
+            self.admit_any(stamp);
             self.kernel.run_next_round();
         }
     }

@@ -75,6 +75,8 @@ pub(super) struct Partitions {
     cutoff: Cell<Stamp>,
     /// The parcels for each partition that have not been handed on.
     outboxes: RefCell<Vec<Vec<u8>>>,
+    /// Whether any was added since the last window.
+    has_parcels: Cell<bool>,
     pub(super) codecs: Codecs,
     #[cfg(feature = "serde")]
     migrants: RefCell<Vec<migration::MigrantType>>,
@@ -108,6 +110,7 @@ impl Partition {
                 is_running: Cell::new(false),
                 cutoff: Cell::new(Stamp::MAX),
                 outboxes: RefCell::new(vec![Vec::new()]),
+                has_parcels: Cell::new(false),
                 codecs: Codecs::default(),
                 #[cfg(feature = "serde")]
                 migrants: RefCell::default(),
@@ -293,6 +296,7 @@ impl Kernel {
     }
 
     /// The first stamp at which another partition can hear of what happens at this one.
+    #[inline]
     pub(super) fn promise(&self, stamp: Stamp) -> Stamp {
         match (self.lookahead(), key_of(stamp)) {
             (0.0, _) => stamp.saturating_add(1),
@@ -300,6 +304,7 @@ impl Kernel {
         }
     }
 
+    #[inline]
     fn stamp(&self) -> Stamp {
         self.partition.position.get().max(stamp_of(self.clock.key()))
     }

@@ -82,6 +82,7 @@ impl Kernel {
             return self.fail_with((), RunErrorKind::ForeignHandle);
         };
         self.partition.sent.set(number + 1);
+        self.partition.all.has_parcels.set(true);
         let (start, mut header) = (outbox.len(), [0; HEADER]);
         header[..16].copy_from_slice(&stamp.to_le_bytes());
         header[16..24].copy_from_slice(&number.to_le_bytes());

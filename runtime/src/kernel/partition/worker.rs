@@ -89,37 +89,59 @@ impl Worker {
             .map(key_of)
     }
 
-    fn with_turn(&mut self, act: impl FnMut(&mut Inbox)) {
-        self.shared().is_running.set(true);
-        self.inboxes.iter_mut().for_each(act);
-        let outboxes = &mut *self.main.partition.all.outboxes.borrow_mut();
-        for inbox in &mut self.inboxes {
+    /// Lets the partitions that `is_due` picks act, and then hands on what they have sent each other. `act` must
+    /// update their heads if the run goes on.
+    #[inline]
+    fn with_turn(&mut self, is_due: impl Fn(&Inbox) -> bool, act: impl Fn(&mut Inbox)) {
+        let shared = &*self.main.partition.all;
+        shared.is_running.set(true);
+        for inbox in self.inboxes.iter_mut().filter(|inbox| is_due(inbox)) {
+            act(inbox);
             inbox.kernel().give_turn_to_owner();
-            let outbox = &mut outboxes[inbox.kernel().partition().index()];
-            inbox.accept(outbox);
-            outbox.clear();
         }
-        self.shared().is_running.set(false);
+        if shared.has_parcels.take() {
+            let outboxes = &mut *shared.outboxes.borrow_mut();
+            for inbox in &mut self.inboxes {
+                let outbox = &mut outboxes[inbox.kernel().partition().index()];
+                if !outbox.is_empty() {
+                    inbox.accept(outbox);
+                    inbox.update_head();
+                    outbox.clear();
+                }
+            }
+        }
+        shared.is_running.set(false);
     }
 
     pub(crate) fn start(&mut self) {
         if !self.has_ended() {
-            self.with_turn(|inbox| inbox.kernel().complete_round());
+            self.with_turn(
+                |_| true,
+                |inbox| {
+                    inbox.kernel().complete_round();
+                    inbox.update_head();
+                },
+            );
         }
     }
 
-    /// Handles one window that lies before `end`, and says whether there was one.
-    pub(crate) fn run_window(&mut self, end: Stamp) -> bool {
+    /// Handles one window that lies before `end`, and says whether there was one. Every known head must be up to date.
+    #[inline]
+    fn run_next_window(&mut self, end: Stamp) -> bool {
         let (end, has_lookahead) = (end.min(self.cutoff()), self.main.lookahead() > 0.0);
         // With a lookahead a window holds whole instants.
         let end = if has_lookahead { stamp_of(key_of(end)) } else { end };
-        let Some(head) = self.head().filter(|&head| head < end) else { return false };
-        let window = self.main.promise(head).min(end);
-        self.with_turn(|inbox| match inbox.head() {
-            Some(own) if own < window && has_lookahead => inbox.run_window(key_of(window)),
-            Some(own) if own < window => inbox.run_round(own),
-            _ => {}
+        let (head, second) = self.inboxes.iter().fold((Stamp::MAX, Stamp::MAX), |(head, second), inbox| {
+            (head.min(inbox.known_head), second.min(head.max(inbox.known_head)))
         });
+        if head >= end {
+            return false;
+        } else if has_lookahead {
+            let window = self.main.promise(head).min(end);
+            self.with_turn(|inbox| inbox.known_head < window, |inbox| inbox.run_window(key_of(window)));
+        } else {
+            self.with_turn(|inbox| inbox.known_head == head, |inbox| inbox.run_rounds(second.min(end)));
+        }
         true
     }
 
@@ -144,7 +166,8 @@ impl Worker {
     pub(crate) fn run_until(&mut self, limit: Key) {
         if !self.has_ended() {
             self.start();
-            while self.run_window(self.end(limit)) {}
+            let end = self.end(limit);
+            while self.run_next_window(end) {}
             self.come_to_rest(limit, self.clock());
         }
     }
@@ -157,13 +180,19 @@ impl Worker {
 
     pub(crate) fn finish(&mut self) {
         self.has_ended = true;
-        self.with_turn(|inbox| inbox.kernel().finish());
+        self.with_turn(|_| true, |inbox| inbox.kernel().finish());
     }
 }
 
 /// For the driver of a distributed run.
 #[cfg(feature = "cluster")]
 impl Worker {
+    /// Handles one window that lies before `end`, and says whether there was one.
+    pub(crate) fn run_window(&mut self, end: Stamp) -> bool {
+        self.inboxes.iter_mut().for_each(Inbox::update_head);
+        self.run_next_window(end)
+    }
+
     /// Hears that another worker was stopped, or has failed.
     pub(crate) fn cut_off(&self, cutoff: Stamp) {
         self.shared().cutoff.set(self.cutoff().min(cutoff));
