@@ -278,7 +278,9 @@ impl Chart {
     /// What an edge enters itself, as far as the `initial`s and histories that go on from there.
     pub(super) fn entries(&self, edge: &Edge) -> Vec<Entry> {
         let mut entries = Vec::new();
-        edge.scope.inspect(|&scope| self.enter_inside(scope, &edge.ends, &mut entries));
+        if let Some(scope) = edge.scope {
+            self.enter_inside(scope, &edge.ends, &mut entries);
+        }
         entries
     }
 

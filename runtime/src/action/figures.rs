@@ -64,7 +64,9 @@ impl Figures {
     pub(super) fn feed(&mut self, priority: i32, kernel: &Kernel, feed: impl Fn(&PoolFigures)) {
         let known = self.by_priority.iter().position(|(known, _)| *known == priority);
         feed(&self.all);
-        known.or_else(|| self.add_priority(priority, kernel)).inspect(|&at| feed(&self.by_priority[at].1));
+        if let Some(at) = known.or_else(|| self.add_priority(priority, kernel)) {
+            feed(&self.by_priority[at].1);
+        }
     }
 
     #[cold]

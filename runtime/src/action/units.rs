@@ -191,8 +191,12 @@ impl Units {
                 })
             };
             kernel.on_behalf_of(*unit.track.get_or_insert_with(add), || {
-                std::mem::replace(&mut unit.shown, state).inspect(|old| kernel.state_changed(0, old, false));
-                state.inspect(|new| kernel.state_changed(0, new, true));
+                if let Some(old) = std::mem::replace(&mut unit.shown, state) {
+                    kernel.state_changed(0, old, false);
+                }
+                if let Some(new) = state {
+                    kernel.state_changed(0, new, true);
+                }
             });
         }
     }

@@ -78,7 +78,9 @@ impl<T> Queue<'_, T> {
 
     /// Says whether there was room.
     pub(super) fn push(&mut self, item: T) -> bool {
-        self.0.iter_mut().find(|place| place.is_none()).map(|place| *place = Some(item)).is_some()
+        let Some(place) = self.0.iter_mut().find(|place| place.is_none()) else { return false };
+        *place = Some(item);
+        true
     }
 
     #[inline]

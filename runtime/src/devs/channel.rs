@@ -145,7 +145,9 @@ fn announce<T: Clone + 'static>(port: Output<T>, value: &T, kernel: &Kernel) {
                 open.push((to.id(), port));
             }
         };
-        port.inspect(|&port| kernel.couplings(port, &mut add));
+        if let Some(port) = port {
+            kernel.couplings(port, &mut add);
+        }
         open[start..].reverse();
     }
 }

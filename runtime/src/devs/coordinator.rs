@@ -69,9 +69,9 @@ impl Hub {
     }
 
     pub(super) fn request_step(&self, kernel: &Kernel) {
-        self.coordinator
-            .get()
-            .inspect(|coordinator| kernel.on_behalf_of(coordinator.id(), || kernel.request_round_end()));
+        if let Some(coordinator) = self.coordinator.get() {
+            kernel.on_behalf_of(coordinator.id(), || kernel.request_round_end());
+        }
     }
 }
 

@@ -21,11 +21,11 @@
 use std::fmt;
 use std::rc::Rc;
 
-pub use super::core::Tie;
 use super::core::{ActorTable, Content, Work};
 use super::names::Space;
 pub use super::outside::{Entrance, Origin, Payload};
 pub use super::portable::PortableType;
+pub use super::steering::Tie;
 use super::{
     Actor, ActorId, Context, Handle, Happening, Kernel, Output, Result, Roster, RunErrorKind, Timer, ports,
 };

@@ -250,7 +250,9 @@ impl Kernel {
         } else {
             statistics.borrow_mut().record(kind, index, self.clock.now(), value);
             if kind == Kind::Level {
-                level_signals.borrow().get(&place.index).inspect(|signal| self.notify(signal));
+                if let Some(signal) = level_signals.borrow().get(&place.index) {
+                    self.notify(signal);
+                }
             }
         }
     }

@@ -10,11 +10,14 @@
 //! has *settled*, and conditions are checked, one at a time, with the instant settling again after each.
 
 mod array;
+mod component;
 mod core;
 pub(crate) mod driver;
 mod engine;
 mod error;
 pub mod ext;
+mod lifecycle;
+mod loops;
 mod measure;
 mod model;
 mod names;
@@ -25,12 +28,15 @@ mod portable;
 mod ports;
 mod reports;
 mod roster;
+mod run_ahead;
 mod shared;
 mod states;
+mod steering;
 mod streams;
 mod wiring;
 
 pub use array::Array;
+pub use component::Component;
 pub use engine::Engine;
 pub use error::{Error, Result, RunError, RunErrorKind};
 pub use measure::Measure;
@@ -49,6 +55,4 @@ pub use wiring::Coupling;
 
 #[doc(hidden)]
 pub use self::core::Role;
-pub use self::core::{
-    Actor, ActorId, Addr, Address, Component, Context, Delay, Handle, Kernel, Signal, Timer,
-};
+pub use self::core::{Actor, ActorId, Addr, Address, Context, Delay, Handle, Kernel, Signal, Timer};

@@ -74,7 +74,9 @@ impl Model {
             let model = self.scope_of(actor);
             let level = |state: Option<_>| state.map_or(UNMEASURED, |name| model.share_level(name));
             levels = states.into_iter().map(level).collect();
-            details.inspect(|details| _ = details.shares.replace(levels.clone()));
+            if let Some(details) = details {
+                details.shares.replace(levels.clone());
+            }
             self.kernel.measures.states.is_followed.set(true);
         }
         let level = |&index: &u32| {
@@ -116,7 +118,9 @@ impl Kernel {
     #[inline(never)]
     fn measure_state<const IS_ACTIVE: bool>(&self, details: &Details, index: usize) {
         let level = details.shares.borrow().get(index).copied();
-        level.inspect(|&level| self.set_share(level, IS_ACTIVE));
+        if let Some(level) = level {
+            self.set_share(level, IS_ACTIVE);
+        }
     }
 
     #[cold]

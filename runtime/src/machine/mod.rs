@@ -63,7 +63,9 @@ pub trait Machine {
     /// # Errors
     /// If the run has failed, or fails now.
     fn finish(&mut self) -> Result<Results, RunError> {
-        self.kernel().service::<Outside>().inspect(|outside| outside.shut());
+        if let Some(outside) = self.kernel().service::<Outside>() {
+            outside.shut();
+        }
         self.engine_mut().finish().map(|()| self.results())
     }
 

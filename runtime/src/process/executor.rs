@@ -148,7 +148,9 @@ impl Executor {
     /// out it is 0, which is nobody's.
     #[inline]
     pub(super) fn new_token(&self) -> u32 {
-        self.last_token.get().checked_add(1).inspect(|&token| self.last_token.set(token)).unwrap_or(0)
+        let Some(token) = self.last_token.get().checked_add(1) else { return 0 };
+        self.last_token.set(token);
+        token
     }
 
     #[inline]

@@ -101,7 +101,9 @@ impl Supply<Occupancy> {
 impl Holding {
     #[inline(never)]
     fn tell(&mut self, supply: &Supply<Occupancy>) {
-        self.process.inspect(|&process| supply.executor.wake(process));
+        if let Some(process) = self.process {
+            supply.executor.wake(process);
+        }
         if let Some(listener) = &self.listener {
             self.unseen = None;
             listener(self.is_held, supply.kernel());
@@ -180,8 +182,12 @@ impl Stock for Occupancy {
     fn receive(supply: &Rc<Supply<Self>>, number: u64, cx: &Context<'_, u64>) {
         let [change, next] =
             [number, number + 1].map(|number| supply.state.borrow().stock.units.change(number));
-        next.inspect(|(time, _)| _ = cx.send_at(*time, cx.me(), number + 1));
-        change.inspect(|(_, capacity)| set_capacity(supply, *capacity));
+        if let Some((time, _)) = next {
+            cx.send_at(time, cx.me(), number + 1);
+        }
+        if let Some((_, capacity)) = change {
+            set_capacity(supply, capacity);
+        }
     }
 }
 
@@ -198,7 +204,9 @@ impl Resource {
             if results.mean(offered) > 0.0 { results.mean(busy) / results.mean(offered) } else { 0.0 }
         });
         let figures = [Some(LineFigures::new(&scope, busy)), None];
-        units.change(next).inspect(|(time, _)| _ = kernel.send_at(*time, actor, next));
+        if let Some((time, _)) = units.change(next) {
+            kernel.send_at(time, actor, next);
+        }
         let (holdings, holders, preemptions) =
             (Slab::default(), BTreeMap::new(), scope.counter("preemptions"));
         let stock =

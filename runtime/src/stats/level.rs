@@ -48,7 +48,11 @@ impl LevelData {
     /// Like [`try_set`](Self::try_set) for a share, whose extremes are not reported.
     #[inline(always)]
     pub(crate) fn try_set_share(&mut self, now: Time, value: f64) -> bool {
-        self.histogram.is_none().then(|| self.hold(now, value)).is_some()
+        if self.histogram.is_some() {
+            return false;
+        }
+        self.hold(now, value);
+        true
     }
 
     #[inline(always)]

@@ -143,8 +143,10 @@ impl Statistics {
                     .for_each(|(sum, count)| *sum = sum.saturating_add(*count));
                 for (index, sum) in merged.tallies.iter_mut().enumerate() {
                     let guest = || other.guest_tallies.get(partition)?.get(index)?.as_ref();
-                    if at == partition { own.tallies.get(index) } else { guest() }
-                        .inspect(|part| sum.merge(part));
+                    let part = if at == partition { own.tallies.get(index) } else { guest() };
+                    if let Some(part) = part {
+                        sum.merge(part);
+                    }
                 }
             }
             merged.add_to(&mut results, now);

@@ -54,7 +54,10 @@ impl TallyData {
     #[inline(always)]
     pub(super) fn try_record(&mut self, value: f64) -> bool {
         let is_ordinary = value >= self.least && value <= self.most && self.detail.is_none();
-        is_ordinary.then(|| self.add_to_moments(value)).is_some()
+        if is_ordinary {
+            self.add_to_moments(value);
+        }
+        is_ordinary
     }
 
     /// Welford's update, which keeps its precision when the deviation is small beside the mean.

@@ -33,7 +33,11 @@ pub(super) fn check(chart: &mut Chart, errors: &mut Errors) {
     let header = &mut chart.header;
     let borrows = name_lifetimes(header.event.to_token_stream(), &Lifetime::new("'a", Span::call_site())).1;
     if header.is_actor {
-        let mut refuse = |kind: Option<syn::Type>, text| kind.inspect(|kind| errors.over(kind, text));
+        let mut refuse = |kind: Option<syn::Type>, text| {
+            if let Some(kind) = kind {
+                errors.over(&kind, text);
+            }
+        };
         refuse(
             header.emits.clone(),
             "`emits` is for a `chart`; an `actor` keeps an `Output` in its data, and calls `cx.emit(output, value)`",

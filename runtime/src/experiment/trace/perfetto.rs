@@ -1,7 +1,7 @@
 //! A timeline in the JSON trace format that Perfetto opens.
 //!
-//! An actor is a process. Its first thread has its messages, and the others are lanes for its states. States
-//! of parallel regions overlap without nesting, which slices of one thread may not, so each takes a free lane.
+//! An actor is a process. Its first thread has its messages, and the others are threads for its states. States
+//! of parallel regions overlap without nesting, which slices of one thread may not, so each takes a free thread.
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
@@ -21,11 +21,11 @@ pub(super) struct Perfetto {
 struct Tracks {
     /// Also the thread of its messages.
     process: u64,
-    lanes: Vec<Lane>,
+    threads: Vec<Thread>,
 }
 
-struct Lane {
-    thread: u64,
+struct Thread {
+    number: u64,
     state: Option<String>,
 }
 
@@ -61,12 +61,12 @@ impl<'a> Events<'a> {
         self.add('i', process, process, format_args!(r#","s":"t","name":{}"#, string(name)))
     }
 
-    fn leave(&mut self, process: u64, lane: &mut Lane) -> io::Result<()> {
-        lane.state.take().map_or(Ok(()), |_| self.add('E', process, lane.thread, format_args!("")))
+    fn leave(&mut self, process: u64, thread: &mut Thread) -> io::Result<()> {
+        thread.state.take().map_or(Ok(()), |_| self.add('E', process, thread.number, format_args!("")))
     }
 
     fn leave_all(&mut self, tracks: &mut Tracks) -> io::Result<()> {
-        tracks.lanes.iter_mut().try_for_each(|lane| self.leave(tracks.process, lane))
+        tracks.threads.iter_mut().try_for_each(|thread| self.leave(tracks.process, thread))
     }
 }
 
@@ -83,26 +83,26 @@ impl Format for Perfetto {
                 self.threads += 1;
                 events.name("process", self.threads, self.threads, &seen.actor_name())?;
                 events.name("thread", self.threads, self.threads, "messages")?;
-                new.insert(Tracks { process: self.threads, lanes: Vec::new() })
+                new.insert(Tracks { process: self.threads, threads: Vec::new() })
             }
         };
-        let Tracks { process, ref mut lanes } = *tracks;
+        let Tracks { process, ref mut threads } = *tracks;
         match seen.what() {
             Happening::Message { type_name, .. } => events.instant(process, type_name),
             Happening::Alarm(_) => events.instant(process, "alarm"),
             Happening::Entered(state) => {
-                let free = lanes.iter().position(|lane| lane.state.is_none()).unwrap_or(lanes.len());
-                if free == lanes.len() {
+                let free = threads.iter().position(|thread| thread.state.is_none()).unwrap_or(threads.len());
+                if free == threads.len() {
                     self.threads += 1;
-                    lanes.push(Lane { thread: self.threads, state: None });
+                    threads.push(Thread { number: self.threads, state: None });
                     events.name("thread", process, self.threads, "states")?;
                 }
-                lanes[free].state = Some(state.to_owned());
-                events.add('B', process, lanes[free].thread, format_args!(r#","name":{}"#, string(state)))
+                threads[free].state = Some(state.to_owned());
+                events.add('B', process, threads[free].number, format_args!(r#","name":{}"#, string(state)))
             }
             Happening::Exited(state) => {
-                let lane = lanes.iter_mut().rfind(|lane| lane.state.as_deref() == Some(state));
-                lane.map_or(Ok(()), |lane| events.leave(process, lane))
+                let thread = threads.iter_mut().rfind(|thread| thread.state.as_deref() == Some(state));
+                thread.map_or(Ok(()), |thread| events.leave(process, thread))
             }
             Happening::Tokens { place, count } => {
                 let name = string(place);

@@ -3,9 +3,9 @@
 use std::ops::Deref;
 
 use super::messages::{Content, Messages};
-use super::{ActorId, Addr, Delay, Handle, Header, Kernel, Timer};
+use super::{ActorId, Addr, Delay, Header, Kernel, Timer};
 use crate::diagram::Diagram;
-use crate::kernel::{Model, Result};
+use crate::kernel::Result;
 use crate::typed_id::short_type_name;
 
 /// Something that rests until a message arrives, and then handles it atomically and in zero model time.
@@ -113,37 +113,6 @@ pub enum Role {
         to: ActorId,
         is_delayed: bool,
     },
-}
-
-/// What [`Model::add`] takes: an [`Actor`], or a model of some formalism that knows how to join.
-///
-/// `K` only keeps the implementations apart, and is inferred.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be added to a model",
-    label = "not a component",
-    note = "implement `Actor` for it, or declare it with one of Scaena's macros",
-    note = "an `async` closure is added with `model.process`"
-)]
-pub trait Component<K> {
-    /// What the rest of the model knows it by.
-    type Handle;
-
-    /// Adds the actors, ports and statistics that it is made of.
-    fn add_to(self, model: &Model, name: &str) -> Self::Handle;
-}
-
-#[doc(hidden)]
-#[derive(Debug)]
-pub enum IsActor {}
-
-impl<A: Actor> Component<IsActor> for A {
-    type Handle = Handle<A>;
-
-    fn add_to(self, model: &Model, name: &str) -> Handle<A> {
-        let handle = model.reserve(name);
-        model.install(handle, self);
-        handle
-    }
 }
 
 /// What a handler acts through: the calls that know the actor's message type, and by `Deref` all of [`Kernel`].

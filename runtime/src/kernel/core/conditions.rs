@@ -10,8 +10,9 @@ use std::collections::BinaryHeap;
 use std::num::NonZeroU64;
 
 use super::header::{Details, Header};
-use super::{ActorId, Kernel, Tie, Work};
+use super::{ActorId, Kernel, Work};
 use crate::collections::Slab;
+use crate::kernel::steering::Tie;
 
 /// Lets conditions wait on state that the kernel does not hold.
 ///
@@ -35,7 +36,9 @@ impl Signal {
         let is_free = |place: &&Cell<Option<Reader>>| {
             place.get().is_none_or(|old| old.condition() == reader.condition())
         };
-        self.first.iter().find(is_free).map(|place| place.set(Some(reader))).is_some()
+        let Some(place) = self.first.iter().find(is_free) else { return false };
+        place.set(Some(reader));
+        true
     }
 }
 
@@ -206,7 +209,7 @@ impl Kernel {
 
     /// For an actor that leaves.
     #[inline(never)]
-    pub(super) fn remove_condition(&self, details: &Details) {
+    pub(in crate::kernel) fn remove_condition(&self, details: &Details) {
         self.notify(&details.readers);
         if let Some(index) = details.condition.take() {
             let all = &mut self.conditions.state.borrow_mut().all;
@@ -221,7 +224,9 @@ impl Kernel {
         let Conditions { checking, suspended, .. } = &self.conditions;
         let outer = checking.take().map(|reader| suspended.replace(Some(reader)));
         let result = read(self);
-        outer.inspect(|&outer| checking.set(suspended.replace(outer)));
+        if let Some(outer) = outer {
+            checking.set(suspended.replace(outer));
+        }
         result
     }
 
@@ -339,6 +344,8 @@ impl Kernel {
     /// Called after each turn in which the actor may have changed.
     #[inline]
     pub(in crate::kernel) fn notify_actor_readers(&self, header: &Header) {
-        header.details().inspect(|details| self.notify(&details.readers));
+        if let Some(details) = header.details() {
+            self.notify(&details.readers);
+        }
     }
 }

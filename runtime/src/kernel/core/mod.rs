@@ -4,7 +4,8 @@
 //! 2. `timers` sends a message: it puts it in the `messages` of its type, and its ticket in the `scheduler`.
 //! 3. `run` takes the tickets in order, and `table` gives each one's actor its turn.
 //! 4. `conditions` notes what each check has read, and makes it due again when that changes.
-//! 5. `lifecycle` adds and removes actors, which the `registry` finds by their ids.
+//!
+//! The `registry` finds an actor by its id, and `work` says what is waiting.
 
 mod actor;
 mod address;
@@ -12,15 +13,10 @@ mod clock;
 mod conditions;
 mod delay;
 mod header;
-mod lifecycle;
-mod loops;
 mod messages;
-mod queue;
 mod registry;
 mod run;
-mod run_ahead;
 mod scheduler;
-mod steering;
 mod table;
 mod timers;
 mod work;
@@ -31,20 +27,23 @@ use std::fmt;
 use std::rc::{Rc, Weak};
 use std::sync::atomic::{AtomicU32, Ordering};
 
-pub use actor::{Actor, Component, Context, Role};
+pub use actor::{Actor, Context, Role};
 pub use address::{ActorId, Addr, Address, Handle};
 pub use conditions::Signal;
 pub use delay::Delay;
 pub(super) use header::{Details, Header};
 pub(super) use messages::{Content, Packed};
-pub(super) use scheduler::{MOST_ROUNDS, Ticket};
-pub use steering::Tie;
+pub(super) use run::Turn;
+pub(super) use scheduler::{Delivery, LARGEST_ROUND, MOST_ROUNDS, Ticket};
 pub(super) use table::ActorTable;
 pub use timers::Timer;
 pub(super) use timers::UNTIMED;
 pub(super) use work::Work;
 
-use super::{Error, RunError, RunErrorKind, measure, names, observe, partition, shared, streams, wiring};
+use super::{
+    Error, RunError, RunErrorKind, lifecycle, loops, measure, names, observe, partition, shared, steering,
+    streams, wiring,
+};
 use crate::collections::IdMap;
 use crate::random::Seed;
 use crate::stats::MOST_PARTITIONS;
@@ -70,11 +69,11 @@ pub struct Kernel {
     pub(super) scheduler: scheduler::Scheduler,
     pub(super) registry: registry::Registry,
     pub(super) conditions: conditions::Conditions,
-    lifecycle: lifecycle::Lifecycle,
-    suspects: loops::Suspects,
-    steering: steering::Steering,
 
     // What the rest of the kernel keeps for each partition.
+    pub(super) lifecycle: lifecycle::Lifecycle,
+    pub(super) suspects: loops::Suspects,
+    pub(super) steering: steering::Steering,
     pub(super) names: RefCell<names::Names>,
     pub(super) wiring: wiring::Wiring,
     pub(super) streams: streams::Streams,

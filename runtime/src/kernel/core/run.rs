@@ -4,10 +4,10 @@
 //! with fewer tests when only messages wait.
 
 use super::scheduler::Delivery;
-use super::{ActorId, Kernel, Tie, Work};
+use super::{ActorId, Kernel, Work};
 use crate::time::{Key, NEVER, Time};
 
-enum Turn {
+pub enum Turn {
     /// A message of the current round.
     Message(Delivery),
     RoundEnd(ActorId),
@@ -115,7 +115,7 @@ impl Kernel {
     }
 
     #[inline(always)]
-    fn next_in_round<const MAY_STEER: bool>(&self) -> Option<Turn> {
+    pub(in crate::kernel) fn next_in_round<const MAY_STEER: bool>(&self) -> Option<Turn> {
         let (scheduler, key) = (&self.scheduler, self.clock.key());
         let is_timed = scheduler.left_in_round() == 0;
         let turn = if self.work.has(Work::ROUND_CLOSED) {
@@ -129,30 +129,13 @@ impl Kernel {
         Some(if MAY_STEER && self.work.has(Work::STEERED) { self.steer_round(turn, is_timed) } else { turn })
     }
 
-    #[cold]
-    fn steer_round(&self, first: Turn, is_timed: bool) -> Turn {
-        let pick = |tie| move |count| self.pick(tie, count).unwrap_or(0);
-        match first {
-            Turn::Message(first) if is_timed => {
-                Turn::Message(self.scheduler.swap_timed(first, pick(Tie::Messages)))
-            }
-            Turn::Message(Delivery { key, item }) => {
-                Turn::Message(Delivery { key, item: self.scheduler.swap_in_round(item, pick(Tie::Messages)) })
-            }
-            Turn::RoundEnd(id) => Turn::RoundEnd(self.scheduler.swap_round_end(id, pick(Tie::RoundEnds))),
-            other => other,
-        }
-    }
-
     /// The first entry of the agenda, once this instant has settled. The warm-up ends on the way if it is due.
     #[inline(always)]
-    fn next_instant<const MAY_STEER: bool>(&self) -> Option<Delivery> {
+    pub(in crate::kernel) fn next_instant<const MAY_STEER: bool>(&self) -> Option<Delivery> {
         let first = self.scheduler.pop_within_horizon(|_| {}).or_else(|| self.pass_horizon())?;
         self.work.remove(Work::ROUND_CLOSED);
         if MAY_STEER && self.work.has(Work::STEERED) {
-            return Some(
-                self.scheduler.swap_timed(first, |count| self.pick(Tie::Messages, count).unwrap_or(0)),
-            );
+            return Some(self.steer_timed(first));
         }
         Some(first)
     }
@@ -167,14 +150,14 @@ impl Kernel {
         self.set_limit(self.scheduler.limit());
     }
 
-    fn set_limit(&self, limit: Key) {
+    pub(in crate::kernel) fn set_limit(&self, limit: Key) {
         let horizon = self.clock.warm_up_key().map_or(limit, |end| limit.min(end.saturating_sub(1)));
         self.scheduler.set_limit(limit, horizon);
     }
 
     /// Says whether the turn did anything.
     #[inline(always)]
-    fn take_turn(&self, turn: Turn) -> bool {
+    pub(in crate::kernel) fn take_turn(&self, turn: Turn) -> bool {
         let has_acted = match turn {
             Turn::Message(delivery) => self.deliver_one(delivery),
             Turn::RoundEnd(id) => self.table(id.actor_type()).end_round(id, self),
@@ -197,7 +180,7 @@ impl Kernel {
 
     /// Makes the first delivery that is still wanted, from this one on, and says whether there was one.
     #[inline(never)]
-    fn open_instant_with(&self, first: Delivery) -> bool {
+    pub(in crate::kernel) fn open_instant_with(&self, first: Delivery) -> bool {
         let mut firsts = [first].into_iter().chain(std::iter::from_fn(|| self.next_instant::<true>()));
         let has_opened = firsts.any(|first| self.deliver_one(first));
         if has_opened {
@@ -217,7 +200,7 @@ impl Kernel {
     }
 
     #[inline(always)]
-    fn open_next_round(&self) {
+    pub(in crate::kernel) fn open_next_round(&self) {
         self.leave_empty_instant();
         self.scheduler.fill_round();
         self.count_round();
@@ -231,7 +214,7 @@ impl Kernel {
     }
 
     #[inline]
-    fn leave_empty_instant(&self) {
+    pub(in crate::kernel) fn leave_empty_instant(&self) {
         if self.work.has(Work::EMPTY_INSTANT) {
             self.work.remove(Work::EMPTY_INSTANT);
             self.notify_clock_readers();
@@ -240,7 +223,7 @@ impl Kernel {
 
     /// Says whether the condition fired, which takes a round.
     #[inline(always)]
-    fn check_next(&self) -> bool {
+    pub(in crate::kernel) fn check_next(&self) -> bool {
         let round = self.round();
         self.scheduler.set_round(round + 1);
         let has_fired = self.check_longest_waiting();
@@ -253,7 +236,7 @@ impl Kernel {
 
     /// Ends the warm-up if that is due at or before `key`, and says whether it was.
     #[inline]
-    fn end_warm_up_by(&self, key: Key) -> bool {
+    pub(in crate::kernel) fn end_warm_up_by(&self, key: Key) -> bool {
         let Some(end) = self.clock.warm_up_key().filter(|&end| end <= key) else { return false };
         self.set_warm_up(None);
         if end > self.clock.key() {
@@ -289,45 +272,5 @@ impl Kernel {
     #[inline]
     pub(in crate::kernel) fn has_rounds_left(&self) -> bool {
         self.work.has(Work::MESSAGES | Work::ROUND_ENDS | Work::CLOSING | Work::CHANGES)
-    }
-}
-
-/// The loop in pieces, for partitions that go through an instant's rounds together.
-impl Kernel {
-    /// Opens an instant for what has come from another partition.
-    pub(in crate::kernel) fn enter_instant(&self, key: Key) {
-        self.end_warm_up_by(key);
-        self.skip_to(key);
-        self.leave_empty_instant();
-    }
-
-    pub(in crate::kernel) fn run_first_round(&self, key: Key) {
-        self.set_limit(key);
-        if self.clock.key() == key
-            || self.next_instant::<true>().is_some_and(|first| self.open_instant_with(first))
-        {
-            self.complete_round();
-        }
-    }
-
-    pub(in crate::kernel) fn run_next_round(&self) {
-        self.open_next_round();
-        self.complete_round();
-    }
-
-    /// Checks conditions until one fires.
-    pub(in crate::kernel) fn run_checks(&self) {
-        while self.work.has(Work::CHECKS) && !self.check_next() {}
-        self.complete_round();
-    }
-
-    pub(in crate::kernel) fn complete_round(&self) {
-        self.apply_changes();
-        while self.failure().is_none()
-            && let Some(turn) = self.next_in_round::<true>()
-        {
-            self.take_turn(turn);
-            self.apply_changes();
-        }
     }
 }

@@ -252,7 +252,9 @@ impl<A: Actor> ActorTable<A> {
 
     #[inline(always)]
     fn begin_turn(&self, id: ActorId, kernel: &Kernel) -> Option<Found<'_, A>> {
-        self.find(id.row).inspect(|_| _ = kernel.give_turn_to(id))
+        let found = self.find(id.row)?;
+        kernel.give_turn_to(id);
+        Some(found)
     }
 }
 
@@ -330,7 +332,9 @@ impl<A: Actor> AnyTable for ActorTable<A> {
         kernel.discard_ticket(&self.messages, old.ticket, old.due);
         let repeat = if let Content::Repeat(repeat) = content { Some(repeat) } else { None };
         let new = kernel.queue_at(&self.messages, self.first.with(to), due, content);
-        repeat.inspect(|&repeat| self.messages.track_repeat(repeat, new));
+        if let Some(repeat) = repeat {
+            self.messages.track_repeat(repeat, new);
+        }
         Some(new)
     }
 

@@ -184,7 +184,9 @@ impl Kernel {
         let due = self.due_in(delay.length(self));
         let new =
             self.is_own_timer(*timer).then(|| self.table(timer.ticket.actor_type()).reset(*timer, due, self));
-        new.flatten().map(|new| *timer = new).is_some()
+        let Some(new) = new.flatten() else { return false };
+        *timer = new;
+        true
     }
 
     /// The time until a timer comes due; `None` if it is not pending.

@@ -116,7 +116,9 @@ impl Kernel {
     #[inline]
     pub(in crate::kernel) fn send_one_migrant(&self) -> bool {
         let next = self.is_partitioned().then(|| self.partition.moves.leaving.borrow_mut().pop()).flatten();
-        next.map(|(id, kind, partition)| self.send_migrant(id, kind, partition)).is_some()
+        let Some((id, kind, partition)) = next else { return false };
+        self.send_migrant(id, kind, partition);
+        true
     }
 
     fn send_migrant(&self, id: ActorId, kind: usize, partition: u32) {
@@ -203,7 +205,9 @@ fn pack<A: Migrate>(kernel: &Kernel, id: ActorId) -> Result<Migrant> {
 
 fn vacate<A: Migrate>(kernel: &Kernel, id: ActorId) {
     let table = kernel.table_of::<A>();
-    table.find(id.row).inspect(|&found| table.vacate(id, found, kernel));
+    if let Some(found) = table.find(id.row) {
+        table.vacate(id, found, kernel);
+    }
 }
 
 fn unpack<A: Migrate>(kernel: &Kernel, migrant: Migrant, due_now: &mut Vec<Ticket>) -> Result<ActorId> {

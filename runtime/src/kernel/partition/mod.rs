@@ -9,6 +9,7 @@ mod inbox;
 #[cfg(feature = "serde")]
 mod migration;
 mod parcel;
+mod rounds;
 mod summary;
 mod worker;
 

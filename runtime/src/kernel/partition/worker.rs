@@ -175,7 +175,9 @@ impl Worker {
     pub(crate) fn step(&mut self, limit: Key) -> bool {
         self.start();
         let next = self.next_key().filter(|&key| key <= limit && !self.has_ended());
-        next.inspect(|&key| self.run_until(key.max(self.clock()))).is_some()
+        let Some(key) = next else { return false };
+        self.run_until(key.max(self.clock()));
+        true
     }
 
     pub(crate) fn finish(&mut self) {

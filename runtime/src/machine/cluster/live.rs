@@ -237,10 +237,9 @@ impl Pace {
                     let _ = engine.run_until(next);
                 }
                 engine.forget_rounds();
-                anchor
-                    .wall(next)
-                    .filter(|_| has_work)
-                    .inspect(|&start| note_lateness(wall.saturating_sub(start)));
+                if let Some(start) = anchor.wall(next).filter(|_| has_work) {
+                    note_lateness(wall.saturating_sub(start));
+                }
             }
             courier.send(Worker::of(engine), &exchanger);
             // Stamps only count hops here: the frontier empties when no worker has anything left.

@@ -61,7 +61,9 @@ impl Team {
                 pulses[index].last_seen = None;
                 first = first.or((index == 0).then_some(outcome));
             }
-            busy_timeout.inspect(|&timeout| pulses.iter_mut().for_each(|pulse| pulse.feel(timeout, &alarm)));
+            if let Some(timeout) = busy_timeout {
+                pulses.iter_mut().for_each(|pulse| pulse.feel(timeout, &alarm));
+            }
             meanwhile();
             alarmed_at = alarmed_at.or_else(|| alarm.check().is_err().then(Instant::now));
         }

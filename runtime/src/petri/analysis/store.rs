@@ -86,7 +86,7 @@ impl Store {
     /// Reads the key's slot. Doing so for several keys before inserting them overlaps their cache misses.
     #[inline]
     pub(super) fn warm(&self, key: &[u64]) {
-        std::hint::black_box(self.slots[self.home(hash(key))]);
+        std::hint::black_box(self.slots[self.first_slot(hash(key))]);
     }
 
     /// Adds a state, and says whether it is new.
@@ -105,7 +105,7 @@ impl Store {
     /// The key's state, or else the slot where it belongs.
     #[inline]
     fn probe(&self, key: &[u64], hash: u64) -> Result<usize, usize> {
-        let mut position = self.home(hash);
+        let mut position = self.first_slot(hash);
         loop {
             let slot = self.slots[position];
             if slot == 0 {
@@ -120,7 +120,7 @@ impl Store {
     }
 
     #[inline]
-    fn home(&self, hash: u64) -> usize {
+    fn first_slot(&self, hash: u64) -> usize {
         hash as usize & (self.slots.len() - 1)
     }
 
@@ -128,7 +128,7 @@ impl Store {
     fn grow(&mut self) {
         let larger = vec![0; self.slots.len() * 2];
         for slot in std::mem::replace(&mut self.slots, larger).into_iter().filter(|&slot| slot != 0) {
-            let mut position = self.home(slot >> 32);
+            let mut position = self.first_slot(slot >> 32);
             while self.slots[position] != 0 {
                 position = (position + 1) & (self.slots.len() - 1);
             }

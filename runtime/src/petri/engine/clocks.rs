@@ -129,7 +129,9 @@ impl Clocks {
             Stage::Due(at) => {
                 let due = &mut self.due[tables.rows[transition as usize].rank as usize];
                 due.swap_remove(at as usize);
-                due.get(at as usize).inspect(|&&moved| self.all[moved].stage = Stage::Due(at));
+                if let Some(&moved) = due.get(at as usize) {
+                    self.all[moved].stage = Stage::Due(at);
+                }
                 self.due_count -= 1;
             }
             Stage::Open | Stage::Violated => {}

@@ -130,7 +130,9 @@ impl Game {
                 continue;
             } else if was_met != is_met {
                 status.missing -= 1;
-                watcher.clocked.inspect(|&flow| arc_starts[flow as usize] = now);
+                if let Some(flow) = watcher.clocked {
+                    arc_starts[flow as usize] = now;
+                }
             } else if after < before {
                 clocks.trim(watcher.transition, Self::degree(tables, tokens, watcher.transition), tables);
             }

@@ -299,7 +299,9 @@ impl<N: PetriNet> Actor for Hosted<N> {
     }
 
     fn leave(&mut self, cx: &mut Context<N::Event>) -> Result<()> {
-        self.alarm.inspect(|alarm| _ = cx.cancel(alarm.1));
+        if let Some(alarm) = self.alarm {
+            cx.cancel(alarm.1);
+        }
         self.outside.remove_ports(cx);
         Ok(())
     }

@@ -116,7 +116,9 @@ impl<N: PetriNet> Outside<N> {
     }
 
     pub(super) fn violate(&mut self, transition: u32, kernel: &Kernel) {
-        self.violated.inspect(|&counter| kernel.count(counter));
+        if let Some(counter) = self.violated {
+            kernel.count(counter);
+        }
         if let Err(at) = self.violators.binary_search(&transition) {
             self.violators.insert(at, transition);
         }
@@ -124,7 +126,9 @@ impl<N: PetriNet> Outside<N> {
     }
 
     pub(super) fn ignore(&self, kernel: &Kernel) {
-        self.ignored.inspect(|&counter| kernel.count(counter));
+        if let Some(counter) = self.ignored {
+            kernel.count(counter);
+        }
     }
 
     pub(super) fn remove_ports(&self, kernel: &Kernel) {

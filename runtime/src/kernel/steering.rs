@@ -2,7 +2,8 @@
 
 use std::cell::RefCell;
 
-use super::{Kernel, Work};
+use super::Kernel;
+use super::core::{Delivery, Turn, Work};
 
 /// Simultaneous things, of which one must go first. See [`KernelExt::steer`](crate::kernel::ext::KernelExt::steer).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,15 +35,34 @@ impl Steering {
 }
 
 impl Kernel {
-    pub(in crate::kernel) fn set_steering(&self, hook: Hook) {
+    pub(super) fn set_steering(&self, hook: Hook) {
         self.steering.0.replace(Some(hook));
         self.work.add(Work::STEERED);
     }
 
     /// The index that the hook picks; `None` if there is no hook, or no choice.
     #[inline]
-    pub(in crate::kernel) fn pick(&self, tie: Tie, count: usize) -> Option<usize> {
+    pub(super) fn pick(&self, tie: Tie, count: usize) -> Option<usize> {
         if self.work.has(Work::STEERED) && count > 1 { self.ask_hook(tie, count) } else { None }
+    }
+
+    /// Takes the turn that the hook picks in place of the first of a round, which `is_timed` if it is from the agenda.
+    #[cold]
+    pub(super) fn steer_round(&self, first: Turn, is_timed: bool) -> Turn {
+        let pick = |tie| move |count| self.pick(tie, count).unwrap_or(0);
+        match first {
+            Turn::Message(first) if is_timed => Turn::Message(self.steer_timed(first)),
+            Turn::Message(Delivery { key, item }) => {
+                Turn::Message(Delivery { key, item: self.scheduler.swap_in_round(item, pick(Tie::Messages)) })
+            }
+            Turn::RoundEnd(id) => Turn::RoundEnd(self.scheduler.swap_round_end(id, pick(Tie::RoundEnds))),
+            other => other,
+        }
+    }
+
+    #[cold]
+    pub(super) fn steer_timed(&self, first: Delivery) -> Delivery {
+        self.scheduler.swap_timed(first, |count| self.pick(Tie::Messages, count).unwrap_or(0))
     }
 
     #[cold]

@@ -1,14 +1,14 @@
 //! Adding, starting and retiring actors. Each takes effect when the turn that asked for it has ended.
 
+mod queue;
+
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use super::header::Header;
-use super::queue::ActorQueue;
-use super::table::ActorTable;
-use super::{Actor, ActorId, Context, Handle, Kernel, Work};
-use crate::kernel::names::{Name, Space};
-use crate::kernel::{Model, Result, RunErrorKind};
+use self::queue::ActorQueue;
+use super::core::{ActorTable, Header, Work};
+use super::names::{Name, Space};
+use super::{Actor, ActorId, Context, Handle, Kernel, Model, Result, RunErrorKind};
 use crate::random::Seed;
 
 type RetireListener = Rc<dyn Fn(&Kernel, ActorId)>;
@@ -61,7 +61,7 @@ impl Model {
 /// Adding.
 impl Kernel {
     #[inline]
-    pub(in crate::kernel) fn owner(&self) -> ActorId {
+    pub(super) fn owner(&self) -> ActorId {
         owner(self.number)
     }
 
@@ -70,7 +70,7 @@ impl Kernel {
         owner.replace(Some(Owner));
     }
 
-    pub(in crate::kernel) fn reserve<A: Actor>(&self, name: Name) -> Handle<A> {
+    pub(super) fn reserve<A: Actor>(&self, name: Name) -> Handle<A> {
         let (id, _) = self.table_of::<A>().add(name, 0, self.seed_for(Space::Component, name));
         self.start_later(id);
         Handle::new(id)
@@ -78,7 +78,7 @@ impl Kernel {
 
     /// `make` gets the handle. The actor is made late, so that it is written straight into its row.
     #[inline(always)]
-    pub(in crate::kernel) fn add_unnamed<A: Actor>(
+    pub(super) fn add_unnamed<A: Actor>(
         &self,
         table: &ActorTable<A>,
         (under, seed): (Name, Seed),
@@ -106,7 +106,7 @@ impl Kernel {
     }
 
     #[inline(always)]
-    pub(in crate::kernel) fn spawn_in<A: Actor>(
+    pub(super) fn spawn_in<A: Actor>(
         &self,
         table: &ActorTable<A>,
         make: impl FnOnce(Handle<A>) -> A,
@@ -134,7 +134,7 @@ impl Kernel {
 
     /// Starts the actors that were added and removes those that retired, until none is left or the run fails.
     #[inline]
-    pub(in crate::kernel) fn apply_changes(&self) {
+    pub(super) fn apply_changes(&self) {
         if self.is_restructuring() {
             self.start_and_remove_actors();
         }
@@ -179,7 +179,7 @@ impl Kernel {
     }
 
     #[inline]
-    pub(in crate::kernel) fn retire_later(&self, id: ActorId) {
+    pub(super) fn retire_later(&self, id: ActorId) {
         if id != self.owner() && self.owns(id.kernel()) {
             self.lifecycle.retiring.push_front(id);
             self.work.add(Work::CHANGES);
@@ -225,7 +225,7 @@ impl Kernel {
     }
 
     /// Ends the run, and calls every actor's `finish` once.
-    pub(in crate::kernel) fn finish(&self) {
+    pub(super) fn finish(&self) {
         if self.lifecycle.is_finished.replace(true) {
             return;
         }

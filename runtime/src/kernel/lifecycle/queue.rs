@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 
-use super::ActorId;
+use crate::kernel::ActorId;
 
 #[derive(Default)]
 pub(super) struct ActorQueue {

@@ -3,9 +3,8 @@
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 
-use super::scheduler::LARGEST_ROUND;
-use super::{ActorId, Kernel, MOST_ROUNDS};
-use crate::kernel::RunErrorKind;
+use super::core::{LARGEST_ROUND, MOST_ROUNDS};
+use super::{ActorId, Kernel, RunErrorKind};
 use crate::time::Key;
 
 /// Earlier rounds may be of any size, as when a model starts.
@@ -42,7 +41,7 @@ impl Kernel {
 
     /// Notes that an actor has had a turn, perhaps given by an `agent`.
     #[inline]
-    pub(in crate::kernel) fn note_suspect(&self, id: ActorId, agent: Option<ActorId>) {
+    pub(super) fn note_suspect(&self, id: ActorId, agent: Option<ActorId>) {
         if self.scheduler.is_round_late() {
             self.add_suspect(id, agent);
         }
