@@ -82,7 +82,7 @@ pub trait KernelExt: sealed::Sealed {
 
     /// Has `hook` decide the ties of this partition. It gets their kind and how many things tie, which is two or more,
     /// and returns the index of the one to go first. Index 0 is the one that is first in the usual order, unless
-    /// the usual choice is random.
+    /// the usual choice is random. An index out of range ends the run with an error.
     fn steer(&self, hook: impl FnMut(Tie, usize) -> usize + 'static);
 
     /// Whether [`steer`](Self::steer) was called, for a formalism that has work to do to count what ties.

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 
 use super::Kernel;
 use super::core::{Delivery, Turn, Work};
+use crate::time::Key;
 
 /// Simultaneous things, of which one must go first. See [`KernelExt::steer`](crate::kernel::ext::KernelExt::steer).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -13,7 +14,7 @@ pub enum Tie {
     Messages,
     /// The calls of [`Actor::round_end`](super::Actor::round_end) that are left in a round.
     RoundEnds,
-    /// The conditions that are due for a check.
+    /// The conditions that are due for a check, whether or not they will hold.
     Conditions,
     /// The processes that were woken in one turn.
     Wakes,
@@ -43,7 +44,7 @@ impl Kernel {
     /// The index that the hook picks; `None` if there is no hook, or no choice.
     #[inline]
     pub(super) fn pick(&self, tie: Tie, count: usize) -> Option<usize> {
-        if self.work.has(Work::STEERED) && count > 1 { self.ask_hook(tie, count) } else { None }
+        if self.work.has(Work::STEERED) { self.ask_hook(tie, count, self.clock.key()) } else { None }
     }
 
     /// Takes the turn that the hook picks in place of the first of a round, which `is_timed` if it is from the agenda.
@@ -62,14 +63,15 @@ impl Kernel {
 
     #[cold]
     pub(super) fn steer_timed(&self, first: Delivery) -> Delivery {
-        self.scheduler.swap_timed(first, |count| self.pick(Tie::Messages, count).unwrap_or(0))
+        self.scheduler.swap_timed(first, |count| self.ask_hook(Tie::Messages, count, first.key).unwrap_or(0))
     }
 
     #[cold]
-    fn ask_hook(&self, tie: Tie, count: usize) -> Option<usize> {
-        let index = self.steering.0.borrow_mut().as_mut()?(tie, count);
+    fn ask_hook(&self, tie: Tie, count: usize, instant: Key) -> Option<usize> {
+        let index = self.steering.0.borrow_mut().as_mut().filter(|_| count > 1)?(tie, count);
         if index >= count {
-            self.fail(format!("the steering hook chose the index {index} among {count}"));
+            self.reach(instant);
+            self.on_behalf_of(self.owner(), || self.fail(format!("the steering hook chose the index {index} among {count}")));
         }
         Some(index.min(count - 1))
     }

@@ -135,10 +135,14 @@ fn each_side_of_a_conflict_in_a_net_can_be_picked() {
 
 #[test]
 fn an_index_out_of_range_ends_the_run() {
-    let model = Model::new();
-    let probe = model.probe();
-    (0..2).for_each(|_| model.kernel().send(probe, ()));
-    model.kernel().steer(|_, count| count);
-    let error = Simulation::new(model).run().unwrap_err();
-    assert!(error.to_string().contains("chose the index 2 among 2"), "{error}");
+    for delay in [0.0, 5.0] {
+        let model = Model::new();
+        let probe = model.probe();
+        (0..2).for_each(|_| _ = model.kernel().send_in(delay, probe, ()));
+        model.kernel().steer(|_, count| count);
+        let mut run = Simulation::new(model);
+        let error = run.run().unwrap_err();
+        assert_eq!(error.to_string(), format!("at time {delay}: the steering hook chose the index 2 among 2"));
+        assert_eq!(run.actor(probe).messages(), []);
+    }
 }

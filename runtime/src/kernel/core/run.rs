@@ -101,7 +101,7 @@ impl Kernel {
             if self.work.has(Work::ENDED) {
                 return None;
             } else if let Some(turn) = self.next_in_round::<MAY_STEER>() {
-                return Some(turn);
+                return Some(turn).filter(|_| !(MAY_STEER && self.work.has(Work::ENDED)));
             } else if self.work.has(Work::STOPPING) {
                 return None;
             } else if self.work.has(Work::MESSAGES | Work::ROUND_ENDS) {
@@ -135,7 +135,7 @@ impl Kernel {
         let first = self.scheduler.pop_within_horizon(|_| {}).or_else(|| self.pass_horizon())?;
         self.work.remove(Work::ROUND_CLOSED);
         if MAY_STEER && self.work.has(Work::STEERED) {
-            return Some(self.steer_timed(first));
+            return Some(self.steer_timed(first)).filter(|_| !self.work.has(Work::ENDED));
         }
         Some(first)
     }
