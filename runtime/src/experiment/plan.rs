@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::distribution::Crew;
+use super::distribution::Workers;
 use super::interrupt::Interrupt;
 use super::parameters::Field;
 use super::points::Points;
@@ -23,7 +23,7 @@ pub(super) struct Plan<'a> {
     pub(super) targets: Vec<Target>,
     pub(super) interrupt: Arc<Interrupt>,
     /// The workers, if the runs are distributed.
-    pub(super) crew: Option<Crew>,
+    pub(super) workers: Option<Workers>,
     /// The points before this one need no more replications.
     first_open: AtomicUsize,
 }
@@ -34,7 +34,7 @@ impl<'a> Plan<'a> {
         let targets = settings.precision.iter().map(|(figure, width)| Target::new(figure, width));
         let targets = targets.collect::<Result<_, _>>()?;
         let (points, interrupt) = (Points::new(fields, settings)?, Arc::default());
-        Ok(Self { fields, settings, points, targets, interrupt, crew: None, first_open: 0.into() })
+        Ok(Self { fields, settings, points, targets, interrupt, workers: None, first_open: 0.into() })
     }
 
     /// The replications that a point may get.

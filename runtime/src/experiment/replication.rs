@@ -103,8 +103,8 @@ pub(super) fn carry_out(
     let (settings, values) = (plan.settings, || plan.points.values(job.point));
     let is_quiet = settings.only_replication.is_none();
     let build = builder.get_or_init(|| panics::catch(is_quiet, || prepare(&values())));
-    if let Some(crew) = &plan.crew {
-        let results = crew.run(job, builder.clone(), plan, progress);
+    if let Some(workers) = &plan.workers {
+        let results = workers.run(job, builder.clone(), plan, progress);
         let exhibit =
             order.report.and(results.as_ref().ok()).map(|results| Box::new(Exhibit::new(job, results, None)));
         let measured = results.map(|results| Measured::new(&results, settings));

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::sync::{Arc, OnceLock};
 
-use super::distribution::Crew;
+use super::distribution::Workers;
 use super::parameters::Field;
 use super::plan::Plan;
 use super::pool::Task;
@@ -26,11 +26,11 @@ pub(super) fn run(
     settings: &Settings,
     out: &mut dyn Write,
 ) -> Result<Study, ExperimentError> {
-    let crew = Crew::hire(settings).map_err(ExperimentError::usage)?;
-    let unheard = crew.as_ref().filter(|crew| !crew.is_first()).map(|_| settings.unheard());
+    let workers = Workers::join(settings).map_err(ExperimentError::usage)?;
+    let unheard = workers.as_ref().filter(|workers| !workers.is_first()).map(|_| settings.unheard());
     let settings = unheard.as_ref().unwrap_or(settings);
     let mut plan = Plan::new(fields, settings).map_err(ExperimentError::usage)?;
-    plan.crew = crew;
+    plan.workers = workers;
     output::check(settings)?;
     let (runs, mut stored) = Runs::open(&plan)?.unzip();
     settings.diagram.iter().try_for_each(|path| diagram::write(path, &plan, prepare))?;
@@ -47,7 +47,7 @@ pub(super) fn run(
         plan.jobs(point).map(move |job| (job, builder.clone()))
     });
     let last_in_tables = recorder.last_in_tables();
-    let goes_on = || !plan.interrupt.has_come() && plan.crew.as_ref().is_none_or(Crew::is_whole);
+    let goes_on = || !plan.interrupt.has_come() && plan.workers.as_ref().is_none_or(Workers::is_whole);
     let tasks = jobs.take_while(|_| goes_on()).enumerate().map(|(place, (job, builder))| {
         progress.expect(plan.is_extra(job).into());
         let found = stored.as_mut().map_or(Ok(None), |stored| stored.take(job))?;

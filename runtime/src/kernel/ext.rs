@@ -190,8 +190,8 @@ pub trait ContextExt: sealed::Sealed {
     /// nothing observes the run or has a condition on the actor.
     fn run_ahead_to(&self, time: Time) -> bool;
 
-    /// Like [`run_ahead_to`](Self::run_ahead_to), in place of [`Kernel::request_round_end`]. If it says yes, the actor
-    /// does now what it would do in `round_end`.
+    /// Closes the round within the current turn, in place of [`Kernel::request_round_end`], if nothing else is left in
+    /// it, and says whether it did. If so, the actor does now what it would do in `round_end`.
     fn run_ahead_to_round_end(&self) -> bool;
 }
 

@@ -33,7 +33,7 @@ impl<A: Actor> Roster<'_, A> {
         let actor = actor.as_mut()?;
         let own = kernel.give_turn_to(id);
         kernel.note_suspect(id, Some(own));
-        let result = header.lend(actor, act);
+        let result = header.track_summary(actor, act);
         kernel.give_turn_to(own);
         kernel.notify_actor_readers(header);
         Some(result)

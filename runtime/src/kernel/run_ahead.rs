@@ -20,7 +20,7 @@ impl Kernel {
             && !self.is_observed()
             && self.is_unwatched(header);
         if is_free {
-            self.reach(key);
+            self.move_clock_to(key);
         }
         is_free
     }

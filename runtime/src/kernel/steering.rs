@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use super::Kernel;
-use super::core::{Delivery, Turn, Work};
+use super::core::{Delivery, Ticket, Turn, Work};
 use crate::time::Key;
 
 /// Simultaneous things, of which one must go first. See [`KernelExt::steer`](crate::kernel::ext::KernelExt::steer).
@@ -50,28 +50,51 @@ impl Kernel {
     /// Takes the turn that the hook picks in place of the first of a round, which `is_timed` if it is from the agenda.
     #[cold]
     pub(super) fn steer_round(&self, first: Turn, is_timed: bool) -> Turn {
-        let pick = |tie| move |count| self.pick(tie, count).unwrap_or(0);
         match first {
             Turn::Message(first) if is_timed => Turn::Message(self.steer_timed(first)),
             Turn::Message(Delivery { key, item }) => {
-                Turn::Message(Delivery { key, item: self.scheduler.swap_in_round(item, pick(Tie::Messages)) })
+                let pick = |tied: &[_]| self.pick_live(Tie::Messages, key, tied, |item| self.is_wanted(item));
+                Turn::Message(Delivery { key, item: self.scheduler.swap_in_round(item, pick) })
             }
-            Turn::RoundEnd(id) => Turn::RoundEnd(self.scheduler.swap_round_end(id, pick(Tie::RoundEnds))),
+            Turn::RoundEnd(first) => Turn::RoundEnd(self.scheduler.swap_round_end(first, |tied| {
+                self.pick_live(Tie::RoundEnds, self.clock.key(), tied, |id| self.live_header(id).is_some())
+            })),
             other => other,
         }
     }
 
     #[cold]
     pub(super) fn steer_timed(&self, first: Delivery) -> Delivery {
-        self.scheduler.swap_timed(first, |count| self.ask_hook(Tie::Messages, count, first.key).unwrap_or(0))
+        self.scheduler.swap_timed(first, |tied| {
+            self.pick_live(Tie::Messages, first.key, tied, |delivery| self.is_wanted(delivery.item))
+        })
+    }
+
+    /// The index of the one that goes first. How long a cancelled entry stays queued depends on what else is queued,
+    /// so the hook hears only of those that are live.
+    pub(super) fn pick_live<T: Copy>(
+        &self,
+        tie: Tie,
+        instant: Key,
+        tied: &[T],
+        is_live: impl Fn(T) -> bool,
+    ) -> usize {
+        let live: Vec<_> = (0..tied.len()).filter(|&at| is_live(tied[at])).collect();
+        if live.first() == Some(&0) { live[self.ask_hook(tie, live.len(), instant).unwrap_or(0)] } else { 0 }
+    }
+
+    fn is_wanted(&self, ticket: Ticket) -> bool {
+        self.table(ticket.actor_type()).is_wanted(ticket.slot())
     }
 
     #[cold]
     fn ask_hook(&self, tie: Tie, count: usize, instant: Key) -> Option<usize> {
         let index = self.steering.0.borrow_mut().as_mut().filter(|_| count > 1)?(tie, count);
         if index >= count {
-            self.reach(instant);
-            self.on_behalf_of(self.owner(), || self.fail(format!("the steering hook chose the index {index} among {count}")));
+            self.move_clock_to(instant);
+            self.on_behalf_of(self.owner(), || {
+                self.fail(format!("the steering hook chose the index {index} among {count}"))
+            });
         }
         Some(index.min(count - 1))
     }

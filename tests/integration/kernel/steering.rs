@@ -38,6 +38,24 @@ fn messages_of_one_round() {
 }
 
 #[test]
+fn a_cancelled_message_ties_with_nothing() {
+    for (delay, later_messages) in [(0.0, 0), (1.0, 0), (1.0, 100)] {
+        let (model, log, counts) = (Model::new(), Log::new(), Log::new());
+        let (kernel, listener) = (model.kernel(), model.add("listener", listener(&log)));
+        (0..later_messages).for_each(|later| _ = kernel.send_in(10.0 + f64::from(later), listener, 0));
+        let timers = [1, 2, 3].map(|number| kernel.send_in(delay, listener, number));
+        assert!(kernel.cancel(timers[1]));
+        let write = counts.writer();
+        kernel.steer(move |_, count| {
+            write(count);
+            count - 1
+        });
+        run_until(model, 5.0);
+        assert_eq!((counts.take(), log.take()), (vec![2], vec![3, 1]));
+    }
+}
+
+#[test]
 fn ends_of_a_round() {
     struct Closer<W>(W, u32);
 
@@ -142,7 +160,10 @@ fn an_index_out_of_range_ends_the_run() {
         model.kernel().steer(|_, count| count);
         let mut run = Simulation::new(model);
         let error = run.run().unwrap_err();
-        assert_eq!(error.to_string(), format!("at time {delay}: the steering hook chose the index 2 among 2"));
+        assert_eq!(
+            error.to_string(),
+            format!("at time {delay}: the steering hook chose the index 2 among 2")
+        );
         assert_eq!(run.actor(probe).messages(), []);
     }
 }

@@ -1,12 +1,12 @@
 //! The settings that share each run among threads or hosts.
 
-#[cfg_attr(not(feature = "cluster"), path = "no_crew.rs")]
-mod crew;
+#[cfg_attr(not(feature = "cluster"), path = "no_workers.rs")]
+mod workers;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
-pub(super) use crew::Crew;
+pub(super) use workers::Workers;
 
 use super::settings::Settings;
 

@@ -55,7 +55,7 @@ impl Reader {
 }
 
 /// An actor that has asked for a check, or that a check has read.
-// The latter need none. But the queue names conditions by index, so the order of checks depends on how indices are
+// An actor that is only read is never checked. But the queue names conditions by index, so the order of checks depends on how indices are
 // reused, and users' recordings depend on that order.
 struct Condition {
     actor: ActorId,
@@ -201,8 +201,8 @@ impl Kernel {
     #[cold]
     fn pick_condition(&self, state: &mut State) -> Option<Due> {
         let mut due: Vec<_> = std::iter::from_fn(|| state.pop_due()).collect();
-        let picked =
-            (!due.is_empty()).then(|| due.remove(self.pick(Tie::Conditions, due.len()).unwrap_or(0)));
+        let index = self.pick_live(Tie::Conditions, self.clock.key(), &due, |(_, at)| state.all[at].is_due);
+        let picked = (!due.is_empty()).then(|| due.remove(index));
         state.others_due.extend(due.into_iter().map(Reverse));
         picked
     }
@@ -318,7 +318,8 @@ impl Kernel {
         }
     }
 
-    /// An actor's summary, or 0. This is the most common thing for a condition to read, so it makes no call but the last.
+    /// An actor's summary, or 0. This is the most common thing for a condition to read, so the usual case calls
+    /// no other function.
     #[inline(never)]
     pub(in crate::kernel) fn read_summary(&self, id: ActorId) -> u32 {
         let Some(header) = self.live_header(id) else { return 0 };

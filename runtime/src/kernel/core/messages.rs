@@ -128,7 +128,7 @@ impl<M> Messages<M> {
         }
         slot.stamp += 1;
         slot.to = to.row;
-        kernel.reach(key);
+        kernel.move_clock_to(key);
         Some(Delivery { key, item: Ticket::new(to.actor_type(), ticket.slot()) })
     }
 

@@ -80,7 +80,7 @@ impl Kernel {
     fn take_turns<const MAY_STEER: bool>(&self) -> Option<Delivery> {
         loop {
             match self.next_turn::<MAY_STEER>()? {
-                // The deliveries that are left out here need something done after them.
+                // After the other deliveries, `take_turn` must note the actor of a late round, or wake the clock's readers.
                 Turn::Message(delivery) if !self.scheduler.is_round_late() => return Some(delivery),
                 Turn::Instant(delivery) if !self.work.has(Work::CLOCK_READERS | Work::EMPTY_INSTANT) => {
                     return Some(delivery);
@@ -132,7 +132,7 @@ impl Kernel {
     /// The first entry of the agenda, once this instant has settled. The warm-up ends on the way if it is due.
     #[inline(always)]
     pub(in crate::kernel) fn next_instant<const MAY_STEER: bool>(&self) -> Option<Delivery> {
-        let first = self.scheduler.pop_within_horizon(|_| {}).or_else(|| self.pass_horizon())?;
+        let first = self.scheduler.pop_within_horizon(|_| {}).or_else(|| self.first_after_warm_up())?;
         self.work.remove(Work::ROUND_CLOSED);
         if MAY_STEER && self.work.has(Work::STEERED) {
             return Some(self.steer_timed(first)).filter(|_| !self.work.has(Work::ENDED));
@@ -141,7 +141,7 @@ impl Kernel {
     }
 
     #[inline(never)]
-    fn pass_horizon(&self) -> Option<Delivery> {
+    fn first_after_warm_up(&self) -> Option<Delivery> {
         self.end_warm_up_by(self.scheduler.limit()).then(|| self.scheduler.pop_within_horizon(|_| {}))?
     }
 
@@ -159,7 +159,7 @@ impl Kernel {
     #[inline(always)]
     pub(in crate::kernel) fn take_turn(&self, turn: Turn) -> bool {
         let has_acted = match turn {
-            Turn::Message(delivery) => self.deliver_one(delivery),
+            Turn::Message(delivery) => self.try_deliver(delivery),
             Turn::RoundEnd(id) => self.table(id.actor_type()).end_round(id, self),
             Turn::Check => self.check_next(),
             Turn::Instant(delivery) => self.open_instant_with(delivery),
@@ -172,7 +172,7 @@ impl Kernel {
 
     /// Says whether the message was still wanted.
     #[inline]
-    fn deliver_one(&self, delivery: Delivery) -> bool {
+    fn try_deliver(&self, delivery: Delivery) -> bool {
         let skipped = self.scheduler.skipped();
         self.table(delivery.item.actor_type()).deliver(delivery, false, self);
         self.scheduler.skipped() == skipped
@@ -182,7 +182,7 @@ impl Kernel {
     #[inline(never)]
     pub(in crate::kernel) fn open_instant_with(&self, first: Delivery) -> bool {
         let mut firsts = [first].into_iter().chain(std::iter::from_fn(|| self.next_instant::<true>()));
-        let has_opened = firsts.any(|first| self.deliver_one(first));
+        let has_opened = firsts.any(|first| self.try_deliver(first));
         if has_opened {
             self.work.remove(Work::EMPTY_INSTANT);
             self.notify_clock_readers();
@@ -192,7 +192,7 @@ impl Kernel {
 
     /// Moves the clock to a delivery's instant. A cancelled message must not, so its table calls this.
     #[inline(always)]
-    pub(in crate::kernel) fn reach(&self, key: Key) {
+    pub(in crate::kernel) fn move_clock_to(&self, key: Key) {
         if key != self.clock.key() {
             self.clock.set(key);
             self.scheduler.set_round(0);
@@ -249,7 +249,7 @@ impl Kernel {
     /// Moves the clock on to an instant before which nothing is due.
     pub(in crate::kernel) fn skip_to(&self, key: Key) {
         if key > self.clock.key() {
-            self.reach(key);
+            self.move_clock_to(key);
             self.work.remove(Work::ROUND_CLOSED);
             self.work.add(Work::EMPTY_INSTANT);
         }

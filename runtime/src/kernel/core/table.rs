@@ -35,9 +35,9 @@ pub struct ActorTable<A: Actor> {
 
 /// An [`ActorTable`] without its type.
 pub trait AnyTable: Any {
-    /// Moves the clock to the delivery and makes it, unless it was cancelled or its actor has retired. If it
-    /// `goes_on`, it runs the model up to the next delivery to another type, and returns that.
-    fn deliver(&self, delivery: Delivery, goes_on: bool, kernel: &Kernel) -> Option<Delivery>;
+    /// Moves the clock to the delivery and makes it, unless it was cancelled or its actor has retired. With
+    /// `keeps_running`, it runs the model up to the next delivery to another type, and returns that.
+    fn deliver(&self, delivery: Delivery, keeps_running: bool, kernel: &Kernel) -> Option<Delivery>;
     /// Says whether the condition fired.
     fn check(&self, id: ActorId, kernel: &Kernel) -> bool;
     /// Says whether the actor was still there.
@@ -51,6 +51,8 @@ pub trait AnyTable: Any {
     fn reset(&self, timer: Timer, due: Key, kernel: &Kernel) -> Option<Timer>;
     fn current(&self, timer: Timer) -> Option<Timer>;
     fn free_if_tombstone(&self, slot: u32) -> bool;
+    /// Whether a message was not cancelled, and its actor has not retired.
+    fn is_wanted(&self, slot: u32) -> bool;
     /// Notes a message that never comes due, so that it can be dropped once its actor has retired.
     fn park(&self, slot: u32);
     /// Gives a message from another partition a slot, and returns that and its stamp.
@@ -127,7 +129,7 @@ impl<A: Actor> ActorTable<A> {
     /// Drops an actor, and frees its row for another.
     #[inline(always)]
     pub fn vacate(&self, id: ActorId, (header, actor): Found<'_, A>, kernel: &Kernel) {
-        kernel.forget(id, header);
+        kernel.release_details(id, header);
         let generation = header.generation.get() + 1;
         header.generation.set(generation);
         header.is_present.set(false);
@@ -187,7 +189,7 @@ impl<A: Actor> ActorTable<A> {
     ) -> bool {
         let mut cx = Context { kernel, messages: &self.messages, header, me };
         let outcome = match &mut *actor.borrow_mut() {
-            Some(actor) => header.lend(actor, |actor| act(actor, &mut cx)),
+            Some(actor) => header.track_summary(actor, |actor| act(actor, &mut cx)),
             None => return kernel.fail_with(false, RunErrorKind::NotInstalled),
         };
         let has_acted =
@@ -204,9 +206,9 @@ impl<A: Actor> ActorTable<A> {
         let id = self.first.with(to);
         let Some(found) = self.find(to).filter(|_| !matches!(content, Content::Tombstone | Content::Free(_)))
         else {
-            return self.miss(id, content, key, kernel);
+            return self.skip_delivery(id, content, key, kernel);
         };
-        kernel.reach(key);
+        kernel.move_clock_to(key);
         kernel.give_turn_to(id);
         let message = match content {
             Content::Message(message) => Some(message),
@@ -226,13 +228,13 @@ impl<A: Actor> ActorTable<A> {
 
     /// Deals with a delivery that was cancelled, or whose actor has retired or migrated.
     #[inline(never)]
-    fn miss(&self, id: ActorId, content: Content<A::Message>, key: Key, kernel: &Kernel) {
+    fn skip_delivery(&self, id: ActorId, content: Content<A::Message>, key: Key, kernel: &Kernel) {
         let is_message = matches!(content, Content::Message(_));
         let moved_to =
             (is_message || matches!(content, Content::Alarm(_))).then(|| kernel.moved_to(id)).flatten();
         // A message that holds a guard acts as it is dropped, and must do so at its own time.
         if moved_to.is_some() || (is_message && std::mem::needs_drop::<A::Message>()) {
-            kernel.reach(key);
+            kernel.move_clock_to(key);
             kernel.give_turn_to_owner();
         } else {
             kernel.scheduler.count_skipped();
@@ -259,16 +261,16 @@ impl<A: Actor> ActorTable<A> {
 }
 
 impl<A: Actor> AnyTable for ActorTable<A> {
-    fn deliver(&self, mut delivery: Delivery, goes_on: bool, kernel: &Kernel) -> Option<Delivery> {
+    fn deliver(&self, mut delivery: Delivery, keeps_running: bool, kernel: &Kernel) -> Option<Delivery> {
         loop {
             if A::__IS_PORT
-                && goes_on
+                && keeps_running
                 && let Some(passed) = self.messages.pass_through_port(delivery, kernel)
             {
                 return Some(passed);
             }
             self.deliver_one(delivery, kernel);
-            if !goes_on {
+            if !keeps_running {
                 return None;
             }
             delivery = kernel.next_delivery(|batch| self.messages.prefetch(batch))?;
@@ -344,6 +346,10 @@ impl<A: Actor> AnyTable for ActorTable<A> {
 
     fn free_if_tombstone(&self, slot: u32) -> bool {
         self.messages.free_if_tombstone(slot)
+    }
+
+    fn is_wanted(&self, slot: u32) -> bool {
+        self.messages.pending(slot).is_some_and(|(to, _)| self.find(to).is_some())
     }
 
     fn park(&self, slot: u32) {

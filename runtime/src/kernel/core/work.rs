@@ -11,11 +11,11 @@ impl Work {
     pub const NONE: Self = Self(0);
     /// Messages with no delay wait, for this round or the next.
     pub const MESSAGES: Self = Self(1);
-    /// Actors have asked for `round_end`.
+    /// Actors have asked for `round_end`. Once a round has closed, such requests are for the next.
     pub const ROUND_ENDS: Self = Self(1 << 1);
     /// The messages of this round are over, and its calls of `round_end` have begun.
     pub const ROUND_CLOSED: Self = Self(1 << 2);
-    /// Some of those calls are left.
+    /// Some of those calls are left. This implies `ROUND_CLOSED`.
     pub const CLOSING: Self = Self(1 << 3);
     /// Conditions are due.
     pub const CHECKS: Self = Self(1 << 4);

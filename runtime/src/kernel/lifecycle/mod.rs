@@ -212,7 +212,7 @@ impl Kernel {
 
     /// Clears what an actor's header points to, for the next actor in its row.
     #[inline(always)]
-    pub(super) fn forget(&self, id: ActorId, header: &Header) {
+    pub(super) fn release_details(&self, id: ActorId, header: &Header) {
         header.has_drawn.set(false);
         if let Some(details) = header.details() {
             self.remove_condition(details);

@@ -131,9 +131,9 @@ impl Inbox {
         }
         if stamp == stamp_of(key) {
             kernel.work.remove(Work::ROUND_CLOSED);
-            kernel.scheduler.surround_timed(key, &mut self.sides);
+            kernel.scheduler.add_around_timed(key, &mut self.sides);
         } else {
-            kernel.scheduler.surround_ready(&mut self.sides, &kernel.work);
+            kernel.scheduler.add_around_ready(&mut self.sides, &kernel.work);
         }
     }
 

@@ -35,7 +35,7 @@ impl Default for Ticket {
 }
 
 impl Ticket {
-    /// Type 0 is the owner, which is sent nothing.
+    /// `actor_type` is never 0, since that is the owner, which is sent nothing.
     #[inline]
     pub fn new(actor_type: u32, slot: u32) -> Self {
         NonZeroU64::new(u64::from(slot) << 32 | u64::from(actor_type)).map_or_else(Self::default, Self)

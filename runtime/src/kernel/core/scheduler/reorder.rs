@@ -8,32 +8,32 @@ use crate::time::Key;
 
 impl Scheduler {
     /// Puts the one that `pick` picks in the place of `first`, which was just taken from this round.
-    pub fn swap_in_round(&self, first: Ticket, pick: impl FnOnce(usize) -> usize) -> Ticket {
-        swap_first(&self.ready, first, pick(self.left_in_round() + 1))
+    pub fn swap_in_round(&self, first: Ticket, pick: impl FnOnce(&[Ticket]) -> usize) -> Ticket {
+        swap_first(&self.ready, first, self.left_in_round(), pick)
     }
 
     /// Like [`swap_in_round`](Self::swap_in_round), among the agenda's entries for one instant.
-    pub fn swap_timed(&self, first: Delivery, pick: impl FnOnce(usize) -> usize) -> Delivery {
+    pub fn swap_timed(&self, first: Delivery, pick: impl FnOnce(&[Delivery]) -> usize) -> Delivery {
         let mut tied: Vec<_> = std::iter::successors(Some(first), |_| self.pop_timed(first.key)).collect();
-        let picked = tied.remove(pick(tied.len()));
+        let picked = tied.remove(pick(&tied));
         tied.into_iter().for_each(|entry| self.push_timed(entry.key, entry.item));
         picked
     }
 
     /// Like [`swap_in_round`](Self::swap_in_round), among the calls of `round_end`.
-    pub fn swap_round_end(&self, first: ActorId, pick: impl FnOnce(usize) -> usize) -> ActorId {
-        swap_first(&self.round_ends, first, pick(self.left_to_close.get() + 1))
+    pub fn swap_round_end(&self, first: ActorId, pick: impl FnOnce(&[ActorId]) -> usize) -> ActorId {
+        swap_first(&self.round_ends, first, self.left_to_close.get(), pick)
     }
 
     /// Adds messages to the next round, before and after those that wait. It empties the lists.
-    pub fn surround_ready(&self, [before, after]: &mut [Vec<Ticket>; 2], work: &PendingWork) {
+    pub fn add_around_ready(&self, [before, after]: &mut [Vec<Ticket>; 2], work: &PendingWork) {
         before.drain(..).rev().for_each(|ticket| self.ready.push_front(ticket));
         after.drain(..).for_each(|ticket| self.ready.push(ticket));
         work.add(if self.ready.is_empty() { Work::NONE } else { Work::MESSAGES });
     }
 
-    /// Like [`surround_ready`](Self::surround_ready), for round 0 of the first instant that has entries.
-    pub fn surround_timed(&self, key: Key, [before, after]: &mut [Vec<Ticket>; 2]) {
+    /// Like [`add_around_ready`](Self::add_around_ready), for round 0 of the first instant that has entries.
+    pub fn add_around_timed(&self, key: Key, [before, after]: &mut [Vec<Ticket>; 2]) {
         if !before.is_empty() {
             before.extend(std::iter::from_fn(|| self.pop_timed(key)).map(|entry| entry.item));
         }
@@ -57,8 +57,10 @@ impl Scheduler {
     }
 }
 
-/// Puts `first` back, and takes the item at `index` in its place.
-fn swap_first<T: Copy>(queue: &Queue<T>, first: T, index: usize) -> T {
+/// Puts `first` back, and takes the item that `pick` picks among it and the `others` that follow it.
+fn swap_first<T: Copy>(queue: &Queue<T>, first: T, others: usize, pick: impl FnOnce(&[T]) -> usize) -> T {
     queue.push_front(first);
+    let tied: Vec<_> = queue.edit(|all| all.iter().take(others + 1).copied().collect());
+    let index = pick(&tied);
     queue.edit(|all| all.remove(index)).unwrap_or(first)
 }

@@ -6,10 +6,10 @@ use crate::experiment::replication::{Job, SharedBuilder};
 use crate::experiment::settings::Settings;
 use crate::stats::Results;
 
-pub(in crate::experiment) enum Crew {}
+pub(in crate::experiment) enum Workers {}
 
-impl Crew {
-    pub(in crate::experiment) fn hire(settings: &Settings) -> Result<Option<Self>, String> {
+impl Workers {
+    pub(in crate::experiment) fn join(settings: &Settings) -> Result<Option<Self>, String> {
         if settings.distribution.is_wanted() {
             return Err(
                 "`--workers` and `--hosts` need a program built with Scaena's feature `cluster`".into()

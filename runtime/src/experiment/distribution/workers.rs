@@ -13,14 +13,14 @@ use crate::machine::{
 };
 use crate::stats::Results;
 
-pub(in crate::experiment) struct Crew {
+pub(in crate::experiment) struct Workers {
     cluster: Cluster,
     is_broken: AtomicBool,
 }
 
-impl Crew {
+impl Workers {
     /// `None` unless the settings ask for workers or hosts.
-    pub(in crate::experiment) fn hire(settings: &Settings) -> Result<Option<Self>, String> {
+    pub(in crate::experiment) fn join(settings: &Settings) -> Result<Option<Self>, String> {
         if !settings.distribution.is_wanted() {
             return Ok(None);
         }
