@@ -55,6 +55,8 @@ mod collections;
 pub mod devs;
 #[cfg(feature = "std")]
 pub mod diagram;
+#[cfg(any(feature = "cluster", feature = "experiment", feature = "petri-files"))]
+mod encoding;
 #[cfg(feature = "experiment")]
 pub mod experiment;
 #[cfg(feature = "std")]
@@ -77,6 +79,8 @@ pub mod stats;
 mod suggest;
 #[cfg(feature = "experiment")]
 pub mod table;
+#[cfg(feature = "std")]
+mod threads;
 mod time;
 #[cfg(feature = "std")]
 mod typed_id;

@@ -3,6 +3,10 @@
 /// Gives a typed id the traits of plain data, whatever its type parameter has.
 macro_rules! plain_data {
     ($name:ident) => {
+        plain_data!($name, |id| id.0);
+    };
+    // `Debug` shows what `$shown` gives.
+    ($name:ident, |$id:ident| $shown:expr) => {
         impl<T> Clone for $name<T> {
             fn clone(&self) -> Self {
                 *self
@@ -27,7 +31,8 @@ macro_rules! plain_data {
 
         impl<T> std::fmt::Debug for $name<T> {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                write!(f, "{}<{}>({:?})", stringify!($name), $crate::typed_id::short_type_name::<T>(), self.0)
+                let $id = self;
+                write!(f, "{}<{}>({:?})", stringify!($name), $crate::typed_id::short_type_name::<T>(), $shown)
             }
         }
     };

@@ -54,7 +54,8 @@ fn the_central_station_runs_in_real_time_on_two_processes() {
         let row = csv.lines().find_map(|row| row.split_once(&format!(",{name},")));
         row.unwrap_or_else(|| panic!("no {name} in {csv}")).1.split(',').next().unwrap().parse().unwrap()
     };
-    assert!(figure("throughput") > 0.0 && figure("busy_s1") > 0.0 && figure("real_time.lateness_ms") >= 0.0);
+    assert!(figure("throughput") > 0.0 && figure("busy_s1") > 0.0);
+    assert!(figure("real_time.lateness_ms") <= figure("real_time.lateness_ms.max"), "{csv}");
     // The processes share one clock, so the true offset is 0.
     assert!(figure("real_time.offset_ms").abs() <= figure("real_time.offset_error_ms.max") + 1.0, "{csv}");
 }

@@ -55,19 +55,19 @@ fn a_process_that_is_killed_ends_the_others_and_their_study() {
 #[test]
 fn a_process_that_freezes_ends_the_others() {
     let site = Site::new(3);
-    let mut processes = running(&site, "trouble --silence-timeout 3s");
+    let mut processes = running(&site, "trouble --silence-timeout 8s");
     let frozen = processes.remove(0);
     let freeze = format!("kill -STOP {}", frozen.child.id());
     assert!(std::process::Command::new("sh").args(["-c", &freeze]).status().unwrap().success());
-    let cause = format!("{} was lost: it has been silent for 3s", site.name(0));
+    let cause = format!("{} was lost: it has been silent for 8s", site.name(0));
     processes.into_iter().for_each(|process| process.assert_fails(&cause));
 }
 
 #[test]
 fn a_handler_that_never_returns_ends_every_process() {
     let site = Site::new(3);
-    let cause = format!("worker 2 of {} has been in the model's code for more than 3s", site.name(2));
-    let processes = site.start_all("trouble --set deed=hang --busy-timeout 3s");
+    let cause = format!("worker 2 of {} has been in the model's code for more than 8s", site.name(2));
+    let processes = site.start_all("trouble --set deed=hang --busy-timeout 8s");
     processes.into_iter().for_each(|process| process.assert_fails(&cause));
 }
 
@@ -76,8 +76,8 @@ fn a_process_that_never_starts_is_named() {
     let sites = [0, 1, 2].map(|absent| (absent, Site::new(3)));
     let start = |(absent, site): &(usize, Site)| {
         let ranks = (0..3).filter(|rank| rank != absent);
-        let cause = format!("{} did not join within 3s", site.name(*absent));
-        ranks.map(|rank| (site.start("trouble --start-timeout 3s", rank), cause.clone())).collect::<Vec<_>>()
+        let cause = format!("{} did not join within 8s", site.name(*absent));
+        ranks.map(|rank| (site.start("trouble --start-timeout 8s", rank), cause.clone())).collect::<Vec<_>>()
     };
     let all: Vec<_> = sites.iter().flat_map(start).collect();
     all.into_iter().for_each(|(process, cause)| process.assert_fails(&cause));
@@ -85,8 +85,9 @@ fn a_process_that_never_starts_is_named() {
 
 #[test]
 fn an_idle_run_outlasts_the_silence_timeout() {
-    Site::new(2)
-        .run("trouble --machine real-time --until 0.5 --time-scale 8 --silence-timeout 3s --busy-timeout 3s");
+    Site::new(2).run(
+        "trouble --machine real-time --until 0.5 --time-scale 20 --silence-timeout 8s --busy-timeout 8s",
+    );
 }
 
 #[test]

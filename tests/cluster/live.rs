@@ -1,5 +1,7 @@
 //! A model with partitions on the live machines, distributed or not.
 
+use std::time::Duration;
+
 use scaena::machine::{Cluster, DistributedConcurrent, DistributedRealTime};
 use scaena::prelude::*;
 
@@ -52,7 +54,6 @@ fn distributed_real_time_runs_until_no_worker_has_anything_left() {
         let results =
             DistributedRealTime::new(&cluster, relay(lookahead, 1.0)).time_scale(1e-3).run().unwrap();
         assert_eq!((results.get("passes").unwrap(), results.now()), (30.0, 30.0));
-        assert!(results.get("real_time.lateness_ms").unwrap() >= 0.0);
         // The threads share one clock, so the true offset is 0.
         let [offset, error] = ["offset_ms", "offset_error_ms.max"]
             .map(|name| results.get(&format!("real_time.{name}")).unwrap());
@@ -84,4 +85,28 @@ fn a_stop_or_a_failure_ends_every_live_worker() {
             Err(error) => assert!(fails && error.to_string().contains("enough"), "{error}"),
         }
     }
+}
+
+/// The turn at time 1 sleeps for 100 ms, so the one that is due 1 ms later begins at least 99 ms late.
+fn slow_turn(model: &Model) -> Result<()> {
+    let sleeper = model
+        .partition("b")
+        .add("sleeper", does(|millis, _| std::thread::sleep(Duration::from_millis(millis))));
+    model.kernel().send_in(1.0, sleeper, 100);
+    model.kernel().send_in(2.0, sleeper, 0);
+    Ok(())
+}
+
+#[test]
+fn a_late_instant_is_measured_or_ends_the_run() {
+    let cluster = Cluster::threads(2);
+    let build = |model: &Model| {
+        model.portable::<u64>();
+        slow_turn(model)
+    };
+    let run = || DistributedRealTime::new(&cluster, build).time_scale(1e-3);
+    let results = run().run().unwrap();
+    assert!(results.get("real_time.lateness_ms.max").unwrap() >= 99.0, "{results}");
+    let error = run().stop_when_late().run().unwrap_err();
+    assert!(error.to_string().contains("late"), "{error}");
 }

@@ -11,5 +11,7 @@ mod layers;
 mod live;
 mod petri;
 mod process;
+#[path = "../release/mod.rs"]
+mod release;
 mod space;
 mod table;

@@ -2,43 +2,26 @@
 
 #![allow(dead_code, reason = "the examples' programs use the rest")]
 
-#[path = "../../examples/approval/model.rs"]
-mod approval;
-#[path = "../../examples/batch_queue/model.rs"]
-mod batch_queue;
-#[path = "../../examples/central_station/main.rs"]
-mod central_station;
-#[path = "../../examples/manufacturing/charts.rs"]
-mod charts;
-#[path = "../../examples/devstone/model.rs"]
-mod devstone;
-#[path = "../../examples/emergency/model.rs"]
-mod emergency;
-#[path = "../../examples/epidemic/model.rs"]
-mod epidemic;
-#[path = "../../examples/kettle/model.rs"]
-mod kettle;
-#[path = "../../examples/lip_sync/model.rs"]
-mod lip_sync;
-#[path = "../../examples/manufacturing/model.rs"]
-mod manufacturing;
-#[path = "../../examples/checksums/model.rs"]
-mod model;
 #[path = "../../examples/phold/model.rs"]
 mod phold;
-#[path = "../../examples/processors/model.rs"]
-mod processors;
-#[path = "../../examples/retry/model.rs"]
-mod retry;
-#[path = "../../examples/shortest_path/model.rs"]
-mod shortest_path;
-#[path = "../../examples/checksums/sizing.rs"]
-mod sizing;
 
 use scaena::petri::{Net, Rule};
 use scaena::prelude::*;
 
-use crate::pin::{figures_of, numbered, pin_model, pin_study};
+use super::pin::{figures_of, numbered, pin_model, pin_study};
+use crate::cases::approval::model as approval;
+use crate::cases::batch_queue::model as batch_queue;
+use crate::cases::central_station::example as central_station;
+use crate::cases::checksums::sizing;
+use crate::cases::devstone::model as devstone;
+use crate::cases::emergency::model as emergency;
+use crate::cases::epidemic::model as epidemic;
+use crate::cases::kettle::model as kettle;
+use crate::cases::lip_sync::model as lip_sync;
+use crate::cases::manufacturing::model as manufacturing;
+use crate::cases::processors::model as processors;
+use crate::cases::retry::model as retry;
+use crate::cases::shortest_path::model as shortest_path;
 
 #[test]
 fn approval() {

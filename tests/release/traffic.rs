@@ -7,7 +7,7 @@ use scaena::petri::Net;
 use scaena::prelude::*;
 use scaena::random::RngExt;
 
-use crate::pin::{Figures, figures_of, pin_model};
+use super::pin::{Figures, figures_of, pin_model};
 
 /// A hash of who ran when, in order. Unlike a trace, it also sees a run that nothing observes.
 #[derive(Clone, Default)]

@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use proc_macro2::{Ident, Span};
 use quote::ToTokens;
-use syn::{Expr, Lit, RangeLimits, UnOp};
+use syn::{Expr, RangeLimits};
 
-use super::emit::variant;
 use super::structure::mentions;
 use super::syntax::{ArcKind, Net, Timing, Transition};
+use super::words::{PICKS, number, ungrouped, variant};
 use crate::errors::{Errors, suggestion};
 use crate::text::text;
 use crate::tokens::Mentions;
@@ -25,31 +25,6 @@ const RULES: [&str; 10] = [
     "strong_master",
     "weak_master",
 ];
-pub(super) const PICKS: [&str; 3] = ["uniform", "earliest", "latest"];
-
-/// Without parentheses, or the invisible ones that `macro_rules!` puts around a fragment.
-pub(super) fn ungrouped(value: &Expr) -> &Expr {
-    match value {
-        Expr::Group(inner) => ungrouped(&inner.expr),
-        Expr::Paren(inner) => ungrouped(&inner.expr),
-        _ => value,
-    }
-}
-
-/// The value of a literal number, with or without a sign.
-pub(super) fn number(value: &Expr) -> Option<f64> {
-    match ungrouped(value) {
-        Expr::Lit(literal) => match &literal.lit {
-            Lit::Int(whole) => whole.base10_parse().ok(),
-            Lit::Float(real) => real.base10_parse().ok(),
-            _ => None,
-        },
-        Expr::Unary(signed) if matches!(signed.op, UnOp::Neg(_)) => {
-            number(&signed.expr).map(|number| -number)
-        }
-        _ => None,
-    }
-}
 
 pub(super) fn unknown_place(net: &Net, name: &Ident) -> String {
     let known: Vec<_> = net.places.iter().map(|place| place.name.to_string()).collect();

@@ -4,9 +4,8 @@ use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::check::{PICKS, number};
-use super::emit::variant;
 use super::syntax::{Net, Timing, Transition};
+use super::words::{PICKS, number, variant};
 use crate::text::text;
 use crate::tokens::Mentions;
 

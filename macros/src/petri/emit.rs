@@ -8,16 +8,8 @@ use syn::{Attribute, Generics, parse_quote};
 use super::code::{Hook, hooks};
 use super::structure::structure;
 use super::syntax::Net;
+use super::words::variant;
 use crate::tokens::Mentions;
-
-/// `TimeOut` for `time_out`.
-pub(super) fn variant(name: &Ident) -> Ident {
-    let capitalise = |word: &str| {
-        word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect::<String>()
-    };
-    let camel: String = name.unraw().to_string().split('_').map(capitalise).collect();
-    syn::parse_str::<Ident>(&camel).map_or_else(|_| name.clone(), |_| Ident::new(&camel, name.span()))
-}
 
 fn snake(name: &Ident) -> String {
     let text = name.unraw().to_string();

@@ -8,6 +8,7 @@ mod structure;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod words;
 
 use proc_macro2::TokenStream;
 use quote::quote;

@@ -6,9 +6,8 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Expr, ExprLit, Lit, RangeLimits};
 
-use super::check::{number, ungrouped};
-use super::emit::variant;
 use super::syntax::{ArcKind, Net, Timing, Transition};
+use super::words::{number, ungrouped, variant};
 use crate::text::text;
 use crate::tokens::Mentions;
 

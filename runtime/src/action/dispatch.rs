@@ -3,10 +3,11 @@
 use std::time::{Duration, Instant};
 
 use super::Stage;
-use super::job::Standing;
+use super::command::Command;
+use super::job::Status;
 use super::line::Place;
-use super::pool::{Command, MOST_UNITS, PoolActor};
-use super::thread::{Permit, Thread, rehearsal};
+use super::pool::{MOST_UNITS, PoolActor};
+use super::thread::{Permit, Thread, preliminary_body};
 use crate::Time;
 use crate::kernel::{Context, Result};
 
@@ -94,7 +95,7 @@ impl PoolActor {
         self.leave_line(number, cx);
         let (job, now) = (self.jobs.get_mut(&number).ok_or("an action in the queue is gone")?, cx.now());
         job.begin(now, cx);
-        job.standing = Standing::Running(unit);
+        job.status = Status::Running(unit);
         let victim = (!job.terms.is_protected)
             .then(|| Place::new(self.pool.scheduler.urgency(&job.candidate(now)), number));
         self.figures.feed(job.facts.priority, cx, |figures| cx.adjust(figures.busy, 1.0));
@@ -105,10 +106,10 @@ impl PoolActor {
         };
         outside.expect(true);
         job.has_body = true;
-        if self.setting.is_replay.get() {
+        if self.setup.is_replay.get() {
             return Ok(());
         }
-        let seconds = cx.unit().as_secs_f64() * self.setting.time_scale.get();
+        let seconds = cx.unit().as_secs_f64() * self.setup.time_scale.get();
         let wall = |time: Time| {
             Instant::now().checked_add(Duration::try_from_secs_f64((time - now).max(0.0) * seconds).ok()?)
         };
@@ -122,10 +123,10 @@ impl PoolActor {
             return Ok(());
         }
         let runner = match self.stage {
-            Stage::Preliminary(step) => rehearsal(step),
+            Stage::Preliminary(step) => preliminary_body(step),
             _ => job
                 .typed
-                .runner(&self.setting.environment.borrow())
+                .runner(&self.setup.environment.borrow())
                 .ok_or("the environment has no real body for a task")?,
         };
         job.thread =

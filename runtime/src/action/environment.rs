@@ -7,48 +7,16 @@ use std::fmt;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::pool::PoolActor;
-use super::{Behaviour, FirstComeFirstServed, Progress, Scheduler, Task};
-use crate::kernel::{Handle, Kernel, Model, Result};
-
-/// What an action is.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Stage {
-    /// It holds a unit for its length of model time.
-    #[default]
-    Simulated,
-    /// It holds a thread for its length of wall time.
-    Preliminary(Step),
-    /// It runs the environment's real body on a thread. Units have no behaviours.
-    Real,
-}
-
-/// What a thread does in the preliminary stage.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Step {
-    /// It sleeps.
-    Sleep,
-    /// It keeps a core busy.
-    Busy,
-}
+use super::{Behaviour, FirstComeFirstServed, Progress, Scheduler, Stage, Task};
+use crate::kernel::{Kernel, Model, Result};
 
 impl Stage {
-    /// As recordings and the command line spell them.
-    pub(crate) const NAMED: [(&str, Self); 4] = [
-        ("simulated", Self::Simulated),
-        ("preliminary", Self::Preliminary(Step::Sleep)),
-        ("preliminary-busy", Self::Preliminary(Step::Busy)),
-        ("real", Self::Real),
-    ];
-
     /// Makes this the stage of a model that has not started. `time_scale` is the wall time that a span of model
     /// time takes, as a multiple of it. This is for those who write a machine.
     pub fn apply(self, model: &Model, time_scale: f64) {
-        let setting = Setting::of(model);
-        setting.stage.set(self);
-        setting.time_scale.set(time_scale);
+        let setup = ActionSetup::of(model);
+        setup.stage.set(self);
+        setup.time_scale.set(time_scale);
     }
 }
 
@@ -154,7 +122,7 @@ impl Environment {
 
     /// Gives this environment to a model that has not started, as [`Machine::environment`](crate::Machine::environment) does.
     pub fn apply(self, model: &Model) {
-        *Setting::of(model).environment.borrow_mut() = self;
+        *ActionSetup::of(model).environment.borrow_mut() = self;
     }
 
     pub(super) fn has_body(&self, task: TypeId) -> bool {
@@ -172,16 +140,15 @@ impl Environment {
 
 /// The model's service for actions.
 #[derive(Default)]
-pub(crate) struct Setting {
+pub(crate) struct ActionSetup {
     pub(super) environment: RefCell<Environment>,
     pub(crate) stage: Cell<Stage>,
     pub(super) time_scale: Cell<f64>,
     /// Whether the threads' reports come from a recording, so that none is started.
     pub(crate) is_replay: Cell<bool>,
-    pub(super) pools: RefCell<HashMap<String, Handle<PoolActor>>>,
 }
 
-impl Setting {
+impl ActionSetup {
     pub(crate) fn of(model: &Model) -> Rc<Self> {
         model.main_partition().service(Self::default)
     }

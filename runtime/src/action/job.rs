@@ -5,25 +5,17 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::environment::Environment;
 use super::line::Place;
 use super::report::Output;
-use super::submit::Reply;
 use super::task::{Deadline, Terms};
 use super::thread::{Runner, Thread};
+use super::ticket::{Order, Reply};
 use super::{Action, Candidate, Done, Ending, Task, Ticket};
 use crate::Time;
 use crate::kernel::ext::PortableType;
 use crate::kernel::{Kernel, Result, Timer};
 
-/// What the model wants of an action.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Order {
-    Run,
-    Suspend,
-    Stop,
-}
-
 /// Where an action is.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Standing {
+pub(super) enum Status {
     /// In the queue, since that time.
     Waiting(Place, Time),
     Running(usize),
@@ -114,7 +106,7 @@ pub(super) struct Job {
     pub(super) facts: Facts,
     pub(super) terms: Terms,
     lengths: Vec<Time>,
-    pub(super) standing: Standing,
+    pub(super) status: Status,
     pub(super) order: Order,
     /// Requests that are answered once it has left its unit.
     pub(super) replies: Vec<Reply>,
@@ -179,14 +171,14 @@ impl Job {
             waited: 0.0,
         };
         let (replies, worked, since, until, is_cut_short, timer, has_body, thread) = Default::default();
-        let (typed, standing, order) =
-            (Box::new(Call { task: Some(task), lent: None, reply }), Standing::Suspended, Order::Run);
+        let (typed, status, order) =
+            (Box::new(Call { task: Some(task), lent: None, reply }), Status::Suspended, Order::Run);
         Ok(Self {
             typed,
             facts,
             terms,
             lengths,
-            standing,
+            status,
             order,
             replies,
             is_called_off: false,
@@ -206,7 +198,7 @@ impl Job {
 
     pub(super) fn candidate(&self, now: Time) -> Candidate {
         let Facts { priority, deadline, submitted, .. } = self.facts;
-        let left = if matches!(self.standing, Standing::Running(_)) {
+        let left = if matches!(self.status, Status::Running(_)) {
             self.until - now
         } else {
             self.nominal() - self.worked

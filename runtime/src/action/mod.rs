@@ -40,26 +40,51 @@
 //! # Ok::<(), Error>(())
 //! ```
 
-mod behaviours;
-mod dispatch;
-mod environment;
-mod figures;
-mod job;
-mod line;
-mod pool;
-mod report;
-mod scheduler;
-mod submit;
+// Each file uses only those before it.
+mod stage;
+
+mod ticket;
+
 mod task;
+
+mod scheduler;
+
+mod behaviours;
+
+mod line;
+
+mod report;
+
 mod thread;
+
+mod environment;
+
+mod job;
+
+mod figures;
+
+mod command;
+
+mod origin;
+
 mod units;
 
+mod pool;
+
+mod dispatch;
+
+mod actor;
+
+mod submit;
+
 pub use behaviours::{Behaviour, Failures, Maintenance, Overheating, Rest, Shifts, UnitEvent};
-pub(crate) use environment::Setting;
-pub use environment::{Environment, Pool, Stage, Step};
+pub(crate) use environment::ActionSetup;
+pub use environment::{Environment, Pool};
 pub use figures::PoolFigures;
 pub use scheduler::{Candidate, EarliestDeadlineFirst, FirstComeFirstServed, FixedPriority, Scheduler};
-pub use submit::{Ack, Actions, PoolHandle, Pools, Request, Ticket};
+pub use stage::{Stage, Step};
+pub use submit::{Actions, PoolHandle, Pools, Request};
 pub use task::{Action, Done, Ending, Task};
 pub use thread::{Progress, Stopped};
+pub use ticket::{Ack, Ticket};
 pub use units::UnitStatus;

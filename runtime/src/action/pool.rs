@@ -5,35 +5,26 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use super::environment::{Pool, Setting};
+use super::command::Command;
+use super::environment::{ActionSetup, Pool};
 use super::figures::Figures;
-use super::job::{Job, Order, Standing, check_threshold};
+use super::job::{Job, Status};
 use super::line::{Line, Place};
-use super::report::{Output, Report, Reports};
-use super::submit::Reply;
+use super::origin::ReportOrigin;
+use super::report::{Output, Report};
+use super::ticket::{Order, Reply};
 use super::units::Units;
 use super::{Ack, Ending, Stage, UnitEvent, UnitStatus};
-use crate::kernel::ext::{Entrance, KernelExt};
-use crate::kernel::{Actor, Context, Handle, Model, Outside, Result};
+use crate::kernel::ext::Entrance;
+use crate::kernel::{Address, Context, Handle, Model, Outside, Result};
 
 pub(super) const MOST_UNITS: usize = 1 << 24;
 
 /// How long the end of a run waits for a pool's bodies to come to a checkpoint.
 const GRACE: Duration = Duration::from_secs(1);
 
-pub(super) enum Command {
-    Submit(Box<Job>),
-    /// For the action whose ticket has this number.
-    Order(u64, Order, Option<Reply>),
-    /// A simulated action's time is up.
-    Complete(u64),
-    /// A rest of a unit begins or ends, by the indices of the unit and of its behaviour.
-    Rest(usize, usize),
-    Report(Box<Report>),
-}
-
 pub(super) struct PoolActor {
-    pub(super) setting: Rc<Setting>,
+    pub(super) setup: Rc<ActionSetup>,
     pub(super) pool: Pool,
     pub(super) stage: Stage,
     pub(super) tickets: Cell<u64>,
@@ -41,26 +32,30 @@ pub(super) struct PoolActor {
     pub(super) line: Line,
     pub(super) units: Units,
     pub(super) figures: Figures,
-    pub(super) reports: Rc<Reports>,
-    /// The model's door and the pool's number there, if it runs threads.
+    pub(super) reports: Rc<ReportOrigin>,
+    /// The model's way in from other threads, and this pool's end of it, if it runs threads.
     pub(super) outside: Option<(Rc<Outside>, Entrance)>,
     abandoned: usize,
 }
 
 impl PoolActor {
-    pub(super) fn new(scope: &Model, own: Handle<Self>, setting: Rc<Setting>) -> Self {
+    pub(super) fn new(scope: &Model, own: Handle<Self>, setup: Rc<ActionSetup>) -> Self {
         let (figures, name) = (Figures::new(scope), scope.kernel().name_of(own.id()));
-        let (busy, known, key) = (figures.all.busy, setting.clone(), name.clone());
+        let (busy, known, key) = (figures.all.busy, setup.clone(), name.clone());
         scope.figure("use", move |results| {
             let units = known.environment.borrow().pools.get(&key).and_then(|pool| pool.units);
             units.map_or(0.0, |units| results.mean(busy) / units as f64)
         });
         scope.notes(move |kernel, _| Vec::from_iter(kernel.inspect(own, Self::note).flatten()));
-        let reports =
-            Rc::new(Reports { name, pool: own, tasks: Default::default(), has_outputs: Cell::new(false) });
+        let reports = Rc::new(ReportOrigin {
+            name,
+            pool: own.addr(),
+            tasks: Default::default(),
+            has_outputs: Cell::new(false),
+        });
         let (stage, tickets, jobs, line, units, outside, abandoned) = Default::default();
         Self {
-            setting,
+            setup,
             pool: Pool::unlimited(),
             stage,
             tickets,
@@ -92,7 +87,7 @@ impl PoolActor {
         self.units.all.iter().map(status).collect()
     }
 
-    fn submit(&mut self, mut job: Box<Job>, cx: &Context<'_, Command>) -> Result<()> {
+    pub(super) fn submit(&mut self, mut job: Box<Job>, cx: &Context<'_, Command>) -> Result<()> {
         let count = self.pool.units.unwrap_or(MOST_UNITS);
         if let Some(unit) = job.terms.units.iter().find(|&&unit| unit >= count) {
             return Err(
@@ -113,15 +108,15 @@ impl PoolActor {
         let Some(job) = self.jobs.get_mut(&number) else { return Ok(()) };
         match job.order {
             Order::Run => {
-                job.standing = Standing::Suspended;
+                job.status = Status::Suspended;
                 let place = Place::new(self.pool.scheduler.urgency(&job.candidate(cx.now())), number);
-                job.standing = Standing::Waiting(place, cx.now());
+                job.status = Status::Waiting(place, cx.now());
                 self.line.join(place, required(job));
                 self.figures.feed(job.facts.priority, cx, |figures| cx.adjust(figures.queue, 1.0));
             }
-            Order::Suspend => job.standing = Standing::Suspended,
+            Order::Suspend => job.status = Status::Suspended,
             Order::Stop if job.has_body => {
-                job.standing = Standing::Ending;
+                job.status = Status::Ending;
                 job.thread.iter().for_each(super::thread::Thread::stop);
                 self.expect_report(true);
                 return Ok(());
@@ -135,7 +130,7 @@ impl PoolActor {
 
     pub(super) fn leave_line(&mut self, number: u64, cx: &Context<'_, Command>) {
         if let Some(job) = self.jobs.get_mut(&number)
-            && let Standing::Waiting(place, since) = job.standing
+            && let Status::Waiting(place, since) = job.status
         {
             self.line.leave(place, required(job));
             job.facts.waited += cx.now() - since;
@@ -146,7 +141,7 @@ impl PoolActor {
     /// Takes a running action off its unit: at once if it is simulated, and else at its next checkpoint.
     pub(super) fn evict(&mut self, number: u64, cx: &Context<'_, Command>) -> Result<()> {
         let Some(job) = self.jobs.get_mut(&number) else { return Ok(()) };
-        let (Standing::Running(unit) | Standing::Vacating(unit)) = job.standing else { return Ok(()) };
+        let (Status::Running(unit) | Status::Vacating(unit)) = job.status else { return Ok(()) };
         if !job.has_body {
             // A completion that races the eviction wins.
             if job.until > cx.now() {
@@ -158,16 +153,16 @@ impl PoolActor {
         }
         match &job.thread {
             Some(thread) if job.order == Order::Stop || job.terms.restarts => thread.stop(),
-            Some(thread) if job.standing == Standing::Running(unit) => thread.pause(),
+            Some(thread) if job.status == Status::Running(unit) => thread.pause(),
             _ => {}
         }
-        job.standing = Standing::Vacating(unit);
+        job.status = Status::Vacating(unit);
         self.units.vacate(unit, cx);
         Ok(())
     }
 
     /// `share` is what a real body says it has done.
-    fn leave_unit(
+    pub(super) fn leave_unit(
         &mut self,
         number: u64,
         is_complete: bool,
@@ -175,7 +170,7 @@ impl PoolActor {
         cx: &Context<'_, Command>,
     ) -> Result<()> {
         let Some(job) = self.jobs.get_mut(&number) else { return Ok(()) };
-        let (Standing::Running(unit) | Standing::Vacating(unit)) = job.standing else { return Ok(()) };
+        let (Status::Running(unit) | Status::Vacating(unit)) = job.status else { return Ok(()) };
         job.leave_unit(cx.now(), is_complete);
         job.facts.share = share.unwrap_or(if self.stage == Stage::Real { 0.0 } else { job.facts.share });
         self.figures.feed(job.facts.priority, cx, |figures| cx.adjust(figures.busy, -1.0));
@@ -195,17 +190,22 @@ impl PoolActor {
         self.place(number, cx)
     }
 
-    fn end(&mut self, number: u64, ending: Ending<Option<Output>>, cx: &Context<'_, Command>) -> Result<()> {
+    pub(super) fn end(
+        &mut self,
+        number: u64,
+        ending: Ending<Option<Output>>,
+        cx: &Context<'_, Command>,
+    ) -> Result<()> {
         let Some(job) = self.jobs.remove(&number) else { return Ok(()) };
         if matches!(ending, Ending::Completed(_)) {
             self.figures.feed(job.facts.priority, cx, |figures| figures.complete(&job.facts, cx));
         }
         let ack = if matches!(ending, Ending::Stopped) { Ack::Stopped } else { Ack::Ended };
         job.replies.into_iter().for_each(|reply| reply(ack, cx));
-        job.typed.reply(&job.facts, ending, &self.setting.environment.borrow(), cx)
+        job.typed.reply(&job.facts, ending, &self.setup.environment.borrow(), cx)
     }
 
-    fn order(
+    pub(super) fn order(
         &mut self,
         number: u64,
         order: Order,
@@ -217,7 +217,7 @@ impl PoolActor {
             return Ok(());
         };
         if order == Order::Run
-            && matches!(job.standing, Standing::Waiting(..) | Standing::Running(_))
+            && matches!(job.status, Status::Waiting(..) | Status::Running(_))
             && job.order == Order::Run
         {
             reply.into_iter().for_each(|reply| reply(Ack::Resumed, cx));
@@ -228,9 +228,9 @@ impl PoolActor {
             return Ok(());
         }
         job.order = order;
-        job.is_called_off |= matches!(job.standing, Standing::Running(_));
-        match job.standing {
-            Standing::Running(_) | Standing::Vacating(_) => self.evict(number, cx),
+        job.is_called_off |= matches!(job.status, Status::Running(_));
+        match job.status {
+            Status::Running(_) | Status::Vacating(_) => self.evict(number, cx),
             _ => {
                 self.leave_line(number, cx);
                 self.place(number, cx)
@@ -238,9 +238,13 @@ impl PoolActor {
         }
     }
 
-    fn report(&mut self, Report { number, share, ending }: Report, cx: &Context<'_, Command>) -> Result<()> {
+    pub(super) fn report(
+        &mut self,
+        Report { number, share, ending }: Report,
+        cx: &Context<'_, Command>,
+    ) -> Result<()> {
         let owes_report = |job: &&mut Box<Job>| {
-            job.has_body && !matches!(job.standing, Standing::Waiting(..) | Standing::Suspended)
+            job.has_body && !matches!(job.status, Status::Waiting(..) | Status::Suspended)
         };
         let job = self
             .jobs
@@ -265,41 +269,12 @@ impl PoolActor {
         self.outside.iter().for_each(|(outside, _)| outside.expect(more));
     }
 
-    fn stop_threads(&mut self) {
+    pub(super) fn stop_threads(&mut self) {
         let threads: Vec<_> = self.jobs.values_mut().filter_map(|job| job.thread.take()).collect();
         threads.iter().for_each(super::thread::Thread::stop);
         let limit = Instant::now() + GRACE;
         self.abandoned +=
             threads.into_iter().map(|thread| thread.join(limit)).filter(|has_ended| !has_ended).count();
-    }
-
-    fn find_in_environment(&self) -> Result<Pool> {
-        let (environment, name) = (self.setting.environment.borrow(), &self.reports.name);
-        let Some(mut pool) = environment.pools.get(name).cloned() else {
-            let hint = crate::suggest::did_you_mean(name, environment.pools.keys().map(String::as_str));
-            return Err(format!("the environment has no pool `{name}`; give the machine `Environment::new().pool(\"{name}\", ...)`{hint}").into());
-        };
-        if let Some(units) = pool.units.filter(|units| !(1..=MOST_UNITS).contains(units)) {
-            return Err(format!("a pool has from 1 to {MOST_UNITS} units, not {units}").into());
-        } else if pool.units.is_none() && !pool.behaviours.is_empty() {
-            return Err("an unlimited pool always has another unit, so it takes no behaviour".into());
-        }
-        check_threshold(pool.threshold)?;
-        if self.stage == Stage::Real {
-            pool.behaviours.clear();
-            let tasks = self.reports.tasks.borrow();
-            if let Some((task, _)) = tasks
-                .iter()
-                .find(|(task, _)| !environment.has_body(task.id()) && !self.setting.is_replay.get())
-            {
-                return Err(format!(
-                    "the environment has no real body for `{0}`; add `.real::<{0}>(...)`",
-                    task.name()
-                )
-                .into());
-            }
-        }
-        Ok(pool)
     }
 }
 
@@ -310,64 +285,5 @@ fn required(job: &Job) -> &[usize] {
 impl Drop for PoolActor {
     fn drop(&mut self) {
         self.stop_threads();
-    }
-}
-
-impl Actor for PoolActor {
-    type Message = Command;
-
-    fn __role(&self) -> crate::kernel::Role {
-        crate::kernel::Role::Component("Pool")
-    }
-
-    fn start(&mut self, cx: &mut Context<Command>) -> Result<()> {
-        self.stage = self.setting.stage.get();
-        self.pool = self.find_in_environment()?;
-        if self.stage != Stage::Simulated {
-            let outside = cx.restructure(Outside::of);
-            self.reports.has_outputs.set(self.stage == Stage::Real);
-            self.outside = Some((outside.clone(), outside.add(self.reports.clone())));
-        }
-        (0..self.pool.units.unwrap_or(0)).try_for_each(|_| self.units.add(&self.pool, cx))
-    }
-
-    fn handle(&mut self, command: Command, cx: &mut Context<Command>) -> Result<()> {
-        match command {
-            Command::Submit(job) => self.submit(job, cx)?,
-            Command::Order(number, order, reply) => self.order(number, order, reply, cx)?,
-            Command::Report(report) => self.report(*report, cx)?,
-            Command::Complete(number) => {
-                self.leave_unit(number, true, None, cx)?;
-                self.end(number, Ending::Completed(None), cx)?;
-            }
-            Command::Rest(unit, behaviour) => {
-                let interrupts = self.units.toggle_rest(unit, behaviour, cx)?;
-                self.units.all[unit]
-                    .job
-                    .filter(|_| interrupts)
-                    .map_or(Ok(()), |number| self.evict(number, cx))?;
-            }
-        }
-        // Units are handed out once the instant has settled, so that all that is submitted in it competes.
-        // With no clock there is only one instant, which busy actors may never let settle.
-        match self.line.len() {
-            0 => {}
-            _ if cx.is_untimed() => cx.request_round_end(),
-            _ => cx.request_check(),
-        }
-        Ok(())
-    }
-
-    fn round_end(&mut self, cx: &mut Context<Command>) -> Result<()> {
-        self.dispatch(cx).map(drop)
-    }
-
-    fn check(&mut self, cx: &mut Context<Command>) -> Result<bool> {
-        cx.untracked(|_| self.dispatch(cx))
-    }
-
-    fn finish(&mut self, _: &mut Context<Command>) -> Result<()> {
-        self.stop_threads();
-        Ok(())
     }
 }

@@ -1,13 +1,17 @@
 //! The calls by which a model asks for pools, and submits and controls actions.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::environment::Setting;
-use super::job::{Job, Order};
-use super::pool::{Command, PoolActor};
-use super::{Action, Done, PoolFigures, Task, UnitStatus};
-use crate::kernel::ext::PortableType;
+use super::command::Command;
+use super::environment::ActionSetup;
+use super::job::Job;
+use super::pool::PoolActor;
+use super::ticket::{Order, Reply};
+use super::{Ack, Action, Done, PoolFigures, Task, Ticket, UnitStatus};
+use crate::kernel::ext::{Actors, PortableType};
 use crate::kernel::{Address, Context, Handle, Kernel, Measure, Model};
 use crate::typed_id::plain_data;
 
@@ -27,7 +31,7 @@ impl<T: Task> PoolHandle<T> {
         let number = cx.untracked(|cx| {
             cx.inspect(self.0, |pool: &PoolActor| pool.tickets.replace(pool.tickets.get() + 1))
         });
-        let ticket = Ticket { pool: self.0, number: number.unwrap_or(u64::MAX) };
+        let ticket = Ticket { pool: self.0.id(), number: number.unwrap_or(u64::MAX) };
         match Job::new(action, ticket, cx, reply) {
             Ok(job) => cx.send(self.0, Command::Submit(Box::new(job))),
             Err(error) => cx.fail(error),
@@ -70,14 +74,19 @@ pub trait Pools: sealed::Sealed {
     fn pool<T: Task>(&self, name: impl AsRef<str>) -> PoolHandle<T>;
 }
 
+/// The pools that a model has asked for.
+#[derive(Default)]
+struct PoolsByName(RefCell<HashMap<String, Handle<PoolActor>>>);
+
 impl Pools for Model {
     fn pool<T: Task>(&self, name: impl AsRef<str>) -> PoolHandle<T> {
-        let (setting, name) = (Setting::of(self), name.as_ref());
-        let known = setting.pools.borrow().get(&self.scoped_name(name)).copied();
+        let (setup, name) = (ActionSetup::of(self), name.as_ref());
+        let pools = self.main_partition().service(PoolsByName::default);
+        let known = pools.0.borrow().get(&self.scoped_name(name)).copied();
         let pool = known.unwrap_or_else(|| {
             let pool = self.reserve(name);
-            self.install(pool, PoolActor::new(&self.scope_of(pool.id()), pool, setting.clone()));
-            setting.pools.borrow_mut().insert(self.scoped_name(name), pool);
+            self.install(pool, PoolActor::new(&self.scope_of(pool.id()), pool, setup.clone()));
+            pools.0.borrow_mut().insert(self.scoped_name(name), pool);
             pool
         });
         self.kernel().inspect(pool, |pool: &PoolActor| {
@@ -110,13 +119,6 @@ impl<M: 'static> Actions<M> for Context<'_, M> {
     }
 }
 
-/// Names a submitted action. Dropping it changes nothing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Ticket {
-    pool: Handle<PoolActor>,
-    pub(super) number: u64,
-}
-
 impl Ticket {
     /// Takes the action off its unit or out of the queue, with its work kept, until it is resumed.
     pub fn suspend(self, cx: &Kernel) -> Request<'_> {
@@ -133,22 +135,6 @@ impl Ticket {
         Request { ticket: self, order: Order::Stop, reply: None, kernel: cx }
     }
 }
-
-/// The answer to a [`Request`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Ack {
-    /// The action is suspended, and has no unit.
-    Suspended,
-    /// The action is waiting or running.
-    Resumed,
-    /// The action was stopped.
-    Stopped,
-    /// The action had completed, failed or been stopped before the request could take effect.
-    Ended,
-}
-
-pub(super) type Reply = Box<dyn FnOnce(Ack, &Kernel)>;
 
 /// A request to suspend, resume or stop an action. It goes to the pool when it is dropped.
 pub struct Request<'a> {
@@ -168,7 +154,11 @@ impl Request<'_> {
 
 impl Drop for Request<'_> {
     fn drop(&mut self) {
-        self.kernel.send(self.ticket.pool, Command::Order(self.ticket.number, self.order, self.reply.take()));
+        let command = Command::Order(self.ticket.number, self.order, self.reply.take());
+        match Actors::<PoolActor>::of(self.kernel).handle(self.ticket.pool) {
+            Some(pool) => self.kernel.send(pool, command),
+            None => self.kernel.fail("the ticket is for a pool of another model or partition"),
+        }
     }
 }
 

@@ -10,6 +10,7 @@ use super::report::{Output, Report};
 use super::{Ending, Step};
 use crate::kernel::Result;
 use crate::kernel::ext::Entrance;
+use crate::threads::{lock, panic_text};
 
 pub(super) type Runner = Box<dyn FnOnce(&Progress) -> Result<Option<Output>> + Send>;
 
@@ -31,7 +32,8 @@ enum Signal {
     Stop,
 }
 
-struct State {
+/// What a body and its pool share.
+struct Control {
     signal: Signal,
     permit: Permit,
     share: Option<f64>,
@@ -42,7 +44,7 @@ struct State {
 
 /// A body's side of its action.
 pub struct Progress {
-    state: Mutex<State>,
+    state: Mutex<Control>,
     changed: Condvar,
     body: usize,
     number: u64,
@@ -72,8 +74,8 @@ impl fmt::Display for Stopped {
 impl std::error::Error for Stopped {}
 
 impl Progress {
-    fn lock(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    fn lock(&self) -> MutexGuard<'_, Control> {
+        lock(&self.state)
     }
 
     /// Says what share of the work is done, from 0 to 1, and blocks while the action is pre-empted or suspended.
@@ -106,7 +108,7 @@ impl Progress {
         state.had_enough
     }
 
-    fn obey<'a>(&self, mut state: MutexGuard<'a, State>) -> Result<MutexGuard<'a, State>, Stopped> {
+    fn obey<'a>(&self, mut state: MutexGuard<'a, Control>) -> Result<MutexGuard<'a, Control>, Stopped> {
         loop {
             match state.signal {
                 Signal::Run => return Ok(state),
@@ -129,13 +131,7 @@ impl Progress {
             Ok(Ok(output)) => Ending::Completed(output),
             Ok(Err(_)) if self.lock().signal == Signal::Stop => Ending::Stopped,
             Ok(Err(error)) => Ending::Failed(error.to_string()),
-            Err(panic) => {
-                let text = panic
-                    .downcast_ref::<String>()
-                    .map(String::as_str)
-                    .or(panic.downcast_ref::<&str>().copied());
-                Ending::Failed(format!("the body panicked: {}", text.unwrap_or("no message")))
-            }
+            Err(panic) => Ending::Failed(format!("the body panicked: {}", panic_text(&*panic))),
         };
         // A real body that returns without having had enough has done all its work.
         let mut state = self.lock();
@@ -147,7 +143,7 @@ impl Progress {
 }
 
 /// The body of every action in the preliminary stage.
-pub(super) fn rehearsal(step: Step) -> Runner {
+pub(super) fn preliminary_body(step: Step) -> Runner {
     Box::new(move |progress| {
         loop {
             let state = progress.lock();
@@ -188,7 +184,7 @@ impl Thread {
         entrance: Entrance,
         name: &str,
     ) -> Option<Self> {
-        let state = Mutex::new(State {
+        let state = Mutex::new(Control {
             signal: Signal::Run,
             permit,
             share: None,

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::convert::Infallible;
 
+use super::command::Command;
 use super::environment::Pool;
 use super::line::Place;
-use super::pool::Command;
 use super::{Behaviour, Rest, UnitEvent};
 use crate::Time;
 use crate::kernel::{Actor, ActorId, Context, Kernel, Result, Timer};
@@ -24,7 +24,8 @@ pub enum UnitStatus {
     Down(Time),
 }
 
-struct Habit {
+/// One behaviour of one unit, with the rest that it has planned.
+struct RestPlanner {
     behaviour: Box<dyn Behaviour>,
     rest: Option<Rest>,
     is_resting: bool,
@@ -40,7 +41,7 @@ pub(super) struct Unit {
     pub(super) is_vacating: bool,
     /// Whether it is in [`Units::free`].
     is_free: bool,
-    habits: Vec<Habit>,
+    planners: Vec<RestPlanner>,
     /// The actor in whose name observers hear of it, and the state that they last heard.
     track: Option<ActorId>,
     shown: Option<&'static str>,
@@ -48,10 +49,10 @@ pub(super) struct Unit {
 
 impl Unit {
     pub(super) fn down_until(&self) -> Option<Time> {
-        self.habits
+        self.planners
             .iter()
-            .filter(|habit| habit.is_resting)
-            .filter_map(|habit| Some(habit.rest?.until))
+            .filter(|planner| planner.is_resting)
+            .filter_map(|planner| Some(planner.rest?.until))
             .reduce(f64::max)
     }
 }
@@ -79,14 +80,14 @@ pub(super) struct Units {
 
 impl Units {
     pub(super) fn add(&mut self, pool: &Pool, cx: &Context<'_, Command>) -> Result<()> {
-        let habit = |make: &dyn Fn() -> Box<dyn Behaviour>| Habit {
+        let planner = |make: &dyn Fn() -> Box<dyn Behaviour>| RestPlanner {
             behaviour: make(),
             rest: None,
             is_resting: false,
             timer: Timer::default(),
         };
         self.all.push(Unit {
-            habits: pool.behaviours.iter().map(|make| habit(&**make)).collect(),
+            planners: pool.behaviours.iter().map(|make| planner(&**make)).collect(),
             ..Unit::default()
         });
         self.tell(self.all.len() - 1, UnitEvent::Created, cx)
@@ -128,36 +129,36 @@ impl Units {
     }
 
     fn tell(&mut self, index: usize, event: UnitEvent, cx: &Context<'_, Command>) -> Result<()> {
-        (0..self.all[index].habits.len()).try_for_each(|habit| self.plan(index, habit, event, cx))?;
+        (0..self.all[index].planners.len()).try_for_each(|planner| self.plan(index, planner, event, cx))?;
         self.refresh(index, cx);
         Ok(())
     }
 
     fn plan(&mut self, index: usize, at: usize, event: UnitEvent, cx: &Context<'_, Command>) -> Result<()> {
         let is_idle = self.all[index].job.is_none();
-        let habit = &mut self.all[index].habits[at];
-        let Some(rest) = habit.behaviour.plan(event, cx)?.filter(|_| !habit.is_resting) else {
+        let planner = &mut self.all[index].planners[at];
+        let Some(rest) = planner.behaviour.plan(event, cx)?.filter(|_| !planner.is_resting) else {
             return Ok(());
         };
         if ![rest.from, rest.until].is_sorted() {
             return Err(format!("a unit cannot rest from {} until {}", rest.from, rest.until).into());
         }
-        cx.cancel(habit.timer);
+        cx.cancel(planner.timer);
         // An idle unit goes down at once, so that no action takes it first.
-        (habit.rest, habit.is_resting) = (Some(rest), is_idle && rest.from <= cx.now());
-        let next = if habit.is_resting { rest.until } else { rest.from };
-        habit.timer = cx.send_at(next.max(cx.now()), cx.me(), Command::Rest(index, at));
+        (planner.rest, planner.is_resting) = (Some(rest), is_idle && rest.from <= cx.now());
+        let next = if planner.is_resting { rest.until } else { rest.from };
+        planner.timer = cx.send_at(next.max(cx.now()), cx.me(), Command::Rest(index, at));
         Ok(())
     }
 
     /// Begins or ends a planned rest, and says whether it interrupts the unit's action.
     pub(super) fn toggle_rest(&mut self, index: usize, at: usize, cx: &Context<'_, Command>) -> Result<bool> {
-        let habit = &mut self.all[index].habits[at];
-        habit.is_resting = !habit.is_resting;
-        let begun = habit.rest.filter(|_| habit.is_resting);
+        let planner = &mut self.all[index].planners[at];
+        planner.is_resting = !planner.is_resting;
+        let begun = planner.rest.filter(|_| planner.is_resting);
         match begun {
             Some(rest) => {
-                habit.timer = cx.send_at(rest.until.max(cx.now()), cx.me(), Command::Rest(index, at))
+                planner.timer = cx.send_at(rest.until.max(cx.now()), cx.me(), Command::Rest(index, at))
             }
             None => self.plan(index, at, UnitEvent::Rested, cx)?,
         }

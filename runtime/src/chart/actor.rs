@@ -3,8 +3,8 @@
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 
+use super::protocol::Run;
 use super::protocol::{Blocks, Countdown, Cue, Host, Raised, Step, common_calls};
-use super::run::Run;
 use super::state::{Chart, Configuration, Slots, State};
 use super::table::Id;
 use crate::Time;
@@ -57,7 +57,7 @@ impl<'a, S: State, E: 'static> ActorContext<'a, S, E> {
     common_calls!();
 
     /// Which states of a chart are active: see [`ReadState::state_of`]. This one also reads the chart itself.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn state_of<C: Actor + Chart>(&self, chart: impl Into<Handle<C>>) -> Configuration<C::State> {
         let chart = chart.into();
         match (&self.step.active as &dyn std::any::Any).downcast_ref() {
@@ -67,7 +67,7 @@ impl<'a, S: State, E: 'static> ActorContext<'a, S, E> {
     }
 
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __new(
         active: Configuration<S>,
         raised: &'a mut [Option<Raised<E>>],
@@ -78,7 +78,7 @@ impl<'a, S: State, E: 'static> ActorContext<'a, S, E> {
 
     /// Says whether anything happened, which only a check can deny.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __turn<C: Blocks<'a, Self, Error>>(&mut self, chart: &mut C, turn: Turn<E>) -> Result<bool> {
         let mut run = Run::new(chart, self);
         match turn {
@@ -106,12 +106,12 @@ impl<'a, S: State, E: 'static> Host<'a> for ActorContext<'a, S, E> {
     type Running = Timer;
     type Length = Time;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn step(&self) -> &Step<'a, S, E> {
         &self.step
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn step_mut(&mut self) -> &mut Step<'a, S, E> {
         &mut self.step
     }
@@ -130,13 +130,13 @@ impl<'a, S: State, E: 'static> Host<'a> for ActorContext<'a, S, E> {
         self.cancel(timer);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn state_changed(&self, node: Id, is_active: bool) {
         report::<S>(&self.context, node, is_active);
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn report<S: State>(cx: &Context<impl Sized>, node: Id, is_active: bool) {
     if S::STATES[usize::from(node)].is_some() {
         cx.own_state_changed(node.into(), S::TABLE.node(node).name, is_active);
@@ -151,7 +151,7 @@ pub trait ReadState {
 }
 
 impl ReadState for Kernel {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn state_of<C: Actor + Chart>(&self, chart: impl Into<Handle<C>>) -> Configuration<C::State> {
         let chart = chart.into();
         match self.summary_of(chart.id()) {

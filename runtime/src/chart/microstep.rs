@@ -5,8 +5,8 @@
 
 use core::marker::PhantomData;
 
+use super::protocol::Run;
 use super::protocol::{Blocks, Countdown, Host, Queue, Raised};
-use super::run::Run;
 use super::state::{Configuration, Slots, State, Transition};
 use super::table::{Id, Kind, NONE, ROOT, Table};
 

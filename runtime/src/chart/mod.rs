@@ -27,8 +27,8 @@ pub mod table;
 
 #[cfg(feature = "std")]
 pub use self::{
-    actor::{ActorContext, ReadState},
-    hosted::{Hosted, HostedHandle},
+    actor::{ActorContext, ActorContext as ChartActorContext, ReadState},
+    hosted::{Hosted, Hosted as HostedChart, HostedHandle},
     policy::{Candidate, Policy, Random},
 };
 pub use outcome::{ChartError, Outcome};
@@ -41,14 +41,14 @@ pub use state::{Chart, Configuration, State, Transition};
 #[doc(hidden)]
 pub mod __private {
     pub use super::plain::{Call, ChartTimer, Clock, Plain, next_deadline};
+    pub use super::protocol::Run;
     pub use super::protocol::{
         Blocks, Countdown, Cue, DEFER, Raised, Reaction, Variables, share_between_regions,
     };
-    pub use super::run::Run;
     #[cfg(feature = "std")]
     pub use super::{
         actor::{ActorTimer, Turn},
-        policy::Ballot,
+        policy::Enabled,
     };
     pub use scaena_macros::statechart;
 }
@@ -84,7 +84,7 @@ pub mod __private {
 /// # Ok::<(), scaena::chart::ChartError>(())
 /// ```
 ///
-/// In blocks and guards `self` is the data, and `cx` is a [`ChartContext`] in a `chart` and an `ActorContext` in
+/// In blocks and guards `self` is the data, and `cx` is a [`ChartContext`] in a `chart` and a `ChartActorContext` in
 /// an `actor`. The book gives the semantics.
 ///
 /// # Grammar

@@ -4,8 +4,8 @@ use core::fmt;
 use core::time::Duration;
 
 use super::outcome::{ChartError, Outcome};
+use super::protocol::Run;
 use super::protocol::{Blocks, Countdown, Cue, Host, Raised, Step, common_calls};
-use super::run::Run;
 use super::select::select;
 use super::state::{Chart, Configuration, State};
 use super::table::Id;
@@ -41,7 +41,7 @@ impl<'a, S: State, E, O, Io: ?Sized> ChartContext<'a, S, E, O, Io> {
     }
 
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __new(
         active: Configuration<S>,
         raised: &'a mut [Option<Raised<E>>],
@@ -53,13 +53,13 @@ impl<'a, S: State, E, O, Io: ?Sized> ChartContext<'a, S, E, O, Io> {
     }
 
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __clock(&self) -> Clock {
         self.clock
     }
 
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __call<C: Blocks<'a, Self, F>, F>(
         &mut self,
         chart: &mut C,
@@ -106,12 +106,12 @@ impl<'a, S: State, E, O, Io: ?Sized> Host<'a> for ChartContext<'a, S, E, O, Io> 
     type Running = Deadline;
     type Length = Duration;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn step(&self) -> &Step<'a, S, E> {
         &self.step
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn step_mut(&mut self) -> &mut Step<'a, S, E> {
         &mut self.step
     }
@@ -126,7 +126,7 @@ impl<'a, S: State, E, O, Io: ?Sized> Host<'a> for ChartContext<'a, S, E, O, Io> 
 
     fn stop_timer(&mut self, _: Deadline) {}
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn state_changed(&self, _: Id, _: bool) {}
 }
 

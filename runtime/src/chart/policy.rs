@@ -70,18 +70,18 @@ impl<S: State> Policy<S> for Random {
 }
 
 /// Collects up to `N` enabled transitions of one state.
-pub struct Ballot<S: State, const N: usize> {
+pub struct Enabled<S: State, const N: usize> {
     candidates: [Candidate<S>; N],
     len: usize,
 }
 
-impl<S: State, const N: usize> Default for Ballot<S, N> {
+impl<S: State, const N: usize> Default for Enabled<S, N> {
     fn default() -> Self {
         Self { candidates: [Candidate { transition: Transition(NONE, PhantomData), weight: 0.0 }; N], len: 0 }
     }
 }
 
-impl<S: State, const N: usize> Ballot<S, N> {
+impl<S: State, const N: usize> Enabled<S, N> {
     /// Notes that an edge is enabled.
     pub fn add(&mut self, edge: Id, weight: impl Into<f64>) {
         self.candidates[self.len] =

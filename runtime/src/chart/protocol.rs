@@ -1,6 +1,6 @@
 //! What the emitted code and the runtime ask of each other.
 
-use super::run::Run;
+use super::outcome::ChartError;
 use super::state::{Configuration, State, Transition};
 use super::table::{Id, NONE};
 
@@ -105,7 +105,7 @@ pub struct Step<'a, S: State, E> {
 }
 
 impl<'a, S: State, E> Step<'a, S, E> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(active: Configuration<S>, raised: &'a mut [Option<Raised<E>>]) -> Self {
         Self { active, raised: Queue(raised), has_overflowed: false, discards_deferred: false }
     }
@@ -135,7 +135,7 @@ macro_rules! common_calls {
         }
 
         #[doc(hidden)]
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub fn __active(&self) -> $crate::chart::Configuration<S> {
             self.step.active
         }
@@ -183,6 +183,16 @@ pub enum Countdown<R, L> {
     Spent,
     /// It has `#[resume]`, and its state was left with this much to go.
     Paused(L),
+}
+
+/// A chart and its `cx`, for the length of one call.
+pub struct Run<'r, C, H, F> {
+    pub(super) chart: &'r mut C,
+    pub(super) cx: &'r mut H,
+    pub(super) error: Option<ChartError<F>>,
+    pub(super) steps_left: usize,
+    /// Whether a transition was taken since the deferred events were last offered.
+    pub(super) has_moved: bool,
 }
 
 /// The user's side of a chart: its guards, its blocks and its storage. `F` is the blocks' error.
@@ -241,17 +251,11 @@ pub trait Blocks<'a, H: Host<'a>, F>: Sized {
         &mut []
     }
 
-    /// Selects and takes the transitions for an event. A small chart replaces this with its routes written out.
-    #[inline]
-    fn react(run: &mut Run<'_, Self, H, F>, event: &mut Option<H::Event>) -> Reaction {
-        run.react_by_table(event)
-    }
+    /// Selects and takes the transitions for an event: written out in a small chart, and else by the tables.
+    fn react(run: &mut Run<'_, Self, H, F>, event: &mut Option<H::Event>) -> Reaction;
 
-    /// Takes one transition that needs no event. A small chart replaces this too.
-    #[inline]
-    fn take(run: &mut Run<'_, Self, H, F>, edge: Id) {
-        run.take(&[edge], &mut None);
-    }
+    /// Takes one transition that needs no event.
+    fn take(run: &mut Run<'_, Self, H, F>, edge: Id);
 }
 
 /// The variables of all states, as a balanced tree of pairs with an `Option` at each leaf.

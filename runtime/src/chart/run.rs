@@ -1,7 +1,7 @@
 //! One call on a chart, run to completion: eventless transitions, then raised events, then deferred ones.
 
 use super::outcome::{ChartError, MOST_STEPS, Outcome};
-use super::protocol::{Blocks, Countdown, Cue, DEFER, Host, Queue, Raised, Reaction};
+use super::protocol::{Blocks, Countdown, Cue, DEFER, Host, Queue, Raised, Reaction, Run};
 use super::select::{select, select_eventless};
 use super::state::{Configuration, Slots, State};
 use super::table::{Id, Kind, NONE, ROOT, Trigger};
@@ -9,18 +9,8 @@ use super::table::{Id, Kind, NONE, ROOT, Trigger};
 /// Steps past the limit that only branches may take, so that a chart which is stopped does not rest in a choice.
 const SPARE_BRANCHES: usize = 100;
 
-/// A chart and its `cx`, for the length of one call.
-pub struct Run<'r, C, H, F> {
-    pub(super) chart: &'r mut C,
-    pub(super) cx: &'r mut H,
-    error: Option<ChartError<F>>,
-    steps_left: usize,
-    /// Whether a transition was taken since the deferred events were last offered.
-    pub(super) has_moved: bool,
-}
-
 impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(chart: &'r mut C, cx: &'r mut H) -> Self {
         let mut run = Self { chart, cx, error: None, steps_left: 0, has_moved: false };
         run.allow_steps();
@@ -28,12 +18,12 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
     }
 
     /// Each event that is already kept may take a step of its own.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn allow_steps(&mut self) {
         self.steps_left = MOST_STEPS + SPARE_BRANCHES + Queue(self.chart.deferred()).len();
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn result<T>(self, value: T) -> Result<T, ChartError<F>> {
         match self.error {
             Some(error) => Err(error),
@@ -42,24 +32,24 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn keep_error<T>(&mut self, result: Result<T, F>) -> Option<T> {
         result.map_err(|error| self.fail(ChartError::Block(error))).ok()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn fail(&mut self, error: ChartError<F>) {
         self.error.get_or_insert(error);
     }
 
     /// The states that are active.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn active(&self) -> Configuration<H::State> {
         self.cx.step().active
     }
 
     /// The deepest active node of a region; 0 if it has none.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn deepest(&self, region: Id) -> Id {
         self.active().0.get(region)
     }
@@ -79,7 +69,7 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
         self.settle();
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn dispatch(&mut self, event: H::Event) -> Outcome {
         let mut event = Some(event);
         let outcome = match C::react(self, &mut event) {
@@ -176,14 +166,14 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
         true
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn settle(&mut self) {
         if !C::WITH_ALWAYS.is_empty() || C::HAS_QUEUES || self.is_in_choice() {
             while !self.active().is_finished() && self.take_next_step() {}
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn is_in_choice(&self) -> bool {
         C::HAS_CHOICES
             && self.active().leaf_nodes().any(|node| H::State::TABLE.node(node).kind == Kind::Choice)

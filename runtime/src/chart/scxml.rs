@@ -4,20 +4,19 @@
 //! ids that are made up contain a hyphen or a dot, so none can be the name of a state.
 
 use super::table::{Id, Kind, NONE, Note, ROOT, Table, Text, Trigger};
-use crate::diagram::text::{indent, put, xml};
+use crate::diagram::xml_writer::{XmlWriter, escape};
 
 /// Ids are unique in a document, so each place that sends an `every` again adds a suffix to the timer's.
 const REPEATS: [&str; 2] = ["-taken", "-refused"];
 
 pub(crate) fn scxml(table: &Table, text: &Text) -> String {
     let count = table.nodes.len();
-    let mut writer = Writer {
+    let mut writer = ScxmlWriter {
         table,
         text,
         edges: vec![Vec::new(); count],
         notes: vec![Vec::new(); count],
-        out: "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".to_owned(),
-        open: Vec::new(),
+        out: XmlWriter::new(),
     };
     for (id, edge) in (0..).zip(table.edges) {
         writer.edges[usize::from(edge.source)].push(id);
@@ -26,20 +25,18 @@ pub(crate) fn scxml(table: &Table, text: &Text) -> String {
         writer.notes[usize::from(node)].push((note, text));
     }
     writer.document();
-    writer.out
+    writer.out.finish()
 }
 
-struct Writer<'a> {
+struct ScxmlWriter<'a> {
     table: &'a Table,
     text: &'a Text,
     edges: Vec<Vec<Id>>,
     notes: Vec<Vec<(Note, &'static str)>>,
-    out: String,
-    /// The elements that are not yet closed, each with where its content starts.
-    open: Vec<(&'static str, usize)>,
+    out: XmlWriter,
 }
 
-impl Writer<'_> {
+impl ScxmlWriter<'_> {
     fn document(&mut self) {
         let table = self.table;
         let root = table.node(ROOT);
@@ -81,14 +78,14 @@ impl Writer<'_> {
                 stack.push(children[usize::from(child)].iter());
             } else {
                 stack.pop();
-                self.end();
+                self.out.end();
             }
         }
         if finishes {
             self.empty("final", &[("id", &finished)]);
         }
         if wrapped {
-            self.end();
+            self.out.end();
         }
     }
 
@@ -138,14 +135,14 @@ impl Writer<'_> {
                         self.empty("cancel", &[("sendid", &(timer_event(timer) + suffix))]);
                     }
                 }
-                self.end();
+                self.out.end();
             }
         }
         for edge in edges {
             if table.edge(edge).trigger == Trigger::Initial {
                 self.start("initial", &[]);
                 self.transition(edge);
-                self.end();
+                self.out.end();
             } else {
                 self.transition(edge);
             }
@@ -180,11 +177,11 @@ impl Writer<'_> {
         if when_taken {
             self.send(id, REPEATS[0]);
         }
-        self.end();
+        self.out.end();
         if when_refused {
             self.start("transition", &[("event", &event)]);
             self.send(id, REPEATS[1]);
-            self.end();
+            self.out.end();
         }
     }
 
@@ -208,12 +205,7 @@ impl Writer<'_> {
 
     fn script(&mut self, block: &str) {
         if !block.is_empty() {
-            put!(
-                self.out,
-                "{}<script>{}</script>",
-                indent(self.open.len()),
-                xml(block).replace("&#10;", "\n")
-            );
+            self.out.line(&format!("<script>{}</script>", escape(block).replace("&#10;", "\n")));
         }
     }
 
@@ -231,26 +223,15 @@ impl Writer<'_> {
     }
 
     /// Opens an element. Attributes with no value are left out.
+    /// Attributes with no value are left out.
     fn start(&mut self, element: &'static str, attributes: &[(&str, &str)]) {
-        let present = attributes.iter().filter(|(_, value)| !value.is_empty());
-        let list =
-            present.fold(String::new(), |list, (name, value)| format!("{list} {name}=\"{}\"", xml(value)));
-        put!(self.out, "{}<{element}{list}>", indent(self.open.len()));
-        self.open.push((element, self.out.len()));
-    }
-
-    fn end(&mut self) {
-        let Some((element, content)) = self.open.pop() else { return };
-        if content == self.out.len() {
-            self.out.replace_range(content - ">\n".len().., "/>\n");
-        } else {
-            put!(self.out, "{}</{element}>", indent(self.open.len()));
-        }
+        let present: Vec<_> = attributes.iter().copied().filter(|(_, value)| !value.is_empty()).collect();
+        self.out.start(element, &present);
     }
 
     fn empty(&mut self, element: &'static str, attributes: &[(&str, &str)]) {
         self.start(element, attributes);
-        self.end();
+        self.out.end();
     }
 }
 

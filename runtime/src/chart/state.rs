@@ -82,12 +82,12 @@ macro_rules! slots {
             const EMPTY: Self = [0; N];
             const REGIONS: Id = N as Id;
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn get(&self, region: Id) -> Id {
                 self[if N == 1 { 0 } else { usize::from(region) }].into()
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn set(&mut self, region: Id, node: Id) {
                 self[if N == 1 { 0 } else { usize::from(region) }] = node as $raw;
             }

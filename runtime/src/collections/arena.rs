@@ -36,7 +36,7 @@ fn locate(index: usize) -> (usize, usize, usize) {
 }
 
 impl<T: Default> Arena<T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn get(&self, index: u32) -> Option<&T> {
         match self.pages.get((index / PAGE as u32) as usize) {
             Some(page) => Some(&page.get()?[index as usize % PAGE]),
@@ -44,7 +44,7 @@ impl<T: Default> Arena<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn get_in_block(&self, index: usize) -> Option<&T> {
         let (block, offset, _) = locate(index);
         self.blocks.get()?.get(block)?.get()?.get(offset)

@@ -21,7 +21,7 @@ impl<T> Slab<T> {
     }
 
     /// The item is made late, so that it is written straight into its place.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn insert_with(&mut self, item: impl FnOnce() -> T) -> u32 {
         let Some(index) = self.free.pop() else { return self.grow(item()) };
         let place = &mut self.items[index as usize];

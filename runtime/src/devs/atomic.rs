@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::router::{Mail, Router};
+use super::router::{Received, Router};
+use super::table::Table;
 use super::wiring::Wiring;
 use super::{AtomicContext, Hosted};
 use crate::Time;
@@ -68,7 +69,7 @@ pub trait Atomic: Sized + 'static {
         &mut self,
         step: Step<'_, Self::Phase>,
         buffers: &mut Self::Buffers,
-        mail: Mail<'_>,
+        received: Received<'_>,
     ) -> Result<Option<Self::Phase>>;
     /// `None` if the phase has no `confluent` method.
     #[doc(hidden)]
@@ -76,7 +77,7 @@ pub trait Atomic: Sized + 'static {
         &mut self,
         step: Step<'_, Self::Phase>,
         buffers: &mut Self::Buffers,
-        mail: Mail<'_>,
+        received: Received<'_>,
     ) -> Result<Option<Self::Phase>>;
     /// Whether the phase has an `external` method.
     #[doc(hidden)]
@@ -95,30 +96,6 @@ pub struct Step<'a, P> {
     pub elapsed: Time,
     /// Its context.
     pub cx: &'a AtomicContext<'a>,
-}
-
-/// An atomic's phases and transitions, for diagrams and names.
-#[derive(Debug)]
-pub struct Table {
-    /// The name of the type.
-    pub name: &'static str,
-    /// Each phase's name, and those of its `time_advance` and `output` methods or else nothing.
-    pub phases: &'static [(&'static str, &'static str, &'static str)],
-    /// The phases that it can start in.
-    pub initial: &'static [usize],
-    /// The source, the target unless the deadline is kept, the cause, and the method with the ports that it takes.
-    pub transitions: &'static [(usize, Option<usize>, Cause, &'static str)],
-}
-
-/// The kind of a transition.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cause {
-    /// The deadline has come.
-    Internal,
-    /// Input has come.
-    External,
-    /// Both at once.
-    Confluent,
 }
 
 /// The error for a method that returned a phase which its attribute does not list.

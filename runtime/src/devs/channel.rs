@@ -4,8 +4,8 @@ use std::cell::{Cell, Ref, RefCell};
 use std::ops::{Deref, Range};
 use std::rc::Rc;
 
-use super::coordinator::{Clear, Hub};
-use super::router::{Delivery, Hop, Mail, NONE, Route, Router, Target};
+use super::coordinator::{Clear, Service};
+use super::router::{Delivery, Hop, NONE, Received, Route, Router, Target};
 use super::{Bags, Out, Outs};
 use crate::kernel::{Actor, Addr, Context, Kernel, Model, Output, Result, Role};
 
@@ -18,7 +18,7 @@ const MOST_LATE_VALUES: u32 = 1 << 25;
 const FIRST_LATE_ROUND: u32 = 8;
 
 pub(super) struct Channel<T> {
-    hub: Rc<Hub>,
+    service: Rc<Service>,
     /// All that was sent in this step.
     values: RefCell<Vec<T>>,
     /// The ends of routes that lead out of DEVS, and the router's epoch in which they were found.
@@ -38,23 +38,23 @@ impl<T: Clone + 'static> Channel<T> {
     pub(super) fn of(model: &Model) -> Rc<Self> {
         model.service(|| {
             let (values, foreign, epoch, open) = Default::default();
-            Self { hub: Hub::of(model), values, foreign, epoch, open }
+            Self { service: Service::of(model), values, foreign, epoch, open }
         })
     }
 
     /// Adds values to the step, and says where they lie.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn store(self: &Rc<Self>, add: impl FnOnce(&mut Vec<T>)) -> Range<u32> {
         let values = &mut *self.values.borrow_mut();
         let start = values.len();
         if start == 0 {
-            self.hub.clear_after_step(self.clone());
+            self.service.clear_after_step(self.clone());
         }
         add(values);
         start as u32..values.len() as u32
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn route(&self, outlet: &mut Outlet<T>, values: Range<u32>, router: &mut Router, kernel: &Kernel) {
         if values.end > MOST_LATE_VALUES && kernel.round() >= FIRST_LATE_ROUND {
             return refuse_flood(kernel);
@@ -115,7 +115,7 @@ impl<T: Clone + 'static> Channel<T> {
             }
             if depth > kernel.wiring_version() {
                 // A path longer than the count of couplings is a ring, which the kernel is about to refuse.
-                self.hub.has_ring.set(true);
+                self.service.has_ring.set(true);
                 open.clear();
             } else if router.hops.len() > MOST_HOPS {
                 kernel.fail(format!("the couplings make over {MOST_HOPS} routes between atomics"));
@@ -162,9 +162,9 @@ impl<T: Clone + 'static> Actor for Inbox<T> {
     type Message = T;
 
     fn handle(&mut self, value: T, cx: &mut Context<T>) -> Result<()> {
-        let (values, hub) = (self.channel.store(|values| values.push(value)), &self.channel.hub);
-        hub.router.borrow_mut().send(self.target, values);
-        hub.request_step(cx);
+        let (values, service) = (self.channel.store(|values| values.push(value)), &self.channel.service);
+        service.router.borrow_mut().send(self.target, values);
+        service.request_step(cx);
         Ok(())
     }
 
@@ -206,7 +206,7 @@ impl<T: Clone + 'static> Writer<T> {
     }
 
     /// Routes what the method has sent.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn close(&mut self, outlet: &mut Outlet<T>, router: &mut Router, kernel: &Kernel) -> Result<()> {
         let sent = &mut self.out.0;
         let Some(last) = sent.pop() else { return Ok(()) };
@@ -263,7 +263,7 @@ impl<T: Clone + 'static> ArrayWriter<T> {
 }
 
 /// Makes the bag of a port.
-pub struct Reader<T> {
+pub struct BagReader<T> {
     channel: Rc<Channel<T>>,
     gathered: Vec<T>,
 }
@@ -286,17 +286,17 @@ impl<T> Deref for Bag<'_, T> {
     }
 }
 
-impl<T: Clone + 'static> Reader<T> {
+impl<T: Clone + 'static> BagReader<T> {
     /// The buffer of one port.
     pub fn new(model: &Model) -> Self {
         Self { channel: Channel::of(model), gathered: Vec::new() }
     }
 
     /// The method's argument.
-    #[inline(always)]
-    pub fn read(&mut self, mail: Mail<'_>, port: u32) -> Bag<'_, T> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn read(&mut self, received: Received<'_>, port: u32) -> Bag<'_, T> {
         let values = self.channel.values.borrow();
-        match mail.on(port) {
+        match received.on(port) {
             [only] => Bag::Lent(Ref::map(values, |values| &values[only.values()])),
             several => Bag::Gathered(gather(several, &values, &mut self.gathered)),
         }
@@ -323,11 +323,11 @@ impl<T: Clone + 'static> ArrayReader<T> {
     }
 
     /// The method's argument.
-    pub fn read(&mut self, mail: Mail<'_>, port: u32) -> &Bags<T> {
+    pub fn read(&mut self, received: Received<'_>, port: u32) -> &Bags<T> {
         let (values, bags) = (self.channel.values.borrow(), &mut self.bags);
         bags.indices.clear();
         bags.values.clear();
-        for delivery in mail.on(port) {
+        for delivery in received.on(port) {
             bags.values.extend_from_slice(&values[delivery.values()]);
             bags.indices.resize(bags.values.len(), delivery.element());
         }

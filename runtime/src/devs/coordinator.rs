@@ -24,7 +24,7 @@ pub(super) trait Clear {
 
 /// The model's DEVS service. Only the router is borrowed during a step, so a transition can add atomics.
 #[derive(Default)]
-pub(super) struct Hub {
+pub(super) struct Service {
     coordinator: OnceCell<Handle<Coordinator>>,
     pub(super) router: RefCell<Router>,
     pub(super) kinds: RefCell<Vec<Rc<dyn Kind>>>,
@@ -39,14 +39,14 @@ pub(super) struct Hub {
     pub(super) has_ring: Cell<bool>,
 }
 
-impl Hub {
+impl Service {
     pub(super) fn of(model: &Model) -> Rc<Self> {
-        let hub = model.service(Self::default);
-        hub.coordinator.get_or_init(|| {
-            let coordinator = Coordinator { hub: hub.clone(), steps: Steps::default() };
+        let service = model.service(Self::default);
+        service.coordinator.get_or_init(|| {
+            let coordinator = Coordinator { service: service.clone(), steps: Steps::default() };
             model.kernel().restructure(|model| model.add_unnamed(coordinator))
         });
-        hub
+        service
     }
 
     pub(super) fn new_slot(&self) -> u32 {
@@ -77,14 +77,14 @@ impl Hub {
 
 /// Its messages are the slots of atomics whose deadline has come.
 struct Coordinator {
-    hub: Rc<Hub>,
+    service: Rc<Service>,
     steps: Steps,
 }
 
 impl Drop for Coordinator {
-    /// The hub and what it lists hold each other.
+    /// The service and what it lists hold each other.
     fn drop(&mut self) {
-        drop((self.hub.filled.take(), self.hub.kinds.take()));
+        drop((self.service.filled.take(), self.service.kinds.take()));
     }
 }
 
@@ -94,16 +94,16 @@ struct Steps {
     /// Whether outputs went out at the end of the last round.
     has_output: bool,
     batch: Vec<u32>,
-    /// A copy of the hub's, which a transition may add to.
+    /// A copy of the service's, which a transition may add to.
     kinds: Vec<Rc<dyn Kind>>,
 }
 
 impl Steps {
     /// Runs a stage on the batch, and empties it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn run(
         &mut self,
-        hub: &Hub,
+        service: &Service,
         router: &mut Router,
         stage: impl Fn(&dyn Kind, &[u32], &mut Router) -> usize,
     ) {
@@ -111,7 +111,7 @@ impl Steps {
         while let Some(&first) = rest.first() {
             let kind = router.slots[first as usize].kind as usize;
             if kind >= self.kinds.len() {
-                self.kinds.clone_from(&hub.kinds.borrow());
+                self.kinds.clone_from(&service.kinds.borrow());
             }
             rest = &rest[stage(&*self.kinds[kind], rest, router)..];
         }
@@ -119,48 +119,48 @@ impl Steps {
     }
 
     #[inline(never)]
-    fn start_and_stop_atomics(&mut self, hub: &Hub, router: &mut Router, cx: &Context<'_, u32>) {
-        std::mem::swap(&mut self.batch, &mut hub.joining.borrow_mut());
-        self.run(hub, router, |kind, slots, router| kind.start(slots, router, cx));
-        hub.leaving.borrow().iter().for_each(|&slot| router.schedule(slot, f64::INFINITY, cx));
+    fn start_and_stop_atomics(&mut self, service: &Service, router: &mut Router, cx: &Context<'_, u32>) {
+        std::mem::swap(&mut self.batch, &mut service.joining.borrow_mut());
+        self.run(service, router, |kind, slots, router| kind.start(slots, router, cx));
+        service.leaving.borrow().iter().for_each(|&slot| router.schedule(slot, f64::INFINITY, cx));
     }
 
     #[inline(never)]
-    fn free_slots(hub: &Hub, router: &Router) {
-        let (leaving, vacant) = (&mut *hub.leaving.borrow_mut(), &mut *hub.vacant.borrow_mut());
+    fn free_slots(service: &Service, router: &Router) {
+        let (leaving, vacant) = (&mut *service.leaving.borrow_mut(), &mut *service.vacant.borrow_mut());
         vacant.extend(leaving.extract_if(.., |&mut slot| !router.slots[slot as usize].is_active));
-        hub.has_changes.set(!(leaving.is_empty() && hub.joining.borrow().is_empty()));
+        service.has_changes.set(!(leaving.is_empty() && service.joining.borrow().is_empty()));
     }
 
-    #[inline(always)]
-    fn transitions(&mut self, hub: &Hub, router: &mut Router, cx: &Context<'_, u32>) {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn transitions(&mut self, service: &Service, router: &mut Router, cx: &Context<'_, u32>) {
         router.redeliver();
         std::mem::swap(&mut self.batch, &mut router.active);
-        self.run(hub, router, |kind, slots, router| kind.transition(slots, router, cx));
-        if hub.has_changes.get() {
-            hub.leaving.borrow().iter().for_each(|&slot| _ = router.take_mail(slot));
+        self.run(service, router, |kind, slots, router| kind.transition(slots, router, cx));
+        if service.has_changes.get() {
+            service.leaving.borrow().iter().for_each(|&slot| _ = router.take_mail(slot));
         }
         router.end_step();
-        let filled = &mut *hub.filled.borrow_mut();
+        let filled = &mut *service.filled.borrow_mut();
         filled.iter().for_each(|channel| channel.clear());
         filled.clear();
     }
 
     /// Does what is due at the end of a round, and says whether anything is due at the end of the next.
-    #[inline(always)]
-    fn end_round(&mut self, hub: &Hub, router: &mut Router, cx: &Context<'_, u32>) -> bool {
-        if hub.has_changes.get() {
-            self.start_and_stop_atomics(hub, router, cx);
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn end_round(&mut self, service: &Service, router: &mut Router, cx: &Context<'_, u32>) -> bool {
+        if service.has_changes.get() {
+            self.start_and_stop_atomics(service, router, cx);
         }
         if std::mem::take(&mut self.has_output) || (cx.round() > 0 && router.due.is_empty()) {
-            self.transitions(hub, router, cx);
+            self.transitions(service, router, cx);
         }
         if cx.is_restructuring() {
             // What a transition has added or removed takes effect after this turn, and before the next output.
             return true;
         }
         let (version, is_leaving) =
-            (cx.wiring_version(), hub.has_changes.get() && !hub.leaving.borrow().is_empty());
+            (cx.wiring_version(), service.has_changes.get() && !service.leaving.borrow().is_empty());
         if std::mem::replace(&mut self.wiring_version, version) != version || is_leaving {
             router.forget_routes();
         }
@@ -168,10 +168,10 @@ impl Steps {
             self.has_output = true;
             std::mem::swap(&mut self.batch, &mut router.due);
             self.batch.sort_unstable();
-            self.run(hub, router, |kind, slots, router| kind.output(slots, router, cx));
+            self.run(service, router, |kind, slots, router| kind.output(slots, router, cx));
         }
-        if hub.has_changes.get() {
-            Self::free_slots(hub, router);
+        if service.has_changes.get() {
+            Self::free_slots(service, router);
         }
         self.has_output || !router.active.is_empty()
     }
@@ -186,7 +186,7 @@ impl Actor for Coordinator {
     }
 
     fn handle(&mut self, slot: u32, cx: &mut Context<u32>) -> Result<()> {
-        self.hub.router.borrow_mut().make_due(slot);
+        self.service.router.borrow_mut().make_due(slot);
         if cx.run_ahead_to_round_end() {
             return self.round_end(cx);
         }
@@ -195,8 +195,8 @@ impl Actor for Coordinator {
     }
 
     fn round_end(&mut self, cx: &mut Context<u32>) -> Result<()> {
-        let router = &mut *self.hub.router.borrow_mut();
-        while self.steps.end_round(&self.hub, router, cx) {
+        let router = &mut *self.service.router.borrow_mut();
+        while self.steps.end_round(&self.service, router, cx) {
             if !cx.run_ahead_to_round_end() {
                 cx.request_round_end();
                 break;

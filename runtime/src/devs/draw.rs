@@ -1,6 +1,6 @@
 //! Turns an atomic's table into a diagram.
 
-use super::atomic::{Cause, Table};
+use super::table::{Cause, Table};
 use crate::diagram::{Diagram, Edge, Line, Node, Shape};
 
 /// Internal transitions are dashed, as is usual for DEVS. The key of each node is its phase's name.

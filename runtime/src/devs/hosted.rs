@@ -7,8 +7,8 @@ use std::ops::Deref;
 use std::rc::Rc;
 
 use super::atomic::Step;
-use super::coordinator::{Hub, Kind};
-use super::router::{Mail, Router, Slot, Status};
+use super::coordinator::{Kind, Service};
+use super::router::{Received, Router, Slot, Status};
 use super::wiring::Wiring;
 use super::{Atomic, AtomicContext, Phase};
 use crate::Time;
@@ -58,7 +58,7 @@ impl<A: Atomic> Hosted<A> {
         Step { phase: self.phase, elapsed: cx.__kernel().since(self.last_transition), cx }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn enter(&mut self, phase: A::Phase, kernel: &Kernel) {
         if kernel.follows_states() {
             report_change(self.phase, phase, kernel);
@@ -77,16 +77,16 @@ impl<A: Atomic> Hosted<A> {
     fn transition(
         &mut self,
         is_imminent: bool,
-        mail: Mail<'_>,
+        received: Received<'_>,
         buffers: &mut A::Buffers,
         now: Time,
         kernel: &Kernel,
     ) -> Result<Option<Time>> {
-        let (cx, has_mail) = (&AtomicContext::new(kernel), !mail.0.is_empty());
+        let (cx, has_mail) = (&AtomicContext::new(kernel), !received.0.is_empty());
         let mut kept = None;
         if is_imminent {
             let step = self.step(cx);
-            let confluent = if has_mail { self.atomic.__confluent(step, buffers, mail)? } else { None };
+            let confluent = if has_mail { self.atomic.__confluent(step, buffers, received)? } else { None };
             let phase = confluent.map_or_else(|| self.atomic.__internal(step), Ok)?;
             self.enter(phase, kernel);
             self.last_transition = now;
@@ -99,7 +99,7 @@ impl<A: Atomic> Hosted<A> {
         if !A::__hears(self.phase) {
             return Ok(kept);
         }
-        let next = self.atomic.__external(self.step(cx), buffers, mail)?;
+        let next = self.atomic.__external(self.step(cx), buffers, received)?;
         self.last_transition = now;
         let Some(phase) = next else { return Ok(kept) };
         self.enter(phase, kernel);
@@ -127,15 +127,15 @@ impl<A: Atomic> Actor for Hosted<A> {
         cx.state_changed(self.phase.into(), self.phase.name(), true);
         self.place.first_time_advance = self.time_advance(&context)?;
         let Place { atomics, slot, first_time_advance, .. } = &mut *self.place;
-        let (hub, router) = (&atomics.hub, &mut *atomics.hub.router.borrow_mut());
+        let (service, router) = (&atomics.service, &mut *atomics.service.router.borrow_mut());
         router.assign(*slot, atomics.index, Some(cx.id()));
         // Atomics that are added during a run find their routes when they first need them.
-        if router.epoch == 0 && !hub.has_ring.get() {
+        if router.epoch == 0 && !service.has_ring.get() {
             A::__flatten(&mut self.outlets, &atomics.buffers.borrow(), router, cx);
         }
         if first_time_advance.is_finite() {
-            hub.join(*slot);
-            hub.request_step(cx);
+            service.join(*slot);
+            service.request_step(cx);
         }
         Ok(())
     }
@@ -147,10 +147,10 @@ impl<A: Atomic> Actor for Hosted<A> {
     fn leave(&mut self, cx: &mut Context<Infallible>) -> Result<()> {
         let Place { atomics, slot, ports, .. } = &*self.place;
         cx.restructure(|model| A::__each_port(*ports, &mut |port| model.remove(port)));
-        let router = &mut *atomics.hub.router.borrow_mut();
+        let router = &mut *atomics.service.router.borrow_mut();
         router.assign(*slot, atomics.index, None);
-        atomics.hub.leave(*slot);
-        atomics.hub.request_step(cx);
+        atomics.service.leave(*slot);
+        atomics.service.request_step(cx);
         Ok(())
     }
 
@@ -165,8 +165,8 @@ impl<A: Atomic> Actor for Hosted<A> {
 
 /// The atomics of one type in one model.
 struct Atomics<A: Atomic> {
-    hub: Rc<Hub>,
-    /// Its place among the hub's kinds.
+    service: Rc<Service>,
+    /// Its place among the service's kinds.
     index: u32,
     actors: Actors<Hosted<A>>,
     buffers: RefCell<A::Buffers>,
@@ -175,11 +175,12 @@ struct Atomics<A: Atomic> {
 impl<A: Atomic> Atomics<A> {
     fn of(model: &Model) -> Rc<Self> {
         model.kernel().service().unwrap_or_else(|| {
-            let hub = Hub::of(model);
-            let index = hub.kinds.borrow().len() as u32;
+            let service = Service::of(model);
+            let index = service.kinds.borrow().len() as u32;
             let buffers = RefCell::new(A::__buffers(model));
-            let atomics = model.service(|| Self { hub, index, actors: Actors::of(model.kernel()), buffers });
-            atomics.hub.kinds.borrow_mut().push(atomics.clone());
+            let atomics =
+                model.service(|| Self { service, index, actors: Actors::of(model.kernel()), buffers });
+            atomics.service.kinds.borrow_mut().push(atomics.clone());
             atomics
         })
     }
@@ -232,8 +233,8 @@ impl<A: Atomic> Kind for Atomics<A> {
     fn transition(&self, slots: &[u32], router: &mut Router, cx: &Context<'_, u32>) -> usize {
         let now = cx.now();
         self.each(slots, router, cx, |slot, hosted, buffers, router| {
-            let (is_imminent, mail) = router.take_mail(slot);
-            if let Some(time_advance) = hosted.transition(is_imminent, mail, buffers, now, cx)? {
+            let (is_imminent, received) = router.take_mail(slot);
+            if let Some(time_advance) = hosted.transition(is_imminent, received, buffers, now, cx)? {
                 router.schedule(slot, time_advance, cx);
             }
             Ok(())
@@ -250,7 +251,7 @@ impl<A: Atomic> Component<IsAtomic> for A {
 
     fn add_to(self, model: &Model, name: &str) -> A::Ports {
         let atomics = Atomics::<A>::of(model);
-        let (handle, slot) = (model.reserve(name), atomics.hub.new_slot());
+        let (handle, slot) = (model.reserve(name), atomics.service.new_slot());
         let mut wiring = Wiring { model, atomic: handle.id(), slot };
         let (ports, outlets) = self.__wire(handle, &mut wiring);
         let place = Box::new(Place { atomics, slot, first_time_advance: 0.0, ports });

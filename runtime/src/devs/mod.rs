@@ -63,21 +63,23 @@ mod coordinator;
 mod draw;
 mod hosted;
 mod router;
+mod table;
 mod wiring;
 
 pub use atomic::{Atomic, Phase};
 pub use bags::{Bags, Out, Outs};
 pub use context::AtomicContext;
-pub use hosted::Hosted;
+pub use hosted::{Hosted, Hosted as HostedAtomic};
 pub use scaena_macros::devs_atomic;
 
 /// What only emitted code uses.
 #[doc(hidden)]
 pub mod __private {
-    pub use super::atomic::{Cause, Step, Table, not_a_candidate};
-    pub use super::channel::{ArrayReader, ArrayWriter, Outlet, Reader, Writer};
+    pub use super::atomic::{Step, not_a_candidate};
+    pub use super::channel::{ArrayReader, ArrayWriter, BagReader, Outlet, Writer};
     pub use super::hosted::measure;
-    pub use super::router::{Mail, Router};
+    pub use super::router::{Received, Router};
+    pub use super::table::{Cause, Table};
     pub use super::wiring::Wiring;
 }
 

@@ -3,9 +3,9 @@
 //! All values of one type that are sent in a step lie in one list, and a delivery is a range of it. So a value is
 //! not copied for a receiver, unless its bag has several senders whose values do not lie side by side.
 //!
-//! Atomics emit in the order in which they were added, which is mostly that of their couplings too. So mail is
+//! Atomics emit in the order in which they were added, which is mostly that of their couplings too. So input is
 //! taken to arrive in the order of the bag, and neighbouring ranges are joined. Where that proves wrong, the
-//! receiver's mail is delivered again from a log of the step, and sorted.
+//! receiver's input is delivered again from a log of the step, and sorted.
 
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -31,14 +31,14 @@ pub(super) enum Status {
 #[derive(Clone, Copy)]
 pub(super) struct Slot {
     /// Its last delivery of this step, which is empty if there is none.
-    mail: Delivery,
+    received: Delivery,
     /// `None` before it has started, and after it has left.
     pub(super) atomic: Option<ActorId>,
     /// The index of its type.
     pub(super) kind: u32,
     pub(super) status: Status,
     pub(super) is_active: bool,
-    /// Whether its mail has come out of order.
+    /// Whether its input has come out of order.
     is_jumbled: bool,
 }
 
@@ -112,9 +112,9 @@ impl Delivery {
 
 /// All that one atomic has received in a step, ordered by port and then as in the bag.
 #[derive(Clone, Copy)]
-pub struct Mail<'a>(pub(super) &'a [Delivery]);
+pub struct Received<'a>(pub(super) &'a [Delivery]);
 
-impl<'a> Mail<'a> {
+impl<'a> Received<'a> {
     #[inline]
     pub(super) fn on(self, port: u32) -> &'a [Delivery] {
         match self.0 {
@@ -137,7 +137,7 @@ pub struct Router {
     pub(super) active: Vec<u32>,
     /// Those that are not their atomic's last.
     deliveries: Vec<Delivery>,
-    /// The mail of the atomic whose turn it is, if it is one delivery and if it is several.
+    /// The input of the atomic whose turn it is, if it is one delivery and if it is several.
     taken: Delivery,
     sorted: Vec<Delivery>,
     /// The log of the step: the routes and values of each output, and each direct send.
@@ -159,7 +159,7 @@ impl Router {
     pub(super) fn make_room(&mut self, slot: u32) {
         if slot as usize >= self.slots.len() {
             let vacant = Slot {
-                mail: Delivery::default(),
+                received: Delivery::default(),
                 kind: 0,
                 atomic: None,
                 status: Status::Passive,
@@ -183,7 +183,7 @@ impl Router {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn emit(&mut self, routes: Range<u32>, values: Range<u32>) {
         let Self { slots, deliveries, active, jumbled, .. } = self;
         for route in &self.routes[routes.start as usize..routes.end as usize] {
@@ -198,7 +198,7 @@ impl Router {
         self.direct_sends.push((route, values));
     }
 
-    /// Delivers anew, with no ranges joined, to those whose mail has come out of order.
+    /// Delivers anew, with no ranges joined, to those whose input has come out of order.
     #[inline]
     pub(super) fn redeliver(&mut self) {
         if !self.jumbled.is_empty() {
@@ -209,7 +209,7 @@ impl Router {
     #[inline(never)]
     fn redeliver_jumbled(&mut self) {
         let Self { slots, deliveries, routes, .. } = self;
-        self.jumbled.drain(..).for_each(|slot| slots[slot as usize].mail.end = 0);
+        self.jumbled.drain(..).for_each(|slot| slots[slot as usize].received.end = 0);
         let mut again = |route: &Route, values: &Range<u32>| {
             let slot = &mut slots[route.slot as usize];
             if slot.is_jumbled {
@@ -224,18 +224,18 @@ impl Router {
 
     /// Takes an atomic out of the step, with whether it is imminent and what it has received.
     #[inline]
-    pub(super) fn take_mail(&mut self, slot: u32) -> (bool, Mail<'_>) {
+    pub(super) fn take_mail(&mut self, slot: u32) -> (bool, Received<'_>) {
         let Self { slots, deliveries, taken, sorted, hops, .. } = self;
         let slot = &mut slots[slot as usize];
-        (slot.is_active, *taken) = (false, slot.mail);
-        let mail = if std::mem::take(&mut slot.mail.end) == 0 {
+        (slot.is_active, *taken) = (false, slot.received);
+        let received = if std::mem::take(&mut slot.received.end) == 0 {
             &[]
         } else if taken.previous == NONE {
             std::slice::from_ref(taken)
         } else {
             line_up(taken, std::mem::take(&mut slot.is_jumbled), deliveries, hops, sorted)
         };
-        (slot.status == Status::Imminent, Mail(mail))
+        (slot.status == Status::Imminent, Received(received))
     }
 
     #[inline]
@@ -246,7 +246,7 @@ impl Router {
     }
 
     /// Sets an atomic's deadline. `cx` is the coordinator's.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn schedule(&mut self, slot: u32, time_advance: f64, cx: &Context<'_, u32>) {
         if std::mem::replace(&mut self.slots[slot as usize].status, Status::Passive) == Status::Timed {
             self.cancel_timer(slot, cx);
@@ -282,7 +282,7 @@ impl Router {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn deliver(
     route: &Route,
     values: &Range<u32>,
@@ -291,7 +291,7 @@ fn deliver(
     active: &mut Vec<u32>,
     jumbled: &mut Vec<u32>,
 ) {
-    let last = &mut slot.mail;
+    let last = &mut slot.received;
     if last.end != 0 {
         let follows = last.input == route.input && (last.rank < route.rank || last.hop == route.hop);
         if follows && last.end == values.start {
@@ -306,15 +306,15 @@ fn deliver(
     append(route, values, slot, deliveries);
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn append(route: &Route, values: &Range<u32>, slot: &mut Slot, deliveries: &mut Vec<Delivery>) {
     let mut previous = NONE;
-    if slot.mail.end != 0 {
+    if slot.received.end != 0 {
         previous = deliveries.len() as u32;
-        deliveries.push(slot.mail);
+        deliveries.push(slot.received);
     }
     let Route { input, rank, hop, .. } = *route;
-    slot.mail = Delivery { input, rank, hop, start: values.start, end: values.end, previous };
+    slot.received = Delivery { input, rank, hop, start: values.start, end: values.end, previous };
 }
 
 /// Puts a delivery and those before it in the order of the bags.

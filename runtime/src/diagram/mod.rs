@@ -26,6 +26,7 @@ mod svg;
 mod tests;
 pub(crate) mod text;
 mod tree;
+pub(crate) mod xml_writer;
 
 use std::path::Path;
 use std::{fs, io};

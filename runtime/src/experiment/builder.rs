@@ -9,10 +9,13 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::parameters::{Field, with_values};
-use super::runner::{self, Prepare};
+use super::plan::job::Prepare;
 use super::settings::Settings;
-use super::{ExperimentError, MachineKind, Parameters, Study, cli};
+use super::settings::machine_kind::MachineKind;
+use super::settings::parameters::{Field, Parameters, with_values};
+use super::study::Study;
+use super::study::error::ExperimentError;
+use super::{cli, runner};
 use crate::Time;
 use crate::action::{Environment, Stage};
 use crate::kernel::{Model, Result};

@@ -8,12 +8,15 @@ use std::sync::Arc;
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
-use super::flags::{FLAGS, Flag, Takes};
-use super::parameters::Field;
-use super::readable::{Readable, wrapped};
-use super::runner::{self, Prepare, unless_closed};
+use super::plan::job::Prepare;
+use super::runner;
+use super::runner::unless_closed;
 use super::settings::Settings;
-use super::{ExperimentError, Study};
+use super::settings::flags::{FLAGS, Flag, Takes};
+use super::settings::parameters::Field;
+use super::study::Study;
+use super::study::error::ExperimentError;
+use super::study::readable::{Readable, wrapped};
 use crate::action::Stage;
 use crate::table::Value;
 
@@ -43,7 +46,7 @@ pub(super) fn main(
 
     let mut code = ExitCode::SUCCESS;
     let study = outcome.as_ref().map_or_else(ExperimentError::study, Some);
-    if let Some(study) = study.filter(|study| study.settings.is_heard) {
+    if let Some(study) = study.filter(|study| study.settings.prints_study) {
         if wants_table(study) {
             code = print(&Readable { study, shows_all: settings.shows_all }.to_string(), out, err);
         }

@@ -3,51 +3,42 @@
 //! An [`Experiment`] runs the model at every point of a grid, several times each, and gives a [`Study`] with
 //! an [`Estimate`] for each point and figure.
 
-mod builder;
-mod cli;
-mod diagram;
-mod distribution;
-mod error;
-mod estimate;
-mod flags;
-mod interrupt;
-mod limit;
-mod machines;
-mod output;
-mod panics;
-mod parameters;
-mod plan;
-mod points;
-mod pool;
-mod precision;
-mod progress;
-mod readable;
-mod recorder;
-mod replication;
-mod report;
-mod runner;
-mod runs;
-mod scenarios;
+// Each module uses only those before it.
 mod settings;
+
 mod study;
-mod summary;
-mod sweep;
-mod tables;
-mod trace;
+
+mod plan;
+
+mod running;
+
+mod outputs;
+
+mod report;
+
+mod replication;
+
+mod recorder;
+
+mod runner;
+
+mod cli;
+
+mod builder;
 
 pub use builder::Experiment;
-pub use error::ExperimentError;
-pub use estimate::Estimate;
-pub use limit::Limit;
-pub use machines::MachineKind;
-pub use parameters::Parameters;
+pub use outputs::trace::Trace;
 pub use scaena_macros::Parameters;
+pub use settings::limit::Limit;
+pub use settings::machine_kind::MachineKind;
+pub use settings::parameters::Parameters;
+pub use study::error::ExperimentError;
+pub use study::estimate::Estimate;
 pub use study::{Failure, Point, Study};
-pub use trace::Trace;
 
 /// What the derives emit paths to.
 pub(crate) mod private {
-    pub use super::parameters::{FromInteger, Parameters, Visitor, mistaken};
+    pub use super::settings::parameters::{FromInteger, Parameters, Visitor, mistaken};
     pub use crate::table::TableError;
     pub use crate::table::row::{Cells, Row};
     pub use crate::table::sheet::Column;

@@ -1,19 +1,22 @@
 //! Takes the outcomes of a study in order, and passes each to whatever keeps it.
 
+use super::outputs::runs::Runs;
+use super::outputs::summary::Summary;
+use super::outputs::tables::Tables;
 use super::plan::Plan;
-use super::replication::{Job, Measured, Outcome};
-use super::report::Exhibit;
-use super::runs::Runs;
-use super::summary::Summary;
-use super::tables::Tables;
-use super::{ExperimentError, Study};
+use super::plan::job::Job;
+use super::plan::measured::Measured;
+use super::replication::Outcome;
+use super::report::SampleRun;
+use super::study::Study;
+use super::study::error::ExperimentError;
 
 pub(super) struct Recorder<'a> {
     plan: &'a Plan<'a>,
     summary: Summary,
     runs: Option<Runs<'a>>,
     tables: Option<Tables<'a>>,
-    exhibits: Vec<Exhibit>,
+    samples: Vec<SampleRun>,
     has_results: bool,
     /// Those that do not stop the study.
     errors: Vec<ExperimentError>,
@@ -23,7 +26,7 @@ impl<'a> Recorder<'a> {
     pub(super) fn new(plan: &'a Plan<'a>, runs: Option<Runs<'a>>) -> Result<Self, ExperimentError> {
         let tables = plan.settings.tables.as_ref().map(|folder| Tables::open(plan, folder)).transpose()?;
         let summary = Summary::new(plan.fields, &plan.points, plan.settings);
-        Ok(Self { plan, summary, runs, tables, exhibits: Vec::new(), has_results: false, errors: Vec::new() })
+        Ok(Self { plan, summary, runs, tables, samples: Vec::new(), has_results: false, errors: Vec::new() })
     }
 
     /// The last job whose tables an earlier run has written.
@@ -32,7 +35,7 @@ impl<'a> Recorder<'a> {
     }
 
     pub(super) fn take(&mut self, outcome: Outcome) -> Result<(), ExperimentError> {
-        let Outcome { job, measured, is_stored, is_cut_short, tables, exhibit, traced } = outcome;
+        let Outcome { job, measured, is_stored, is_cut_short, tables, sample, traced } = outcome;
         if !self.plan.wants(job) {
             return Ok(());
         }
@@ -46,7 +49,7 @@ impl<'a> Recorder<'a> {
         match measured {
             Ok(measured) => {
                 self.check_targets(job, &measured)?;
-                self.exhibits.extend(exhibit.map(|exhibit| *exhibit));
+                self.samples.extend(sample.map(|sample| *sample));
                 let kept = self
                     .runs
                     .iter_mut()
@@ -79,7 +82,7 @@ impl<'a> Recorder<'a> {
             .map_err(ExperimentError::usage)
     }
 
-    pub(super) fn finish(mut self) -> (Study, Vec<Exhibit>, Vec<ExperimentError>) {
+    pub(super) fn finish(mut self) -> (Study, Vec<SampleRun>, Vec<ExperimentError>) {
         self.errors.extend(self.tables.and_then(|mut tables| tables.seal().err()));
         self.errors.extend(self.runs.and_then(|runs| runs.finish().err()));
         let mut study = self.summary.finish();
@@ -89,7 +92,7 @@ impl<'a> Recorder<'a> {
         if self.plan.interrupt.has_come() {
             study.notes.push("Ctrl-C ended the study, and these are the results up to then".into());
         }
-        (study, self.exhibits, self.errors)
+        (study, self.samples, self.errors)
     }
 
     /// Gives the error that stopped the study the results up to it.

@@ -4,21 +4,23 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::sync::{Arc, OnceLock};
 
-use super::distribution::Workers;
-use super::parameters::Field;
+use super::outputs::runs::Runs;
+use super::outputs::{diagram, files};
 use super::plan::Plan;
-use super::pool::Task;
-use super::progress::Progress;
+use super::plan::job::Prepare;
 use super::recorder::Recorder;
-use super::replication::{self, Builder, Order, Outcome};
-use super::report::{self, Exhibit, Featured};
-use super::runs::Runs;
+use super::replication::{Order, Outcome};
+use super::report::{SampleChoice, SampleRun};
+use super::running::pool;
+use super::running::pool::Task;
+use super::running::progress::Progress;
+use super::running::workers::Workers;
 use super::settings::Settings;
-use super::{ExperimentError, Study, diagram, output, pool};
+use super::settings::parameters::Field;
+use super::study::Study;
+use super::study::error::ExperimentError;
+use super::{replication, report};
 use crate::kernel::Result;
-
-/// Loads the input of the point with these values, and gives its builder.
-pub(super) type Prepare = dyn Fn(&[String]) -> Result<Box<Builder>> + Send + Sync;
 
 pub(super) fn run(
     fields: &Arc<[Field]>,
@@ -27,14 +29,13 @@ pub(super) fn run(
     out: &mut dyn Write,
 ) -> Result<Study, ExperimentError> {
     let workers = Workers::join(settings).map_err(ExperimentError::usage)?;
-    let unheard = workers.as_ref().filter(|workers| !workers.is_first()).map(|_| settings.unheard());
-    let settings = unheard.as_ref().unwrap_or(settings);
-    let mut plan = Plan::new(fields, settings).map_err(ExperimentError::usage)?;
-    plan.workers = workers;
-    output::check(settings)?;
+    let quiet = workers.as_ref().filter(|workers| !workers.is_first()).map(|_| settings.quiet());
+    let settings = quiet.as_ref().unwrap_or(settings);
+    let plan = Plan::new(fields, settings).map_err(ExperimentError::usage)?;
+    files::check(settings)?;
     let (runs, mut stored) = Runs::open(&plan)?.unzip();
     settings.diagram.iter().try_for_each(|path| diagram::write(path, &plan, prepare))?;
-    let featured = settings.report.as_ref().map(|_| Featured::new(&plan));
+    let chosen = settings.report.as_ref().map(|_| SampleChoice::new(&plan));
     let mut recorder = Recorder::new(&plan, runs)?;
     let progress = Progress::new(settings.shows_progress);
     progress.expect(plan.least_count());
@@ -47,13 +48,13 @@ pub(super) fn run(
         plan.jobs(point).map(move |job| (job, builder.clone()))
     });
     let last_in_tables = recorder.last_in_tables();
-    let goes_on = || !plan.interrupt.has_come() && plan.workers.as_ref().is_none_or(Workers::is_whole);
+    let goes_on = || !plan.interrupt.has_come() && workers.as_ref().is_none_or(Workers::is_whole);
     let tasks = jobs.take_while(|_| goes_on()).enumerate().map(|(place, (job, builder))| {
         progress.expect(plan.is_extra(job).into());
         let found = stored.as_mut().map_or(Ok(None), |stored| stored.take(job))?;
         let trace = settings.trace.as_deref().filter(|_| place == 0);
         let tables = settings.tables.as_deref().filter(|_| Some(job) > last_in_tables);
-        let report = featured.as_ref().and_then(|featured| featured.keep(job));
+        let report = chosen.as_ref().and_then(|chosen| chosen.keep(job));
         Ok(match found {
             Some(measured) if trace.is_none() && tables.is_none() && report.is_none() => {
                 progress.skip();
@@ -66,13 +67,13 @@ pub(super) fn run(
     let threads = (settings.thread_count() as u64).min(most_jobs) as usize;
     // Results that wait hold their tables open, and under `--precision` may prove needless.
     let lead = threads * if settings.tables.is_none() && plan.targets.is_empty() { 64 } else { 2 };
-    let work = |order| replication::carry_out(order, &plan, prepare, &progress);
+    let work = |order| replication::carry_out(order, &plan, workers.as_ref(), prepare, &progress);
     let ended = pool::in_order(tasks, threads, lead, work, |outcome| recorder.take(outcome));
     drop(progress);
     match ended {
         Ok(()) => {
-            let (study, exhibits, errors) = recorder.finish();
-            conclude(study, &exhibits, errors, out)
+            let (study, samples, errors) = recorder.finish();
+            conclude(study, &samples, errors, out)
         }
         Err(error) => Err(recorder.abandon(error)),
     }
@@ -81,7 +82,7 @@ pub(super) fn run(
 /// Writes the CSV and the report, and makes an error of whatever went wrong on the way.
 fn conclude(
     study: Study,
-    exhibits: &[Exhibit],
+    samples: &[SampleRun],
     mut errors: Vec<ExperimentError>,
     out: &mut dyn Write,
 ) -> Result<Study, ExperimentError> {
@@ -95,7 +96,7 @@ fn conclude(
         errors.extend(written.err().map(|cause| ExperimentError::cannot_write(path, cause)));
     }
     if let Some(path) = study.settings.report.as_ref().filter(|_| study.has_results()) {
-        let written = std::fs::write(path, report::render(&study, exhibits));
+        let written = std::fs::write(path, report::render(&study, samples));
         errors.extend(written.err().map(|cause| ExperimentError::cannot_write(path, cause)));
     }
     let study = Study { has_csv, ..study };

@@ -58,6 +58,10 @@ pub trait KernelExt: sealed::Sealed {
     /// Whether an actor is known to have retired, which that of another partition never is.
     fn has_retired(&self, actor: ActorId) -> bool;
 
+    /// For an actor that was spawned, and so has only a number, the name of its nearest named ancestor, which may be
+    /// empty, and the name of its type. `None` for any other.
+    fn ancestry_of(&self, actor: ActorId) -> Option<(String, &'static str)>;
+
     /// The time since an instant that has been. In ticked time it is a whole number of ticks.
     fn since(&self, instant: Time) -> Time;
 
@@ -114,14 +118,20 @@ impl KernelExt for Kernel {
         Output::of(self.add_part(whole, name, ports::PortActor::new()))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn peek<A: Actor, R>(&self, actor: Handle<A>, read: impl FnOnce(&A) -> R) -> Option<R> {
         self.find::<A>(actor.0)?.1.try_borrow().ok()?.as_ref().map(read)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn summary_of(&self, actor: ActorId) -> Option<u32> {
         Some(self.read_summary(actor)).filter(|&summary| summary != 0)
+    }
+
+    fn ancestry_of(&self, actor: ActorId) -> Option<(String, &'static str)> {
+        let header =
+            self.live_header(actor).filter(|header| self.is_present(actor) && header.serial.get() > 0)?;
+        Some((self.names.borrow().full(header.name.get()), self.table(actor.actor_type()).type_name()))
     }
 
     fn has_retired(&self, actor: ActorId) -> bool {
@@ -196,7 +206,7 @@ pub trait ContextExt: sealed::Sealed {
 }
 
 impl<M> ContextExt for Context<'_, M> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn own_state_changed(&self, index: usize, name: &str, is_active: bool) {
         self.follow_state(self.header, index, name, is_active);
     }
@@ -230,7 +240,7 @@ impl<A: Actor> Actors<A> {
         Self(kernel.share_table())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn table<'a>(&'a self, kernel: &'a Kernel) -> &'a ActorTable<A> {
         if kernel.owns(self.0.kernel()) { &self.0 } else { Self::stand_in(kernel) }
     }
@@ -247,13 +257,13 @@ impl<A: Actor> Actors<A> {
     }
 
     /// Like [`Kernel::spawn_with`].
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn spawn(&self, kernel: &Kernel, make: impl FnOnce(Handle<A>) -> A) -> Handle<A> {
         kernel.spawn_in(self.table(kernel), make)
     }
 
     /// Like [`Kernel::set_alarm_of`].
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn set_alarm(&self, kernel: &Kernel, actor: Handle<A>, delay: Time, token: u32) -> Timer {
         if !kernel.owns(actor.0.kernel()) {
             return Timer::default();
@@ -262,7 +272,7 @@ impl<A: Actor> Actors<A> {
     }
 
     /// Like [`Kernel::roster`].
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn roster<'a>(&'a self, kernel: &'a Kernel) -> Roster<'a, A> {
         Roster { kernel, table: self.table(kernel) }
     }

@@ -223,7 +223,7 @@ impl Kernel {
     }
 
     /// Adds an observation to a tally, or gives a level or a series its new value. The value must be finite.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn record<S: Recorder>(&self, statistic: S, value: f64) {
         let Place { kernel, index } = statistic.place();
         let is_done = kernel == self.number
@@ -249,10 +249,10 @@ impl Kernel {
             self.fail_with((), RunErrorKind::Invalid(text));
         } else {
             statistics.borrow_mut().record(kind, index, self.clock.now(), value);
-            if kind == Kind::Level {
-                if let Some(signal) = level_signals.borrow().get(&place.index) {
-                    self.notify(signal);
-                }
+            if kind == Kind::Level
+                && let Some(signal) = level_signals.borrow().get(&place.index)
+            {
+                self.notify(signal);
             }
         }
     }
@@ -293,7 +293,7 @@ impl Kernel {
     }
 
     /// Sets the level of a state, if there is one with this index.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn set_share(&self, index: u32, is_active: bool) {
         let (value, mut statistics) =
             (if is_active { 1.0 } else { 0.0 }, self.measures.statistics.borrow_mut());

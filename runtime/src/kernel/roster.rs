@@ -25,7 +25,7 @@ impl<A: Actor> Roster<'_, A> {
 
     /// Lets `act` change an actor, [on its behalf](Kernel::on_behalf_of), and has the conditions that read it
     /// checked again. `None` if the actor has retired, or is having a turn already.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn turn<R>(&self, handle: Handle<A>, act: impl FnOnce(&mut A) -> R) -> Option<R> {
         let (kernel, id) = (self.kernel, handle.0);
         let (header, actor) = self.table.find(id.row).filter(|_| kernel.owns(id.kernel()))?;

@@ -101,7 +101,7 @@ impl Kernel {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn follow_state(&self, header: &Header, index: usize, name: &str, is_active: bool) {
         if let Some(details) = header.details() {
             if is_active {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::lateness::Lateness;
-use super::recording::{Entry, Recorder};
+use super::recording::{RecordedInput, Recorder};
 use super::{Machine, OnLate};
 use crate::Time;
 use crate::action::Stage;
@@ -151,7 +151,7 @@ impl RealTime {
         }
     }
 
-    fn write(&mut self, entry: Entry<'_>) {
+    fn write(&mut self, entry: RecordedInput<'_>) {
         if let Some(recorder) = &mut self.recorder {
             recorder.write(entry, &self.outside, self.engine.kernel());
         }
@@ -159,7 +159,7 @@ impl RealTime {
 
     /// Lets nothing more in, which makes the recording whole.
     fn close(&mut self) {
-        self.write(Entry::End);
+        self.write(RecordedInput::End);
         self.recorder = None;
         self.outside.shut();
     }
@@ -208,7 +208,7 @@ impl RealTime {
                         .then(|| self.lateness.note(wall.saturating_sub(start), self.engine.kernel()))
                         .flatten()
                     {
-                        self.write(Entry::Failed(&cause));
+                        self.write(RecordedInput::Failed(&cause));
                         self.kernel().fail(cause);
                     } else if next == limit && !is_delivery && !is_arrival {
                         return Ok(());
@@ -225,14 +225,14 @@ impl RealTime {
         if is_arrival {
             self.engine.run_until(time)?;
             if let Some(arrival) = self.outside.take() {
-                self.write(Entry::Arrival(&arrival));
+                self.write(RecordedInput::Arrival(&arrival));
                 self.outside.deliver(arrival, self.engine.kernel());
             }
         }
         let is_delivery = self.engine.step_until(time)?;
         self.engine.run_until(time)?;
         if self.recorder.as_ref().is_some_and(Recorder::is_mark_due) {
-            self.write(Entry::Reached);
+            self.write(RecordedInput::Reached);
         }
         Ok(is_delivery)
     }
@@ -250,7 +250,7 @@ impl Machine for RealTime {
     /// With an infinite `time`, the run goes on while an inlet is open or an action is running.
     fn run_until(&mut self, time: Time) -> Result<(), RunError> {
         let result = self.prepare(time).and_then(|()| self.follow_clock(time));
-        self.write(Entry::Reached);
+        self.write(RecordedInput::Reached);
         if self.has_ended() {
             self.close();
         }

@@ -32,7 +32,7 @@ pub(super) fn spelling(name: &str) -> String {
     }
 }
 
-pub(super) enum Entry<'a> {
+pub(super) enum RecordedInput<'a> {
     Arrival(&'a Arrival),
     Failed(&'a str),
     Reached,
@@ -76,7 +76,7 @@ impl Recorder {
         }
     }
 
-    pub(super) fn write(&mut self, entry: Entry<'_>, outside: &Outside, kernel: &Kernel) {
+    pub(super) fn write(&mut self, entry: RecordedInput<'_>, outside: &Outside, kernel: &Kernel) {
         if self.written.is_some() {
             let line = self
                 .describe(entry, outside, kernel)
@@ -85,12 +85,12 @@ impl Recorder {
         }
     }
 
-    fn describe(&mut self, entry: Entry<'_>, outside: &Outside, kernel: &Kernel) -> Result<String> {
+    fn describe(&mut self, entry: RecordedInput<'_>, outside: &Outside, kernel: &Kernel) -> Result<String> {
         let arrival = match entry {
-            Entry::Arrival(arrival) => arrival,
-            Entry::Failed(cause) => return Ok(format!("failed {cause}")),
-            Entry::Reached => return Ok("reached".into()),
-            Entry::End => return Ok("end".into()),
+            RecordedInput::Arrival(arrival) => arrival,
+            RecordedInput::Failed(cause) => return Ok(format!("failed {cause}")),
+            RecordedInput::Reached => return Ok("reached".into()),
+            RecordedInput::End => return Ok("end".into()),
         };
         let (index, payload) = driver::contents(arrival);
         let origin = driver::origins(outside).swap_remove(index);

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use super::recording::{FORMAT, MAGIC, spelling};
 use crate::Time;
-use crate::action::{Setting, Stage};
+use crate::action::{ActionSetup, Stage};
 use crate::kernel::{Engine, Outside, Result, RunError, driver};
 
 /// The longest line, which holds a message of half as many bytes.
@@ -94,7 +94,7 @@ impl Replay {
             return Err("it was recorded with another seed or replication".into());
         }
         stage.apply(engine.model(), 1.0);
-        Setting::of(engine.model()).is_replay.set(true);
+        ActionSetup::of(engine.model()).is_replay.set(true);
         Ok(())
     }
 

@@ -1,5 +1,5 @@
 //! Petri nets: timed, stochastic and time stream nets, from [`petri_net!`](crate::petri_net) or as plain data, to
-//! [run](Hosted), to [analyse](Analysis) and to [draw](Net::diagram). The feature `petri-files` reads and writes TINA's `.net` and PNML.
+//! [run](HostedNet), to [analyse](Analysis) and to [draw](Net::diagram). The feature `petri-files` reads and writes TINA's `.net` and PNML.
 //!
 //! ```
 //! use scaena::petri::Net;
@@ -32,10 +32,10 @@ mod net;
 mod timing;
 
 pub use analysis::{Analysis, AnalysisError, Graph, Liveness, Marking, Verdict, Witness};
-pub use arc::{Arc, ArcKind, Arcs};
+pub use arc::{Arc, Arc as NetArc, ArcKind, Arcs};
 pub use builder::{NetBuilder, TransitionBuilder};
 pub use check::NetError;
-pub use engine::{Drawn, Hosted, NetContext, NetFigures, NetPorts, PetriNet, Pick};
+pub use engine::{Drawn, Hosted, Hosted as HostedNet, NetContext, NetFigures, NetPorts, PetriNet, Pick};
 #[cfg(feature = "petri-files")]
 pub use files::FileError;
 pub use interval::Interval;

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use super::executor::{Executor, Process, Reason};
-use crate::kernel::Kernel;
+use crate::kernel::ext::KernelExt;
+use crate::kernel::{ActorId, Kernel};
 
 /// The most notes on blocked processes in one run's results.
 const MOST_NOTES: usize = 10;
@@ -26,6 +27,12 @@ impl fmt::Display for Blocked {
 }
 
 pub(super) fn all(kernel: &Kernel) -> impl Iterator<Item = Blocked> {
+    with_causes(kernel, |id| kernel.name_of(id))
+        .map(|(process, on)| Blocked { process: kernel.name_of(process), on })
+}
+
+/// Each blocked process with what it waits for, where `name` names an actor.
+fn with_causes(kernel: &Kernel, name: impl Fn(ActorId) -> String) -> impl Iterator<Item = (ActorId, String)> {
     let executor = kernel.service::<Executor>();
     kernel.roster::<Process>().handles().into_iter().filter_map(move |process| {
         let on = match executor.as_ref()?.state_of(process)? {
@@ -33,26 +40,27 @@ pub(super) fn all(kernel: &Kernel) -> impl Iterator<Item = Blocked> {
             Reason::Forever => "a wait that never ends".to_owned(),
             Reason::Condition => "a condition".to_owned(),
             Reason::OwnMailbox => "a process's own mailbox".to_owned(),
-            Reason::Actor(other) => format!("`{}`", kernel.name_of(other)),
+            Reason::Actor(other) => format!("`{}`", name(other)),
         };
-        Some(Blocked { process: kernel.name_of(process.id()), on })
+        Some((process.id(), on))
     })
 }
 
 /// Spawned processes are named by their ancestor, so that the replications of a study have the same notes.
 pub(super) fn notes(kernel: &Kernel) -> Vec<String> {
-    let note = |Blocked { process, on }| {
-        let on = on.split_once('#').map_or(on.clone(), |(kind, _)| format!("{kind}`"));
-        match process.rsplit_once("Process#") {
-            Some(("", _)) => format!("at the end, spawned processes were blocked on {on}"),
-            Some((ancestor, _)) => format!(
-                "at the end, processes spawned by `{}` were blocked on {on}",
-                ancestor.trim_end_matches('/')
-            ),
-            None => format!("at the end, `{process}` was blocked on {on}"),
-        }
+    let without_number = |id| match kernel.ancestry_of(id) {
+        Some((ancestor, kind)) if ancestor.is_empty() => kind.to_owned(),
+        Some((ancestor, kind)) => format!("{ancestor}/{kind}"),
+        None => kernel.name_of(id),
     };
-    let mut notes = Vec::from_iter(all(kernel).map(note).collect::<BTreeSet<_>>());
+    let note = |(process, on)| match kernel.ancestry_of(process) {
+        Some((ancestor, _)) if ancestor.is_empty() => {
+            format!("at the end, spawned processes were blocked on {on}")
+        }
+        Some((ancestor, _)) => format!("at the end, processes spawned by `{ancestor}` were blocked on {on}"),
+        None => format!("at the end, `{}` was blocked on {on}", kernel.name_of(process)),
+    };
+    let mut notes = Vec::from_iter(with_causes(kernel, without_number).map(note).collect::<BTreeSet<_>>());
     if notes.len() > MOST_NOTES {
         notes.truncate(MOST_NOTES);
         notes.push("more processes were blocked; `blocked_processes` lists them all".to_owned());

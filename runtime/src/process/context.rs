@@ -34,9 +34,9 @@ impl fmt::Debug for ProcessContext {
 }
 
 /// Stops an action whose process no longer waits for it.
-struct Attendance<'a>(Option<Ticket>, &'a Kernel);
+struct StopOnDrop<'a>(Option<Ticket>, &'a Kernel);
 
-impl Drop for Attendance<'_> {
+impl Drop for StopOnDrop<'_> {
     fn drop(&mut self) {
         if let Some(ticket) = self.0.filter(|_| !self.1.is_dropped()) {
             ticket.stop(self.1);
@@ -122,9 +122,9 @@ impl ProcessContext {
                 executor.wake(me);
             }
         });
-        let mut attendance = Attendance(Some(ticket), self);
+        let mut guard = StopOnDrop(Some(ticket), self);
         let done = poll_fn(|_| result.take().map_or_else(|| self.0.pend(Reason::Time), Poll::Ready)).await;
-        attendance.0 = None;
+        guard.0 = None;
         done
     }
 }

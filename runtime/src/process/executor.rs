@@ -52,9 +52,9 @@ pub(crate) struct Extras {
 
 /// Scaena's waits never use the waker, so any use of it gives a foreign future away.
 #[derive(Default)]
-struct Tripwire(AtomicBool);
+struct WakerProbe(AtomicBool);
 
-impl Wake for Tripwire {
+impl Wake for WakerProbe {
     fn wake(self: Arc<Self>) {
         self.0.store(true, Ordering::Relaxed);
     }
@@ -88,7 +88,7 @@ pub(crate) struct Executor {
     pub(super) is_checking: Cell<bool>,
     pub(super) extras: RefCell<BTreeMap<ActorId, Extras>>,
     pub(super) has_lost_interruptions: Cell<bool>,
-    tripwire: Arc<Tripwire>,
+    waker_probe: Arc<WakerProbe>,
     waker: Waker,
 }
 
@@ -96,8 +96,8 @@ impl Executor {
     pub(crate) fn of(model: &Model) -> Rc<Self> {
         model.service(|| {
             model.notes(|kernel, _| super::blocked::notes(kernel));
-            let (kernel, tripwire) = (model.kernel().share(), Arc::<Tripwire>::default());
-            let waker = Waker::from(tripwire.clone());
+            let (kernel, waker_probe) = (model.kernel().share(), Arc::<WakerProbe>::default());
+            let waker = Waker::from(waker_probe.clone());
             Self {
                 processes: Actors::of(&kernel),
                 kernel,
@@ -115,7 +115,7 @@ impl Executor {
                 is_checking: Default::default(),
                 extras: Default::default(),
                 has_lost_interruptions: Default::default(),
-                tripwire,
+                waker_probe,
                 waker,
             }
         })
@@ -190,7 +190,7 @@ impl Executor {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn wake(&self, process: Handle<Process>) {
         if self.is_in_turn.get() {
             self.woken.push(process);
@@ -242,7 +242,7 @@ pub(crate) struct Process {
 type Body = Pin<Box<dyn Future<Output = Result<()>>>>;
 
 impl Process {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn body(
         executor: &Rc<Executor>,
         body: impl AsyncFnOnce(ProcessContext) -> Result<()> + 'static,
@@ -252,7 +252,7 @@ impl Process {
         Box::into_pin(future)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(executor: &Rc<Executor>, body: Body) -> Self {
         Self { body: Some(body), executor: executor.clone(), reason: Reason::Time, checks: 0 }
     }
@@ -261,7 +261,7 @@ impl Process {
         self.body.as_ref().map(|_| self.reason)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn poll(&mut self, me: Handle<Self>) {
         let (Some(body), executor) = (&mut self.body, &*self.executor) else { return };
         executor.current.set(Some(me));
@@ -270,7 +270,7 @@ impl Process {
         executor.checks.set(self.checks);
         let poll = body.as_mut().poll(&mut task::Context::from_waker(&executor.waker));
         executor.current.set(None);
-        if Arc::strong_count(&executor.tripwire) > 2 || executor.tripwire.0.load(Ordering::Relaxed) {
+        if Arc::strong_count(&executor.waker_probe) > 2 || executor.waker_probe.0.load(Ordering::Relaxed) {
             return self.fail(poll);
         }
         match poll {
@@ -298,7 +298,7 @@ impl Process {
     }
 
     /// Polls this process, and then those that it wakes. Says whether conditions could still be tested after it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn turn(&mut self, cx: &Context<'_, Infallible>) -> bool {
         let Some(me) = self.executor.processes.handle(cx.id()) else { return false };
         self.executor.is_in_turn.set(true);
@@ -311,7 +311,7 @@ impl Process {
         is_still_checking
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn run_woken(&mut self, me: Handle<Self>, kernel: &Kernel) {
         for count in 0.. {
             let Some(next) = self.executor.next_woken() else { break };

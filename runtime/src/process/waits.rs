@@ -3,11 +3,11 @@
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use super::executor::{Executor, Reason};
+use super::executor::{Executor, Process, Reason};
 use crate::Time;
-use crate::kernel::Timer;
+use crate::kernel::{Handle, Timer};
 
-enum Stage {
+enum SleepState {
     For(Time),
     Until(Time),
     /// With the token of its alarm.
@@ -17,25 +17,25 @@ enum Stage {
 
 pub(crate) struct Sleep<'a> {
     executor: &'a Executor,
-    stage: Stage,
+    state: SleepState,
 }
 
 impl<'a> Sleep<'a> {
     #[inline]
     pub(crate) fn new(executor: &'a Executor, length: Time) -> Self {
-        Self { executor, stage: Stage::For(length) }
+        Self { executor, state: SleepState::For(length) }
     }
 
     pub(super) fn until(executor: &'a Executor, time: Time) -> Self {
-        Self { executor, stage: Stage::Until(time) }
+        Self { executor, state: SleepState::Until(time) }
     }
 
     pub(crate) fn left(&self) -> Time {
-        match self.stage {
-            Stage::For(length) => length,
-            Stage::Until(time) => time - self.executor.kernel.now(),
-            Stage::Running(timer, _) => self.executor.kernel.remaining(timer).unwrap_or(0.0),
-            Stage::Over => 0.0,
+        match self.state {
+            SleepState::For(length) => length,
+            SleepState::Until(time) => time - self.executor.kernel.now(),
+            SleepState::Running(timer, _) => self.executor.kernel.remaining(timer).unwrap_or(0.0),
+            SleepState::Over => 0.0,
         }
     }
 
@@ -49,33 +49,31 @@ impl<'a> Sleep<'a> {
         }
     }
 
-    #[inline(always)]
-    fn start_for(&mut self, length: Time) -> Poll<()> {
-        let (executor, token) = (self.executor, self.executor.new_token());
-        let Some(me) = executor.current() else { return Poll::Pending };
-        self.stage = Stage::Running(executor.processes.set_alarm(&executor.kernel, me, length, token), token);
-        self.pend(length)
+    /// Starts the wait, which has `left` to go, with the alarm that `set_alarm` sets for a process and a token.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn start(&mut self, left: Time, set_alarm: impl FnOnce(Handle<Process>, u32) -> Timer) -> Poll<()> {
+        let token = self.executor.new_token();
+        let Some(me) = self.executor.current() else { return Poll::Pending };
+        self.state = SleepState::Running(set_alarm(me, token), token);
+        self.pend(left)
     }
 
     /// For all but the two usual polls, which set the alarm of a length and see it ring.
     #[inline(never)]
     fn poll_otherwise(&mut self) -> Poll<()> {
         let kernel = &self.executor.kernel;
-        match self.stage {
-            Stage::Until(time) => {
-                let token = self.executor.new_token();
-                let Some(me) = self.executor.current() else { return Poll::Pending };
-                self.stage = Stage::Running(kernel.set_alarm_of_at(me, time, token), token);
-                return self.pend(time - kernel.now());
+        match self.state {
+            SleepState::Until(time) => {
+                return self.start(time - kernel.now(), |me, token| kernel.set_alarm_of_at(me, time, token));
             }
-            Stage::Running(timer, _) => {
+            SleepState::Running(timer, _) => {
                 if let Some(left) = kernel.remaining(timer) {
                     return self.pend(left);
                 }
             }
-            Stage::For(_) | Stage::Over => {}
+            SleepState::For(_) | SleepState::Over => {}
         }
-        self.stage = Stage::Over;
+        self.state = SleepState::Over;
         Poll::Ready(())
     }
 }
@@ -83,13 +81,14 @@ impl<'a> Sleep<'a> {
 impl Future for Sleep<'_> {
     type Output = ();
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn poll(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<()> {
         let executor = self.executor;
-        match self.stage {
-            Stage::For(length) => self.start_for(length),
-            Stage::Running(_, token) if executor.has_rung(token) => {
-                self.stage = Stage::Over;
+        match self.state {
+            SleepState::For(length) => self
+                .start(length, |me, token| executor.processes.set_alarm(&executor.kernel, me, length, token)),
+            SleepState::Running(_, token) if executor.has_rung(token) => {
+                self.state = SleepState::Over;
                 Poll::Ready(())
             }
             _ => self.poll_otherwise(),
@@ -98,9 +97,9 @@ impl Future for Sleep<'_> {
 }
 
 impl Drop for Sleep<'_> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
-        if let Stage::Running(timer, _) = &self.stage {
+        if let SleepState::Running(timer, _) = &self.state {
             cancel(timer, self.executor);
         }
     }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::Wait;
 use super::line::Place;
-use super::supply::{Fit, Keeper, LineFigures, State, Stock, Supply};
+use super::supply::{Fit, Keeper, LineFigures, Stock, Supply, SupplyState};
 use crate::kernel::{ActorId, Context, Handle, Kernel, Measure, Model};
 use crate::process::executor::Executor;
 
@@ -40,7 +40,7 @@ impl Stock for Contents {
         if (-slack..=self.capacity + slack).contains(&(self.level + change)) { Fit::Yes } else { Fit::No }
     }
 
-    fn meet(state: &mut State<Self>, change: f64, _: Place, _: ActorId, supply: &Rc<Supply<Self>>) {
+    fn meet(state: &mut SupplyState<Self>, change: f64, _: Place, _: ActorId, supply: &Rc<Supply<Self>>) {
         state.stock.level = (state.stock.level + change).max(0.0).min(state.stock.capacity);
         supply.record_level(state.stock.level);
     }

@@ -118,7 +118,7 @@ impl Grant {
 }
 
 impl Drop for Grant {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
         let mut state = self.supply.state.borrow_mut();
         let stock = &mut state.stock;
@@ -134,7 +134,7 @@ impl Drop for Grant {
 }
 
 impl Grant {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn give_back(&self, stock: &mut Occupancy, units: usize) {
         if !stock.holders.is_empty() {
             stock.holders.remove(&stock.holdings[self.id].place);

@@ -34,7 +34,7 @@ impl<W> Line<W> {
     }
 
     /// The waiter is made late, so that it is written straight into the list.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn insert(&mut self, place: Place, waiter: impl FnOnce() -> W) {
         if self.is_behind_list(place)
             && let Some(entry) = self.list.get_mut(self.back)
@@ -62,12 +62,12 @@ impl<W> Line<W> {
         self.back += 1;
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn is_behind_list(&self, place: Place) -> bool {
         self.list.get(self.back.wrapping_sub(1)).is_none_or(|last| last.0 < place)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn first_mut(&mut self) -> Option<(Place, &mut W)> {
         if self.others.is_empty() {
             return self
@@ -82,7 +82,7 @@ impl<W> Line<W> {
     }
 
     /// Takes out the one at this place, if it is plainly the first and passes the test.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn remove_first_if(&mut self, place: Place, test: impl FnOnce(&W) -> bool) -> Option<W> {
         let is_plain = self.others.is_empty() && self.front + self.len == self.back;
         let (first, waiter) = self.list.get_mut(self.front).filter(|_| is_plain)?;
@@ -92,7 +92,7 @@ impl<W> Line<W> {
         Some(waiter)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn first(&self) -> Option<(Place, &W)> {
         let listed = self.list.get(self.front).and_then(|(place, waiter)| Some((*place, waiter.as_ref()?)));
         if self.others.is_empty() { listed } else { self.first_of_both(listed) }

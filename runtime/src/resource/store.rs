@@ -1,16 +1,16 @@
 //! Stores and mailboxes, which hold items in the order in which they came.
 
 use std::collections::VecDeque;
-use std::fmt;
 use std::rc::Rc;
 
 use super::Wait;
 use super::line::Place;
-use super::supply::{Fit, Keeper, LineFigures, State, Stock, Supply};
+use super::supply::{Fit, Keeper, LineFigures, Stock, Supply, SupplyState};
 use super::wait::serve_or_enqueue;
 use crate::kernel::{ActorId, Addr, Address, Context, Handle, Kernel, Measure, Model};
 use crate::process::ProcessContext;
 use crate::process::executor::{Executor, Reason};
+use crate::typed_id::plain_data;
 
 /// A bounded buffer of items. Made by [`Resources::store`](super::Resources::store).
 ///
@@ -21,42 +21,24 @@ pub struct Store<T: 'static>(Handle<Keeper<Shelf<T>>>);
 /// process for itself.
 pub struct Mailbox<M: 'static>(Store<M>);
 
-macro_rules! handle {
-    ($name:ident) => {
-        impl<T> Clone for $name<T> {
-            fn clone(&self) -> Self {
-                *self
-            }
-        }
+plain_data!(Store, |store| store.addr().id());
+plain_data!(Mailbox, |mailbox| mailbox.addr().id());
 
-        impl<T> Copy for $name<T> {}
+impl<T> Address for Store<T> {
+    type Message = T;
 
-        impl<T> PartialEq for $name<T> {
-            fn eq(&self, other: &Self) -> bool {
-                self.0 == other.0
-            }
-        }
-
-        impl<T> Eq for $name<T> {}
-
-        impl<T> fmt::Debug for $name<T> {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.debug_tuple(stringify!($name)).field(&self.addr().id()).finish()
-            }
-        }
-
-        impl<T> Address for $name<T> {
-            type Message = T;
-
-            fn addr(self) -> Addr<T> {
-                self.0.addr()
-            }
-        }
-    };
+    fn addr(self) -> Addr<T> {
+        self.0.addr()
+    }
 }
 
-handle!(Store);
-handle!(Mailbox);
+impl<M> Address for Mailbox<M> {
+    type Message = M;
+
+    fn addr(self) -> Addr<M> {
+        self.0.addr()
+    }
+}
 
 /// What a [`Wait`] for a [`Store`] or a [`Mailbox`] draws on.
 #[derive(Debug)]
@@ -100,12 +82,12 @@ impl<T: 'static> Stock for Shelf<T> {
 
     const NAME: &str = "Store";
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn side(want: &Request<T>) -> usize {
         matches!(want, Request::Put(_)).into()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn fit(&self, want: &Request<T>, _: Place) -> Fit {
         let fits = match want {
             Request::Put(_) => self.items.len() < self.capacity,
@@ -118,9 +100,9 @@ impl<T: 'static> Stock for Shelf<T> {
         if fits { Fit::Yes } else { Fit::No }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn meet(
-        state: &mut State<Self>,
+        state: &mut SupplyState<Self>,
         want: Request<T>,
         _: Place,
         _: ActorId,
@@ -170,13 +152,13 @@ impl<T> Store<T> {
 
     /// Puts an item in, once there is room. If the wait is dropped the item goes with it, unless
     /// [`Wait::withdraw`] takes it back.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn put(self, cx: &Kernel, item: T) -> Wait<Shelf<T>, ()> {
         Wait::new(self.0, cx, Request::Put(item), drop)
     }
 
     /// Takes the oldest item.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn get(self, cx: &Kernel) -> Wait<Shelf<T>, T> {
         Wait::new(self.0, cx, Request::One, Taken::one)
     }

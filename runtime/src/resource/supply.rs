@@ -41,7 +41,7 @@ pub trait Stock: Sized + 'static {
     fn fit(&self, want: &Self::Want, place: Place) -> Fit;
     /// Meets a want that fits, for the actor `by`.
     fn meet(
-        state: &mut State<Self>,
+        state: &mut SupplyState<Self>,
         want: Self::Want,
         place: Place,
         by: ActorId,
@@ -91,13 +91,13 @@ impl LineFigures {
     }
 }
 
-pub struct State<S: Stock> {
+pub struct SupplyState<S: Stock> {
     pub(super) stock: S,
     pub(super) lines: [Line<Waiter<S>>; 2],
     numbers: u64,
 }
 
-impl<S: Stock> State<S> {
+impl<S: Stock> SupplyState<S> {
     #[inline]
     pub(super) fn new_place(&mut self, priority: i32) -> Place {
         self.numbers += 1;
@@ -105,7 +105,7 @@ impl<S: Stock> State<S> {
     }
 
     /// The first in a line that cannot be passed, with whether it fits.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn head(&self, side: usize) -> Option<(Place, Fit)> {
         let fit = |place, waiter: &Waiter<S>| {
             Some(self.stock.fit(&waiter.want, place)).filter(|fit| *fit != Fit::Pass)
@@ -125,7 +125,7 @@ pub struct Supply<S: Stock> {
     pub(super) id: ActorId,
     /// What a process that waits here is blocked on.
     pub(super) reason: Reason,
-    pub(super) state: RefCell<State<S>>,
+    pub(super) state: RefCell<SupplyState<S>>,
     pub(super) figures: [Option<LineFigures>; 2],
     pub(super) signal: Signal,
     /// How many are in its lines.
@@ -140,7 +140,7 @@ impl<S: Stock> Supply<S> {
         stock: S,
         figures: [Option<LineFigures>; 2],
     ) -> Self {
-        let state = RefCell::new(State { stock, lines: Default::default(), numbers: 0 });
+        let state = RefCell::new(SupplyState { stock, lines: Default::default(), numbers: 0 });
         Self {
             executor,
             id,
@@ -159,7 +159,7 @@ impl<S: Stock> Supply<S> {
     }
 
     /// `None` if it was removed or is of another model, either of which ends the run.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn find(actor: Handle<Keeper<S>>, kernel: &Kernel) -> Option<Rc<Self>> {
         let supply = kernel.peek(actor, |actor| actor.0.clone());
         if supply.is_none() {
@@ -172,7 +172,7 @@ impl<S: Stock> Supply<S> {
     pub(super) fn read<R: Default>(
         actor: Handle<Keeper<S>>,
         kernel: &Kernel,
-        read: impl FnOnce(&State<S>) -> R,
+        read: impl FnOnce(&SupplyState<S>) -> R,
     ) -> R {
         Self::find(actor, kernel).map_or_else(R::default, |supply| {
             kernel.depend_on(&supply.signal);
@@ -185,17 +185,17 @@ impl<S: Stock> Supply<S> {
         figures.unwrap_or_else(|| LineFigures::new(model, model.level("level", 0.0)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn record_level(&self, level: f64) {
         if let Some(figures) = &self.figures[0] {
             self.kernel().record(figures.level, level);
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn join(
         &self,
-        state: &mut State<S>,
+        state: &mut SupplyState<S>,
         side: usize,
         place: Place,
         waiter: impl FnOnce() -> Waiter<S>,
@@ -205,28 +205,28 @@ impl<S: Stock> Supply<S> {
     }
 
     /// For a want that could not be met, so nobody's turn has come.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn join_as_new(&self, place: Place, want: S::Want, who: impl FnOnce() -> Who<S>) {
         let since = Some(self.kernel().now());
         self.join(&mut self.state.borrow_mut(), S::side(&want), place, || Waiter { want, who: who(), since });
         self.changed();
     }
 
-    pub(super) fn leave(&self, state: &mut State<S>, side: usize, place: Place) -> Option<Waiter<S>> {
+    pub(super) fn leave(&self, state: &mut SupplyState<S>, side: usize, place: Place) -> Option<Waiter<S>> {
         let waiter = state.lines[side].remove(place)?;
         self.record_queue(state, side);
         Some(waiter)
     }
 
     /// Takes a waiter out of its line if its turn has come, and gives what it wants and since when.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn take_if_due(
         &self,
-        state: &mut State<S>,
+        state: &mut SupplyState<S>,
         side: usize,
         place: Place,
     ) -> Option<(S::Want, Option<Time>)> {
-        let State { stock, lines, .. } = state;
+        let SupplyState { stock, lines, .. } = state;
         match lines[side].remove_first_if(place, |first| stock.fit(&first.want, place) == Fit::Yes) {
             Some(Waiter { want, since, who }) => {
                 drop(who);
@@ -240,7 +240,7 @@ impl<S: Stock> Supply<S> {
     #[inline(never)]
     fn take_from_anywhere(
         &self,
-        state: &mut State<S>,
+        state: &mut SupplyState<S>,
         side: usize,
         place: Place,
     ) -> Option<(S::Want, Option<Time>)> {
@@ -248,18 +248,18 @@ impl<S: Stock> Supply<S> {
         waiter.map(|Waiter { want, since, .. }| (want, since))
     }
 
-    #[inline(always)]
-    fn record_queue(&self, state: &State<S>, side: usize) {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn record_queue(&self, state: &SupplyState<S>, side: usize) {
         self.waiting.set(state.lines[0].len() + if S::TAKES_PUTS { state.lines[1].len() } else { 0 });
         if let Some(figures) = &self.figures[side] {
             self.kernel().record(figures.queue, state.lines[side].len() as i64 as f64);
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn meet(
         self: &Rc<Self>,
-        state: &mut State<S>,
+        state: &mut SupplyState<S>,
         want: S::Want,
         place: Place,
         by: ActorId,
@@ -278,7 +278,7 @@ impl<S: Stock> Supply<S> {
     }
 
     /// Goes on after any change: serves the actors whose turn has come, and wakes a process whose turn has.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn serve(self: &Rc<Self>) {
         self.changed();
         if self.is_waited_for() {
@@ -286,7 +286,7 @@ impl<S: Stock> Supply<S> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn is_waited_for(&self) -> bool {
         self.waiting.get() > 0
     }
@@ -298,9 +298,9 @@ impl<S: Stock> Supply<S> {
     }
 
     /// Wakes the first in a line if its turn has come, and says whether that was all that there was to do.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn wake_first(&self, side: usize) -> bool {
-        let State { stock, lines, .. } = &mut *self.state.borrow_mut();
+        let SupplyState { stock, lines, .. } = &mut *self.state.borrow_mut();
         let Some((place, first)) = lines[side].first_mut() else { return true };
         match stock.fit(&first.want, place) {
             Fit::Yes => self.wake(first),
@@ -309,7 +309,7 @@ impl<S: Stock> Supply<S> {
     }
 
     /// Says whether the waiter is a process.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn wake(&self, waiter: &mut Waiter<S>) -> bool {
         let Who::Process(process, is_woken) = &mut waiter.who else { return false };
         if !std::mem::replace(is_woken, true) {

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::line::Place;
-use super::supply::{Fit, Keeper, LineFigures, State, Stock, Supply, Waiter, Who};
-use super::wait::Stage;
+use super::supply::{Fit, Keeper, LineFigures, Stock, Supply, SupplyState, Waiter, Who};
+use super::wait::WaitState;
 use super::{Grant, Units, Wait};
 use crate::Time;
 use crate::collections::Slab;
@@ -69,7 +69,7 @@ impl Occupancy {
     }
 }
 
-impl State<Occupancy> {
+impl SupplyState<Occupancy> {
     /// Pre-empts until there is room for so many more units. Each loser goes back to its place in line.
     #[inline(never)]
     fn make_room(&mut self, units: usize, by: Option<ActorId>, supply: &Rc<Supply<Occupancy>>) {
@@ -92,7 +92,7 @@ impl State<Occupancy> {
 }
 
 impl Supply<Occupancy> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn record_busy(&self, stock: &Occupancy) {
         self.kernel().record(stock.in_use, stock.busy as f64);
     }
@@ -144,9 +144,9 @@ impl Stock for Occupancy {
         if fits { Fit::Yes } else { Fit::No }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn meet(
-        state: &mut State<Self>,
+        state: &mut SupplyState<Self>,
         Demand(units, regained): Demand,
         place: Place,
         by: ActorId,
@@ -216,7 +216,7 @@ impl Resource {
     }
 
     /// Asks for one unit. Dropping the [`Grant`] gives it back.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn acquire(self, cx: &Kernel) -> Wait<Occupancy, Grant> {
         Wait::new(self.0, cx, Demand(1, None), |grant| grant.expect("a new request gets a new grant"))
     }
@@ -245,7 +245,7 @@ impl Resource {
 impl Wait<Occupancy, Grant> {
     /// Asks for this many units at once, in place of one.
     pub fn units(mut self, units: usize) -> Self {
-        if let Stage::Fresh(want, _) = &mut self.stage {
+        if let WaitState::Fresh(want, _) = &mut self.stage {
             want.0 = units;
         }
         self

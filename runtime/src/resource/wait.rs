@@ -9,7 +9,7 @@ use super::line::Place;
 use super::supply::{Fit, Keeper, Stock, Supply, Who};
 use crate::kernel::{ActorId, Address, Handle, Kernel};
 
-pub(super) enum Stage<S: Stock> {
+pub(super) enum WaitState<S: Stock> {
     /// With its priority.
     Fresh(S::Want, i32),
     /// With the side of its line.
@@ -22,7 +22,7 @@ pub(super) enum Stage<S: Stock> {
 #[must_use = "a wait does nothing until it is awaited, or told to `reply`"]
 pub struct Wait<S: Stock, T> {
     supply: Option<Rc<Supply<S>>>,
-    pub(super) stage: Stage<S>,
+    pub(super) stage: WaitState<S>,
     convert: fn(S::Got) -> T,
 }
 
@@ -31,37 +31,42 @@ impl<S: Stock, T> Unpin for Wait<S, T> {}
 impl<S: Stock, T> fmt::Debug for Wait<S, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Wait")
-            .field("is_in_line", &matches!(self.stage, Stage::InLine(..)))
+            .field("is_in_line", &matches!(self.stage, WaitState::InLine(..)))
             .finish_non_exhaustive()
     }
 }
 
 impl<S: Stock, T> Wait<S, T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(
         actor: Handle<Keeper<S>>,
         kernel: &Kernel,
         want: S::Want,
         convert: fn(S::Got) -> T,
     ) -> Self {
-        Self { supply: Supply::find(actor, kernel), stage: Stage::Fresh(want, 0), convert }
+        Self { supply: Supply::find(actor, kernel), stage: WaitState::Fresh(want, 0), convert }
     }
 
     /// Its priority, in place of 0. The larger goes first.
     pub fn priority(mut self, priority: i32) -> Self {
-        if let Stage::Fresh(_, own) = &mut self.stage {
+        if let WaitState::Fresh(_, own) = &mut self.stage {
             *own = priority;
         }
         self
     }
 
     /// Takes what it wants if that needs no waiting. Otherwise the wait is dropped, with any item that it was to put.
-    pub fn now(mut self) -> Option<T> {
+    pub fn try_now(mut self) -> Option<T> {
         let supply = self.supply.clone()?;
-        let Stage::Fresh(want, priority) = std::mem::replace(&mut self.stage, Stage::Over) else {
+        let WaitState::Fresh(want, priority) = std::mem::replace(&mut self.stage, WaitState::Over) else {
             return None;
         };
         take_or_keep(&supply, want, priority).ok().map(self.convert)
+    }
+
+    /// The same as [`try_now`](Self::try_now).
+    pub fn now(self) -> Option<T> {
+        self.try_now()
     }
 
     /// Joins the line for an actor, which gets a message when it is served. If it has retired by then, it takes nothing.
@@ -70,8 +75,8 @@ impl<S: Stock, T> Wait<S, T> {
         T: 'static,
     {
         let (to, convert) = (to.addr(), self.convert);
-        let (Some(supply), Stage::Fresh(want, priority)) =
-            (self.supply.take(), std::mem::replace(&mut self.stage, Stage::Over))
+        let (Some(supply), WaitState::Fresh(want, priority)) =
+            (self.supply.take(), std::mem::replace(&mut self.stage, WaitState::Over))
         else {
             return Claim(None);
         };
@@ -89,10 +94,10 @@ impl<S: Stock, T> Wait<S, T> {
     /// Leaves the line, and gives back what was wanted unless it was met.
     #[inline(never)]
     pub(super) fn take_back(&mut self) -> Option<S::Want> {
-        match std::mem::replace(&mut self.stage, Stage::Over) {
-            Stage::Fresh(want, _) => Some(want),
-            Stage::InLine(place, side) => withdraw(self.supply.as_ref()?, side, place),
-            Stage::Over => None,
+        match std::mem::replace(&mut self.stage, WaitState::Over) {
+            WaitState::Fresh(want, _) => Some(want),
+            WaitState::InLine(place, side) => withdraw(self.supply.as_ref()?, side, place),
+            WaitState::Over => None,
         }
     }
 }
@@ -127,7 +132,7 @@ fn withdraw<S: Stock>(supply: &Rc<Supply<S>>, side: usize, place: Place) -> Opti
 }
 
 /// Meets a new want if nobody is ahead of it, and else gives it back with its place.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn take_or_keep<S: Stock>(
     supply: &Rc<Supply<S>>,
     want: S::Want,
@@ -152,10 +157,10 @@ impl<S: Stock, T> Future for Wait<S, T> {
     #[inline]
     fn poll(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<T> {
         let Self { supply: Some(supply), stage, convert } = &mut *self else { return Poll::Pending };
-        if let Stage::InLine(place, side) = *stage {
+        if let WaitState::InLine(place, side) = *stage {
             let mut state = supply.state.borrow_mut();
             if let Some((want, since)) = supply.take_if_due(&mut state, side, place) {
-                *stage = Stage::Over;
+                *stage = WaitState::Over;
                 let got = supply.meet(&mut state, want, place, supply.kernel().id(), since);
                 drop(state);
                 supply.serve();
@@ -164,11 +169,11 @@ impl<S: Stock, T> Future for Wait<S, T> {
             if let Some((waiter, process)) = state.lines[side].get_mut(place).zip(supply.executor.current()) {
                 waiter.who = Who::Process(process, false);
             }
-        } else if let Stage::Fresh(want, priority) = std::mem::replace(stage, Stage::Over) {
+        } else if let WaitState::Fresh(want, priority) = std::mem::replace(stage, WaitState::Over) {
             match (take_or_keep(supply, want, priority), supply.executor.current()) {
                 (Ok(got), _) => return supply.executor.go_on(convert(got)),
                 (Err((want, place)), Some(process)) => {
-                    *stage = Stage::InLine(place, S::side(&want));
+                    *stage = WaitState::InLine(place, S::side(&want));
                     supply.join_as_new(place, want, || Who::Process(process, false));
                 }
                 (Err(_), None) => {}
@@ -179,9 +184,9 @@ impl<S: Stock, T> Future for Wait<S, T> {
 }
 
 impl<S: Stock, T> Drop for Wait<S, T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
-        if matches!(self.stage, Stage::InLine(..)) {
+        if matches!(self.stage, WaitState::InLine(..)) {
             self.take_back();
         }
     }

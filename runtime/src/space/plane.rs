@@ -1,6 +1,6 @@
 //! A continuous rectangle, indexed by tiles that shrink as it fills.
 
-use super::roll::Roll;
+use super::occupancy::Occupancy;
 use super::sealed::Buckets;
 use super::{Layout, Occupant, Space};
 use crate::kernel::{ActorId, Kernel, Model};
@@ -132,17 +132,17 @@ impl Model {
 impl<T: 'static> Plane<T> {
     /// The width and the height.
     pub fn size(self, cx: &Kernel) -> (f64, f64) {
-        self.peek(cx, |roll| (roll.layout.x.length, roll.layout.y.length))
+        self.peek(cx, |occupancy| (occupancy.layout.x.length, occupancy.layout.y.length))
     }
 
     /// The shortest step from one point to another, which on a torus may cross an edge.
     pub fn offset(self, cx: &Kernel, from: Point, to: Point) -> Point {
-        self.peek(cx, |roll| roll.layout.offset(from, to))
+        self.peek(cx, |occupancy| occupancy.layout.offset(from, to))
     }
 
     /// The length of the [`offset`](Self::offset).
     pub fn distance(self, cx: &Kernel, from: Point, to: Point) -> f64 {
-        self.peek(cx, |roll| roll.layout.distance(from, to))
+        self.peek(cx, |occupancy| occupancy.layout.distance(from, to))
     }
 
     /// Any point, drawn from the stream of the actor whose turn it is.
@@ -155,27 +155,29 @@ impl<T: 'static> Plane<T> {
 impl<T: Clone + 'static> Plane<T> {
     /// The agents at most a radius from a point: the nearest first, and then by arrival.
     pub fn within(self, cx: &Kernel, centre: Point, radius: f64) -> Vec<Occupant<Point, T>> {
-        cx.read(self.0, |roll| search(roll, centre, radius, None))
+        cx.read(self.0, |occupancy| search(occupancy, centre, radius, None))
     }
 
     /// The other agents at most a radius from an agent, nearest first. Those on its very point are among them.
     /// An agent that is not in the plane has none.
     pub fn neighbours(self, cx: &Kernel, agent: ActorId, radius: f64) -> Vec<Occupant<Point, T>> {
-        cx.read(self.0, |roll| {
-            roll.get(agent).map_or_else(Vec::new, |me| search(roll, me.position, radius, Some(agent)))
+        cx.read(self.0, |occupancy| {
+            occupancy
+                .get(agent)
+                .map_or_else(Vec::new, |me| search(occupancy, me.position, radius, Some(agent)))
         })
     }
 }
 
 fn search<T: Clone>(
-    roll: &Roll<Area, T>,
+    occupancy: &Occupancy<Area, T>,
     centre: Point,
     radius: f64,
     but: Option<ActorId>,
 ) -> Vec<Occupant<Point, T>> {
-    let area @ Area { x, y } = roll.layout;
+    let area @ Area { x, y } = occupancy.layout;
     let row = |row: usize| x.reach(centre.0, radius).map(move |column| row * x.tiles + column);
-    let mut found: Vec<_> = (y.reach(centre.1, radius).flat_map(row).flat_map(|tile| roll.bucket(tile)))
+    let mut found: Vec<_> = (y.reach(centre.1, radius).flat_map(row).flat_map(|tile| occupancy.bucket(tile)))
         .map(|entry| (area.distance(centre, entry.occupant.position), entry))
         .filter(|(distance, entry)| *distance <= radius && Some(entry.occupant.id) != but)
         .collect();

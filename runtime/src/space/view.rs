@@ -71,12 +71,21 @@ pub(crate) struct Views(RefCell<Vec<Viewer>>);
 impl Views {
     pub(super) fn add<L: Drawn, T: 'static>(model: &Model, space: Space<L, T>) {
         let viewer = move |most: usize, cx: &Kernel| {
-            space.peek(cx, |roll| {
-                let shown = (0..roll.len()).step_by(roll.len().div_ceil(most).max(1));
-                let dot =
-                    |index| (roll.at(index).id, L::coordinates(roll.at(index).position, roll.rank(index)));
-                let (left_out, occupants) = (roll.len() - shown.len(), shown.map(dot).collect());
-                View { name: roll.name.clone(), outline: roll.layout.outline(), occupants, left_out }
+            space.peek(cx, |occupancy| {
+                let shown = (0..occupancy.len()).step_by(occupancy.len().div_ceil(most).max(1));
+                let dot = |index| {
+                    (
+                        occupancy.at(index).id,
+                        L::coordinates(occupancy.at(index).position, occupancy.rank(index)),
+                    )
+                };
+                let (left_out, occupants) = (occupancy.len() - shown.len(), shown.map(dot).collect());
+                View {
+                    name: occupancy.name.clone(),
+                    outline: occupancy.layout.outline(),
+                    occupants,
+                    left_out,
+                }
             })
         };
         model.service(Self::default).0.borrow_mut().push(Box::new(viewer));

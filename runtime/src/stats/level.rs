@@ -40,13 +40,13 @@ impl LevelData {
     }
 
     /// Like [`set`](Self::set), if the value is no new extreme and there is no histogram. Says whether it did.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn try_set(&mut self, now: Time, value: f64) -> bool {
         value >= self.least && value <= self.most && self.try_set_share(now, value)
     }
 
     /// Like [`try_set`](Self::try_set) for a share, whose extremes are not reported.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn try_set_share(&mut self, now: Time, value: f64) -> bool {
         if self.histogram.is_some() {
             return false;
@@ -55,7 +55,7 @@ impl LevelData {
         true
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn hold(&mut self, now: Time, value: f64) {
         self.area += self.value * (now - self.changed);
         (self.value, self.changed) = (value, now);

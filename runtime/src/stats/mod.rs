@@ -12,6 +12,7 @@
 
 mod histogram;
 mod level;
+pub(crate) mod moments;
 mod results;
 mod series;
 mod statistics;

@@ -75,7 +75,7 @@ impl Statistics {
 
     /// Records a value that needs nothing but sums, and says whether it was one. It is then finite, since it lies
     /// between the earlier extremes.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn try_record(&mut self, kind: Kind, index: usize, now: Time, value: f64) -> bool {
         match kind {
             Kind::Tally => self.tallies[index].try_record(value),

@@ -3,13 +3,12 @@
 use sketches_ddsketch::{Config, DDSketch};
 
 use super::Histogram;
+use super::moments::Moments;
 
 #[derive(Clone)]
 #[cfg_attr(feature = "cluster", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct TallyData {
-    pub(super) count: u64,
-    mean: f64,
-    squares: f64,
+    pub(super) moments: Moments,
     least: f64,
     most: f64,
     pub(super) detail: Option<Box<Detail>>,
@@ -30,20 +29,13 @@ fn sketch() -> DDSketch {
 
 impl Default for TallyData {
     fn default() -> Self {
-        Self {
-            count: 0,
-            mean: 0.0,
-            squares: 0.0,
-            least: f64::INFINITY,
-            most: f64::NEG_INFINITY,
-            detail: None,
-        }
+        Self { moments: Moments::default(), least: f64::INFINITY, most: f64::NEG_INFINITY, detail: None }
     }
 }
 
 impl TallyData {
     pub(super) fn record(&mut self, value: f64) {
-        self.add_to_moments(value);
+        self.moments.add(value);
         (self.least, self.most) = (self.least.min(value), self.most.max(value));
         if let Some(detail) = &mut self.detail {
             detail.record(value);
@@ -51,22 +43,13 @@ impl TallyData {
     }
 
     /// Like [`record`](Self::record), if the value is no new extreme and no detail is kept. Says whether it did.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn try_record(&mut self, value: f64) -> bool {
         let is_ordinary = value >= self.least && value <= self.most && self.detail.is_none();
         if is_ordinary {
-            self.add_to_moments(value);
+            self.moments.add(value);
         }
         is_ordinary
-    }
-
-    /// Welford's update, which keeps its precision when the deviation is small beside the mean.
-    #[inline(always)]
-    fn add_to_moments(&mut self, value: f64) {
-        self.count += 1;
-        let step = value - self.mean;
-        self.mean += step / self.count as i64 as f64;
-        self.squares += step * (value - self.mean);
     }
 
     pub(crate) fn keep_quantiles(&mut self, shares: Vec<f64>) {
@@ -75,15 +58,12 @@ impl TallyData {
         detail.sketch.get_or_insert_with(sketch);
     }
 
-    /// Adds another's observations, by Chan's formula for the squares.
+    /// Adds another's observations.
     pub(super) fn merge(&mut self, other: &Self) {
-        if other.count == 0 {
+        if other.moments.count == 0 {
             return;
         }
-        let (step, share) = (other.mean - self.mean, other.count as f64 / (self.count + other.count) as f64);
-        self.squares +=
-            other.squares + if self.count > 0 { step * step * self.count as f64 * share } else { 0.0 };
-        (self.mean, self.count) = (self.mean + step * share, self.count + other.count);
+        self.moments.merge(&other.moments);
         (self.least, self.most) = (self.least.min(other.least), self.most.max(other.most));
         if let (Some(own), Some(other)) = (&mut self.detail, &other.detail) {
             own.histogram.iter_mut().zip(&other.histogram).for_each(|(own, other)| own.merge(other));
@@ -102,11 +82,11 @@ impl TallyData {
 
     /// The mean first, then the rest, each with the suffix of its name.
     pub(super) fn figures(&self) -> Vec<(String, f64)> {
-        let known = |least: u64, value: f64| if self.count >= least { value } else { f64::NAN };
+        let known = |least: u64, value: f64| if self.moments.count >= least { value } else { f64::NAN };
         let mut figures = vec![
-            (String::new(), known(1, self.mean)),
-            (".count".into(), self.count as f64),
-            (".deviation".into(), known(2, (self.squares / (self.count as f64 - 1.0)).sqrt())),
+            (String::new(), known(1, self.moments.mean)),
+            (".count".into(), self.moments.count as f64),
+            (".deviation".into(), known(2, self.moments.variance().sqrt())),
             (".min".into(), known(1, self.least)),
             (".max".into(), known(1, self.most)),
         ];

@@ -4,8 +4,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+use crate::encoding;
 
 const MOST_BYTES: u64 = 256 << 20;
 const TOO_LARGE: &str = "it is larger than the 256 MiB that a table may have";
@@ -27,22 +28,13 @@ pub(super) fn text(bytes: &[u8]) -> Result<String, String> {
     } else if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         return Err("it is a workbook or an archive; save the sheet as CSV".into());
     }
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(bytes), 0));
+    let (encoding, mark) = encoding::detect(bytes);
     let text = encoding
         .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
         .filter(|text| !text.contains('\0'))
         .ok_or("it is not text in UTF-8, UTF-16 or Windows-1252; save it as CSV in UTF-8")?;
     // An accent may be saved apart from its letter, and one name would then be two.
     let text = if text.is_ascii() || is_nfc(&text) { text } else { text.nfc().collect() };
-    // Files that were joined have a mark in the middle, and DOS ends a file with Ctrl-Z.
-    Ok(text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n").replace('\u{feff}', ""))
-}
-
-fn unmarked(bytes: &[u8]) -> &'static Encoding {
-    match bytes {
-        [1..=255, 0, ..] => UTF_16LE,
-        [0, 1..=255, ..] => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
-    }
+    // Files that were joined have a mark in the middle.
+    Ok(encoding::plain(&text).replace('\u{feff}', ""))
 }

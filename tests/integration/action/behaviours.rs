@@ -74,3 +74,19 @@ fn a_unit_is_down_while_any_of_its_behaviours_rests_it() {
     let pool = Pool::of(1).behaviour(Holiday).behaviour(Maintenance::after_uses(1, 4.0));
     assert_eq!(batch(&[1.0; 3]).run(pool).ends(), [1.0, 10.0, 15.0]);
 }
+
+#[test]
+fn a_rest_that_does_not_interrupt_still_ends_on_time() {
+    #[derive(Clone)]
+    struct Once(Rest);
+
+    impl Behaviour for Once {
+        fn plan(&mut self, event: UnitEvent, _: &Kernel) -> Result<Option<Rest>> {
+            Ok((event == UnitEvent::Created).then_some(self.0))
+        }
+    }
+
+    let ends = |rest| batch(&[3.0, 1.0]).run(Pool::of(1).behaviour(Once(rest))).ends();
+    assert_eq!(ends(Rest::during(2.0..5.0)), [6.0, 7.0]);
+    assert_eq!(ends(Rest::during(2.0..5.0).without_interrupting()), [3.0, 6.0]);
+}

@@ -1,5 +1,5 @@
 #[path = "../../../examples/approval/model.rs"]
-mod model;
+pub(crate) mod model;
 
 use model::Event::{Approve, Paid, Reject, Submit};
 use model::Role::{Director, Manager};

@@ -1,5 +1,5 @@
 #[path = "../../../examples/batch_queue/model.rs"]
-mod model;
+pub(crate) mod model;
 
 use scaena::prelude::*;
 

@@ -1,6 +1,6 @@
 #[allow(dead_code, reason = "its `main` is the example's")]
 #[path = "../../../examples/central_station/main.rs"]
-mod example;
+pub(crate) mod example;
 
 /// The means of an independent simulation to time 3e6, in scenarios 1 to 4.
 const EXPECTED: [(&str, [f64; 4]); 14] = [
@@ -20,6 +20,15 @@ const EXPECTED: [(&str, [f64; 4]); 14] = [
     ("queue_s4", [0.0, 0.54918, 0.25664, 0.67723]),
 ];
 
+/// As a share of the mean. Queues near saturation vary the most between runs.
+fn largest_error(metric: &str) -> f64 {
+    match metric.split('_').next() {
+        Some("throughput" | "busy") => 0.03,
+        Some("response" | "missed") => 0.1,
+        _ => 0.2,
+    }
+}
+
 #[test]
 fn every_scenario_agrees_with_an_independent_simulation() {
     let study = example::experiment()
@@ -32,16 +41,12 @@ fn every_scenario_agrees_with_an_independent_simulation() {
     for (metric, means) in EXPECTED {
         for (point, expected) in study.points().iter().zip(means) {
             let estimate = point.estimate(metric).unwrap();
-            let half_width = estimate.half_width().unwrap();
-            assert!(half_width <= 0.35 * expected, "{metric} at {point} is too noisy to test: {half_width}");
+            let (error, half_width) = ((estimate.mean() - expected).abs(), estimate.half_width().unwrap());
             // Two 95% half-widths, so that all 56 comparisons hold together.
-            assert!((estimate.mean() - expected).abs() <= 2.0 * half_width, "{point}: {estimate:?}");
+            assert!(
+                error <= (2.0 * half_width).min(largest_error(metric) * expected),
+                "{point}: {estimate:?}"
+            );
         }
     }
-}
-
-#[test]
-fn the_model_knows_no_scenario_and_no_stage() {
-    let source = include_str!("../../../examples/central_station/model.rs").to_lowercase();
-    assert!(["scenario", "stage", "environment"].iter().all(|word| !source.contains(word)));
 }

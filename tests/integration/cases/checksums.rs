@@ -1,9 +1,9 @@
 #[path = "../../../examples/checksums/deployment.rs"]
 mod deployment;
 #[path = "../../../examples/checksums/model.rs"]
-mod model;
+pub(crate) mod model;
 #[path = "../../../examples/checksums/sizing.rs"]
-mod sizing;
+pub(crate) mod sizing;
 
 use scaena::Model;
 use std::fs;

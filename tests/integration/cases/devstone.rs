@@ -1,5 +1,5 @@
 #[path = "../../../examples/devstone/model.rs"]
-pub mod model;
+pub(crate) mod model;
 
 use model::Kind;
 use scaena::prelude::*;

@@ -1,5 +1,5 @@
 #[path = "../../../examples/emergency/model.rs"]
-mod model;
+pub(crate) mod model;
 
 use scaena::prelude::*;
 

@@ -1,5 +1,5 @@
 #[path = "../../../examples/epidemic/model.rs"]
-pub mod model;
+pub(crate) mod model;
 
 use scaena::prelude::*;
 

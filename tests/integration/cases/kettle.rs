@@ -1,5 +1,5 @@
 #[path = "../../../examples/kettle/model.rs"]
-mod model;
+pub(crate) mod model;
 
 use scaena::prelude::*;
 use scaena_firmware::Command::{Alarm, Beep, Heat};

@@ -1,16 +1,16 @@
 //! The examples' own models, against figures from theory or from an independent simulation.
 
-mod approval;
-mod batch_queue;
-mod central_station;
-mod checksums;
+pub(crate) mod approval;
+pub(crate) mod batch_queue;
+pub(crate) mod central_station;
+pub(crate) mod checksums;
 mod connection;
 pub mod devstone;
-mod emergency;
+pub(crate) mod emergency;
 pub mod epidemic;
-mod kettle;
-mod lip_sync;
-mod manufacturing;
+pub(crate) mod kettle;
+pub(crate) mod lip_sync;
+pub(crate) mod manufacturing;
 pub mod processors;
-mod retry;
-mod shortest_path;
+pub(crate) mod retry;
+pub(crate) mod shortest_path;

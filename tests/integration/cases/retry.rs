@@ -1,5 +1,5 @@
 #[path = "../../../examples/retry/model.rs"]
-mod model;
+pub(crate) mod model;
 
 use scaena::Model;
 use scaena::petri::Verdict;

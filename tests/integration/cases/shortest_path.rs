@@ -1,5 +1,5 @@
 #[path = "../../../examples/shortest_path/model.rs"]
-mod model;
+pub(crate) mod model;
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};

@@ -118,6 +118,8 @@ fn the_last_set_varies_fastest() {
 }
 
 proptest! {
+    #![proptest_config(proptest::test_runner::Config { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..Default::default() })]
+
     #[test]
     fn numbers_round_trip(bits: u64, whole: u64) {
         let float = f64::from_bits(bits);

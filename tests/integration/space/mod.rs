@@ -1,6 +1,7 @@
 //! Grids, planes, networks and groups.
 
 mod brute_force;
+mod layouts;
 mod lives;
 
 use scaena::kernel::ActorId;

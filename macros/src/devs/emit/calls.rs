@@ -135,7 +135,7 @@ impl Emitter<'_> {
         let on_input = |name, arms| {
             quote! {
                 #[inline]
-                fn #name(&mut self, #step, __buffers: &mut Self::Buffers, __mail: #private::Mail<'_>) -> #root::Result<::core::option::Option<#phase>> {
+                fn #name(&mut self, #step, __buffers: &mut Self::Buffers, __mail: #private::Received<'_>) -> #root::Result<::core::option::Option<#phase>> {
                     #unpack
                     #ok(match __phase { #arms _ => #none })
                 }

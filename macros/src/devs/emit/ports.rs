@@ -80,7 +80,7 @@ impl Emitter<'_> {
             let (private, buffer) = (
                 &self.private,
                 match (at < self.atomic.inputs.len(), port.is_array) {
-                    (true, false) => quote!(Reader),
+                    (true, false) => quote!(BagReader),
                     (true, true) => quote!(ArrayReader),
                     (false, false) => quote!(Writer),
                     (false, true) => quote!(ArrayWriter),

@@ -5,12 +5,12 @@ use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
 use syn::{Attribute, BinOp, Error, Expr, Result, Token};
 
+use super::boundaries::{KEYWORDS, is_at_transition, skip_item, starts_item};
 use super::{Assertion, Invariant, Net, Place, transition};
 use crate::cfg::Invocation;
 use crate::cursor::{Cursor, parse_before};
 use crate::errors::{Errors, nearest, suggestion};
 
-const KEYWORDS: [&str; 3] = ["places", "invariant", "assert"];
 const PROPERTIES: [&str; 4] = ["bounded", "deadlock_free", "live", "never"];
 
 pub(super) fn parse(body: &Group, net: &mut Net, invocation: &mut Invocation, errors: &mut Errors) {
@@ -21,32 +21,6 @@ pub(super) fn parse(body: &Group, net: &mut Net, invocation: &mut Invocation, er
         if errors.keep(result).is_none() {
             input.at = start;
             skip_item(&mut input);
-        }
-    }
-}
-
-fn is_at_transition(input: &mut Cursor) -> bool {
-    let start = input.at;
-    let is_there = input.word().is_some() && input.is_at(":") && !input.is_at("::");
-    input.at = start;
-    is_there
-}
-
-pub(super) fn starts_item(input: &mut Cursor) -> bool {
-    input.is_empty()
-        || input.is_at("#")
-        || is_at_transition(input)
-        || input.peek_word().is_some_and(|word| KEYWORDS.contains(&&*word))
-}
-
-/// Goes past the next `;` or `{ }` that an item follows.
-pub(super) fn skip_item(input: &mut Cursor) {
-    while !input.is_empty() {
-        let ends = input.is_at(";")
-            || matches!(input.peek(), Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace);
-        input.at += 1;
-        if ends && starts_item(input) {
-            return;
         }
     }
 }

@@ -1,5 +1,6 @@
 //! A net as it is written.
 
+mod boundaries;
 mod items;
 mod transition;
 

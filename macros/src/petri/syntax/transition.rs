@@ -4,7 +4,7 @@ use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
 use syn::parse::{Parse, ParseStream};
 use syn::{Attribute, Error, Expr, Result};
 
-use super::items::{skip_item, starts_item};
+use super::boundaries::{skip_item, starts_item};
 use super::{Arc, ArcKind, Timing, Transition};
 use crate::cursor::{Cursor, parse_before};
 use crate::errors::{Errors, nearest};

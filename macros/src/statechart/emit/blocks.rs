@@ -66,14 +66,17 @@ impl Emitter<'_> {
         let has_choices = chart.nodes.iter().any(|node| node.kind == Kind::Choice);
         let has_queues = self.raised + self.deferred > 0;
         let run = quote!(run: &mut #private::Run<'_, Self, #context, #fault>);
-        let react = routes.map(|Routes { react, take }| {
-            let take = take.map(|take| quote!(fn take(#run, edge: u16) { #take }));
-            quote! {
-                #inline
-                fn react(#run, event: &mut ::core::option::Option<#event>) -> #private::Reaction { #react }
-                #take
-            }
-        });
+        let (react, take) = match routes {
+            Some(Routes { react, take }) => (react, take),
+            None => (quote!(run.react_by_table(event)), None),
+        };
+        let take = take.unwrap_or_else(|| quote!(run.take(&[edge], &mut ::core::option::Option::None)));
+        let react = quote! {
+            #inline
+            fn react(#run, event: &mut ::core::option::Option<#event>) -> #private::Reaction { #react }
+            #[inline]
+            fn take(#run, edge: u16) { #take }
+        };
         quote! {
             trait __Code<Chart, Context, Locals, Event, Fault> { #declared }
 

@@ -185,7 +185,7 @@ impl Emitter<'_> {
             (self.value("clock"), self.has_clock.then(|| quote!(self.clock = cx.__clock();)));
         quote! {
             impl #parameters #private::Plain<#event, #output, #io, #fault> for #own #bounds {
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 fn call(&mut self, call: #private::Call<#event>, io: &mut #io, sink: &mut dyn ::core::ops::FnMut(#output))
                     -> ::core::result::Result<#root::chart::Outcome, #root::chart::ChartError<#fault>>
                 {

@@ -74,7 +74,7 @@ impl Emitter<'_> {
         let votes = edges.iter().map(|&(id, edge)| {
             let (id, weight) =
                 (number(id), edge.attributes.weight.as_ref().map_or(quote!(1.0), ToTokens::to_token_stream));
-            self.test(edge, &quote!(ballot.add(#id, #weight);))
+            self.test(edge, &quote!(enabled.add(#id, #weight);))
         });
         let policy = match &*text(policy) {
             "Random" => quote!(&#root::chart::Random),
@@ -82,9 +82,9 @@ impl Emitter<'_> {
         };
         let count = edges.len();
         quote! {
-            let mut ballot = <#private::Ballot<#state, #count> as ::core::default::Default>::default();
+            let mut enabled = <#private::Enabled<#state, #count> as ::core::default::Default>::default();
             #(#votes)*
-            if let ::core::option::Option::Some(edge) = ballot.decide(#policy, #cx) { return edge }
+            if let ::core::option::Option::Some(edge) = enabled.decide(#policy, #cx) { return edge }
         }
     }
 

@@ -27,12 +27,12 @@ pub(super) fn parse(
     invocation: &mut Invocation,
     errors: &mut Errors,
 ) -> Option<Mentions> {
-    let mut reader = Reader { invocation, errors, unread: None, depth: 0, items: 0 };
-    reader.body(body, root);
-    reader.unread
+    let mut parser = ItemParser { invocation, errors, unread: None, depth: 0, items: 0 };
+    parser.body(body, root);
+    parser.unread
 }
 
-struct Reader<'a> {
+struct ItemParser<'a> {
     invocation: &'a mut Invocation,
     errors: &'a mut Errors,
     unread: Option<Mentions>,
@@ -48,7 +48,7 @@ fn is_at_block(input: &Cursor) -> bool {
     matches!(input.peek(), Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace)
 }
 
-impl Reader<'_> {
+impl ItemParser<'_> {
     fn body(&mut self, body: &Group, owner: &mut Declaration) {
         let mut input = Cursor::new(body);
         while !input.is_empty() && self.items <= MOST_ITEMS {

@@ -42,7 +42,7 @@ impl<T: Copy + Default + Eq> Agenda<T> {
         self.near.len() + self.far.len
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn push(&mut self, entry: Entry<T>) {
         if entry.key >= self.bound {
             self.far.push(entry);
@@ -80,7 +80,7 @@ impl<T: Copy + Default + Eq> Agenda<T> {
     }
 
     /// Like [`pop`](Self::pop). `preview` sees each new batch of entries that are about to come due.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn pop_with(&mut self, limit: Key, preview: impl FnOnce(&[Entry<T>])) -> Option<Entry<T>> {
         if self.near.is_empty() {
             self.refill(limit);
@@ -169,7 +169,7 @@ impl<T: Copy + Default + Eq> Agenda<T> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn insert<T: Copy>(sorted: &mut Vec<Entry<T>>, entry: Entry<T>) {
     sorted.push(entry);
     let mut rest = &mut sorted[..];
@@ -248,7 +248,7 @@ impl<T: Copy + Default> Radix<T> {
         entries.into_iter().for_each(|entry| self.place(entry));
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn place(&mut self, entry: Entry<T>) {
         let level = ((entry.key ^ self.floor) | 1).ilog2() / DIGIT_BITS;
         let digit = (entry.key >> (level * DIGIT_BITS)) as usize % DIGITS;
@@ -303,7 +303,7 @@ impl<T: Copy + Default> Radix<T> {
     }
 
     /// Hands over the entries of a detached bucket in order, and frees its chunks.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn drain(&mut self, bucket: Bucket, mut take: impl FnMut(&mut Self, Entry<T>)) {
         let last = bucket.last_chunk();
         let mut chunk = bucket.head;

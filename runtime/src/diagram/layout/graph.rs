@@ -91,12 +91,12 @@ pub(super) struct Graph {
 struct Piece {
     edge: usize,
     /// None in the level that holds both ends.
-    entry: Option<Entry>,
+    entry: Option<Inlet>,
 }
 
 /// How an edge comes in from the level outside.
 #[derive(Clone, Copy)]
-struct Entry {
+struct Inlet {
     link: usize,
     side: usize,
     to_target: bool,
@@ -190,8 +190,8 @@ impl Builder<'_> {
         let toward = |node| self.tree.toward(frame, node);
         Some(match piece.entry {
             None => (toward(edge.from).unwrap_or(border(UP)), toward(edge.to).unwrap_or(border(DOWN))),
-            Some(Entry { side, to_target: true, .. }) => (border(side), toward(edge.to)?),
-            Some(Entry { side, to_target: false, .. }) => (toward(edge.from)?, border(side)),
+            Some(Inlet { side, to_target: true, .. }) => (border(side), toward(edge.to)?),
+            Some(Inlet { side, to_target: false, .. }) => (toward(edge.from)?, border(side)),
         })
     }
 
@@ -216,7 +216,7 @@ impl Builder<'_> {
                 && self.tree.is_frame(child)
             {
                 let side = if to_target { start } else { 1 - start };
-                self.pieces[child].push(Piece { entry: Some(Entry { link, side, to_target }), ..piece });
+                self.pieces[child].push(Piece { entry: Some(Inlet { link, side, to_target }), ..piece });
             }
         }
         let chain = &mut self.graph.chains[piece.edge];

@@ -1,12 +1,12 @@
-//! Series and histograms, with a curve for each featured point.
+//! Series and histograms, with a curve for each chosen point.
 
 use std::collections::HashSet;
 
-use super::Exhibit;
 use super::html::{Section, legend};
 use super::plot::{Plot, Scale};
+use super::sample_run::SampleRun;
 use super::sweeps::{describe, swept};
-use crate::experiment::Study;
+use crate::experiment::study::Study;
 use crate::stats::Histogram;
 
 /// Neighbouring bins are added up until there are no more than this.
@@ -14,16 +14,16 @@ const MOST_BINS: usize = 120;
 
 type Curve = Vec<(f64, f64)>;
 
-pub(super) fn series(study: &Study, exhibits: &[Exhibit]) -> Option<Section> {
+pub(super) fn series(study: &Study, samples: &[SampleRun]) -> Option<Section> {
     let section = Section::new("series", "Series", 400_000);
     gallery(
         section,
         study,
-        exhibits,
-        |exhibit| &exhibit.series,
+        samples,
+        |sample| &sample.series,
         |name, found| {
             let curves: Vec<_> =
-                found.iter().map(|&(colour, points)| (colour, steps(points, exhibits[colour].end))).collect();
+                found.iter().map(|&(colour, points)| (colour, steps(points, samples[colour].end))).collect();
             let mut plot = axes(&curves);
             curves.into_iter().for_each(|(colour, curve)| plot.line(colour, curve));
             plot.figure(name, "time")
@@ -31,13 +31,13 @@ pub(super) fn series(study: &Study, exhibits: &[Exhibit]) -> Option<Section> {
     )
 }
 
-pub(super) fn histograms(study: &Study, exhibits: &[Exhibit]) -> Option<Section> {
+pub(super) fn histograms(study: &Study, samples: &[SampleRun]) -> Option<Section> {
     let section = Section::new("histograms", "Histograms", 150_000);
     gallery(
         section,
         study,
-        exhibits,
-        |exhibit| &exhibit.histograms,
+        samples,
+        |sample| &sample.histograms,
         |name, found| {
             let curves: Vec<_> = found.iter().map(|&(colour, bins)| (colour, outline(bins))).collect();
             let mut plot = axes(&curves);
@@ -53,32 +53,31 @@ pub(super) fn histograms(study: &Study, exhibits: &[Exhibit]) -> Option<Section>
     )
 }
 
-/// A plot for each name that `list` gives, from the exhibits that have it, each with its index.
+/// A plot for each name that `list` gives, from the samples that have it, each with its index.
 fn gallery<'a, T: 'a>(
     mut section: Section,
     study: &Study,
-    exhibits: &'a [Exhibit],
-    list: impl Fn(&'a Exhibit) -> &'a Vec<(String, T)>,
+    samples: &'a [SampleRun],
+    list: impl Fn(&'a SampleRun) -> &'a Vec<(String, T)>,
     plot: impl Fn(&str, &[(usize, &'a T)]) -> String,
 ) -> Option<Section> {
     let mut seen = HashSet::new();
     let names: Vec<_> =
-        exhibits.iter().flat_map(&list).map(|it| &it.0).filter(|it| seen.insert(*it)).collect();
+        samples.iter().flat_map(&list).map(|it| &it.0).filter(|it| seen.insert(*it)).collect();
     if names.is_empty() {
         return None;
     }
     if study.points.len() > 1 {
-        let (shown, all, swept) = (exhibits.len(), study.points.len(), swept(study));
+        let (shown, all, swept) = (samples.len(), study.points.len(), swept(study));
         section.note(&format!("From one replication each of {shown} of the {all} points."));
-        let labels: Vec<_> =
-            exhibits.iter().map(|it| describe(&study.points[it.job.point], &swept)).collect();
+        let labels: Vec<_> = samples.iter().map(|it| describe(&study.points[it.job.point], &swept)).collect();
         section.push(&legend(labels.iter().map(String::as_str)));
     } else {
-        section.note(&format!("From replication {}.", exhibits[0].job.replication));
+        section.note(&format!("From replication {}.", samples[0].job.replication));
     }
     let figure = |name: &String| {
-        let find = |(index, exhibit)| Some((index, &list(exhibit).iter().find(|it| it.0 == *name)?.1));
-        plot(name, &exhibits.iter().enumerate().filter_map(find).collect::<Vec<_>>())
+        let find = |(index, sample)| Some((index, &list(sample).iter().find(|it| it.0 == *name)?.1));
+        plot(name, &samples.iter().enumerate().filter_map(find).collect::<Vec<_>>())
     };
     section.push(r#"<div class="plots">"#);
     let left_out = section.fit(names.into_iter().map(figure));

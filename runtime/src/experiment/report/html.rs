@@ -95,3 +95,12 @@ pub(super) fn legend<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
 }
 
 pub(super) const COLOURS: usize = 8;
+
+/// A number to four significant digits, or whole.
+pub(super) fn brief(value: f64) -> String {
+    match value.abs() {
+        1e3..1e15 => format!("{value:.0}"),
+        0.0 | 1e-4..1e3 => format!("{value:.3e}").parse().unwrap_or(value).to_string(),
+        _ => format!("{value:.3e}"),
+    }
+}

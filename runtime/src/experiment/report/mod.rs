@@ -3,44 +3,38 @@
 //! Everything is drawn here, as HTML and inline SVG. The script only sorts tables and drives the replay.
 
 mod curves;
-mod exhibit;
-mod film;
+mod frames;
 mod html;
 mod panels;
 mod plot;
+mod recording;
+mod replay;
+mod sample_run;
 mod spaces;
-mod stage;
 mod sweeps;
 mod table;
 mod timeline;
-mod watch;
 
 use std::path::Path;
 
-pub(super) use exhibit::{Exhibit, Featured, Keep};
-pub(super) use watch::Watch;
+pub(super) use recording::RunRecorder;
+pub(super) use sample_run::{Keep, SampleChoice, SampleRun};
 
 use self::html::{Section, fill, put, xml};
-use super::summary::shell_word;
-use super::{Point, Study};
+use super::outputs::summary::shell_word;
+use super::settings::parameters::Field;
+use super::study::{Point, Study};
 use crate::table::Value;
 
 const FAILURES_SHOWN: usize = 10;
 
-pub(super) fn check_name(path: &Path) -> Result<(), String> {
-    match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-        Some("html" | "htm") => Ok(()),
-        _ => Err(format!("`--report {}`: the name of a report ends in `.html`", path.display())),
-    }
-}
-
-pub(super) fn render(study: &Study, exhibits: &[Exhibit]) -> String {
+pub(super) fn render(study: &Study, samples: &[SampleRun]) -> String {
     let sections = [
         sweeps::section(study),
         table::section(study),
-        curves::series(study, exhibits),
-        curves::histograms(study, exhibits),
-        stage::section(study, exhibits),
+        curves::series(study, samples),
+        curves::histograms(study, samples),
+        replay::section(study, samples),
         Some(parameters(study)),
     ];
     let sections: Vec<_> = sections.into_iter().flatten().collect();
@@ -96,7 +90,7 @@ fn summary(study: &Study, program: &str) -> String {
 fn parameters(study: &Study) -> Section {
     const VALUES_SHOWN: usize = 30;
     let mut section = Section::new("parameters", "Parameters", 50_000);
-    let row = |(index, field): (usize, &super::parameters::Field)| {
+    let row = |(index, field): (usize, &Field)| {
         let values = sweeps::distinct(study, index);
         let mut shown = values[..values.len().min(VALUES_SHOWN)].join(", ");
         if values.len() > VALUES_SHOWN {

@@ -2,24 +2,24 @@
 
 use std::collections::HashMap;
 
+use super::html::brief;
 use super::html::{Section, put, xml};
-use super::stage::brief;
-use super::watch::{Kind, Recording, Sheet};
+use super::recording::{ActorKind, Gauges, Recording};
 use crate::Time;
 use crate::diagram::Diagram;
-use crate::experiment::diagram::MOST_DRAWN_APART;
+use crate::experiment::outputs::diagram::MOST_DRAWN_APART;
 
 /// Larger diagrams take long to lay out, and cannot be read on a page.
 const MOST_ELEMENTS: usize = 600;
 
 /// The diagram of one actor, or of all of one kind.
 struct Panel<'a> {
-    kind: &'a Kind,
+    kind: &'a ActorKind,
     /// The indices of the kind and of the member.
     source: (usize, Option<usize>),
     title: String,
     portrait: &'a Diagram,
-    sheet: &'a Sheet,
+    sheet: &'a Gauges,
 }
 
 /// Returns the window's changes as the script reads them: a time, a panel, a key and a value.
@@ -63,7 +63,7 @@ fn is_small(diagram: &Diagram) -> bool {
     diagram.node_count() + diagram.edge_count() <= MOST_ELEMENTS
 }
 
-fn panels_of(index: usize, kind: &Kind) -> Vec<Panel<'_>> {
+fn panels_of(index: usize, kind: &ActorKind) -> Vec<Panel<'_>> {
     let mut drawn =
         kind.members.iter().enumerate().filter_map(|(at, it)| Some((at, it, it.portrait.as_ref()?)));
     if kind.count <= MOST_DRAWN_APART || kind.holds_tokens {

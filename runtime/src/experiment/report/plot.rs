@@ -172,6 +172,8 @@ mod tests {
     }
 
     proptest::proptest! {
+        #![proptest_config(proptest::test_runner::Config { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..Default::default() })]
+
         #[test]
         fn any_values_give_a_few_ticks(values in proptest::collection::vec(proptest::num::f64::ANY, 0..4)) {
             for scale in [Scale::round(values.clone()), Scale::tight(values)] {

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 
-use super::film::{Dot, Frame};
+use super::frames::{Dot, Frame};
+use super::html::brief;
 use super::html::{COLOURS, Section, legend, put, xml};
-use super::stage::brief;
-use super::watch::Recording;
+use super::recording::Recording;
 use crate::Time;
 use crate::space::view::Outline;
 
@@ -19,19 +19,19 @@ type Layers = Vec<Vec<u16>>;
 
 /// Returns the frames as the script reads them: a time, and the layers of each space.
 pub(super) fn add(section: &mut Section, recording: &Recording) -> Vec<(Time, Vec<Layers>)> {
-    let film = &recording.film;
-    let Some(last) = film.frames.last().filter(|_| !film.sets.is_empty()) else { return Vec::new() };
-    let mut frames: Vec<_> = film.frames.iter().map(|frame| (frame.time, Vec::new())).collect();
-    for (index, set) in film.sets.iter().enumerate() {
+    let spaces = &recording.spaces;
+    let Some(last) = spaces.frames.last().filter(|_| !spaces.drawn.is_empty()) else { return Vec::new() };
+    let mut frames: Vec<_> = spaces.frames.iter().map(|frame| (frame.time, Vec::new())).collect();
+    for (index, space) in spaces.drawn.iter().enumerate() {
         let dots = |frame: &Frame| frame.dots.get(index).cloned().unwrap_or_default();
-        let states: BTreeSet<_> = film.frames.iter().flat_map(dots).map(|dot| dot.1).collect();
+        let states: BTreeSet<_> = spaces.frames.iter().flat_map(dots).map(|dot| dot.1).collect();
         let mut states: Vec<_> = states.into_iter().collect();
         states.sort_by_cached_key(|state| state.map(|(kind, key)| (kind, recording.kinds[kind].rank(key))));
-        for (frame, (_, spaces)) in film.frames.iter().zip(&mut frames) {
-            spaces.push(layers(&set.outline, &dots(frame), &states));
+        for (frame, (_, spaces)) in spaces.frames.iter().zip(&mut frames) {
+            spaces.push(layers(&space.outline, &dots(frame), &states));
         }
 
-        section.push(&format!("<h3>{}</h3>", xml(&set.name)));
+        section.push(&format!("<h3>{}</h3>", xml(&space.name)));
         let name = |(colour, state): (usize, &Option<(usize, usize)>)| match state {
             _ if colour == COLOURS - 1 && states.len() > COLOURS => "others",
             Some((kind, key)) => recording.kinds[*kind].keys[*key].as_str(),
@@ -39,7 +39,7 @@ pub(super) fn add(section: &mut Section, recording: &Recording) -> Vec<(Time, Ve
         };
         section.push(&legend(states.iter().enumerate().take(COLOURS).map(name)));
         let figure = |attribute: &str, (time, spaces): &(Time, Vec<Layers>)| {
-            let (time, picture) = (brief(*time), picture(&set.outline, &spaces[index], &set.name));
+            let (time, picture) = (brief(*time), picture(&space.outline, &spaces[index], &space.name));
             format!("<figure{attribute}><figcaption>time {time}</figcaption>{picture}</figure>")
         };
         let at = |still: usize| last.time * still as f64 / (STILLS - 1) as f64;
@@ -48,12 +48,12 @@ pub(super) fn add(section: &mut Section, recording: &Recording) -> Vec<(Time, Ve
         let stills: String = stills.into_iter().map(|still| figure("", &frames[still])).collect();
         let live = figure(" data-space hidden", &frames[0]);
         section.push(&format!(r#"<div class="space">{live}<div class="stills">{stills}</div></div>"#));
-        section.left_out(set.left_out, "agents");
-        if let Outline::Network { links_left_out, .. } = set.outline {
+        section.left_out(space.left_out, "agents");
+        if let Outline::Network { links_left_out, .. } = space.outline {
             section.left_out(links_left_out, "links");
         }
     }
-    section.left_out(film.sets_left_out, "spaces");
+    section.left_out(spaces.spaces_left_out, "spaces");
     frames
 }
 

@@ -4,8 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use super::html::{COLOURS, Section, legend, spread, xml};
 use super::plot::{Plot, Scale};
-use crate::experiment::readable::Readable;
-use crate::experiment::{Estimate, Point, Study};
+use crate::experiment::study::estimate::Estimate;
+use crate::experiment::study::readable::Readable;
+use crate::experiment::study::{Point, Study};
 
 const MOST_ON_A_LINE: usize = 200;
 

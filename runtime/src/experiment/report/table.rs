@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use super::html::{Section, xml};
 use super::sweeps::swept;
-use crate::experiment::readable::Readable;
-use crate::experiment::{Estimate, Point, Study};
+use crate::experiment::study::estimate::Estimate;
+use crate::experiment::study::readable::Readable;
+use crate::experiment::study::{Point, Study};
 
 const MOST_COLUMNS: usize = 100;
 const BYTES_OF_A_TABLE: usize = 300_000;

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use super::html::{COLOURS, Section, legend, put, shortened, xml};
 use super::plot::Scale;
-use super::watch::{Kind, Recording};
+use super::recording::{ActorKind, Recording};
 use crate::Time;
 
 const MOST_TRACKS: usize = 48;
@@ -30,7 +30,7 @@ struct Track<'a> {
     spans: Vec<Span<'a>>,
 }
 
-fn is_undrawn(kind: &Kind) -> bool {
+fn is_undrawn(kind: &ActorKind) -> bool {
     kind.members.iter().all(|member| member.portrait.is_none())
 }
 

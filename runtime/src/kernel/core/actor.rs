@@ -92,7 +92,7 @@ pub trait Actor: Sized + 'static {
 
     /// Its state in one word, which others can read without knowing its type; 0 if it has no such word.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn __summary(&self) -> u32 {
         0
     }
@@ -153,7 +153,7 @@ impl<M: 'static> Context<'_, M> {
     }
 
     /// Sends the actor a message of its own after a delay.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn schedule<K>(&self, delay: impl Delay<K>, message: M) -> Timer {
         self.queue_in(self.messages, self.me, delay.length(self), Content::Message(message))
     }

@@ -103,7 +103,7 @@ impl ModelClock {
 
     /// The instant after an ordinary delay: one that is valid and finite, and leads beyond this instant. It is
     /// `NEVER` for any other.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn later_by(&self, delay: Time) -> Key {
         let time = self.now() + delay;
         if time > self.now() && time < self.ordinary_times.get() {

@@ -31,7 +31,7 @@ impl Signal {
     }
 
     /// Says whether there was room among the first. A condition takes the place of its own earlier check.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn try_add(&self, reader: Reader) -> bool {
         let is_free = |place: &&Cell<Option<Reader>>| {
             place.get().is_none_or(|old| old.condition() == reader.condition())
@@ -69,7 +69,7 @@ struct Condition {
 type Due = (u64, u32);
 
 #[derive(Default)]
-struct State {
+struct CheckQueue {
     all: Slab<Condition>,
     /// The first that is due, unless that lies with the others.
     first_due: Option<Due>,
@@ -80,7 +80,7 @@ struct State {
 
 #[derive(Default)]
 pub struct Conditions {
-    state: RefCell<State>,
+    state: RefCell<CheckQueue>,
     /// How many are in the queue.
     due: Cell<usize>,
     checking: Cell<Option<Reader>>,
@@ -107,8 +107,8 @@ impl Conditions {
     }
 }
 
-impl State {
-    #[inline(always)]
+impl CheckQueue {
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn make_due(&mut self, index: u32, kernel: &Kernel) {
         let (condition, count) = (&mut self.all[index], &kernel.conditions.due);
         if std::mem::replace(&mut condition.is_due, true) {
@@ -133,7 +133,7 @@ impl State {
         self.all[reader.condition()].last_check == Some(reader)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn wake(&mut self, reader: Reader, kernel: &Kernel) {
         if self.is_current(reader) {
             self.make_due(reader.condition(), kernel);
@@ -171,7 +171,7 @@ impl Kernel {
 
     /// Checks one condition, and says whether it fired. One that made a condition due counts as having fired, so
     /// that a loop of such checks meets the limit of rounds.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn check_longest_waiting(&self) -> bool {
         let (mut state, due) = (self.conditions.state.borrow_mut(), &self.conditions.due);
         let next =
@@ -199,7 +199,7 @@ impl Kernel {
     }
 
     #[cold]
-    fn pick_condition(&self, state: &mut State) -> Option<Due> {
+    fn pick_condition(&self, state: &mut CheckQueue) -> Option<Due> {
         let mut due: Vec<_> = std::iter::from_fn(|| state.pop_due()).collect();
         let index = self.pick_live(Tie::Conditions, self.clock.key(), &due, |(_, at)| state.all[at].is_due);
         let picked = (!due.is_empty()).then(|| due.remove(index));
@@ -243,14 +243,14 @@ impl Kernel {
 /// Reading, and changing what was read.
 impl Kernel {
     /// Notes that the condition being checked, if any, has read the state behind the signal.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn depend_on(&self, signal: &Signal) {
         if let Some(reader) = self.conditions.checking.get() {
             self.add_reader(signal, reader);
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_reader(&self, signal: &Signal, reader: Reader) {
         if !signal.try_add(reader) {
             self.add_other_reader(signal, reader);
@@ -310,7 +310,7 @@ impl Kernel {
         self.notify(&self.conditions.clock);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::kernel) fn depend_on_actor(&self, id: ActorId, header: &Header) {
         if let Some(reader) = self.conditions.checking.get() {
             self.condition_of(id, header.make_details());

@@ -43,7 +43,7 @@ pub struct Header {
 
 impl Header {
     /// Lets `change` change the actor, and keeps the summary true. For an actor with none, this costs nothing.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn track_summary<A: Actor, R>(&self, actor: &mut A, change: impl FnOnce(&mut A) -> R) -> R {
         if actor.__summary() != 0 {
             self.summary.set(0);

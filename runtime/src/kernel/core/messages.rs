@@ -84,7 +84,7 @@ impl<M> Messages<M> {
     }
 
     /// Returns the slot and its stamp.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn put(&self, to: Row, content: Content<M>) -> (u32, u64) {
         let slots = &mut *self.slots.borrow_mut();
         let index = slots.first_free;
@@ -100,7 +100,7 @@ impl<M> Messages<M> {
     }
 
     /// Frees a slot that has come due. A repeat keeps its slot.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn take(&self, index: u32) -> (Row, Content<M>) {
         let slots = &mut *self.slots.borrow_mut();
         let slot = &mut slots.all[index as usize];
@@ -113,7 +113,7 @@ impl<M> Messages<M> {
     }
 
     /// Makes a delivery to a port one to the port's receiver, if it has just one, so that the port needs no turn.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn pass_through_port(
         &self,
         Delivery { key, item: ticket }: Delivery,

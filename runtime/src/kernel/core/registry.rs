@@ -39,7 +39,7 @@ impl Registry {
         self.types().map(|actor_type| &*actor_type.table)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn try_actor_type(&self, number: u32) -> Option<&ActorType> {
         self.first_types
             .get(number as usize)
@@ -47,7 +47,7 @@ impl Registry {
             .get()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn actor_type(&self, number: u32) -> &ActorType {
         self.try_actor_type(number).expect(OF_THIS_MODEL)
     }
@@ -98,13 +98,13 @@ impl Kernel {
     }
 
     /// The header at an id of this kernel, which a later actor may have taken over.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::kernel) fn header(&self, id: ActorId) -> &Header {
         self.registry.actor_type(id.actor_type()).headers.get(id.row.index()).expect(OF_THIS_MODEL)
     }
 
     /// The header of an actor of this kernel that has not retired.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::kernel) fn live_header(&self, id: ActorId) -> Option<&Header> {
         let actor_type =
             self.registry.try_actor_type(id.actor_type()).filter(|_| id.kernel() == self.number)?;
@@ -112,14 +112,14 @@ impl Kernel {
     }
 
     /// Where the messages to an actor are kept, unless it is of another kernel.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::kernel) fn local_messages<M: 'static>(&self, to: ActorId) -> Option<&Messages<M>> {
         (to.kernel() == self.number)
             .then(|| self.registry.actor_type(to.actor_type()).messages.downcast_ref())?
     }
 
     /// An actor with its header, if it is of this type and has not retired.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::kernel) fn find<A: Actor>(&self, id: ActorId) -> Option<(&Header, &RefCell<Option<A>>)> {
         let table: &dyn Any = self.owns(id.kernel()).then(|| self.table(id.actor_type()))?;
         table.downcast_ref::<ActorTable<A>>()?.find(id.row)

@@ -50,7 +50,7 @@ impl Kernel {
     }
 
     /// Does whatever comes before the next delivery, and returns that; `None` if the run has come to its limit.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn next_delivery(&self, preview: impl FnOnce(&[Delivery])) -> Option<Delivery> {
         let next = if self.work.is(Work::NONE) {
             self.scheduler.pop_within_horizon(preview)
@@ -91,7 +91,7 @@ impl Kernel {
     }
 
     /// `None` if the run has ended, or nothing more is due within its limit.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_turn<const MAY_STEER: bool>(&self) -> Option<Turn> {
         loop {
             if self.work.is(Work::ROUND_CLOSED | Work::CHECKS) {
@@ -114,7 +114,7 @@ impl Kernel {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::kernel) fn next_in_round<const MAY_STEER: bool>(&self) -> Option<Turn> {
         let (scheduler, key) = (&self.scheduler, self.clock.key());
         let is_timed = scheduler.left_in_round() == 0;
@@ -130,7 +130,7 @@ impl Kernel {
     }
 
     /// The first entry of the agenda, once this instant has settled. The warm-up ends on the way if it is due.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::kernel) fn next_instant<const MAY_STEER: bool>(&self) -> Option<Delivery> {
         let first = self.scheduler.pop_within_horizon(|_| {}).or_else(|| self.first_after_warm_up())?;
         self.work.remove(Work::ROUND_CLOSED);
@@ -156,7 +156,7 @@ impl Kernel {
     }
 
     /// Says whether the turn did anything.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::kernel) fn take_turn(&self, turn: Turn) -> bool {
         let has_acted = match turn {
             Turn::Message(delivery) => self.try_deliver(delivery),
@@ -191,7 +191,7 @@ impl Kernel {
     }
 
     /// Moves the clock to a delivery's instant. A cancelled message must not, so its table calls this.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::kernel) fn move_clock_to(&self, key: Key) {
         if key != self.clock.key() {
             self.clock.set(key);
@@ -199,14 +199,14 @@ impl Kernel {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::kernel) fn open_next_round(&self) {
         self.leave_empty_instant();
         self.scheduler.fill_round();
         self.count_round();
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn count_round(&self) {
         self.scheduler.set_round(self.round() + 1);
         self.work.remove(Work::ROUND_CLOSED);
@@ -222,7 +222,7 @@ impl Kernel {
     }
 
     /// Says whether the condition fired, which takes a round.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::kernel) fn check_next(&self) -> bool {
         let round = self.round();
         self.scheduler.set_round(round + 1);

@@ -91,7 +91,7 @@ impl<A: Actor> ActorTable<A> {
     }
 
     /// `None` if the actor has retired.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn find(&self, row: Row) -> Option<Found<'_, A>> {
         let header =
             self.headers.get(row.index()).filter(|header| header.generation.get() == row.generation())?;
@@ -103,7 +103,7 @@ impl<A: Actor> ActorTable<A> {
     }
 
     /// Takes a row for an actor, which the caller then puts in it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn add(&self, name: Name, serial: u32, seed: Seed) -> (ActorId, Found<'_, A>) {
         let index = self.vacant.borrow_mut().pop().unwrap_or_else(|| self.len.replace(self.len.get() + 1));
         let header = self.headers.make(index);
@@ -127,7 +127,7 @@ impl<A: Actor> ActorTable<A> {
     }
 
     /// Drops an actor, and frees its row for another.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn vacate(&self, id: ActorId, (header, actor): Found<'_, A>, kernel: &Kernel) {
         kernel.release_details(id, header);
         let generation = header.generation.get() + 1;
@@ -179,7 +179,7 @@ impl<A: Actor> ActorTable<A> {
 /// Turns.
 impl<A: Actor> ActorTable<A> {
     /// Gives the current actor its turn. `act` says whether it may have changed, and so does this.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn turn(
         &self,
         me: ActorId,
@@ -200,7 +200,7 @@ impl<A: Actor> ActorTable<A> {
         has_acted
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deliver_one(&self, Delivery { key, item: ticket }: Delivery, kernel: &Kernel) {
         let (to, content) = self.messages.take(ticket.slot());
         let id = self.first.with(to);
@@ -252,7 +252,7 @@ impl<A: Actor> ActorTable<A> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn begin_turn(&self, id: ActorId, kernel: &Kernel) -> Option<Found<'_, A>> {
         let found = self.find(id.row)?;
         kernel.give_turn_to(id);

@@ -93,7 +93,7 @@ impl Kernel {
         self.owns(actor.0.kernel()).then(|| self.local_messages(actor.0))?
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::kernel) fn queue_in<M>(
         &self,
         messages: &Messages<M>,

@@ -77,7 +77,7 @@ impl Kernel {
     }
 
     /// `make` gets the handle. The actor is made late, so that it is written straight into its row.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn add_unnamed<A: Actor>(
         &self,
         table: &ActorTable<A>,
@@ -105,7 +105,7 @@ impl Kernel {
         self.spawn_in(self.table_of(), make)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn spawn_in<A: Actor>(
         &self,
         table: &ActorTable<A>,
@@ -202,7 +202,7 @@ impl Kernel {
     }
 
     /// For an actor that has retired. One that migrates keeps both.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn release_name_and_listings(&self, id: ActorId, header: &Header) {
         self.announce_retirement(id);
         if header.serial.get() == 0 {
@@ -211,7 +211,7 @@ impl Kernel {
     }
 
     /// Clears what an actor's header points to, for the next actor in its row.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn release_details(&self, id: ActorId, header: &Header) {
         header.has_drawn.set(false);
         if let Some(details) = header.details() {

@@ -20,7 +20,7 @@ impl ActorQueue {
         self.len.get()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn push(&self, id: ActorId) {
         if self.len.replace(self.len() + 1) == 0 { self.first.set(Some(id)) } else { self.push_behind(id) }
     }
@@ -34,7 +34,7 @@ impl ActorQueue {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn push_front(&self, id: ActorId) {
         self.len.set(self.len() + 1);
         if let Some(second) = self.first.replace(Some(id)) {
@@ -42,7 +42,7 @@ impl ActorQueue {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn pop(&self) -> Option<ActorId> {
         self.len.set(self.len().checked_sub(1)?);
         Some(self.first.take().unwrap_or_else(|| self.pop_behind()))

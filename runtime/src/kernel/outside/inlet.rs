@@ -25,7 +25,7 @@ struct Opening {
 
 impl Drop for Opening {
     fn drop(&mut self) {
-        self.entrance.door.push(self.entrance.origin, None);
+        self.entrance.arrivals.push(self.entrance.origin, None);
     }
 }
 
@@ -87,30 +87,30 @@ impl<M: Send + 'static> Inlet<M> {
     }
 
     fn offer(&self, message: M, waits: bool) -> Result<(), InletError<M>> {
-        let Opening { entrance: Entrance { door, origin }, capacity } = &*self.0;
-        let mut state = door.lock();
+        let Opening { entrance: Entrance { arrivals, origin }, capacity } = &*self.0;
+        let mut state = arrivals.lock();
         while !state.is_shut && state.waiting[*origin] >= *capacity {
             if !waits {
                 return Err(InletError::Full(message));
             }
             state.blocked_senders += 1;
-            state = door.room.wait(state).unwrap_or_else(PoisonError::into_inner);
+            state = arrivals.room.wait(state).unwrap_or_else(PoisonError::into_inner);
             state.blocked_senders -= 1;
         }
         if state.is_shut {
             return Err(InletError::Closed(message));
         }
-        door.push_locked(&mut state, *origin, Some(Box::new(message)));
+        arrivals.push_locked(&mut state, *origin, Some(Box::new(message)));
         Ok(())
     }
 }
 
-struct Landing<M> {
+struct InletOrigin<M> {
     name: String,
     to: Addr<M>,
 }
 
-impl<M: Send + 'static> Origin for Landing<M> {
+impl<M: Send + 'static> Origin for InletOrigin<M> {
     fn name(&self) -> &str {
         &self.name
     }
@@ -161,7 +161,7 @@ impl Model {
         if capacity == 0 {
             self.invalid(format!("the inlet `{name}` must hold 1 message or more"));
         }
-        let entrance = outside.add(Rc::new(Landing { name, to: to.addr() }));
+        let entrance = outside.add(Rc::new(InletOrigin { name, to: to.addr() }));
         outside.expect(true);
         Inlet(Arc::new(Opening { entrance, capacity: capacity.max(1) }), PhantomData)
     }

@@ -1,7 +1,7 @@
 //! What other threads send into a model. A machine decides when each arrival is let in.
 
+mod arrivals;
 mod clock;
-mod door;
 mod inlet;
 
 use std::any::Any;
@@ -11,9 +11,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
+use arrivals::Arrivals;
+pub use arrivals::{Arrival, Glance, Remote};
 pub use clock::{Clock, ManualClock, SystemClock};
-use door::Door;
-pub use door::{Arrival, Glance, Remote};
 pub use inlet::{Inlet, InletError};
 
 use super::portable::PortableType;
@@ -50,7 +50,7 @@ pub trait Origin {
 /// The end of an [`Origin`] that other threads hold. Made by [`Outside::add`].
 #[derive(Clone)]
 pub struct Entrance {
-    door: Arc<Door>,
+    arrivals: Arc<Arrivals>,
     origin: usize,
 }
 
@@ -63,14 +63,14 @@ impl fmt::Debug for Entrance {
 impl Entrance {
     /// Queues a payload, and wakes the machine. It is dropped if the run has ended.
     pub fn send(&self, payload: Payload) {
-        self.door.push(self.origin, Some(payload));
+        self.arrivals.push(self.origin, Some(payload));
     }
 }
 
-/// A model's door to other threads, as a [`Machine`](crate::Machine) sees it.
+/// What comes into a model from other threads, as a [`Machine`](crate::Machine) sees it.
 #[derive(Default)]
 pub struct Outside {
-    door: Arc<Door>,
+    arrivals: Arc<Arrivals>,
     pub(super) origins: RefCell<Vec<Rc<dyn Origin>>>,
     /// Open inlets, and threads that owe a report.
     expected: Cell<usize>,
@@ -89,25 +89,25 @@ impl Drop for Outside {
 }
 
 impl Outside {
-    /// The door of a model.
+    /// That of a model.
     pub fn of(model: &Model) -> Rc<Self> {
         model.main_partition().service(Self::default)
     }
 
     /// Has arrivals stamped with this clock's time.
     pub fn set_clock(&self, clock: Arc<dyn Clock>) {
-        self.door.lock().clock = Some(clock);
+        self.arrivals.lock().clock = Some(clock);
     }
 
-    /// Has every change at the door unpark the current thread.
+    /// Has every change of its state unpark the current thread.
     #[cfg(feature = "cluster")]
     pub(super) fn unpark_on_arrival(&self) {
-        self.door.lock().parked = Some(std::thread::current());
+        self.arrivals.lock().parked = Some(std::thread::current());
     }
 
     /// A handle by which any thread pauses, resumes and stops the machine.
     pub fn remote(&self) -> Remote {
-        Remote(self.door.clone())
+        Remote(self.arrivals.clone())
     }
 
     /// Whether anything may still arrive: an inlet is open, or an action is running on a thread.
@@ -115,24 +115,24 @@ impl Outside {
         self.expected.get() > 0
     }
 
-    /// How things stand at the door.
+    /// How things stand.
     pub fn glance(&self) -> Glance {
-        self.door.glance()
+        self.arrivals.glance()
     }
 
     /// Blocks until something has changed since the glance, or the time has passed.
     pub fn wait(&self, since: Glance, most: Option<Duration>) {
-        self.door.wait(since, most);
+        self.arrivals.wait(since, most);
     }
 
     /// Takes the oldest arrival.
     pub fn take(&self) -> Option<Arrival> {
-        self.door.take()
+        self.arrivals.take()
     }
 
     /// Takes the arrivals that are there now, oldest first.
     pub fn take_all(&self) -> Vec<Arrival> {
-        let count = self.door.lock().waiting.iter().sum();
+        let count = self.arrivals.lock().waiting.iter().sum();
         std::iter::from_fn(|| self.take()).take(count).collect()
     }
 
@@ -149,15 +149,15 @@ impl Outside {
 
     /// Drops the arrivals that wait and refuses all others, as a run does when it ends.
     pub fn shut(&self) {
-        self.door.shut();
+        self.arrivals.shut();
     }
 
     /// Adds an origin, for a formalism that has threads of its own.
     pub fn add(&self, origin: Rc<dyn Origin>) -> Entrance {
         let origins = &mut *self.origins.borrow_mut();
         origins.push(origin);
-        self.door.lock().waiting.push(0);
-        Entrance { door: self.door.clone(), origin: origins.len() - 1 }
+        self.arrivals.lock().waiting.push(0);
+        Entrance { arrivals: self.arrivals.clone(), origin: origins.len() - 1 }
     }
 
     /// Counts one more thread that may still send, or one fewer. A live machine does not end while there is one.

@@ -37,7 +37,7 @@ pub(super) struct Packet {
 
 /// What the operator and its driver share.
 #[derive(Default)]
-struct Hatch {
+struct Buffers {
     capability: Option<Capability<Stamp>>,
     incoming: Vec<Packet>,
     outgoing: Vec<Packet>,
@@ -71,7 +71,7 @@ pub(super) struct Peers {
 /// An exchange of packets, which lasts until every worker has given up its capability.
 pub(super) struct Exchanger<'a> {
     peers: &'a mut Peers,
-    hatch: Rc<RefCell<Hatch>>,
+    buffers: Rc<RefCell<Buffers>>,
 }
 
 impl Peers {
@@ -98,8 +98,8 @@ impl Peers {
 
     /// Every worker must open the same exchanges in the same order. Each starts with a capability for stamp 0.
     pub(super) fn exchange(&mut self) -> Exchanger<'_> {
-        let hatch = Rc::new(RefCell::new(Hatch { frontier: Some(0), ..Hatch::default() }));
-        let shared = hatch.clone();
+        let buffers = Rc::new(RefCell::new(Buffers { frontier: Some(0), ..Buffers::default() }));
+        let shared = buffers.clone();
         self.worker.dataflow::<Stamp, _, _>(|scope| {
             let (handle, looped) = scope.feedback::<Vec<Packet>>(1);
             let route = Exchange::new(|packet: &Packet| packet.worker as u64);
@@ -110,15 +110,15 @@ impl Peers {
                     shared.borrow_mut().capability = Some(capability);
                     shared.borrow_mut().activator = Some(scope.activator_for(info.address));
                     move |(input, frontier), output| {
-                        let hatch = &mut *shared.borrow_mut();
+                        let buffers = &mut *shared.borrow_mut();
                         if let Some(capability) =
-                            hatch.capability.as_ref().filter(|_| !hatch.outgoing.is_empty())
+                            buffers.capability.as_ref().filter(|_| !buffers.outgoing.is_empty())
                         {
-                            output.session(capability).give_container(&mut hatch.outgoing);
-                            hatch.outgoing.clear();
+                            output.session(capability).give_container(&mut buffers.outgoing);
+                            buffers.outgoing.clear();
                         }
-                        if let Some(wanted) = hatch.wanted.take() {
-                            hatch.capability = hatch
+                        if let Some(wanted) = buffers.wanted.take() {
+                            buffers.capability = buffers
                                 .capability
                                 .take()
                                 .zip(wanted)
@@ -126,22 +126,22 @@ impl Peers {
                         }
                         // What arrives may lead to an answer, so it brings a capability of its own.
                         input.for_each(|time, packets| {
-                            hatch.incoming.append(packets);
+                            buffers.incoming.append(packets);
                             let minted = time.retain_least(output.output_index());
-                            hatch.capability = hatch
+                            buffers.capability = buffers
                                 .capability
                                 .take()
                                 .into_iter()
                                 .chain(minted)
                                 .min_by_key(|held| *held.time());
                         });
-                        hatch.frontier = frontier.frontier().first().copied();
+                        buffers.frontier = frontier.frontier().first().copied();
                     }
                 },
             );
             sent.connect_loop(handle);
         });
-        Exchanger { peers: self, hatch }
+        Exchanger { peers: self, buffers }
     }
 
     /// Gives every worker each one's value, in the order of the workers.
@@ -181,28 +181,28 @@ impl Exchanger<'_> {
     }
 
     pub(super) fn frontier(&self) -> Option<Stamp> {
-        self.hatch.borrow().frontier
+        self.buffers.borrow().frontier
     }
 
     pub(super) fn take(&self) -> Vec<Packet> {
-        std::mem::take(&mut self.hatch.borrow_mut().incoming)
+        std::mem::take(&mut self.buffers.borrow_mut().incoming)
     }
 
     /// Sends under the capability that is held now.
     pub(super) fn send(&self, packet: Packet) {
-        self.hatch.borrow_mut().outgoing.push(packet);
+        self.buffers.borrow_mut().outgoing.push(packet);
     }
 
     /// Promises that what this worker sends next is not for a stamp before this one; with `None`, that it sends
     /// nothing more unless it is sent something.
     pub(super) fn hold(&self, promise: Option<Stamp>) {
-        let hatch = &mut *self.hatch.borrow_mut();
+        let buffers = &mut *self.buffers.borrow_mut();
         let wanted = promise.map(|promise| promise.saturating_sub(1));
         let moves =
-            hatch.capability.as_ref().is_some_and(|held| wanted.is_none_or(|wanted| wanted > *held.time()));
-        if moves || !hatch.outgoing.is_empty() {
-            hatch.wanted = Some(wanted);
-            hatch.activator.iter().for_each(Activator::activate);
+            buffers.capability.as_ref().is_some_and(|held| wanted.is_none_or(|wanted| wanted > *held.time()));
+        if moves || !buffers.outgoing.is_empty() {
+            buffers.wanted = Some(wanted);
+            buffers.activator.iter().for_each(Activator::activate);
         }
     }
 

@@ -10,12 +10,12 @@ use crate::time::Key;
 /// The label of a packet that holds a cutoff. Any other is the partition that a batch is for.
 const CUTOFF: usize = usize::MAX;
 
-pub(super) struct Courier {
+pub(super) struct PacketSender {
     /// The earliest cutoff that the others know of.
     announced: Stamp,
 }
 
-impl Courier {
+impl PacketSender {
     pub(super) fn new() -> Self {
         Self { announced: Stamp::MAX }
     }

@@ -53,7 +53,6 @@ pub(super) fn catching<T>(
     work: impl FnOnce() -> Result<T, ClusterError>,
 ) -> Result<T, ClusterError> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
-        Err(ClusterError::Worker(format!("{name} panicked: {}", text.unwrap_or("no message"))))
+        Err(ClusterError::Worker(format!("{name} panicked: {}", crate::threads::panic_text(&*panic))))
     })
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use super::dataflow::Peers;
-use super::ending::{Courier, conclude, share_failure};
+use super::ending::{PacketSender, conclude, share_failure};
 use super::{Cluster, ClusterError, DistributedSimulation};
 use crate::Time;
 use crate::action::Stage;
@@ -213,11 +213,11 @@ impl Pace {
         peers: &mut Peers,
         mut note_lateness: impl FnMut(Duration),
     ) -> Result<(), ClusterError> {
-        let (mut exchanger, mut courier) = (peers.exchange(), Courier::new());
+        let (mut exchanger, mut sender) = (peers.exchange(), PacketSender::new());
         // A failure cuts the run off, and `conclude` reports it.
         let _ = engine.start();
         while exchanger.frontier().is_some() {
-            courier.receive(Worker::of(engine), &exchanger);
+            sender.receive(Worker::of(engine), &exchanger);
             let (wall, glance, now) = (clock.now(), outside.glance(), engine.kernel().now());
             let arrival = glance
                 .first_arrival
@@ -241,7 +241,7 @@ impl Pace {
                     note_lateness(wall.saturating_sub(start));
                 }
             }
-            courier.send(Worker::of(engine), &exchanger);
+            sender.send(Worker::of(engine), &exchanger);
             // Stamps only count hops here: the frontier empties when no worker has anything left.
             exchanger.hold(is_active.then_some(0));
             wait = wait.or(glance.is_stopped.then_some(Duration::from_millis(1)));

@@ -11,7 +11,7 @@ mod hosts;
 mod job;
 mod live;
 mod simulation;
-mod team;
+mod worker_threads;
 mod workers;
 
 pub use error::ClusterError;

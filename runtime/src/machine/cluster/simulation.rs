@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::dataflow::Peers;
-use super::ending::{Courier, conclude, share_failure};
+use super::ending::{PacketSender, conclude, share_failure};
 use super::job::{Build, Drive, Job};
 use super::{Cluster, ClusterError};
 use crate::Time;
@@ -109,13 +109,14 @@ fn drive(mut engine: Engine, time: Time, peers: &mut Peers) -> Result<Results, C
     Worker::of(&mut engine);
     share_failure(&engine, peers)?;
     let (limit, main) = (cluster::limit(&engine, time)?, engine.kernel().share());
-    let (worker, mut exchanger, mut courier) = (Worker::of(&mut engine), peers.exchange(), Courier::new());
+    let (worker, mut exchanger, mut sender) =
+        (Worker::of(&mut engine), peers.exchange(), PacketSender::new());
     worker.start();
     loop {
-        courier.receive(worker, &exchanger);
+        sender.receive(worker, &exchanger);
         let frontier = exchanger.frontier();
         let has_run = worker.run_window(worker.end(limit).min(frontier.unwrap_or(Stamp::MAX)));
-        courier.send(worker, &exchanger);
+        sender.send(worker, &exchanger);
         let head = worker.head().filter(|&head| head < worker.end(limit));
         exchanger.hold(head.map(|head| main.promise(head)));
         if frontier.is_none() && head.is_none() {

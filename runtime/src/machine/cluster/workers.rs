@@ -8,7 +8,7 @@ use super::alarm::Alarm;
 use super::dataflow::{Channels, between_threads};
 use super::hosts::{Hosts, Secret, Timeouts};
 use super::job::Job;
-use super::team::Team;
+use super::worker_threads::WorkerThreads;
 use crate::stats::Results;
 
 const MOST_WORKERS: usize = 1024;
@@ -115,6 +115,6 @@ impl Cluster {
         }
         let channels = between_threads(self.workers).into_iter().map(Channels::Threads);
         let members = (0..).map(|index| format!("worker {index}")).zip(channels).collect();
-        Team { members, alarm: Alarm::default(), busy_timeout: self.timeouts.busy }.run(job, || {})
+        WorkerThreads { members, alarm: Alarm::default(), busy_timeout: self.timeouts.busy }.run(job, || {})
     }
 }

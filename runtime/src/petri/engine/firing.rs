@@ -1,9 +1,9 @@
-//! The token game: moving tokens, and keeping each transition's clocks in step with its enabling.
+//! Moving tokens, and keeping each transition's clocks in step with its enabling.
 
 use std::hint::select_unpredictable;
 
 use super::changes::Changes;
-use super::clocks::{Clocks, Stage};
+use super::clocks::{ClockState, Clocks};
 use super::race::Race;
 use super::tables::{Flow, Tables};
 use super::window::{instant_in, of_arc, window};
@@ -24,7 +24,7 @@ pub(super) struct Status {
     /// Its rate in the [`Race`]; 0 if clocks time it.
     pub(super) parts: u64,
     is_touched: bool,
-    /// Whether it is in [`Game::guarded`].
+    /// Whether it is in [`NetState::guarded`].
     is_listed: bool,
     /// For an exponential transition, how many servers its one clock stands for.
     busy: u64,
@@ -32,7 +32,7 @@ pub(super) struct Status {
 }
 
 /// What of a running net does not depend on the user's types.
-pub(super) struct Game {
+pub(super) struct NetState {
     pub(super) net: Net,
     pub(super) tables: Tables,
     pub(super) tokens: Vec<u64>,
@@ -49,7 +49,7 @@ pub(super) struct Game {
     pub(super) guarded: Vec<u32>,
 }
 
-impl Game {
+impl NetState {
     pub(super) fn new(net: Net) -> Self {
         let tables = Tables::new(&net);
         let tokens: Vec<_> = net.places().map(|place| net[place].tokens()).collect();
@@ -110,7 +110,7 @@ impl Game {
     }
 
     /// A transition that this disables loses its clocks at once. New ones start only in [`settle`](Self::settle).
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn set_tokens(&mut self, place: u32, after: u64, now: Time) {
         let Self { tables, tokens, statuses, clocks, race, arc_starts, touched, .. } = self;
         let before = std::mem::replace(&mut tokens[place as usize], after);
@@ -142,7 +142,7 @@ impl Game {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn deposit(&mut self, Flow { place, weight }: Flow, now: Time) -> Result<()> {
         match self.tokens[place as usize].checked_add(weight).filter(|&sum| sum <= MAX_TOKENS) {
             Some(sum) => {
@@ -163,7 +163,7 @@ impl Game {
     }
 
     /// Withdraws and deposits.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn fire(&mut self, transition: u32, now: Time) -> Result<()> {
         let Some(changes) = &self.changes else { return self.fire_by_arcs(transition, now) };
         let result =
@@ -321,7 +321,7 @@ impl Game {
             }
         };
         let Some(window) = window else {
-            self.clocks.all[clock].stage = Stage::Violated;
+            self.clocks.all[clock].stage = ClockState::Violated;
             outside.violate(transition, cx);
             return Ok(());
         };

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::ops::{Deref, RangeBounds};
 
-use super::clocks::Stage;
-use super::firing::Game;
+use super::clocks::ClockState;
+use super::firing::NetState;
 use super::tables::Flow;
 use super::wiring::Outside;
 use super::{NetContext, PetriNet};
@@ -21,7 +21,7 @@ const FIRINGS_IN_A_TURN: usize = 64;
 /// [`Kernel::inspect`](crate::kernel::Kernel::inspect) show it. It dereferences to the net that was added.
 pub struct Hosted<N: PetriNet> {
     code: N,
-    pub(super) game: Game,
+    pub(super) core: NetState,
     pub(super) outside: Outside<N>,
     /// Tokens from outside that are yet to be deposited.
     pub(super) arrivals: Vec<Flow>,
@@ -46,42 +46,42 @@ impl<N: PetriNet> Deref for Hosted<N> {
 
 impl<N: PetriNet> fmt::Debug for Hosted<N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let net = &self.game.net;
-        f.debug_map().entries(net.places().map(|place| net[place].name()).zip(&self.game.tokens)).finish()
+        let net = &self.core.net;
+        f.debug_map().entries(net.places().map(|place| net[place].name()).zip(&self.core.tokens)).finish()
     }
 }
 
 impl<N: PetriNet> Hosted<N> {
-    pub(super) fn new(code: N, game: Game, outside: Outside<N>) -> Self {
+    pub(super) fn new(code: N, core: NetState, outside: Outside<N>) -> Self {
         let triggered =
-            (0..).zip(&game.tables.rows).filter(|(_, row)| row.is_triggered).map(|(at, _)| at).collect();
-        let is_open = game.net.places().any(|place| game.net[place].is_input())
-            || game.tables.rows.iter().any(|row| row.is_triggered || row.is_guarded);
+            (0..).zip(&core.tables.rows).filter(|(_, row)| row.is_triggered).map(|(at, _)| at).collect();
+        let is_open = core.net.places().any(|place| core.net[place].is_input())
+            || core.tables.rows.iter().any(|row| row.is_triggered || row.is_guarded);
         let (arrivals, waiting, alarm, expiring, offers) = Default::default();
-        Self { code, game, outside, arrivals, waiting, is_open, alarm, expiring, triggered, offers }
+        Self { code, core, outside, arrivals, waiting, is_open, alarm, expiring, triggered, offers }
     }
 
     /// The tokens in a place.
     pub fn tokens(&self, place: N::Place) -> u64 {
-        self.game.tokens[place.into().index()]
+        self.core.tokens[place.into().index()]
     }
 
     /// The tokens in every place, in the order of declaration.
     pub fn marking(&self) -> &[u64] {
-        &self.game.tokens
+        &self.core.tokens
     }
 
     /// Whether the transition's arcs and guard enable it.
     pub fn is_enabled(&self, transition: N::Transition) -> bool {
-        self.game.is_enabled(transition.into().index())
+        self.core.is_enabled(transition.into().index())
     }
 
     /// How often the transition has fired, warm-up included.
     pub fn firings(&self, transition: N::Transition) -> u64 {
-        self.game.statuses[transition.into().index()].firings
+        self.core.statuses[transition.into().index()].firings
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn fire(
         &mut self,
         transition: u32,
@@ -89,11 +89,11 @@ impl<N: PetriNet> Hosted<N> {
         now: Time,
         cx: &Context<'_, N::Event>,
     ) -> Result<()> {
-        let Self { code, game, outside, .. } = self;
-        game.fire(transition, now)?;
-        code.__act(transition, event, &NetContext::new(cx, &game.tokens))?;
-        outside.report_firing(transition, game, cx);
-        if game.is_settled() { Ok(()) } else { game.settle(code, outside, now, cx).map(drop) }
+        let Self { code, core, outside, .. } = self;
+        core.fire(transition, now)?;
+        code.__act(transition, event, &NetContext::new(cx, &core.tokens))?;
+        outside.report_firing(transition, core, cx);
+        if core.is_settled() { Ok(()) } else { core.settle(code, outside, now, cx).map(drop) }
     }
 
     fn fire_clock(
@@ -103,16 +103,16 @@ impl<N: PetriNet> Hosted<N> {
         now: Time,
         cx: &Context<'_, N::Event>,
     ) -> Result<()> {
-        let transition = self.game.clocks.all[clock].transition;
-        self.game.clocks.stop(clock, &self.game.tables);
+        let transition = self.core.clocks.all[clock].transition;
+        self.core.clocks.stop(clock, &self.core.tables);
         self.fire(transition, event, now, cx)
     }
 
     /// Fires what is due, one at a time, and then gives each waiting message its second chance.
     fn fire_due(&mut self, now: Time, cx: &Context<'_, N::Event>) -> Result<()> {
         for _ in 0..FIRINGS_IN_A_TURN {
-            if self.game.clocks.any_due() {
-                let clock = self.game.clocks.choose_due(&self.game.tables, cx);
+            if self.core.clocks.any_due() {
+                let clock = self.core.clocks.choose_due(&self.core.tables, cx);
                 self.fire_clock(clock, None, now, cx)?;
             } else if let Some(event) = self.waiting.pop_front() {
                 match self.take_offer(&event, now, cx) {
@@ -128,7 +128,7 @@ impl<N: PetriNet> Hosted<N> {
 
     #[inline]
     fn run_out(&mut self, clock: u32) {
-        let Game { clocks, tables, .. } = &mut self.game;
+        let NetState { clocks, tables, .. } = &mut self.core;
         if tables.rows[clocks.all[clock].transition as usize].is_triggered {
             self.expiring.push((clock, clocks.all[clock].stamp));
         } else {
@@ -137,40 +137,40 @@ impl<N: PetriNet> Hosted<N> {
     }
 
     /// Takes in what has run out or arrived, so that it all competes whichever came to the net first.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn catch_up(&mut self, now: Time, cx: &Context<'_, N::Event>) -> Result<()> {
         // The end of the race ties with nothing else, so its winner need not compete.
-        if let Some(winner) = self.game.race.take_winner(now) {
+        if let Some(winner) = self.core.race.take_winner(now) {
             self.fire(winner, None, now, cx)?;
         }
-        while self.game.clocks.any_timed()
-            && let Some(clock) = self.game.clocks.pop(now)
+        while self.core.clocks.any_timed()
+            && let Some(clock) = self.core.clocks.pop(now)
         {
             self.run_out(clock);
         }
         // What a guard reads may have changed earlier in this instant.
-        if !(self.arrivals.is_empty() && self.game.guarded.is_empty()) {
+        if !(self.arrivals.is_empty() && self.core.guarded.is_empty()) {
             for arrival in self.arrivals.drain(..) {
-                self.game.deposit(arrival, now)?;
-                self.outside.report_tokens(arrival.place, &self.game, cx);
+                self.core.deposit(arrival, now)?;
+                self.outside.report_tokens(arrival.place, &self.core, cx);
             }
-            self.game.settle(&mut self.code, &mut self.outside, now, cx)?;
+            self.core.settle(&mut self.code, &mut self.outside, now, cx)?;
         }
         Ok(())
     }
 
     #[inline]
     fn is_busy(&self) -> bool {
-        self.game.clocks.any_due() || !self.waiting.is_empty()
+        self.core.clocks.any_due() || !self.waiting.is_empty()
     }
 
     /// Fires what is due, and says when the next turn is needed.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn fire_and_plan(&mut self, now: Time, cx: &Context<'_, N::Event>) -> Result<Time> {
         if self.is_busy() {
             self.fire_due(now, cx)?;
         }
-        Ok(if self.is_busy() { now } else { self.game.clocks.next_time().min(self.game.race.end(now, cx)) })
+        Ok(if self.is_busy() { now } else { self.core.clocks.next_time().min(self.core.race.end(now, cx)) })
     }
 
     #[inline(never)]
@@ -186,14 +186,14 @@ impl<N: PetriNet> Hosted<N> {
             }
             self.alarm = next.map(|time| (time, cx.set_alarm_at(time, 0)));
         }
-        if !(self.game.guarded.is_empty() && self.expiring.is_empty()) {
+        if !(self.core.guarded.is_empty() && self.expiring.is_empty()) {
             cx.request_check();
         }
     }
 
     /// The clock of the transition that a message fires: its oldest that is inside its interval.
     fn take_offer(&mut self, event: &N::Event, now: Time, cx: &Context<'_, N::Event>) -> Option<u32> {
-        let Self { code, game: Game { clocks, tables, tokens, .. }, triggered, offers, .. } = self;
+        let Self { code, core: NetState { clocks, tables, tokens, .. }, triggered, offers, .. } = self;
         offers.clear();
         for &transition in triggered.iter() {
             let interval = if let Timing::Within(interval) = tables.rows[transition as usize].timing {
@@ -203,7 +203,7 @@ impl<N: PetriNet> Hosted<N> {
             };
             let is_open = |&clock: &u32| {
                 let at = |time: &Time| cx.instant(clocks.all[clock].since + time);
-                clocks.all[clock].stage != Stage::Violated
+                clocks.all[clock].stage != ClockState::Violated
                     && (interval.start_bound().map(at), interval.end_bound().map(at)).contains(&now)
             };
             let clock = clocks.of(transition).filter(is_open).last();
@@ -230,16 +230,16 @@ impl<N: PetriNet> Actor for Hosted<N> {
     }
 
     fn portrait(&self) -> Option<crate::diagram::Diagram> {
-        Some(self.game.net.diagram())
+        Some(self.core.net.diagram())
     }
 
     fn start(&mut self, cx: &mut Context<N::Event>) -> Result<()> {
         if cx.is_observed() {
-            (0..self.game.tokens.len() as u32)
-                .for_each(|place| self.outside.report_tokens(place, &self.game, cx));
+            (0..self.core.tokens.len() as u32)
+                .for_each(|place| self.outside.report_tokens(place, &self.core, cx));
         }
-        self.game.begin(cx);
-        self.game.settle(&mut self.code, &mut self.outside, cx.now(), cx)?;
+        self.core.begin(cx);
+        self.core.settle(&mut self.code, &mut self.outside, cx.now(), cx)?;
         // The first firings wait until every actor has started.
         cx.request_round_end();
         Ok(())
@@ -284,12 +284,12 @@ impl<N: PetriNet> Actor for Hosted<N> {
     fn check(&mut self, cx: &mut Context<N::Event>) -> Result<bool> {
         // Reading the clock through `cx` would have the guards tried again at every instant.
         let now = cx.untracked(|cx| cx.now());
-        let mut has_acted = self.game.settle(&mut self.code, &mut self.outside, now, cx)?;
+        let mut has_acted = self.core.settle(&mut self.code, &mut self.outside, now, cx)?;
         if !has_acted {
             for (id, stamp) in self.expiring.drain(..) {
-                let clock = &mut self.game.clocks.all[id];
-                if (clock.stamp, clock.stage) == (stamp, Stage::Open) {
-                    clock.stage = Stage::Violated;
+                let clock = &mut self.core.clocks.all[id];
+                if (clock.stamp, clock.stage) == (stamp, ClockState::Open) {
+                    clock.stage = ClockState::Violated;
                     self.outside.violate(clock.transition, cx);
                     has_acted = true;
                 }

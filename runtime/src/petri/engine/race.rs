@@ -39,7 +39,7 @@ pub(super) struct Rates<'a> {
 
 impl Rates<'_> {
     /// Returns the change, in two's complement.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn set(&mut self, transition: u32, parts: u64) -> u64 {
         let mut slot = self.first_leaf + transition as usize;
         let change = parts.wrapping_sub(std::mem::replace(&mut self.sums[slot], parts));
@@ -71,14 +71,14 @@ impl Race {
     }
 
     /// Sets a transition's rate, which is 0 while it is disabled.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn set(&mut self, transition: u32, parts: u64) {
         let change = self.rates().set(transition, parts);
         self.is_drawn &= change == 0;
     }
 
     /// For changing the rates between the end of one race and the draw of the next.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn rates(&mut self) -> Rates<'_> {
         Rates { sums: self.nodes.as_flattened_mut(), first_leaf: self.first_leaf, total: &mut self.total }
     }
@@ -114,7 +114,7 @@ impl Race {
 }
 
 /// The node below the term of `node` in which a point lies, and the point within that term.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn descend(terms: &[u64], point: u64, node: usize) -> (u64, usize) {
     let (mut slot, mut sum, mut passed) = (node * FAN_OUT, 0, 0);
     // No branch depends on the draw, since the processor could not foresee it.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::rc::Rc;
 
-use super::firing::Game;
+use super::firing::NetState;
 use super::tables::Flow;
 use super::{Hosted, PetriNet};
 use crate::kernel::ext::KernelExt;
@@ -78,21 +78,21 @@ pub(super) struct Outside<N: PetriNet> {
 }
 
 impl<N: PetriNet> Outside<N> {
-    #[inline(always)]
-    pub(super) fn report_firing(&mut self, transition: u32, game: &Game, kernel: &Kernel) {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn report_firing(&mut self, transition: u32, core: &NetState, kernel: &Kernel) {
         let is_unheard = self.listened[transition as usize] == (kernel.wiring_version(), false);
         if !is_unheard || self.figures.is_some() || kernel.is_observed() {
-            self.tell_of_firing(transition, game, kernel);
+            self.tell_of_firing(transition, core, kernel);
         }
     }
 
-    fn tell_of_firing(&mut self, transition: u32, game: &Game, kernel: &Kernel) {
+    fn tell_of_firing(&mut self, transition: u32, core: &NetState, kernel: &Kernel) {
         let at = transition as usize;
         if self.figures.is_some() || kernel.is_observed() {
-            let row = &game.tables.rows[at];
+            let row = &core.tables.rows[at];
             self.figures.iter().for_each(|figures| kernel.count(figures.firings[at]));
-            for flow in game.tables.flows(&(row.inputs.start..row.outputs.end)) {
-                self.report_tokens(flow.place, game, kernel);
+            for flow in core.tables.flows(&(row.inputs.start..row.outputs.end)) {
+                self.report_tokens(flow.place, core, kernel);
             }
         }
         if self.listened[at].0 != kernel.wiring_version() {
@@ -106,12 +106,12 @@ impl<N: PetriNet> Outside<N> {
         }
     }
 
-    pub(super) fn report_tokens(&self, place: u32, game: &Game, kernel: &Kernel) {
+    pub(super) fn report_tokens(&self, place: u32, core: &NetState, kernel: &Kernel) {
         if let Some(figures) = &self.figures {
-            kernel.record(figures.tokens[place as usize], game.tokens[place as usize] as f64);
+            kernel.record(figures.tokens[place as usize], core.tokens[place as usize] as f64);
         }
         if kernel.is_observed() {
-            kernel.tokens_changed(game.net.places[place as usize].name(), game.tokens[place as usize]);
+            kernel.tokens_changed(core.net.places[place as usize].name(), core.tokens[place as usize]);
         }
     }
 
@@ -186,7 +186,7 @@ impl<N: PetriNet> Component<IsNet> for N {
             violators: Vec::new(),
             figures: None,
         };
-        model.install(handle, Hosted::new(self, Game::new(net), outside));
+        model.install(handle, Hosted::new(self, NetState::new(net), outside));
         N::__ports(Wired { handle, violations, inputs, outputs, dead_ends: None })
     }
 }
@@ -213,7 +213,7 @@ fn count_mishaps<N: PetriNet>(
                 net.outside
                     .violators
                     .iter()
-                    .map(|&transition| net.game.name(transition))
+                    .map(|&transition| net.core.name(transition))
                     .collect::<Vec<_>>()
                     .join("`, `")
             });
@@ -267,7 +267,7 @@ impl<N: PetriNet> NetFigures<N> {
 pub fn measure<N: PetriNet>(model: &Model, handle: Handle<Hosted<N>>) -> NetFigures<N> {
     let scope = model.scope_of(handle.id());
     let figures = model.kernel().roster().turn(handle, |hosted| {
-        let Game { net, tokens, .. } = &hosted.game;
+        let NetState { net, tokens, .. } = &hosted.core;
         let register = || {
             let (places, transitions) = (scope.nested("tokens"), scope.nested("fired"));
             NetFigures {

@@ -128,7 +128,7 @@ fn require_size(bytes: usize) -> Result<(), FileError> {
 }
 
 fn parse(text: &str, read: fn(&str) -> Result<Net, Fault>) -> Result<Net, FileError> {
-    let text = decode::plain(text);
+    let text = crate::encoding::plain(text);
     read(&text).map_err(|fault| fault.locate(&text))
 }
 

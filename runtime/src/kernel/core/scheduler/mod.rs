@@ -84,7 +84,7 @@ impl Scheduler {
         scheduler
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push_timed(&self, key: Key, ticket: Ticket) {
         self.agenda.borrow_mut().push(Entry { key, item: ticket });
     }
@@ -95,7 +95,7 @@ impl Scheduler {
     }
 
     /// The next entry up to the horizon. `preview` sees each new batch of those that will follow it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn pop_within_horizon(&self, preview: impl FnOnce(&[Delivery])) -> Option<Delivery> {
         self.agenda.borrow_mut().pop_with(self.horizon(), preview)
     }
@@ -212,7 +212,7 @@ impl Scheduler {
     }
 
     /// The next message of this round. Round 0 also has the agenda's entries for the instant `now`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn pop_in_round(&self, now: Key, work: &PendingWork) -> Option<Ticket> {
         match self.left_in_round() {
             0 if self.round() == 0 => self.pop_timed(now).map(|entry| entry.item),
@@ -223,7 +223,7 @@ impl Scheduler {
 
     /// Like [`pop_in_round`](Self::pop_in_round), but goes on into the next round, unless that is close to a limit.
     /// Nothing but messages may be waiting.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn pop_across_rounds(&self, now: Key, work: &PendingWork) -> Option<Ticket> {
         let mut left = self.left_in_round();
         if left == 0 {
@@ -245,7 +245,7 @@ impl Scheduler {
         self.pop_ready(left, work)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn pop_ready(&self, left: usize, work: &PendingWork) -> Option<Ticket> {
         let ticket = self.ready.pop()?;
         self.left_in_round.set(left - 1);

@@ -39,14 +39,9 @@ pub(super) fn read(path: &Path) -> Result<Vec<Host>, String> {
 }
 
 fn parse(bytes: &[u8]) -> Result<Vec<Host>, String> {
-    let unmarked = match bytes {
-        [0, ..] => encoding_rs::UTF_16BE,
-        [_, 0, ..] => encoding_rs::UTF_16LE,
-        _ => encoding_rs::UTF_8,
-    };
-    let text = unmarked.decode(bytes).0.replace("\r\n", "\n");
+    let text = crate::encoding::detect(bytes).0.decode(bytes).0;
     let (mut hosts, mut columns) = (Vec::<Host>::new(), None);
-    for (index, line) in text.split(['\n', '\r']).enumerate() {
+    for (index, line) in crate::encoding::plain(&text).split('\n').enumerate() {
         let refuse = |cause: String| format!("line {}: {cause}", index + 1);
         let line = line.split('#').next().unwrap_or_default().to_lowercase();
         if let Some(found) = find_columns(&line) {

@@ -17,11 +17,11 @@ use file::Host;
 use handshake::Terms;
 use meeting::{Meeting, Site};
 pub(super) use secret::Secret;
-use watch::Watch;
+use watch::Heartbeats;
 
 use super::alarm::Alarm;
 use super::job::Job;
-use super::team::Team;
+use super::worker_threads::WorkerThreads;
 use super::{Cluster, ClusterError};
 use crate::stats::Results;
 
@@ -120,7 +120,7 @@ impl Hosts {
         history.runs += 1;
 
         let alarm = Alarm::default();
-        let mut watch = Watch::default();
+        let mut watch = Heartbeats::default();
         let wires = watch.begin(links, sites, cluster.timeouts.silence, &alarm);
         let (guard, outcome) = match wires.and_then(|wires| wire::connect(wires, rank, cluster.workers)) {
             Err(cause) => {
@@ -137,8 +137,9 @@ impl Hosts {
                 let names =
                     (rank * cluster.workers..).map(|index| format!("worker {index} of {}", sites[rank].name));
                 let members = names.zip(channels).collect();
-                let team = Team { members, alarm: alarm.clone(), busy_timeout: cluster.timeouts.busy };
-                (Some(guard), team.run(job, || watch.beat(&alarm)))
+                let worker_threads =
+                    WorkerThreads { members, alarm: alarm.clone(), busy_timeout: cluster.timeouts.busy };
+                (Some(guard), worker_threads.run(job, || watch.beat(&alarm)))
             }
         };
         watch.end(move || drop(guard), &alarm);

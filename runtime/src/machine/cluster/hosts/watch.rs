@@ -12,7 +12,7 @@ use super::meeting::{Link, Site};
 use super::wire::{Socket, Wire};
 use crate::machine::ClusterError;
 use crate::machine::cluster::alarm::Alarm;
-use crate::machine::cluster::team::{GRACE, ROUND};
+use crate::machine::cluster::worker_threads::{GRACE, ROUND};
 
 const BETWEEN_BEATS: Duration = Duration::from_millis(100);
 pub(super) const LEAST_SILENCE: Duration = Duration::from_millis(500);
@@ -32,13 +32,13 @@ struct Other {
 }
 
 #[derive(Default)]
-pub(super) struct Watch {
+pub(super) struct Heartbeats {
     others: Vec<Other>,
     last_beat: Option<Instant>,
     has_said_last_word: bool,
 }
 
-impl Watch {
+impl Heartbeats {
     /// Listens to the other processes from now on, and gives the connections that are timely's.
     pub(super) fn begin(
         &mut self,

@@ -9,7 +9,7 @@ use crate::petri::files::draft::Node;
 use crate::petri::files::error::{Fault, quote};
 
 #[derive(Clone, Copy)]
-enum Entry<'a> {
+enum Identified<'a> {
     Node(Node),
     Reference(Element<'a, 'a>),
     /// A reference on the chain that is being followed.
@@ -18,18 +18,18 @@ enum Entry<'a> {
 
 /// Arcs are left out: nothing refers to one, and WoPeD repeats their ids.
 #[derive(Default)]
-pub(super) struct Ids<'a>(HashMap<&'a str, Entry<'a>>);
+pub(super) struct Ids<'a>(HashMap<&'a str, Identified<'a>>);
 
 impl<'a> Ids<'a> {
     pub(super) fn add_node(&mut self, element: Element<'a, 'a>, node: Node) -> Result<(), Fault> {
-        self.add(element, Entry::Node(node))
+        self.add(element, Identified::Node(node))
     }
 
     pub(super) fn add_reference(&mut self, element: Element<'a, 'a>) -> Result<(), Fault> {
-        self.add(element, Entry::Reference(element))
+        self.add(element, Identified::Reference(element))
     }
 
-    fn add(&mut self, element: Element<'a, 'a>, entry: Entry<'a>) -> Result<(), Fault> {
+    fn add(&mut self, element: Element<'a, 'a>, entry: Identified<'a>) -> Result<(), Fault> {
         let id = attribute(element, "id")?;
         match self.0.insert(id, entry) {
             Some(_) => Err(fault(element, format!("the id {} is declared twice", quote(id)))),
@@ -43,13 +43,13 @@ impl<'a> Ids<'a> {
         let mut id = attribute(element, name)?;
         let node = loop {
             match self.0.get(id).copied() {
-                Some(Entry::Node(node)) => break node,
-                Some(Entry::Reference(reference)) => {
-                    self.0.insert(id, Entry::Followed);
+                Some(Identified::Node(node)) => break node,
+                Some(Identified::Reference(reference)) => {
+                    self.0.insert(id, Identified::Followed);
                     chain.push((id, reference));
                     (element, id) = (reference, attribute(reference, "ref")?);
                 }
-                Some(Entry::Followed) => {
+                Some(Identified::Followed) => {
                     return Err(fault(element, format!("the reference {} leads back to itself", quote(id))));
                 }
                 None => return Err(fault(element, format!("there is no place or transition {}", quote(id)))),
@@ -62,7 +62,7 @@ impl<'a> Ids<'a> {
                     format!("this <{}> refers to the other kind of node", tag(reference)),
                 ));
             }
-            self.0.insert(id, Entry::Node(node));
+            self.0.insert(id, Identified::Node(node));
         }
         Ok(node)
     }

@@ -25,7 +25,7 @@ pub(in crate::petri::files) fn read(text: &str) -> Result<Net, Fault> {
     let tagged =
         |tags: &'static [&str]| objects.iter().copied().filter(move |&object| tags.contains(&tag(object)));
 
-    let mut reader = Reader {
+    let mut reader = PnmlReader {
         draft: Draft::new(),
         ids: Ids::default(),
         tokens: Tokens::default(),
@@ -105,7 +105,7 @@ fn shown_name(element: Element) -> Option<String> {
     ["label", "name"].into_iter().flat_map(|name| Value::all(element, name)).next().map(|value| value.text)
 }
 
-struct Reader<'a> {
+struct PnmlReader<'a> {
     draft: Draft,
     ids: Ids<'a>,
     tokens: Tokens,
@@ -114,7 +114,7 @@ struct Reader<'a> {
     nodes: Vec<(Element<'a, 'a>, Node)>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> PnmlReader<'a> {
     fn place(&mut self, element: Element<'a, 'a>) -> Result<(), Fault> {
         let place = self.draft.add_place(name(element)?, element.range().start);
         if let Some(marking) = Value::of(element, "initialMarking")? {

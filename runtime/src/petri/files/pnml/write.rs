@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::{TOOL, label_from};
-use crate::diagram::text::xml;
+use crate::diagram::xml_writer::{XmlWriter, escape};
 use crate::petri::files::extras::{self, Extra, VERSION};
 use crate::petri::files::{FileError, require_characters};
 use crate::petri::{Arc, ArcKind, Interval, Net};
@@ -12,49 +12,48 @@ const GRAMMAR: &str = "http://www.pnml.org/version-2009/grammar";
 
 pub(in crate::petri::files) fn write(net: &Net) -> Result<String, FileError> {
     require_characters(net, |_| true)?;
-    let mut writer = Writer { text: String::new(), ids: HashSet::new() };
+    let mut writer = PnmlWriter { out: XmlWriter::new(), ids: HashSet::new() };
     let places: Vec<_> = net.places.iter().map(|place| place.name()).collect();
     let transitions: Vec<_> = net.transitions.iter().map(|info| info.name()).collect();
     let ids = writer.ids_for(&[places, transitions].concat());
     let (place_ids, transition_ids) = ids.split_at(net.places.len());
 
     let (net_id, page_id) = (writer.fresh_id("net".into()), writer.fresh_id("page".into()));
-    writer.line(0, r#"<?xml version="1.0" encoding="UTF-8"?>"#);
-    writer.line(0, &format!(r#"<pnml xmlns="{GRAMMAR}/pnml">"#));
-    writer.line(1, &format!(r#"<net id="{net_id}" type="{GRAMMAR}/ptnet">"#));
-    writer.annotation(2, "name", &net.name);
+    writer.out.start("pnml", &[("xmlns", &format!("{GRAMMAR}/pnml"))]);
+    writer.out.start("net", &[("id", &net_id), ("type", &format!("{GRAMMAR}/ptnet"))]);
+    writer.annotation("name", &net.name);
     if label_from(&net.name, "") != Some(&net.name) {
-        writer.extras(2, &[Extra::new("name", &net.name)]);
+        writer.extras(&[Extra::new("name", &net.name)]);
     }
-    writer.line(2, &format!(r#"<page id="{page_id}">"#));
+    writer.out.start("page", &[("id", &page_id)]);
     for (place, id) in net.places.iter().zip(place_ids) {
         writer.open_node("place", id, &place.name, place.label(), extras::of_place(place));
         if place.tokens > 0 {
-            writer.annotation(4, "initialMarking", &place.tokens.to_string());
+            writer.annotation("initialMarking", &place.tokens.to_string());
         }
-        writer.line(3, "</place>");
+        writer.out.end();
     }
     for (info, id) in net.transitions.iter().zip(transition_ids) {
         let mut extras = extras::of_transition(net, info);
         extras.extend(info.outranks.iter().map(|&below| Extra::new("outranks", &net[below].name)));
         writer.open_node("transition", id, &info.name, info.label(), extras);
         writer.delay(extras::visible_interval(info));
-        writer.line(3, "</transition>");
+        writer.out.end();
     }
     for (info, id) in net.transitions.iter().zip(transition_ids) {
         for kind in ArcKind::ALL {
             info.arcs(kind).iter().for_each(|arc| writer.arc(arc, kind, &place_ids[arc.place.index()], id));
         }
     }
-    Ok(writer.text + "    </page>\n  </net>\n</pnml>\n")
+    Ok(writer.out.finish())
 }
 
-struct Writer {
-    text: String,
+struct PnmlWriter {
+    out: XmlWriter,
     ids: HashSet<String>,
 }
 
-impl Writer {
+impl PnmlWriter {
     /// A name is its own id if XML allows it and no node of the other kind has taken it.
     fn ids_for(&mut self, names: &[&str]) -> Vec<String> {
         let is_fit = |name: &str| {
@@ -76,34 +75,37 @@ impl Writer {
         id
     }
 
-    fn line(&mut self, depth: usize, line: &str) {
-        self.text.extend([&"  ".repeat(depth), line, "\n"]);
+    fn annotation(&mut self, tag: &str, text: &str) {
+        self.out.line(&format!("<{tag}><text>{}</text></{tag}>", escape(text)));
     }
 
-    fn annotation(&mut self, depth: usize, tag: &str, text: &str) {
-        self.line(depth, &format!("<{tag}><text>{}</text></{tag}>", escape(text)));
-    }
-
-    fn open_node(&mut self, tag: &str, id: &str, name: &str, label: Option<&str>, mut extras: Vec<Extra>) {
-        self.line(3, &format!(r#"<{tag} id="{id}">"#));
-        self.annotation(4, "name", label.unwrap_or(name));
+    fn open_node(
+        &mut self,
+        tag: &'static str,
+        id: &str,
+        name: &str,
+        label: Option<&str>,
+        mut extras: Vec<Extra>,
+    ) {
+        self.out.start(tag, &[("id", id)]);
+        self.annotation("name", label.unwrap_or(name));
         extras.extend((id != name).then(|| Extra::new("name", name)));
         let is_lost = |&label: &&str| label_from(label, name) != Some(label);
         extras.extend(label.filter(is_lost).map(|label| Extra::new("label", label)));
-        self.extras(4, &extras);
+        self.extras(&extras);
     }
 
-    fn extras(&mut self, depth: usize, extras: &[Extra]) {
+    fn extras(&mut self, extras: &[Extra]) {
         if extras.is_empty() {
             return;
         }
-        self.line(depth, &format!(r#"<toolspecific tool="{TOOL}" version="{VERSION}">"#));
+        self.out.start("toolspecific", &[("tool", TOOL), ("version", VERSION)]);
         for Extra { key, value, place } in extras {
             let place =
                 place.as_ref().map_or_else(String::new, |place| format!(r#" place="{}""#, escape(place)));
-            self.line(depth + 1, &format!(r#"<{key} value="{}"{place}/>"#, escape(value)));
+            self.out.line(&format!(r#"<{key} value="{}"{place}/>"#, escape(value)));
         }
-        self.line(depth, "</toolspecific>");
+        self.out.end();
     }
 
     fn delay(&mut self, interval: Interval) {
@@ -118,14 +120,11 @@ impl Writer {
         };
         let end =
             |time: f64| if time.is_finite() { format!("<cn>{time}</cn>") } else { "<ci>infty</ci>".into() };
-        self.line(4, "<delay>");
-        self.line(
-            5,
-            &format!(r#"<interval xmlns="http://www.w3.org/1998/Math/MathML" closure="{closure}">"#),
-        );
-        self.line(6, &(end(interval.earliest()) + &end(interval.latest())));
-        self.line(5, "</interval>");
-        self.line(4, "</delay>");
+        self.out.start("delay", &[]);
+        self.out.start("interval", &[("xmlns", "http://www.w3.org/1998/Math/MathML"), ("closure", closure)]);
+        self.out.line(&(end(interval.earliest()) + &end(interval.latest())));
+        self.out.end();
+        self.out.end();
     }
 
     fn arc(&mut self, arc: &Arc, kind: ArcKind, place: &str, transition: &str) {
@@ -134,25 +133,18 @@ impl Writer {
         let id = self.fresh_id(format!("a{}", self.ids.len()));
         // TAPAAL looks for the attribute, and TINA and PIPE for the child.
         let (attribute, child) = match kind {
-            ArcKind::Input | ArcKind::Output => ("", None),
-            ArcKind::Read => ("", Some(r#"<type value="test"/>"#)),
-            ArcKind::Inhibitor => (r#" type="inhibitor""#, Some(r#"<type value="inhibitor"/>"#)),
+            ArcKind::Input | ArcKind::Output => (None, None),
+            ArcKind::Read => (None, Some("test")),
+            ArcKind::Inhibitor => (Some(("type", "inhibitor")), Some("inhibitor")),
         };
-        let start = format!(r#"<arc id="{id}" source="{source}" target="{target}"{attribute}"#);
-        if arc.weight == 1 && child.is_none() {
-            return self.line(3, &(start + "/>"));
+        let ends = [("id", id.as_str()), ("source", source), ("target", target)];
+        self.out.start("arc", &ends.into_iter().chain(attribute).collect::<Vec<_>>());
+        if arc.weight != 1 || child.is_some() {
+            self.annotation("inscription", &arc.weight.to_string());
         }
-        self.line(3, &(start + ">"));
-        self.annotation(4, "inscription", &arc.weight.to_string());
-        child.into_iter().for_each(|child| self.line(4, child));
-        self.line(3, "</arc>");
+        if let Some(child) = child {
+            self.out.line(&format!(r#"<type value="{child}"/>"#));
+        }
+        self.out.end();
     }
-}
-
-/// Pictures replace the control characters that XML allows, and a file must keep them.
-fn escape(text: &str) -> String {
-    let escape = |c: char| {
-        if c.is_control() { format!("&#{};", u32::from(c)) } else { xml(c.encode_utf8(&mut [0; 4])) }
-    };
-    text.chars().map(escape).collect()
 }

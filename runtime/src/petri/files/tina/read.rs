@@ -12,7 +12,7 @@ const MAX_RANKED_PAIRS: usize = 10_000_000;
 const MAX_DECIMALS: usize = 400;
 
 pub(in crate::petri::files) fn read(text: &str) -> Result<Net, Fault> {
-    let mut reader = Reader {
+    let mut reader = TinaReader {
         scanner: Scanner::new(text),
         draft: Draft::new(),
         decimals: 0,
@@ -29,7 +29,7 @@ pub(in crate::petri::files) fn read(text: &str) -> Result<Net, Fault> {
     reader.finish()
 }
 
-struct Reader<'a> {
+struct TinaReader<'a> {
     scanner: Scanner<'a>,
     draft: Draft,
     decimals: usize,
@@ -58,7 +58,7 @@ struct Link<'a> {
     weight: u64,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> TinaReader<'a> {
     fn declaration(&mut self) -> Result<(), Fault> {
         match self.scanner.keyword() {
             Some("net") => self.scanner.name().map(|name| self.draft.net().name = name.text.into()),

@@ -1,0 +1,111 @@
+//! The runs file: every replication's results, kept so that a study can be resumed or merged.
+//!
+//! New results are only ever appended, so a kill can tear nothing but the last one. If that leaves the file
+//! out of order, or other files were merged, a sorted copy takes its place at the end.
+
+mod format;
+mod merge;
+mod scan;
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use format::Format;
+pub(crate) use merge::Stored;
+
+use merge::cannot_resume;
+use scan::{Scan, Stretch, scan};
+
+use super::files;
+use crate::experiment::plan::Plan;
+use crate::experiment::plan::job::Job;
+use crate::experiment::plan::measured::Measured;
+use crate::experiment::study::error::ExperimentError;
+
+/// The first file of `--runs`, which is the one that is written.
+pub(crate) struct Runs<'a> {
+    plan: &'a Plan<'a>,
+    format: Format<'a>,
+    path: &'a Path,
+    file: File,
+    last: Option<Job>,
+    /// What the other files hold.
+    merged: Vec<Stretch>,
+    needs_sorting: bool,
+}
+
+impl<'a> Runs<'a> {
+    /// Changes the file only once every file has been found to fit the study.
+    pub(crate) fn open(plan: &'a Plan<'a>) -> Result<Option<(Self, Stored<'a>)>, ExperimentError> {
+        let Some((path, others)) = plan.settings.runs.split_first() else { return Ok(None) };
+        let format = Format::new(plan);
+        let read = |path| scan(path, &format).map_err(|cause| cannot_resume(path, cause));
+        let own = if plan.settings.resumes && path.exists() {
+            read(path)?
+        } else if path.is_file() && !read(path).is_ok_and(|own| own.last.is_none()) {
+            let text = "is there already; add `--resume` to go on with it, or remove it to start afresh";
+            return Err(ExperimentError::usage(format!("`{}` {text}", path.display())));
+        } else {
+            Scan::default()
+        };
+        let mut merged = Vec::new();
+        for other in others {
+            merged.extend(read(other)?.stretches);
+        }
+
+        let prepare = || {
+            let mut file = OpenOptions::new().append(true).create(true).open(path)?;
+            if file.metadata()?.len() > own.length {
+                OpenOptions::new().write(true).open(path)?.set_len(own.length)?;
+            }
+            if own.length == 0 {
+                file.write_all(format.header().as_bytes())?;
+            }
+            std::io::Result::Ok(file)
+        };
+        let file = prepare().map_err(|cause| ExperimentError::cannot_write(path, cause))?;
+        let stored = Stored::new(Format::new(plan), &[&own.stretches[..], &merged].concat())?;
+        let needs_sorting = own.stretches.len() > 1 || own.was_converted || !merged.is_empty();
+        Ok(Some((Self { plan, format, path, file, last: own.last, merged, needs_sorting }, stored)))
+    }
+
+    pub(crate) fn append(&mut self, job: Job, measured: &Measured) -> Result<(), ExperimentError> {
+        let rows = self.format.rows(job, measured, self.last.is_none());
+        self.needs_sorting |= self.last.replace(job) > Some(job);
+        self.file.write_all(rows.as_bytes()).map_err(|cause| ExperimentError::cannot_write(self.path, cause))
+    }
+
+    pub(crate) fn finish(self) -> Result<(), ExperimentError> {
+        let Self { plan, format, path, file, merged, needs_sorting, .. } = self;
+        drop(file);
+        if !needs_sorting {
+            return Ok(());
+        }
+        let own = scan(path, &format).map_err(|cause| ExperimentError::cannot_write(path, cause))?;
+        let stored = Stored::new(Format::new(plan), &[own.stretches, merged].concat())?;
+        let target = files::resolved(path);
+        let mut copy = target.clone().into_os_string();
+        copy.push(".sorting");
+        let sorted = write_sorted(Path::new(&copy), &format, stored).and_then(|()| {
+            fs::set_permissions(&copy, target.metadata()?.permissions())?;
+            Ok(fs::rename(&copy, &target)?)
+        });
+        sorted.map_err(|cause| {
+            let _ = fs::remove_file(&copy);
+            ExperimentError::cannot_write(path, cause)
+        })
+    }
+}
+
+fn write_sorted(path: &Path, format: &Format<'_>, mut stored: Stored<'_>) -> crate::Result<()> {
+    let mut file = BufWriter::new(File::create(path)?);
+    file.write_all(format.header().as_bytes())?;
+    let mut is_first = true;
+    while let Some(job) = stored.first()
+        && let Some(measured) = stored.take(job)?
+    {
+        file.write_all(format.rows(job, &measured, std::mem::take(&mut is_first)).as_bytes())?;
+    }
+    Ok(file.into_inner()?.sync_all()?)
+}

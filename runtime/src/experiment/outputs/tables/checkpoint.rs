@@ -1,0 +1,42 @@
+//! How far the tables of a folder are known to be whole.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::{fs, io};
+
+use serde_json::json;
+
+use crate::experiment::plan::job::Job;
+
+const FILE: &str = ".resume.json";
+const VERSION: u64 = 1;
+
+/// The header and the length of each file, by its name.
+pub(super) type Files = BTreeMap<String, (String, u64)>;
+
+/// Notes that the files hold every job up to `last`.
+pub(super) fn save(folder: &Path, study: &str, last: Job, files: &Files) -> io::Result<()> {
+    let text =
+        json!({ "format": VERSION, "study": study, "last": [last.point, last.replication], "files": files });
+    let draft = folder.join(format!("{FILE}.new"));
+    fs::write(&draft, text.to_string())?;
+    fs::rename(draft, folder.join(FILE))
+}
+
+/// What was saved for this study, if the files still hold it. Without it, the tables are made afresh.
+pub(super) fn load(folder: &Path, study: &str) -> Option<(Job, Files)> {
+    let mut saved: serde_json::Value = serde_json::from_slice(&fs::read(folder.join(FILE)).ok()?).ok()?;
+    let (point, replication) = serde_json::from_value(saved.get_mut("last")?.take()).ok()?;
+    let files: Files = serde_json::from_value(saved.get_mut("files")?.take()).ok()?;
+    let is_whole = |(name, (_, length)): (&String, &(String, u64))| {
+        Path::new(name).file_name() == Some(name.as_ref())
+            && folder.join(name).metadata().is_ok_and(|found| found.len() >= *length)
+    };
+    (saved["format"] == VERSION && saved["study"] == study && files.iter().all(is_whole))
+        .then_some((Job { point, replication }, files))
+}
+
+pub(super) fn remove(folder: &Path) -> io::Result<()> {
+    fs::remove_file(folder.join(FILE))
+        .or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) })
+}

@@ -1,0 +1,34 @@
+//! The figures of one replication.
+
+use crate::experiment::settings::Settings;
+use crate::stats::Results;
+
+/// What a study keeps of a replication.
+#[derive(Default)]
+pub(crate) struct Measured {
+    pub(crate) figures: Vec<Reading>,
+    pub(crate) notes: Vec<String>,
+}
+
+pub(crate) struct Reading {
+    pub(crate) name: String,
+    pub(crate) value: f64,
+    pub(crate) is_metric: bool,
+}
+
+impl Measured {
+    pub(crate) fn new(results: &Results, settings: &Settings) -> Self {
+        // Where only metrics are shown, a real-time run's lateness is shown with them.
+        let shows_lateness = settings.machine.is_live() && results.figures().any(|figure| figure.is_metric());
+        let figures = results.figures().map(|figure| Reading {
+            name: figure.name().to_owned(),
+            value: figure.value(),
+            is_metric: figure.is_metric() || (shows_lateness && figure.name().starts_with("real_time.")),
+        });
+        let mut notes: Vec<_> = results.notes().map(str::to_owned).collect();
+        if results.now() < settings.warm_up && results.measured_time() > 0.0 {
+            notes.push("the run ended within the warm-up, so its figures are those of the warm-up".into());
+        }
+        Self { figures: figures.collect(), notes }
+    }
+}
