@@ -44,6 +44,10 @@ pages! {
 mod readme {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../../runtime/README.md")]
+mod package_readme {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../../book/src/petri-analysis.md")]
 mod petri_analysis {}
 

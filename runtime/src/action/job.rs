@@ -1,6 +1,6 @@
 //! An action inside its pool, without its types.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::environment::Environment;
 use super::line::Place;
@@ -12,6 +12,7 @@ use super::{Action, Candidate, Done, Ending, Task, Ticket};
 use crate::Time;
 use crate::kernel::ext::PortableType;
 use crate::kernel::{Kernel, Result, Timer};
+use crate::threads::lock;
 
 /// Where an action is.
 #[derive(Clone, Copy, PartialEq)]
@@ -51,7 +52,7 @@ impl<T: Task, R: FnOnce(Done<T>, &Kernel)> Typed for Call<T, R> {
         let body = environment.body::<T>()?;
         let lent = self.lent.get_or_insert_with(|| Arc::new(Mutex::new(self.task.take()))).clone();
         Some(Box::new(move |progress| {
-            let task = lent.lock().unwrap_or_else(PoisonError::into_inner);
+            let task = lock(&lent);
             let output = body(task.as_ref().ok_or("the task is gone")?, progress)?;
             Ok(Some(Output::Value(Box::new(output), PortableType::of::<T::Output>())))
         }))
@@ -65,7 +66,7 @@ impl<T: Task, R: FnOnce(Done<T>, &Kernel)> Typed for Call<T, R> {
         kernel: &Kernel,
     ) -> Result<()> {
         let Self { task, lent, reply } = *self;
-        let returned = || lent?.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let returned = || lock(&*lent?).take();
         let task = task.or_else(returned).ok_or("the task is gone")?;
         let ending = match ending {
             Ending::Completed(Some(output)) => Ending::Completed(output.into_value(kernel)?),
@@ -111,7 +112,7 @@ pub(super) struct Job {
     /// Requests that are answered once it has left its unit.
     pub(super) replies: Vec<Reply>,
     /// Whether it leaves its unit at the model's request, which is no pre-emption.
-    pub(super) is_called_off: bool,
+    pub(super) leaves_on_request: bool,
     /// The work done before it last got a unit, when that was, and when it is then to end.
     worked: Time,
     since: Time,
@@ -181,7 +182,7 @@ impl Job {
             status,
             order,
             replies,
-            is_called_off: false,
+            leaves_on_request: false,
             worked,
             since,
             until,

@@ -180,7 +180,7 @@ impl PoolActor {
     /// Goes on with an action that has left its unit before its end.
     fn give_way(&mut self, number: u64, cx: &Context<'_, Command>) -> Result<()> {
         let Some(job) = self.jobs.get_mut(&number) else { return Ok(()) };
-        if !std::mem::take(&mut job.is_called_off) {
+        if !std::mem::take(&mut job.leaves_on_request) {
             job.facts.preemptions += 1;
             self.figures.feed(job.facts.priority, cx, |figures| cx.count(figures.preemptions));
         }
@@ -228,7 +228,7 @@ impl PoolActor {
             return Ok(());
         }
         job.order = order;
-        job.is_called_off |= matches!(job.status, Status::Running(_));
+        job.leaves_on_request |= matches!(job.status, Status::Running(_));
         match job.status {
             Status::Running(_) | Status::Vacating(_) => self.evict(number, cx),
             _ => {

@@ -11,8 +11,8 @@ use super::job::Job;
 use super::pool::PoolActor;
 use super::ticket::{Order, Reply};
 use super::{Ack, Action, Done, PoolFigures, Task, Ticket, UnitStatus};
-use crate::kernel::ext::{Actors, PortableType};
-use crate::kernel::{Address, Context, Handle, Kernel, Measure, Model};
+use crate::kernel::ext::{Actors, KernelExt, PortableType};
+use crate::kernel::{Address, Context, Handle, Kernel, Measure, Model, RunErrorKind};
 use crate::typed_id::plain_data;
 
 /// A pool of units that takes tasks of type `T`. Made by [`Pools::pool`].
@@ -157,7 +157,7 @@ impl Drop for Request<'_> {
         let command = Command::Order(self.ticket.number, self.order, self.reply.take());
         match Actors::<PoolActor>::of(self.kernel).handle(self.ticket.pool) {
             Some(pool) => self.kernel.send(pool, command),
-            None => self.kernel.fail("the ticket is for a pool of another model or partition"),
+            None => self.kernel.fail_as(RunErrorKind::ForeignHandle),
         }
     }
 }

@@ -85,7 +85,7 @@ impl Progress {
     pub fn checkpoint(&self, share: f64) -> Result<(), Stopped> {
         let mut state = self.lock();
         state.share = Some(if share.is_nan() { 0.0 } else { share.clamp(0.0, 1.0) });
-        self.obey(state).map(drop)
+        self.follow_signal(state).map(drop)
     }
 
     /// The unit that the action holds, counted from 0. It may be another after each checkpoint.
@@ -108,7 +108,10 @@ impl Progress {
         state.had_enough
     }
 
-    fn obey<'a>(&self, mut state: MutexGuard<'a, Control>) -> Result<MutexGuard<'a, Control>, Stopped> {
+    fn follow_signal<'a>(
+        &self,
+        mut state: MutexGuard<'a, Control>,
+    ) -> Result<MutexGuard<'a, Control>, Stopped> {
         loop {
             match state.signal {
                 Signal::Run => return Ok(state),
@@ -154,7 +157,7 @@ pub(super) fn preliminary_body(step: Step) -> Runner {
             match step {
                 // A completion that races a pre-emption wins.
                 _ if left.is_zero() => return Ok(None),
-                _ if state.signal != Signal::Run => drop(progress.obey(state)?),
+                _ if state.signal != Signal::Run => drop(progress.follow_signal(state)?),
                 Step::Sleep => drop(progress.changed.wait_timeout(state, left)),
                 Step::Busy => {
                     drop(state);

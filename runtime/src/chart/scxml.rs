@@ -223,7 +223,6 @@ impl ScxmlWriter<'_> {
     }
 
     /// Opens an element. Attributes with no value are left out.
-    /// Attributes with no value are left out.
     fn start(&mut self, element: &'static str, attributes: &[(&str, &str)]) {
         let present: Vec<_> = attributes.iter().copied().filter(|(_, value)| !value.is_empty()).collect();
         self.out.start(element, &present);

@@ -4,7 +4,7 @@ use std::cell::{Cell, Ref, RefCell};
 use std::ops::{Deref, Range};
 use std::rc::Rc;
 
-use super::coordinator::{Clear, Service};
+use super::coordinator::{Clear, DevsState};
 use super::router::{Delivery, Hop, NONE, Received, Route, Router, Target};
 use super::{Bags, Out, Outs};
 use crate::kernel::{Actor, Addr, Context, Kernel, Model, Output, Result, Role};
@@ -18,7 +18,7 @@ const MOST_LATE_VALUES: u32 = 1 << 25;
 const FIRST_LATE_ROUND: u32 = 8;
 
 pub(super) struct Channel<T> {
-    service: Rc<Service>,
+    service: Rc<DevsState>,
     /// All that was sent in this step.
     values: RefCell<Vec<T>>,
     /// The ends of routes that lead out of DEVS, and the router's epoch in which they were found.
@@ -38,7 +38,7 @@ impl<T: Clone + 'static> Channel<T> {
     pub(super) fn of(model: &Model) -> Rc<Self> {
         model.service(|| {
             let (values, foreign, epoch, open) = Default::default();
-            Self { service: Service::of(model), values, foreign, epoch, open }
+            Self { service: DevsState::of(model), values, foreign, epoch, open }
         })
     }
 

@@ -24,7 +24,7 @@ pub(super) trait Clear {
 
 /// The model's DEVS service. Only the router is borrowed during a step, so a transition can add atomics.
 #[derive(Default)]
-pub(super) struct Service {
+pub(super) struct DevsState {
     coordinator: OnceCell<Handle<Coordinator>>,
     pub(super) router: RefCell<Router>,
     pub(super) kinds: RefCell<Vec<Rc<dyn Kind>>>,
@@ -39,7 +39,7 @@ pub(super) struct Service {
     pub(super) has_ring: Cell<bool>,
 }
 
-impl Service {
+impl DevsState {
     pub(super) fn of(model: &Model) -> Rc<Self> {
         let service = model.service(Self::default);
         service.coordinator.get_or_init(|| {
@@ -77,7 +77,7 @@ impl Service {
 
 /// Its messages are the slots of atomics whose deadline has come.
 struct Coordinator {
-    service: Rc<Service>,
+    service: Rc<DevsState>,
     steps: Steps,
 }
 
@@ -103,7 +103,7 @@ impl Steps {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn run(
         &mut self,
-        service: &Service,
+        service: &DevsState,
         router: &mut Router,
         stage: impl Fn(&dyn Kind, &[u32], &mut Router) -> usize,
     ) {
@@ -119,26 +119,26 @@ impl Steps {
     }
 
     #[inline(never)]
-    fn start_and_stop_atomics(&mut self, service: &Service, router: &mut Router, cx: &Context<'_, u32>) {
+    fn start_and_stop_atomics(&mut self, service: &DevsState, router: &mut Router, cx: &Context<'_, u32>) {
         std::mem::swap(&mut self.batch, &mut service.joining.borrow_mut());
         self.run(service, router, |kind, slots, router| kind.start(slots, router, cx));
         service.leaving.borrow().iter().for_each(|&slot| router.schedule(slot, f64::INFINITY, cx));
     }
 
     #[inline(never)]
-    fn free_slots(service: &Service, router: &Router) {
+    fn free_slots(service: &DevsState, router: &Router) {
         let (leaving, vacant) = (&mut *service.leaving.borrow_mut(), &mut *service.vacant.borrow_mut());
         vacant.extend(leaving.extract_if(.., |&mut slot| !router.slots[slot as usize].is_active));
         service.has_changes.set(!(leaving.is_empty() && service.joining.borrow().is_empty()));
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn transitions(&mut self, service: &Service, router: &mut Router, cx: &Context<'_, u32>) {
+    fn transitions(&mut self, service: &DevsState, router: &mut Router, cx: &Context<'_, u32>) {
         router.redeliver();
         std::mem::swap(&mut self.batch, &mut router.active);
         self.run(service, router, |kind, slots, router| kind.transition(slots, router, cx));
         if service.has_changes.get() {
-            service.leaving.borrow().iter().for_each(|&slot| _ = router.take_mail(slot));
+            service.leaving.borrow().iter().for_each(|&slot| _ = router.take_received(slot));
         }
         router.end_step();
         let filled = &mut *service.filled.borrow_mut();
@@ -148,7 +148,7 @@ impl Steps {
 
     /// Does what is due at the end of a round, and says whether anything is due at the end of the next.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn end_round(&mut self, service: &Service, router: &mut Router, cx: &Context<'_, u32>) -> bool {
+    fn end_round(&mut self, service: &DevsState, router: &mut Router, cx: &Context<'_, u32>) -> bool {
         if service.has_changes.get() {
             self.start_and_stop_atomics(service, router, cx);
         }

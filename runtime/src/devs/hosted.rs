@@ -7,7 +7,7 @@ use std::ops::Deref;
 use std::rc::Rc;
 
 use super::atomic::Step;
-use super::coordinator::{Kind, Service};
+use super::coordinator::{DevsState, Kind};
 use super::router::{Received, Router, Slot, Status};
 use super::wiring::Wiring;
 use super::{Atomic, AtomicContext, Phase};
@@ -82,15 +82,15 @@ impl<A: Atomic> Hosted<A> {
         now: Time,
         kernel: &Kernel,
     ) -> Result<Option<Time>> {
-        let (cx, has_mail) = (&AtomicContext::new(kernel), !received.0.is_empty());
+        let (cx, has_input) = (&AtomicContext::new(kernel), !received.0.is_empty());
         let mut kept = None;
         if is_imminent {
             let step = self.step(cx);
-            let confluent = if has_mail { self.atomic.__confluent(step, buffers, received)? } else { None };
+            let confluent = if has_input { self.atomic.__confluent(step, buffers, received)? } else { None };
             let phase = confluent.map_or_else(|| self.atomic.__internal(step), Ok)?;
             self.enter(phase, kernel);
             self.last_transition = now;
-            if confluent.is_some() || !has_mail {
+            if confluent.is_some() || !has_input {
                 return self.time_advance(cx).map(Some);
             } else if A::__may_keep(phase) {
                 kept = Some(self.time_advance(cx)?);
@@ -165,7 +165,7 @@ impl<A: Atomic> Actor for Hosted<A> {
 
 /// The atomics of one type in one model.
 struct Atomics<A: Atomic> {
-    service: Rc<Service>,
+    service: Rc<DevsState>,
     /// Its place among the service's kinds.
     index: u32,
     actors: Actors<Hosted<A>>,
@@ -175,7 +175,7 @@ struct Atomics<A: Atomic> {
 impl<A: Atomic> Atomics<A> {
     fn of(model: &Model) -> Rc<Self> {
         model.kernel().service().unwrap_or_else(|| {
-            let service = Service::of(model);
+            let service = DevsState::of(model);
             let index = service.kinds.borrow().len() as u32;
             let buffers = RefCell::new(A::__buffers(model));
             let atomics =
@@ -233,7 +233,7 @@ impl<A: Atomic> Kind for Atomics<A> {
     fn transition(&self, slots: &[u32], router: &mut Router, cx: &Context<'_, u32>) -> usize {
         let now = cx.now();
         self.each(slots, router, cx, |slot, hosted, buffers, router| {
-            let (is_imminent, received) = router.take_mail(slot);
+            let (is_imminent, received) = router.take_received(slot);
             if let Some(time_advance) = hosted.transition(is_imminent, received, buffers, now, cx)? {
                 router.schedule(slot, time_advance, cx);
             }

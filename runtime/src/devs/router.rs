@@ -143,7 +143,7 @@ pub struct Router {
     /// The log of the step: the routes and values of each output, and each direct send.
     emissions: Vec<(Range<u32>, Range<u32>)>,
     direct_sends: Vec<(Route, Range<u32>)>,
-    jumbled: Vec<u32>,
+    unsorted: Vec<u32>,
     pub(super) routes: Vec<Route>,
     pub(super) hops: Vec<Hop>,
     /// Routes that were found in another epoch are out of date.
@@ -185,23 +185,23 @@ impl Router {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn emit(&mut self, routes: Range<u32>, values: Range<u32>) {
-        let Self { slots, deliveries, active, jumbled, .. } = self;
+        let Self { slots, deliveries, active, unsorted, .. } = self;
         for route in &self.routes[routes.start as usize..routes.end as usize] {
-            deliver(route, &values, &mut slots[route.slot as usize], deliveries, active, jumbled);
+            deliver(route, &values, &mut slots[route.slot as usize], deliveries, active, unsorted);
         }
         self.emissions.push((routes, values));
     }
 
     pub(super) fn send(&mut self, target: Target, values: Range<u32>) {
         let (route, slot) = (Route::new(target, NONE, &[]), &mut self.slots[target.slot as usize]);
-        deliver(&route, &values, slot, &mut self.deliveries, &mut self.active, &mut self.jumbled);
+        deliver(&route, &values, slot, &mut self.deliveries, &mut self.active, &mut self.unsorted);
         self.direct_sends.push((route, values));
     }
 
     /// Delivers anew, with no ranges joined, to those whose input has come out of order.
     #[inline]
     pub(super) fn redeliver(&mut self) {
-        if !self.jumbled.is_empty() {
+        if !self.unsorted.is_empty() {
             self.redeliver_jumbled();
         }
     }
@@ -209,7 +209,7 @@ impl Router {
     #[inline(never)]
     fn redeliver_jumbled(&mut self) {
         let Self { slots, deliveries, routes, .. } = self;
-        self.jumbled.drain(..).for_each(|slot| slots[slot as usize].received.end = 0);
+        self.unsorted.drain(..).for_each(|slot| slots[slot as usize].received.end = 0);
         let mut again = |route: &Route, values: &Range<u32>| {
             let slot = &mut slots[route.slot as usize];
             if slot.is_jumbled {
@@ -224,7 +224,7 @@ impl Router {
 
     /// Takes an atomic out of the step, with whether it is imminent and what it has received.
     #[inline]
-    pub(super) fn take_mail(&mut self, slot: u32) -> (bool, Received<'_>) {
+    pub(super) fn take_received(&mut self, slot: u32) -> (bool, Received<'_>) {
         let Self { slots, deliveries, taken, sorted, hops, .. } = self;
         let slot = &mut slots[slot as usize];
         (slot.is_active, *taken) = (false, slot.received);
@@ -289,7 +289,7 @@ fn deliver(
     slot: &mut Slot,
     deliveries: &mut Vec<Delivery>,
     active: &mut Vec<u32>,
-    jumbled: &mut Vec<u32>,
+    unsorted: &mut Vec<u32>,
 ) {
     let last = &mut slot.received;
     if last.end != 0 {
@@ -298,7 +298,7 @@ fn deliver(
             (last.rank, last.hop, last.end) = (route.rank, route.hop, values.end);
             return;
         } else if !follows && last.input >= route.input && !std::mem::replace(&mut slot.is_jumbled, true) {
-            jumbled.push(route.slot);
+            unsorted.push(route.slot);
         }
     } else if !std::mem::replace(&mut slot.is_active, true) {
         active.push(route.slot);

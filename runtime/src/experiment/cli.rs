@@ -143,7 +143,7 @@ fn refuse_idle_flags(matches: &ArgMatches, settings: &Settings) -> Result<(), St
     }
     let is_idle = |flag: &&str| match *flag {
         "stage" if settings.stage == Stage::Simulated => false,
-        flag => !settings.machine.heeds(flag) && matches.contains_id(flag),
+        flag => !settings.machine.uses_flag(flag) && matches.contains_id(flag),
     };
     FLAGS.iter().map(|flag| flag.name).find(is_idle).map_or(Ok(()), |flag| {
         let machine = settings.machine.to_text();

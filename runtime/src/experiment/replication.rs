@@ -82,7 +82,7 @@ pub(super) fn carry_out(
     let measured = panics::catch(is_quiet, || {
         let build = build.as_ref().map_err(String::as_str).inspect_err(|_| progress.skip())?;
         build(&model)?;
-        if settings.warm_up > 0.0 && settings.machine.heeds("warm-up") {
+        if settings.warm_up > 0.0 && settings.machine.uses_flag("warm-up") {
             model.set_warm_up(settings.warm_up);
         }
         let recorder = (order.report == Some(Keep::CurvesAndReplay)).then(|| RunRecorder::new(&model));

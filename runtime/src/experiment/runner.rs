@@ -29,7 +29,7 @@ pub(super) fn run(
     out: &mut dyn Write,
 ) -> Result<Study, ExperimentError> {
     let workers = Workers::join(settings).map_err(ExperimentError::usage)?;
-    let quiet = workers.as_ref().filter(|workers| !workers.is_first()).map(|_| settings.quiet());
+    let quiet = workers.as_ref().filter(|workers| !workers.is_first()).map(|_| settings.without_output());
     let settings = quiet.as_ref().unwrap_or(settings);
     let plan = Plan::new(fields, settings).map_err(ExperimentError::usage)?;
     files::check(settings)?;

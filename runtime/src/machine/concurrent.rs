@@ -7,7 +7,7 @@ use crate::Time;
 use crate::action::Stage;
 use crate::kernel::{Engine, Model, Outside, Remote, RunError};
 
-/// Turns between two looks at the door, so that actors which keep each other busy shut nobody out.
+/// Turns between two checks for arrivals, so that actors which keep each other busy shut nobody out.
 const TURNS: usize = 256;
 
 /// Runs a model that has no delays: messages first in, first out, and actions on threads. The clock stays at 0,

@@ -93,32 +93,29 @@ pub(crate) struct Executor {
 }
 
 impl Executor {
-    pub(crate) fn of(model: &Model) -> Rc<Self> {
-        model.service(|| {
-            model.notes(|kernel, _| super::blocked::notes(kernel));
-            let (kernel, waker_probe) = (model.kernel().share(), Arc::<WakerProbe>::default());
-            let waker = Waker::from(waker_probe.clone());
-            Self {
-                processes: Actors::of(&kernel),
-                kernel,
-                current: Default::default(),
-                is_in_turn: Default::default(),
-                woken: Default::default(),
-                host: Default::default(),
-                last_token: Default::default(),
-                rung: Default::default(),
-                passed: Default::default(),
-                checks: Default::default(),
-                is_removing: Default::default(),
-                reason: Default::default(),
-                time_left: Cell::new(Time::NAN),
-                is_checking: Default::default(),
-                extras: Default::default(),
-                has_lost_interruptions: Default::default(),
-                waker_probe,
-                waker,
-            }
-        })
+    pub(super) fn new(model: &Model) -> Self {
+        let (kernel, waker_probe) = (model.kernel().share(), Arc::<WakerProbe>::default());
+        let waker = Waker::from(waker_probe.clone());
+        Self {
+            processes: Actors::of(&kernel),
+            kernel,
+            current: Default::default(),
+            is_in_turn: Default::default(),
+            woken: Default::default(),
+            host: Default::default(),
+            last_token: Default::default(),
+            rung: Default::default(),
+            passed: Default::default(),
+            checks: Default::default(),
+            is_removing: Default::default(),
+            reason: Default::default(),
+            time_left: Cell::new(Time::NAN),
+            is_checking: Default::default(),
+            extras: Default::default(),
+            has_lost_interruptions: Default::default(),
+            waker_probe,
+            waker,
+        }
     }
 
     /// The process that is being polled. If there is none, the run fails.

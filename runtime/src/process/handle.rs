@@ -135,3 +135,13 @@ impl SpawnProcess for Kernel {
         super::blocked::all(self).collect()
     }
 }
+
+impl Executor {
+    /// The model's executor, which is made on the first call.
+    pub(crate) fn of(model: &Model) -> std::rc::Rc<Self> {
+        model.service(|| {
+            model.notes(|kernel, _| super::blocked::notes(kernel));
+            Self::new(model)
+        })
+    }
+}

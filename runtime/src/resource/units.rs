@@ -245,7 +245,7 @@ impl Resource {
 impl Wait<Occupancy, Grant> {
     /// Asks for this many units at once, in place of one.
     pub fn units(mut self, units: usize) -> Self {
-        if let WaitState::Fresh(want, _) = &mut self.stage {
+        if let WaitState::Fresh(want, _) = &mut self.progress {
             want.0 = units;
         }
         self

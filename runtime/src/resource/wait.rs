@@ -22,7 +22,7 @@ pub(super) enum WaitState<S: Stock> {
 #[must_use = "a wait does nothing until it is awaited, or told to `reply`"]
 pub struct Wait<S: Stock, T> {
     supply: Option<Rc<Supply<S>>>,
-    pub(super) stage: WaitState<S>,
+    pub(super) progress: WaitState<S>,
     convert: fn(S::Got) -> T,
 }
 
@@ -31,7 +31,7 @@ impl<S: Stock, T> Unpin for Wait<S, T> {}
 impl<S: Stock, T> fmt::Debug for Wait<S, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Wait")
-            .field("is_in_line", &matches!(self.stage, WaitState::InLine(..)))
+            .field("is_in_line", &matches!(self.progress, WaitState::InLine(..)))
             .finish_non_exhaustive()
     }
 }
@@ -44,12 +44,12 @@ impl<S: Stock, T> Wait<S, T> {
         want: S::Want,
         convert: fn(S::Got) -> T,
     ) -> Self {
-        Self { supply: Supply::find(actor, kernel), stage: WaitState::Fresh(want, 0), convert }
+        Self { supply: Supply::find(actor, kernel), progress: WaitState::Fresh(want, 0), convert }
     }
 
     /// Its priority, in place of 0. The larger goes first.
     pub fn priority(mut self, priority: i32) -> Self {
-        if let WaitState::Fresh(_, own) = &mut self.stage {
+        if let WaitState::Fresh(_, own) = &mut self.progress {
             *own = priority;
         }
         self
@@ -58,7 +58,7 @@ impl<S: Stock, T> Wait<S, T> {
     /// Takes what it wants if that needs no waiting. Otherwise the wait is dropped, with any item that it was to put.
     pub fn try_now(mut self) -> Option<T> {
         let supply = self.supply.clone()?;
-        let WaitState::Fresh(want, priority) = std::mem::replace(&mut self.stage, WaitState::Over) else {
+        let WaitState::Fresh(want, priority) = std::mem::replace(&mut self.progress, WaitState::Over) else {
             return None;
         };
         take_or_keep(&supply, want, priority).ok().map(self.convert)
@@ -76,7 +76,7 @@ impl<S: Stock, T> Wait<S, T> {
     {
         let (to, convert) = (to.addr(), self.convert);
         let (Some(supply), WaitState::Fresh(want, priority)) =
-            (self.supply.take(), std::mem::replace(&mut self.stage, WaitState::Over))
+            (self.supply.take(), std::mem::replace(&mut self.progress, WaitState::Over))
         else {
             return Claim(None);
         };
@@ -94,7 +94,7 @@ impl<S: Stock, T> Wait<S, T> {
     /// Leaves the line, and gives back what was wanted unless it was met.
     #[inline(never)]
     pub(super) fn take_back(&mut self) -> Option<S::Want> {
-        match std::mem::replace(&mut self.stage, WaitState::Over) {
+        match std::mem::replace(&mut self.progress, WaitState::Over) {
             WaitState::Fresh(want, _) => Some(want),
             WaitState::InLine(place, side) => withdraw(self.supply.as_ref()?, side, place),
             WaitState::Over => None,
@@ -156,11 +156,11 @@ impl<S: Stock, T> Future for Wait<S, T> {
 
     #[inline]
     fn poll(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<T> {
-        let Self { supply: Some(supply), stage, convert } = &mut *self else { return Poll::Pending };
-        if let WaitState::InLine(place, side) = *stage {
+        let Self { supply: Some(supply), progress, convert } = &mut *self else { return Poll::Pending };
+        if let WaitState::InLine(place, side) = *progress {
             let mut state = supply.state.borrow_mut();
             if let Some((want, since)) = supply.take_if_due(&mut state, side, place) {
-                *stage = WaitState::Over;
+                *progress = WaitState::Over;
                 let got = supply.meet(&mut state, want, place, supply.kernel().id(), since);
                 drop(state);
                 supply.serve();
@@ -169,11 +169,11 @@ impl<S: Stock, T> Future for Wait<S, T> {
             if let Some((waiter, process)) = state.lines[side].get_mut(place).zip(supply.executor.current()) {
                 waiter.who = Who::Process(process, false);
             }
-        } else if let WaitState::Fresh(want, priority) = std::mem::replace(stage, WaitState::Over) {
+        } else if let WaitState::Fresh(want, priority) = std::mem::replace(progress, WaitState::Over) {
             match (take_or_keep(supply, want, priority), supply.executor.current()) {
                 (Ok(got), _) => return supply.executor.go_on(convert(got)),
                 (Err((want, place)), Some(process)) => {
-                    *stage = WaitState::InLine(place, S::side(&want));
+                    *progress = WaitState::InLine(place, S::side(&want));
                     supply.join_as_new(place, want, || Who::Process(process, false));
                 }
                 (Err(_), None) => {}
@@ -186,7 +186,7 @@ impl<S: Stock, T> Future for Wait<S, T> {
 impl<S: Stock, T> Drop for Wait<S, T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
-        if matches!(self.stage, WaitState::InLine(..)) {
+        if matches!(self.progress, WaitState::InLine(..)) {
             self.take_back();
         }
     }

@@ -135,12 +135,12 @@ impl Model {
 impl<T: 'static> Grid<T> {
     /// The width and the height.
     pub fn size(self, cx: &Kernel) -> (u32, u32) {
-        self.peek(cx, |occupancy| (occupancy.layout.width, occupancy.layout.height))
+        self.peek(cx, |placements| (placements.layout.width, placements.layout.height))
     }
 
     /// The cells of a neighbourhood other than its centre, each once, row by row.
     pub fn cells_around(self, cx: &Kernel, centre: Cell, neighbourhood: Neighbourhood) -> Vec<Cell> {
-        let cells = self.peek(cx, |occupancy| occupancy.layout);
+        let cells = self.peek(cx, |placements| placements.layout);
         let ((x, y), inner) = (centre, |size: u32| 1..size as i32 - 1);
         if neighbourhood == Neighbourhood::Moore(1)
             && inner(cells.width).contains(&x)
@@ -162,28 +162,28 @@ impl<T: 'static> Grid<T> {
 
     /// Whether the grid has this cell, and no agent is in it.
     pub fn is_vacant(self, cx: &Kernel, cell: Cell) -> bool {
-        cx.read(self.0, |occupancy| {
-            occupancy.layout.locate(cell).is_some_and(|(_, it)| occupancy.bucket(it).next().is_none())
+        cx.read(self.0, |placements| {
+            placements.layout.locate(cell).is_some_and(|(_, it)| placements.bucket(it).next().is_none())
         })
     }
 
     /// Any cell, drawn from the stream of the actor whose turn it is.
     pub fn random_cell(self, cx: &Kernel) -> Cell {
-        let cells = self.peek(cx, |occupancy| occupancy.layout);
+        let cells = self.peek(cx, |placements| placements.layout);
         cells.cell(cx.with_rng(|rng| rng.random_range(0..cells.bucket_count())))
     }
 
     /// A cell with no agent in it, each as likely as any other; `None` if there is none.
     pub fn random_vacant_cell(self, cx: &Kernel) -> Option<Cell> {
-        cx.read(self.0, |occupancy| {
-            let count = occupancy.layout.bucket_count();
+        cx.read(self.0, |placements| {
+            let count = placements.layout.bucket_count();
             let draw = |count| cx.with_rng(|rng| rng.random_range(0..count));
-            let is_vacant = |bucket: &usize| occupancy.bucket(*bucket).next().is_none();
+            let is_vacant = |bucket: &usize| placements.bucket(*bucket).next().is_none();
             let bucket = (0..BLIND_DRAWS).map(|_| draw(count)).find(is_vacant).or_else(|| {
                 let vacant: Vec<_> = (0..count).filter(is_vacant).collect();
                 (!vacant.is_empty()).then(|| vacant[draw(vacant.len())])
             });
-            bucket.map(|bucket| occupancy.layout.cell(bucket))
+            bucket.map(|bucket| placements.layout.cell(bucket))
         })
     }
 }
@@ -196,7 +196,7 @@ impl<T: Clone + 'static> Grid<T> {
 
     /// The agents in the neighbourhood of a cell, row by row.
     pub fn within(self, cx: &Kernel, centre: Cell, neighbourhood: Neighbourhood) -> Vec<Occupant<Cell, T>> {
-        cx.read(self.0, |occupancy| occupancy.gather(occupancy.layout.around(centre, neighbourhood), None))
+        cx.read(self.0, |placements| placements.gather(placements.layout.around(centre, neighbourhood), None))
     }
 
     /// The other agents in an agent's neighbourhood, row by row. Those that share its cell are among them.
@@ -207,9 +207,9 @@ impl<T: Clone + 'static> Grid<T> {
         agent: ActorId,
         neighbourhood: Neighbourhood,
     ) -> Vec<Occupant<Cell, T>> {
-        cx.read(self.0, |occupancy| {
-            let around = occupancy.get(agent).map(|me| occupancy.layout.around(me.position, neighbourhood));
-            around.map_or_else(Vec::new, |around| occupancy.gather(around, Some(agent)))
+        cx.read(self.0, |placements| {
+            let around = placements.get(agent).map(|me| placements.layout.around(me.position, neighbourhood));
+            around.map_or_else(Vec::new, |around| placements.gather(around, Some(agent)))
         })
     }
 }

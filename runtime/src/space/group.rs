@@ -56,10 +56,10 @@ impl<T: 'static> Group<T> {
     /// For a group of chart handles, [`Model::measure`] knows the names itself.
     pub fn measure_states<'a>(self, model: &Model, states: impl IntoIterator<Item = &'a str>) -> Census {
         let cx = model.kernel();
-        let (name, members) = self.peek(cx, |occupancy| (occupancy.name.clone(), occupancy.by_arrival()));
+        let (name, members) = self.peek(cx, |placements| (placements.name.clone(), placements.by_arrival()));
         let count = cx.restructure(|root| Count::start(root, &name, states));
         members.into_iter().for_each(|member| count.set_member(cx, member, true));
-        cx.update(self.0, |occupancy| occupancy.layout.count = Some(count.clone()));
+        cx.update(self.0, |placements| placements.layout.count = Some(count.clone()));
         Census(count)
     }
 }

@@ -24,7 +24,7 @@ mod error;
 mod grid;
 mod group;
 mod network;
-mod occupancy;
+mod placements;
 mod plane;
 #[cfg(feature = "experiment")]
 pub(crate) mod view;
@@ -38,7 +38,7 @@ pub use group::{Group, Members};
 pub use network::{Links, Network};
 pub use plane::{Area, Plane, Point};
 
-use self::occupancy::Occupancy;
+use self::placements::Placements;
 use crate::kernel::{ActorId, Kernel, Model, Shared};
 use crate::random::RngExt;
 
@@ -50,7 +50,7 @@ use crate::random::RngExt;
 ///
 /// # Panics
 /// The calls panic if the space belongs to another model, or from within its own [`update`](Self::update).
-pub struct Space<L: Layout, T>(Shared<Occupancy<L, T>>);
+pub struct Space<L: Layout, T>(Shared<Placements<L, T>>);
 
 /// The shape of a space: [`Cells`], an [`Area`], [`Links`] or [`Members`].
 pub trait Layout: sealed::Buckets<Self::Position> + 'static {
@@ -109,7 +109,7 @@ impl<L: Layout, T> fmt::Debug for Space<L, T> {
 
 impl<L: Layout, T: 'static> Space<L, T> {
     fn new(model: &Model, name: &str, layout: L) -> Self {
-        let space = Self(model.shared(Occupancy::new(model.scoped_name(name), layout)));
+        let space = Self(model.shared(Placements::new(model.scoped_name(name), layout)));
         model.on_retire(move |cx, agent| drop(space.remove(cx, agent)));
         space
     }
@@ -119,9 +119,9 @@ impl<L: Layout, T: 'static> Space<L, T> {
     /// # Errors
     /// If the position lies outside or is taken, or the agent has retired. Nothing then changes.
     pub fn place(self, cx: &Kernel, agent: ActorId, at: L::Position, value: T) -> Result<(), SpaceError> {
-        let target = self.peek(cx, |occupancy| occupancy.admit(cx, agent, at))?;
+        let target = self.peek(cx, |placements| placements.admit(cx, agent, at))?;
         // The old value is dropped outside the update, since its `Drop` may use the space.
-        drop(cx.update(self.0, |occupancy| occupancy.insert(cx, agent, target, value)));
+        drop(cx.update(self.0, |placements| placements.insert(cx, agent, target, value)));
         Ok(())
     }
 
@@ -130,32 +130,32 @@ impl<L: Layout, T: 'static> Space<L, T> {
     /// # Errors
     /// If the position lies outside or is taken, or the agent is not in the space. Nothing then changes.
     pub fn move_to(self, cx: &Kernel, agent: ActorId, to: L::Position) -> Result<(), SpaceError> {
-        let (index, target) = self.peek(cx, |occupancy| {
-            let index = occupancy.index_of(agent).ok_or_else(|| SpaceError::Absent {
-                space: occupancy.name.clone(),
+        let (index, target) = self.peek(cx, |placements| {
+            let index = placements.index_of(agent).ok_or_else(|| SpaceError::Absent {
+                space: placements.name.clone(),
                 agent: cx.name_of(agent),
             })?;
-            Ok((index, occupancy.admit(cx, agent, to)?))
+            Ok((index, placements.admit(cx, agent, to)?))
         })?;
-        cx.update(self.0, |occupancy| occupancy.relocate(index, target));
+        cx.update(self.0, |placements| placements.relocate(index, target));
         Ok(())
     }
 
     /// Takes an agent out, and returns its value if it was in.
     pub fn remove(self, cx: &Kernel, agent: ActorId) -> Option<T> {
-        let index = self.peek(cx, |occupancy| occupancy.index_of(agent))?;
-        Some(cx.update(self.0, |occupancy| occupancy.remove(cx, index)))
+        let index = self.peek(cx, |placements| placements.index_of(agent))?;
+        Some(cx.update(self.0, |placements| placements.remove(cx, index)))
     }
 
     /// Changes an agent's value in place; `None` if it is not in the space.
     pub fn update<R>(self, cx: &Kernel, agent: ActorId, change: impl FnOnce(&mut T) -> R) -> Option<R> {
-        let index = self.peek(cx, |occupancy| occupancy.index_of(agent))?;
-        Some(cx.update(self.0, |occupancy| change(occupancy.value_mut(index))))
+        let index = self.peek(cx, |placements| placements.index_of(agent))?;
+        Some(cx.update(self.0, |placements| change(placements.value_mut(index))))
     }
 
     /// Where an agent is; `None` if it is not in the space.
     pub fn position(self, cx: &Kernel, agent: ActorId) -> Option<L::Position> {
-        cx.read(self.0, |occupancy| Some(occupancy.get(agent)?.position))
+        cx.read(self.0, |placements| Some(placements.get(agent)?.position))
     }
 
     /// Whether an agent is in the space.
@@ -165,7 +165,7 @@ impl<L: Layout, T: 'static> Space<L, T> {
 
     /// How many agents are in the space.
     pub fn len(self, cx: &Kernel) -> usize {
-        cx.read(self.0, Occupancy::len)
+        cx.read(self.0, Placements::len)
     }
 
     /// Whether no agent is in the space.
@@ -175,7 +175,7 @@ impl<L: Layout, T: 'static> Space<L, T> {
 
     /// Reads for a call that changes the space, which no condition should come to depend on.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn peek<R>(self, cx: &Kernel, read: impl FnOnce(&Occupancy<L, T>) -> R) -> R {
+    fn peek<R>(self, cx: &Kernel, read: impl FnOnce(&Placements<L, T>) -> R) -> R {
         cx.untracked(|cx| cx.read(self.0, read))
     }
 }
@@ -183,7 +183,7 @@ impl<L: Layout, T: 'static> Space<L, T> {
 impl<L: Layout, T: Clone + 'static> Space<L, T> {
     /// An agent's value; `None` if it is not in the space.
     pub fn get(self, cx: &Kernel, agent: ActorId) -> Option<T> {
-        cx.read(self.0, |occupancy| Some(occupancy.get(agent)?.value.clone()))
+        cx.read(self.0, |placements| Some(placements.get(agent)?.value.clone()))
     }
 
     /// One pass over the agents that are in the space now, in the order of their arrival.
@@ -191,30 +191,30 @@ impl<L: Layout, T: Clone + 'static> Space<L, T> {
     /// The space may change during the pass. Those that leave or retire before their turn are skipped, and
     /// those that arrive are not visited.
     pub fn iter(self, cx: &Kernel) -> impl Iterator<Item = Occupant<L::Position, T>> + use<'_, L, T> {
-        self.pass(cx, cx.read(self.0, Occupancy::by_arrival))
+        self.pass(cx, cx.read(self.0, Placements::by_arrival))
     }
 
     /// As [`iter`](Self::iter), in an order drawn from the stream of the actor whose turn it is.
     pub fn shuffled(self, cx: &Kernel) -> impl Iterator<Item = Occupant<L::Position, T>> + use<'_, L, T> {
-        let mut agents = cx.read(self.0, Occupancy::by_arrival);
+        let mut agents = cx.read(self.0, Placements::by_arrival);
         cx.with_rng(|rng| rand::seq::SliceRandom::shuffle(&mut agents[..], rng));
         self.pass(cx, agents)
     }
 
     /// One agent, each as likely as any other; `None` if the space is empty.
     pub fn choose(self, cx: &Kernel) -> Option<Occupant<L::Position, T>> {
-        cx.read(self.0, |occupancy| {
-            let count = occupancy.len();
-            (count > 0).then(|| occupancy.at(cx.with_rng(|rng| rng.random_range(0..count))).clone())
+        cx.read(self.0, |placements| {
+            let count = placements.len();
+            (count > 0).then(|| placements.at(cx.with_rng(|rng| rng.random_range(0..count))).clone())
         })
     }
 
     /// That many different agents, drawn at random; all of them if there are no more.
     pub fn sample(self, cx: &Kernel, count: usize) -> Vec<Occupant<L::Position, T>> {
-        cx.read(self.0, |occupancy| {
-            let drawn =
-                cx.with_rng(|rng| rand::seq::index::sample(rng, occupancy.len(), count.min(occupancy.len())));
-            drawn.into_iter().map(|index| occupancy.at(index).clone()).collect()
+        cx.read(self.0, |placements| {
+            let drawn = cx
+                .with_rng(|rng| rand::seq::index::sample(rng, placements.len(), count.min(placements.len())));
+            drawn.into_iter().map(|index| placements.at(index).clone()).collect()
         })
     }
 
@@ -223,6 +223,8 @@ impl<L: Layout, T: Clone + 'static> Space<L, T> {
         cx: &Kernel,
         agents: Vec<ActorId>,
     ) -> impl Iterator<Item = Occupant<L::Position, T>> + use<'_, L, T> {
-        agents.into_iter().filter_map(move |agent| cx.read(self.0, |occupancy| occupancy.get(agent).cloned()))
+        agents
+            .into_iter()
+            .filter_map(move |agent| cx.read(self.0, |placements| placements.get(agent).cloned()))
     }
 }

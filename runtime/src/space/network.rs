@@ -86,15 +86,15 @@ impl Model {
 impl<T: 'static> Network<T> {
     /// Adds a node, and returns its number.
     pub fn add_node(self, cx: &Kernel) -> usize {
-        cx.update(self.0, |occupancy| {
-            occupancy.layout.weights.push(BTreeMap::new());
-            occupancy.layout.weights.len() - 1
+        cx.update(self.0, |placements| {
+            placements.layout.weights.push(BTreeMap::new());
+            placements.layout.weights.len() - 1
         })
     }
 
     /// How many nodes there are.
     pub fn node_count(self, cx: &Kernel) -> usize {
-        cx.read(self.0, |occupancy| occupancy.layout.weights.len())
+        cx.read(self.0, |placements| placements.layout.weights.len())
     }
 
     /// Adds a link in one direction, or gives it a new weight.
@@ -102,12 +102,12 @@ impl<T: 'static> Network<T> {
     /// # Errors
     /// If a node does not exist, or the weight is negative or not finite.
     pub fn link(self, cx: &Kernel, from: usize, to: usize, weight: f64) -> Result<(), SpaceError> {
-        cx.update(self.0, |occupancy| {
-            occupancy.locate(from.max(to))?;
+        cx.update(self.0, |placements| {
+            placements.locate(from.max(to))?;
             if !(weight >= 0.0 && weight.is_finite()) {
-                return Err(SpaceError::Weight { space: occupancy.name.clone(), weight });
+                return Err(SpaceError::Weight { space: placements.name.clone(), weight });
             }
-            occupancy.layout.weights[from].insert(to, weight);
+            placements.layout.weights[from].insert(to, weight);
             Ok(())
         })
     }
@@ -123,43 +123,43 @@ impl<T: 'static> Network<T> {
 
     /// Removes the link in one direction, and returns its weight if there was one.
     pub fn unlink(self, cx: &Kernel, from: usize, to: usize) -> Option<f64> {
-        cx.update(self.0, |occupancy| occupancy.layout.weights.get_mut(from)?.remove(&to))
+        cx.update(self.0, |placements| placements.layout.weights.get_mut(from)?.remove(&to))
     }
 
     /// The weight of a link, if there is one.
     pub fn weight(self, cx: &Kernel, from: usize, to: usize) -> Option<f64> {
-        cx.read(self.0, |occupancy| occupancy.layout.weights.get(from)?.get(&to).copied())
+        cx.read(self.0, |placements| placements.layout.weights.get(from)?.get(&to).copied())
     }
 
     /// The nodes that a node links to, in order, each with the weight.
     pub fn links_from(self, cx: &Kernel, node: usize) -> Vec<(usize, f64)> {
-        cx.read(self.0, |occupancy| occupancy.layout.from(node).collect())
+        cx.read(self.0, |placements| placements.layout.from(node).collect())
     }
 
     /// Every link in order, as its source, its target and its weight, which is how graph libraries take them.
     pub fn links(self, cx: &Kernel) -> Vec<(usize, usize, f64)> {
-        cx.read(self.0, |occupancy| occupancy.layout.all().collect())
+        cx.read(self.0, |placements| placements.layout.all().collect())
     }
 
     /// The least total weight from one node to another, and the nodes on that way, both ends included.
     pub fn shortest_path(self, cx: &Kernel, from: usize, to: usize) -> Option<(f64, Vec<usize>)> {
-        cx.read(self.0, |occupancy| occupancy.layout.shortest_path(from, to))
+        cx.read(self.0, |placements| placements.layout.shortest_path(from, to))
     }
 }
 
 impl<T: Clone + 'static> Network<T> {
     /// The agents at a node.
     pub fn at(self, cx: &Kernel, node: usize) -> Vec<Occupant<usize, T>> {
-        cx.read(self.0, |occupancy| occupancy.gather([node], None))
+        cx.read(self.0, |placements| placements.gather([node], None))
     }
 
     /// The other agents at an agent's node, and then those at each node that it links to. An agent that is
     /// not in the network has none.
     pub fn neighbours(self, cx: &Kernel, agent: ActorId) -> Vec<Occupant<usize, T>> {
-        cx.read(self.0, |occupancy| {
-            let Some(own) = occupancy.get(agent).map(|me| me.position) else { return Vec::new() };
-            let linked = occupancy.layout.from(own).map(|(node, _)| node).filter(|&node| node != own);
-            occupancy.gather([own].into_iter().chain(linked), Some(agent))
+        cx.read(self.0, |placements| {
+            let Some(own) = placements.get(agent).map(|me| me.position) else { return Vec::new() };
+            let linked = placements.layout.from(own).map(|(node, _)| node).filter(|&node| node != own);
+            placements.gather([own].into_iter().chain(linked), Some(agent))
         })
     }
 }

@@ -1,6 +1,6 @@
 //! A continuous rectangle, indexed by tiles that shrink as it fills.
 
-use super::occupancy::Occupancy;
+use super::placements::Placements;
 use super::sealed::Buckets;
 use super::{Layout, Occupant, Space};
 use crate::kernel::{ActorId, Kernel, Model};
@@ -132,17 +132,17 @@ impl Model {
 impl<T: 'static> Plane<T> {
     /// The width and the height.
     pub fn size(self, cx: &Kernel) -> (f64, f64) {
-        self.peek(cx, |occupancy| (occupancy.layout.x.length, occupancy.layout.y.length))
+        self.peek(cx, |placements| (placements.layout.x.length, placements.layout.y.length))
     }
 
     /// The shortest step from one point to another, which on a torus may cross an edge.
     pub fn offset(self, cx: &Kernel, from: Point, to: Point) -> Point {
-        self.peek(cx, |occupancy| occupancy.layout.offset(from, to))
+        self.peek(cx, |placements| placements.layout.offset(from, to))
     }
 
     /// The length of the [`offset`](Self::offset).
     pub fn distance(self, cx: &Kernel, from: Point, to: Point) -> f64 {
-        self.peek(cx, |occupancy| occupancy.layout.distance(from, to))
+        self.peek(cx, |placements| placements.layout.distance(from, to))
     }
 
     /// Any point, drawn from the stream of the actor whose turn it is.
@@ -155,32 +155,33 @@ impl<T: 'static> Plane<T> {
 impl<T: Clone + 'static> Plane<T> {
     /// The agents at most a radius from a point: the nearest first, and then by arrival.
     pub fn within(self, cx: &Kernel, centre: Point, radius: f64) -> Vec<Occupant<Point, T>> {
-        cx.read(self.0, |occupancy| search(occupancy, centre, radius, None))
+        cx.read(self.0, |placements| search(placements, centre, radius, None))
     }
 
     /// The other agents at most a radius from an agent, nearest first. Those on its very point are among them.
     /// An agent that is not in the plane has none.
     pub fn neighbours(self, cx: &Kernel, agent: ActorId, radius: f64) -> Vec<Occupant<Point, T>> {
-        cx.read(self.0, |occupancy| {
-            occupancy
+        cx.read(self.0, |placements| {
+            placements
                 .get(agent)
-                .map_or_else(Vec::new, |me| search(occupancy, me.position, radius, Some(agent)))
+                .map_or_else(Vec::new, |me| search(placements, me.position, radius, Some(agent)))
         })
     }
 }
 
 fn search<T: Clone>(
-    occupancy: &Occupancy<Area, T>,
+    placements: &Placements<Area, T>,
     centre: Point,
     radius: f64,
     but: Option<ActorId>,
 ) -> Vec<Occupant<Point, T>> {
-    let area @ Area { x, y } = occupancy.layout;
+    let area @ Area { x, y } = placements.layout;
     let row = |row: usize| x.reach(centre.0, radius).map(move |column| row * x.tiles + column);
-    let mut found: Vec<_> = (y.reach(centre.1, radius).flat_map(row).flat_map(|tile| occupancy.bucket(tile)))
-        .map(|entry| (area.distance(centre, entry.occupant.position), entry))
-        .filter(|(distance, entry)| *distance <= radius && Some(entry.occupant.id) != but)
-        .collect();
+    let mut found: Vec<_> =
+        (y.reach(centre.1, radius).flat_map(row).flat_map(|tile| placements.bucket(tile)))
+            .map(|entry| (area.distance(centre, entry.occupant.position), entry))
+            .filter(|(distance, entry)| *distance <= radius && Some(entry.occupant.id) != but)
+            .collect();
     found.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.arrival.cmp(&b.1.arrival)));
     found.into_iter().map(|(_, entry)| entry.occupant.clone()).collect()
 }

@@ -71,18 +71,18 @@ pub(crate) struct Views(RefCell<Vec<Viewer>>);
 impl Views {
     pub(super) fn add<L: Drawn, T: 'static>(model: &Model, space: Space<L, T>) {
         let viewer = move |most: usize, cx: &Kernel| {
-            space.peek(cx, |occupancy| {
-                let shown = (0..occupancy.len()).step_by(occupancy.len().div_ceil(most).max(1));
+            space.peek(cx, |placements| {
+                let shown = (0..placements.len()).step_by(placements.len().div_ceil(most).max(1));
                 let dot = |index| {
                     (
-                        occupancy.at(index).id,
-                        L::coordinates(occupancy.at(index).position, occupancy.rank(index)),
+                        placements.at(index).id,
+                        L::coordinates(placements.at(index).position, placements.rank(index)),
                     )
                 };
-                let (left_out, occupants) = (occupancy.len() - shown.len(), shown.map(dot).collect());
+                let (left_out, occupants) = (placements.len() - shown.len(), shown.map(dot).collect());
                 View {
-                    name: occupancy.name.clone(),
-                    outline: occupancy.layout.outline(),
+                    name: placements.name.clone(),
+                    outline: placements.layout.outline(),
                     occupants,
                     left_out,
                 }

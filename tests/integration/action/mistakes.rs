@@ -68,3 +68,12 @@ fn a_missing_pool_or_body_is_an_error_before_the_first_message() {
     let error = RealTime::new(bench.model).environment(environment("pool")).run().unwrap_err();
     assert!(error.to_string().contains("no real body for `Job`"), "{error}");
 }
+
+#[test]
+fn a_ticket_of_another_model_is_refused() {
+    let (first, second) = (Model::new(), Model::new());
+    let ticket = first.pool("pool").submit_with(Action::new(()), first.kernel(), |_, _| {});
+    ticket.stop(second.kernel());
+    let error = Simulation::new(second).run().unwrap_err();
+    assert!(error.to_string().contains("belongs to another model"), "{error}");
+}

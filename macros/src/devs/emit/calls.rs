@@ -18,7 +18,7 @@ impl Emitter<'_> {
                 Argument::Input(at) => {
                     let (name, bag, index) =
                         (&self.atomic.inputs[at].named.name, format_ident!("__bag_{at}"), at as u32);
-                    bags.extend(quote!(let #bag = __buffers.#name.read(__mail, #index);));
+                    bags.extend(quote!(let #bag = __buffers.#name.read(__received, #index);));
                     quote!(&*#bag)
                 }
                 Argument::Output(at) => {
@@ -135,7 +135,7 @@ impl Emitter<'_> {
         let on_input = |name, arms| {
             quote! {
                 #[inline]
-                fn #name(&mut self, #step, __buffers: &mut Self::Buffers, __mail: #private::Received<'_>) -> #root::Result<::core::option::Option<#phase>> {
+                fn #name(&mut self, #step, __buffers: &mut Self::Buffers, __received: #private::Received<'_>) -> #root::Result<::core::option::Option<#phase>> {
                     #unpack
                     #ok(match __phase { #arms _ => #none })
                 }

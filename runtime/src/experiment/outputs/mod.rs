@@ -1,8 +1,14 @@
 //! What is kept of the replications: the summary, and every file but the report.
 
-pub(super) mod diagram;
+// Each file uses only those before it.
 pub(super) mod files;
-pub(super) mod runs;
+
 pub(super) mod summary;
-pub(super) mod tables;
+
+pub(super) mod diagram;
+
 pub(super) mod trace;
+
+pub(super) mod tables;
+
+pub(super) mod runs;

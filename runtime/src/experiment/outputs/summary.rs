@@ -136,7 +136,7 @@ impl Summary {
             ("only-replication", job.replication.to_text()),
         ];
         let flags = settings.machine_flags().into_iter().chain(flags);
-        let heeded = flags.filter(|(flag, _)| settings.machine.heeds(flag));
+        let heeded = flags.filter(|(flag, _)| settings.machine.uses_flag(flag));
         words.extend(heeded.flat_map(|(flag, value)| [format!("--{flag}"), value]));
         words.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")
     }

@@ -1,13 +1,21 @@
 //! Which replications a study runs, and in which order.
 
-pub(super) mod axis;
-pub(super) mod interrupt;
+// Each file uses only those before it.
 pub(super) mod job;
+
 pub(super) mod measured;
-pub(super) mod points;
-pub(super) mod precision;
-pub(super) mod scenarios;
+
+pub(super) mod axis;
+
 pub(super) mod sweep;
+
+pub(super) mod scenarios;
+
+pub(super) mod points;
+
+pub(super) mod precision;
+
+pub(super) mod interrupt;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;

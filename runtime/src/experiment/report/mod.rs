@@ -2,18 +2,30 @@
 //!
 //! Everything is drawn here, as HTML and inline SVG. The script only sorts tables and drives the replay.
 
-mod curves;
-mod frames;
+// Each file uses only those before it.
 mod html;
-mod panels;
+
 mod plot;
+
+mod frames;
+
 mod recording;
-mod replay;
+
 mod sample_run;
-mod spaces;
+
 mod sweeps;
+
 mod table;
+
+mod curves;
+
+mod panels;
+
+mod spaces;
+
 mod timeline;
+
+mod replay;
 
 use std::path::Path;
 

@@ -154,7 +154,7 @@ impl RunRecorder {
 
     pub(crate) fn finish(self, cx: &Kernel) -> Recording {
         let mut state = self.0.take();
-        state.film_until(cx.now(), true, cx);
+        state.add_frames_until(cx.now(), true, cx);
         let (end, mut recording) = (state.measured_time(), state.recording);
         for kind in &mut recording.kinds {
             kind.together.close(end);
@@ -176,7 +176,7 @@ impl RecordingState {
     }
 
     /// Moves the clock on, and pictures the spaces as they have been since the last instant.
-    fn film_until(&mut self, time: Time, is_last: bool, cx: &Kernel) {
+    fn add_frames_until(&mut self, time: Time, is_last: bool, cx: &Kernel) {
         let Recording { spaces, cut, changes, .. } = &mut self.recording;
         if cut.is_none() {
             let is_full = changes.len() >= MOST_CHANGES;
@@ -189,7 +189,7 @@ impl RecordingState {
 
     fn see(&mut self, seen: &Observation<'_>, cx: &Kernel) {
         if seen.time() > self.now {
-            self.film_until(seen.time(), false, cx);
+            self.add_frames_until(seen.time(), false, cx);
         }
         let (id, cx) = (seen.actor(), reporting::kernel_of(seen));
         match seen.what() {

@@ -19,15 +19,15 @@ type Layers = Vec<Vec<u16>>;
 
 /// Returns the frames as the script reads them: a time, and the layers of each space.
 pub(super) fn add(section: &mut Section, recording: &Recording) -> Vec<(Time, Vec<Layers>)> {
-    let spaces = &recording.spaces;
-    let Some(last) = spaces.frames.last().filter(|_| !spaces.drawn.is_empty()) else { return Vec::new() };
-    let mut frames: Vec<_> = spaces.frames.iter().map(|frame| (frame.time, Vec::new())).collect();
-    for (index, space) in spaces.drawn.iter().enumerate() {
+    let recorded = &recording.spaces;
+    let Some(last) = recorded.frames.last().filter(|_| !recorded.drawn.is_empty()) else { return Vec::new() };
+    let mut frames: Vec<_> = recorded.frames.iter().map(|frame| (frame.time, Vec::new())).collect();
+    for (index, space) in recorded.drawn.iter().enumerate() {
         let dots = |frame: &Frame| frame.dots.get(index).cloned().unwrap_or_default();
-        let states: BTreeSet<_> = spaces.frames.iter().flat_map(dots).map(|dot| dot.1).collect();
+        let states: BTreeSet<_> = recorded.frames.iter().flat_map(dots).map(|dot| dot.1).collect();
         let mut states: Vec<_> = states.into_iter().collect();
         states.sort_by_cached_key(|state| state.map(|(kind, key)| (kind, recording.kinds[kind].rank(key))));
-        for (frame, (_, spaces)) in spaces.frames.iter().zip(&mut frames) {
+        for (frame, (_, spaces)) in recorded.frames.iter().zip(&mut frames) {
             spaces.push(layers(&space.outline, &dots(frame), &states));
         }
 
@@ -53,7 +53,7 @@ pub(super) fn add(section: &mut Section, recording: &Recording) -> Vec<(Time, Ve
             section.left_out(links_left_out, "links");
         }
     }
-    section.left_out(spaces.spaces_left_out, "spaces");
+    section.left_out(recorded.spaces_left_out, "spaces");
     frames
 }
 

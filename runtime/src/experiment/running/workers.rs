@@ -105,7 +105,7 @@ fn build(
     move |model| {
         let build = builder.get().ok_or("the input was not loaded")?.as_ref().map_err(String::as_str)?;
         panics::catch(only_replication.is_none(), || build(model))?;
-        if warm_up > 0.0 && machine.heeds("warm-up") {
+        if warm_up > 0.0 && machine.uses_flag("warm-up") {
             model.set_warm_up(warm_up);
         }
         if machine.is_live() {

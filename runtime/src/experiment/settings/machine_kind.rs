@@ -28,7 +28,7 @@ impl MachineKind {
     }
 
     /// Whether a flag, named without its dashes, means anything on this machine.
-    pub(crate) fn heeds(self, flag: &str) -> bool {
+    pub(crate) fn uses_flag(self, flag: &str) -> bool {
         match flag {
             "until" | "warm-up" => self != Self::Concurrent,
             "stage" | "time-scale" => self.is_live(),

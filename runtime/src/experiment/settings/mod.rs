@@ -1,11 +1,17 @@
 //! What the builder methods and the flags decide.
 
-pub(super) mod distribution;
-pub(super) mod file_names;
-pub(super) mod flags;
+// Each file uses only those before it. `flags` also uses this file.
 pub(super) mod limit;
-pub(super) mod machine_kind;
+
 pub(super) mod parameters;
+
+pub(super) mod machine_kind;
+
+pub(super) mod distribution;
+
+pub(super) mod file_names;
+
+pub(super) mod flags;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -194,7 +200,7 @@ impl Settings {
             ("time-scale", self.time_scale.to_text()),
             ("tolerance", write_duration(self.tolerance)),
         ];
-        flags.retain(|(flag, _)| self.machine.is_live() && self.machine.heeds(flag));
+        flags.retain(|(flag, _)| self.machine.is_live() && self.machine.uses_flag(flag));
         flags
     }
 
@@ -221,7 +227,7 @@ impl Settings {
     }
 
     /// The settings of a process other than rank 0, which runs the same study and keeps quiet about it.
-    pub(crate) fn quiet(&self) -> Self {
+    pub(crate) fn without_output(&self) -> Self {
         let mut settings = Self { prints_study: false, shows_progress: false, ..self.clone() };
         (settings.csv, settings.runs, settings.report, settings.diagram) = Default::default();
         settings

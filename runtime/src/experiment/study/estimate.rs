@@ -8,7 +8,7 @@ use crate::stats::moments::Moments;
 /// The mean of one figure over the replications of one point, with its 95% Student interval.
 ///
 /// A replication in which the figure is not defined (NaN) is left out. It prints as `mean ± half-width`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct Estimate {
     pub(crate) name: Arc<str>,
     pub(crate) is_metric: bool,
@@ -79,6 +79,18 @@ impl Estimate {
         let places = places.max(0) as usize;
         let half = half.map(|half| if half == 0.0 { "0".into() } else { format!("{half:.places$}") });
         (format!("{mean:.places$}"), half)
+    }
+}
+
+impl fmt::Debug for Estimate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Estimate")
+            .field("name", &self.name)
+            .field("is_metric", &self.is_metric)
+            .field("n", &self.n())
+            .field("mean", &self.mean())
+            .field("half_width", &self.half_width())
+            .finish()
     }
 }
 

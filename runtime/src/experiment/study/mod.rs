@@ -1,9 +1,13 @@
 //! The results of an experiment.
 
-pub(super) mod error;
+// Each file uses only those before it. All but `estimate` also use this file.
 pub(super) mod estimate;
-pub(super) mod lookup;
+
 pub(super) mod readable;
+
+pub(super) mod error;
+
+pub(super) mod lookup;
 
 use std::sync::Arc;
 use std::{fmt, io};

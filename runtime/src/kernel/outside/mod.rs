@@ -89,7 +89,7 @@ impl Drop for Outside {
 }
 
 impl Outside {
-    /// That of a model.
+    /// The `Outside` of a model.
     pub fn of(model: &Model) -> Rc<Self> {
         model.main_partition().service(Self::default)
     }
@@ -99,7 +99,7 @@ impl Outside {
         self.arrivals.lock().clock = Some(clock);
     }
 
-    /// Has every change of its state unpark the current thread.
+    /// Has every arrival, and every call of a remote, unpark the current thread.
     #[cfg(feature = "cluster")]
     pub(super) fn unpark_on_arrival(&self) {
         self.arrivals.lock().parked = Some(std::thread::current());
@@ -115,7 +115,7 @@ impl Outside {
         self.expected.get() > 0
     }
 
-    /// How things stand.
+    /// What has arrived and what is still expected, at this moment.
     pub fn glance(&self) -> Glance {
         self.arrivals.glance()
     }

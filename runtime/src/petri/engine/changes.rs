@@ -5,8 +5,8 @@
 use std::collections::BTreeMap;
 use std::hint::select_unpredictable;
 
-use super::firing::Status;
 use super::race::Race;
+use super::status::Status;
 use super::tables::Tables;
 use crate::petri::MAX_TOKENS;
 

@@ -32,7 +32,7 @@ pub(super) struct Clock {
     /// The same transition's clocks, in the order of their start.
     pub(super) older: u32,
     newer: u32,
-    pub(super) stage: ClockState,
+    pub(super) state: ClockState,
     pub(super) since: Time,
 }
 
@@ -82,7 +82,7 @@ impl Clocks {
             stamp: self.stamps,
             older: chain.newest,
             newer: NONE,
-            stage: ClockState::Open,
+            state: ClockState::Open,
             since: now,
         };
         let id = self.all.insert(clock);
@@ -96,7 +96,7 @@ impl Clocks {
     #[inline]
     pub(super) fn set(&mut self, id: u32, time: Time) {
         if time.is_finite() {
-            self.all[id].stage = ClockState::Timed;
+            self.all[id].state = ClockState::Timed;
             self.agenda.push(Entry { key: time.to_bits(), item: (id, self.all[id].stamp) });
         }
     }
@@ -104,14 +104,14 @@ impl Clocks {
     #[inline]
     pub(super) fn make_due(&mut self, id: u32, tables: &Tables) {
         let rank = tables.rows[self.all[id].transition as usize].rank as usize;
-        self.all[id].stage = ClockState::Due(self.due[rank].len() as u32);
+        self.all[id].state = ClockState::Due(self.due[rank].len() as u32);
         self.due[rank].push(id);
         (self.due_count, self.top) = (self.due_count + 1, self.top.max(rank));
     }
 
     #[inline]
     pub(super) fn stop(&mut self, id: u32, tables: &Tables) {
-        let Clock { transition, older, newer, stage, .. } = self.all[id];
+        let Clock { transition, older, newer, state, .. } = self.all[id];
         let chain = &mut self.chains[transition as usize];
         chain.len -= 1;
         if newer == NONE {
@@ -122,15 +122,15 @@ impl Clocks {
         if older != NONE {
             self.all[older].newer = newer;
         }
-        self.all[id].stage = ClockState::Violated;
+        self.all[id].state = ClockState::Violated;
         self.all.free(id);
-        match stage {
+        match state {
             ClockState::Timed => self.count_stale(),
             ClockState::Due(at) => {
                 let due = &mut self.due[tables.rows[transition as usize].rank as usize];
                 due.swap_remove(at as usize);
                 if let Some(&moved) = due.get(at as usize) {
-                    self.all[moved].stage = ClockState::Due(at);
+                    self.all[moved].state = ClockState::Due(at);
                 }
                 self.due_count -= 1;
             }
@@ -182,7 +182,7 @@ impl Clocks {
         loop {
             let item @ (id, _) = self.agenda.pop(now.to_bits())?.item;
             if is_live(&self.all, item) {
-                self.all[id].stage = ClockState::Open;
+                self.all[id].state = ClockState::Open;
                 return Some(id);
             }
             self.stale -= 1;
@@ -201,7 +201,7 @@ impl Clocks {
             self.top -= 1;
         }
         let is_due =
-            |transition: u32| self.of(transition).any(|id| matches!(self.all[id].stage, ClockState::Due(_)));
+            |transition: u32| self.of(transition).any(|id| matches!(self.all[id].state, ClockState::Due(_)));
         self.choose(&self.due[self.top], is_due, tables, kernel)
     }
 
@@ -262,5 +262,5 @@ impl Clocks {
 #[inline]
 fn is_live(all: &Slab<Clock>, (id, stamp): (u32, u32)) -> bool {
     let clock = &all[id];
-    clock.stamp == stamp && clock.stage == ClockState::Timed
+    clock.stamp == stamp && clock.state == ClockState::Timed
 }

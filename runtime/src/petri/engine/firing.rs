@@ -5,9 +5,10 @@ use std::hint::select_unpredictable;
 use super::changes::Changes;
 use super::clocks::{ClockState, Clocks};
 use super::race::Race;
+use super::reporter::Reporter;
+use super::status::Status;
 use super::tables::{Flow, Tables};
 use super::window::{instant_in, of_arc, window};
-use super::wiring::Outside;
 use super::{NetContext, PetriNet};
 use crate::Time;
 use crate::kernel::{Context, Kernel, Result};
@@ -16,20 +17,6 @@ use crate::random::rand_distr::Exp1;
 
 /// The most firings of one transition that can be under way, other than exponential ones, which share a clock.
 const MOST_CLOCKS: u64 = 1 << 24;
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Status {
-    /// How many of its arcs stand in its way.
-    pub(super) missing: u32,
-    /// Its rate in the [`Race`]; 0 if clocks time it.
-    pub(super) parts: u64,
-    is_touched: bool,
-    /// Whether it is in [`NetState::guarded`].
-    is_listed: bool,
-    /// For an exponential transition, how many servers its one clock stands for.
-    busy: u64,
-    pub(super) firings: u64,
-}
 
 /// What of a running net does not depend on the user's types.
 pub(super) struct NetState {
@@ -202,7 +189,7 @@ impl NetState {
     pub(super) fn settle<N: PetriNet>(
         &mut self,
         code: &mut N,
-        outside: &mut Outside<N>,
+        reporter: &mut Reporter<N>,
         now: Time,
         cx: &Context<'_, N::Event>,
     ) -> Result<bool> {
@@ -212,18 +199,18 @@ impl NetState {
             if status.missing > 0 {
                 continue;
             } else if !self.tables.rows[transition as usize].is_guarded {
-                self.top_up(transition, code, outside, now, cx)?;
+                self.top_up(transition, code, reporter, now, cx)?;
             } else if !std::mem::replace(&mut status.is_listed, true) {
                 self.guarded.push(transition);
             }
         }
-        if self.guarded.is_empty() { Ok(false) } else { self.try_guards(code, outside, now, cx) }
+        if self.guarded.is_empty() { Ok(false) } else { self.try_guards(code, reporter, now, cx) }
     }
 
     fn try_guards<N: PetriNet>(
         &mut self,
         code: &mut N,
-        outside: &mut Outside<N>,
+        reporter: &mut Reporter<N>,
         now: Time,
         cx: &Context<'_, N::Event>,
     ) -> Result<bool> {
@@ -238,7 +225,7 @@ impl NetState {
             let is_allowed = code.__allows(transition, &NetContext::new(cx, &self.tokens));
             has_changed |= is_allowed != (self.clocks.chains[transition as usize].len > 0);
             if is_allowed {
-                self.top_up(transition, code, outside, now, cx)?;
+                self.top_up(transition, code, reporter, now, cx)?;
             } else {
                 self.clocks.trim(transition, 0, &self.tables);
             }
@@ -251,7 +238,7 @@ impl NetState {
         &mut self,
         transition: u32,
         code: &mut N,
-        outside: &mut Outside<N>,
+        reporter: &mut Reporter<N>,
         now: Time,
         cx: &Context<'_, N::Event>,
     ) -> Result<()> {
@@ -265,7 +252,7 @@ impl NetState {
                 )
                 .into());
             }
-            return (running..degree).try_for_each(|_| self.start_clock(transition, code, outside, now, cx));
+            return (running..degree).try_for_each(|_| self.start_clock(transition, code, reporter, now, cx));
         };
         // The first of n exponential clocks is one of n times the rate, and drawing it anew changes nothing.
         if std::mem::replace(&mut self.statuses[transition as usize].busy, degree) != degree || running == 0 {
@@ -280,7 +267,7 @@ impl NetState {
         &mut self,
         transition: u32,
         code: &mut N,
-        outside: &mut Outside<N>,
+        reporter: &mut Reporter<N>,
         now: Time,
         cx: &Context<'_, N::Event>,
     ) -> Result<()> {
@@ -321,14 +308,14 @@ impl NetState {
             }
         };
         let Some(window) = window else {
-            self.clocks.all[clock].stage = ClockState::Violated;
-            outside.violate(transition, cx);
+            self.clocks.all[clock].state = ClockState::Violated;
+            reporter.violate(transition, cx);
             return Ok(());
         };
         let delay = code.__pick(transition, window, &context)?;
         if !(window.earliest()..=window.latest()).contains(&delay) {
             return Err(format!(
-                "the time drawn for `{}` is {delay}, which is outside {window}",
+                "the time drawn for `{}` is {delay}, which is reporter {window}",
                 self.name(transition)
             )
             .into());

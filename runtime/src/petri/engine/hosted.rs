@@ -6,8 +6,8 @@ use std::ops::{Deref, RangeBounds};
 
 use super::clocks::ClockState;
 use super::firing::NetState;
+use super::reporter::Reporter;
 use super::tables::Flow;
-use super::wiring::Outside;
 use super::{NetContext, PetriNet};
 use crate::Time;
 use crate::kernel::ext::ContextExt;
@@ -21,13 +21,13 @@ const FIRINGS_IN_A_TURN: usize = 64;
 /// [`Kernel::inspect`](crate::kernel::Kernel::inspect) show it. It dereferences to the net that was added.
 pub struct Hosted<N: PetriNet> {
     code: N,
-    pub(super) core: NetState,
-    pub(super) outside: Outside<N>,
-    /// Tokens from outside that are yet to be deposited.
+    pub(super) net_state: NetState,
+    pub(super) reporter: Reporter<N>,
+    /// Tokens from reporter that are yet to be deposited.
     pub(super) arrivals: Vec<Flow>,
     /// Messages that found no transition ready, and wait until all that is due has fired.
     waiting: VecDeque<N::Event>,
-    /// Whether anything outside can enable or fire a transition.
+    /// Whether anything reporter can enable or fire a transition.
     is_open: bool,
     alarm: Option<(Time, Timer)>,
     /// Triggered clocks, with their stamps, that end at this instant unless their message still comes.
@@ -46,39 +46,41 @@ impl<N: PetriNet> Deref for Hosted<N> {
 
 impl<N: PetriNet> fmt::Debug for Hosted<N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let net = &self.core.net;
-        f.debug_map().entries(net.places().map(|place| net[place].name()).zip(&self.core.tokens)).finish()
+        let net = &self.net_state.net;
+        f.debug_map()
+            .entries(net.places().map(|place| net[place].name()).zip(&self.net_state.tokens))
+            .finish()
     }
 }
 
 impl<N: PetriNet> Hosted<N> {
-    pub(super) fn new(code: N, core: NetState, outside: Outside<N>) -> Self {
+    pub(super) fn new(code: N, net_state: NetState, reporter: Reporter<N>) -> Self {
         let triggered =
-            (0..).zip(&core.tables.rows).filter(|(_, row)| row.is_triggered).map(|(at, _)| at).collect();
-        let is_open = core.net.places().any(|place| core.net[place].is_input())
-            || core.tables.rows.iter().any(|row| row.is_triggered || row.is_guarded);
+            (0..).zip(&net_state.tables.rows).filter(|(_, row)| row.is_triggered).map(|(at, _)| at).collect();
+        let is_open = net_state.net.places().any(|place| net_state.net[place].is_input())
+            || net_state.tables.rows.iter().any(|row| row.is_triggered || row.is_guarded);
         let (arrivals, waiting, alarm, expiring, offers) = Default::default();
-        Self { code, core, outside, arrivals, waiting, is_open, alarm, expiring, triggered, offers }
+        Self { code, net_state, reporter, arrivals, waiting, is_open, alarm, expiring, triggered, offers }
     }
 
     /// The tokens in a place.
     pub fn tokens(&self, place: N::Place) -> u64 {
-        self.core.tokens[place.into().index()]
+        self.net_state.tokens[place.into().index()]
     }
 
     /// The tokens in every place, in the order of declaration.
     pub fn marking(&self) -> &[u64] {
-        &self.core.tokens
+        &self.net_state.tokens
     }
 
     /// Whether the transition's arcs and guard enable it.
     pub fn is_enabled(&self, transition: N::Transition) -> bool {
-        self.core.is_enabled(transition.into().index())
+        self.net_state.is_enabled(transition.into().index())
     }
 
     /// How often the transition has fired, warm-up included.
     pub fn firings(&self, transition: N::Transition) -> u64 {
-        self.core.statuses[transition.into().index()].firings
+        self.net_state.statuses[transition.into().index()].firings
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -89,11 +91,11 @@ impl<N: PetriNet> Hosted<N> {
         now: Time,
         cx: &Context<'_, N::Event>,
     ) -> Result<()> {
-        let Self { code, core, outside, .. } = self;
-        core.fire(transition, now)?;
-        code.__act(transition, event, &NetContext::new(cx, &core.tokens))?;
-        outside.report_firing(transition, core, cx);
-        if core.is_settled() { Ok(()) } else { core.settle(code, outside, now, cx).map(drop) }
+        let Self { code, net_state, reporter, .. } = self;
+        net_state.fire(transition, now)?;
+        code.__act(transition, event, &NetContext::new(cx, &net_state.tokens))?;
+        reporter.report_firing(transition, &net_state.net, &net_state.tables, &net_state.tokens, cx);
+        if net_state.is_settled() { Ok(()) } else { net_state.settle(code, reporter, now, cx).map(drop) }
     }
 
     fn fire_clock(
@@ -103,21 +105,21 @@ impl<N: PetriNet> Hosted<N> {
         now: Time,
         cx: &Context<'_, N::Event>,
     ) -> Result<()> {
-        let transition = self.core.clocks.all[clock].transition;
-        self.core.clocks.stop(clock, &self.core.tables);
+        let transition = self.net_state.clocks.all[clock].transition;
+        self.net_state.clocks.stop(clock, &self.net_state.tables);
         self.fire(transition, event, now, cx)
     }
 
     /// Fires what is due, one at a time, and then gives each waiting message its second chance.
     fn fire_due(&mut self, now: Time, cx: &Context<'_, N::Event>) -> Result<()> {
         for _ in 0..FIRINGS_IN_A_TURN {
-            if self.core.clocks.any_due() {
-                let clock = self.core.clocks.choose_due(&self.core.tables, cx);
+            if self.net_state.clocks.any_due() {
+                let clock = self.net_state.clocks.choose_due(&self.net_state.tables, cx);
                 self.fire_clock(clock, None, now, cx)?;
             } else if let Some(event) = self.waiting.pop_front() {
                 match self.take_offer(&event, now, cx) {
                     Some(clock) => self.fire_clock(clock, Some(event), now, cx)?,
-                    None => self.outside.ignore(cx),
+                    None => self.reporter.ignore(cx),
                 }
             } else {
                 break;
@@ -128,7 +130,7 @@ impl<N: PetriNet> Hosted<N> {
 
     #[inline]
     fn run_out(&mut self, clock: u32) {
-        let NetState { clocks, tables, .. } = &mut self.core;
+        let NetState { clocks, tables, .. } = &mut self.net_state;
         if tables.rows[clocks.all[clock].transition as usize].is_triggered {
             self.expiring.push((clock, clocks.all[clock].stamp));
         } else {
@@ -140,28 +142,28 @@ impl<N: PetriNet> Hosted<N> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn catch_up(&mut self, now: Time, cx: &Context<'_, N::Event>) -> Result<()> {
         // The end of the race ties with nothing else, so its winner need not compete.
-        if let Some(winner) = self.core.race.take_winner(now) {
+        if let Some(winner) = self.net_state.race.take_winner(now) {
             self.fire(winner, None, now, cx)?;
         }
-        while self.core.clocks.any_timed()
-            && let Some(clock) = self.core.clocks.pop(now)
+        while self.net_state.clocks.any_timed()
+            && let Some(clock) = self.net_state.clocks.pop(now)
         {
             self.run_out(clock);
         }
         // What a guard reads may have changed earlier in this instant.
-        if !(self.arrivals.is_empty() && self.core.guarded.is_empty()) {
+        if !(self.arrivals.is_empty() && self.net_state.guarded.is_empty()) {
             for arrival in self.arrivals.drain(..) {
-                self.core.deposit(arrival, now)?;
-                self.outside.report_tokens(arrival.place, &self.core, cx);
+                self.net_state.deposit(arrival, now)?;
+                self.reporter.report_tokens(arrival.place, &self.net_state.net, &self.net_state.tokens, cx);
             }
-            self.core.settle(&mut self.code, &mut self.outside, now, cx)?;
+            self.net_state.settle(&mut self.code, &mut self.reporter, now, cx)?;
         }
         Ok(())
     }
 
     #[inline]
     fn is_busy(&self) -> bool {
-        self.core.clocks.any_due() || !self.waiting.is_empty()
+        self.net_state.clocks.any_due() || !self.waiting.is_empty()
     }
 
     /// Fires what is due, and says when the next turn is needed.
@@ -170,7 +172,11 @@ impl<N: PetriNet> Hosted<N> {
         if self.is_busy() {
             self.fire_due(now, cx)?;
         }
-        Ok(if self.is_busy() { now } else { self.core.clocks.next_time().min(self.core.race.end(now, cx)) })
+        Ok(if self.is_busy() {
+            now
+        } else {
+            self.net_state.clocks.next_time().min(self.net_state.race.end(now, cx))
+        })
     }
 
     #[inline(never)]
@@ -186,14 +192,14 @@ impl<N: PetriNet> Hosted<N> {
             }
             self.alarm = next.map(|time| (time, cx.set_alarm_at(time, 0)));
         }
-        if !(self.core.guarded.is_empty() && self.expiring.is_empty()) {
+        if !(self.net_state.guarded.is_empty() && self.expiring.is_empty()) {
             cx.request_check();
         }
     }
 
     /// The clock of the transition that a message fires: its oldest that is inside its interval.
     fn take_offer(&mut self, event: &N::Event, now: Time, cx: &Context<'_, N::Event>) -> Option<u32> {
-        let Self { code, core: NetState { clocks, tables, tokens, .. }, triggered, offers, .. } = self;
+        let Self { code, net_state: NetState { clocks, tables, tokens, .. }, triggered, offers, .. } = self;
         offers.clear();
         for &transition in triggered.iter() {
             let interval = if let Timing::Within(interval) = tables.rows[transition as usize].timing {
@@ -203,7 +209,7 @@ impl<N: PetriNet> Hosted<N> {
             };
             let is_open = |&clock: &u32| {
                 let at = |time: &Time| cx.instant(clocks.all[clock].since + time);
-                clocks.all[clock].stage != ClockState::Violated
+                clocks.all[clock].state != ClockState::Violated
                     && (interval.start_bound().map(at), interval.end_bound().map(at)).contains(&now)
             };
             let clock = clocks.of(transition).filter(is_open).last();
@@ -230,16 +236,17 @@ impl<N: PetriNet> Actor for Hosted<N> {
     }
 
     fn portrait(&self) -> Option<crate::diagram::Diagram> {
-        Some(self.core.net.diagram())
+        Some(self.net_state.net.diagram())
     }
 
     fn start(&mut self, cx: &mut Context<N::Event>) -> Result<()> {
         if cx.is_observed() {
-            (0..self.core.tokens.len() as u32)
-                .for_each(|place| self.outside.report_tokens(place, &self.core, cx));
+            (0..self.net_state.tokens.len() as u32).for_each(|place| {
+                self.reporter.report_tokens(place, &self.net_state.net, &self.net_state.tokens, cx)
+            });
         }
-        self.core.begin(cx);
-        self.core.settle(&mut self.code, &mut self.outside, cx.now(), cx)?;
+        self.net_state.begin(cx);
+        self.net_state.settle(&mut self.code, &mut self.reporter, cx.now(), cx)?;
         // The first firings wait until every actor has started.
         cx.request_round_end();
         Ok(())
@@ -263,7 +270,7 @@ impl<N: PetriNet> Actor for Hosted<N> {
             cx.request_round_end();
             return Ok(());
         }
-        // Nothing outside bears on the net, so it goes on by itself for as long as the model has nothing else to do.
+        // Nothing reporter bears on the net, so it goes on by itself for as long as the model has nothing else to do.
         loop {
             let now = cx.now();
             self.catch_up(now, cx)?;
@@ -284,13 +291,13 @@ impl<N: PetriNet> Actor for Hosted<N> {
     fn check(&mut self, cx: &mut Context<N::Event>) -> Result<bool> {
         // Reading the clock through `cx` would have the guards tried again at every instant.
         let now = cx.untracked(|cx| cx.now());
-        let mut has_acted = self.core.settle(&mut self.code, &mut self.outside, now, cx)?;
+        let mut has_acted = self.net_state.settle(&mut self.code, &mut self.reporter, now, cx)?;
         if !has_acted {
             for (id, stamp) in self.expiring.drain(..) {
-                let clock = &mut self.core.clocks.all[id];
-                if (clock.stamp, clock.stage) == (stamp, ClockState::Open) {
-                    clock.stage = ClockState::Violated;
-                    self.outside.violate(clock.transition, cx);
+                let clock = &mut self.net_state.clocks.all[id];
+                if (clock.stamp, clock.state) == (stamp, ClockState::Open) {
+                    clock.state = ClockState::Violated;
+                    self.reporter.violate(clock.transition, cx);
                     has_acted = true;
                 }
             }
@@ -302,7 +309,7 @@ impl<N: PetriNet> Actor for Hosted<N> {
         if let Some(alarm) = self.alarm {
             cx.cancel(alarm.1);
         }
-        self.outside.remove_ports(cx);
+        self.reporter.remove_ports(cx);
         Ok(())
     }
 }

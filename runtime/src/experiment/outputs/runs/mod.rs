@@ -3,9 +3,12 @@
 //! New results are only ever appended, so a kill can tear nothing but the last one. If that leaves the file
 //! out of order, or other files were merged, a sorted copy takes its place at the end.
 
+// Each file uses only those before it.
 mod format;
-mod merge;
+
 mod scan;
+
+mod merge;
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{BufWriter, Write};

@@ -2,9 +2,9 @@
 
 mod file;
 mod handshake;
+mod heartbeats;
 mod meeting;
 mod secret;
-mod watch;
 mod wire;
 
 use std::fmt;
@@ -15,9 +15,9 @@ use std::time::Duration;
 
 use file::Host;
 use handshake::Terms;
+use heartbeats::Heartbeats;
 use meeting::{Meeting, Site};
 pub(super) use secret::Secret;
-use watch::Heartbeats;
 
 use super::alarm::Alarm;
 use super::job::Job;
@@ -88,10 +88,10 @@ impl Hosts {
 
     pub(super) fn check(&self, cluster: &Cluster) -> Result<(), String> {
         let silence = cluster.timeouts.silence;
-        if silence < watch::LEAST_SILENCE {
+        if silence < heartbeats::LEAST_SILENCE {
             return Err(format!(
                 "the silence timeout must be {:?} or more, not {silence:?}",
-                watch::LEAST_SILENCE
+                heartbeats::LEAST_SILENCE
             ));
         }
         cluster.secret.suffices_for(self.sites()?)
@@ -120,8 +120,8 @@ impl Hosts {
         history.runs += 1;
 
         let alarm = Alarm::default();
-        let mut watch = Heartbeats::default();
-        let wires = watch.begin(links, sites, cluster.timeouts.silence, &alarm);
+        let mut heartbeats = Heartbeats::default();
+        let wires = heartbeats.begin(links, sites, cluster.timeouts.silence, &alarm);
         let (guard, outcome) = match wires.and_then(|wires| wire::connect(wires, rank, cluster.workers)) {
             Err(cause) => {
                 let error = ClusterError::Lost(format!(
@@ -139,10 +139,10 @@ impl Hosts {
                 let members = names.zip(channels).collect();
                 let worker_threads =
                     WorkerThreads { members, alarm: alarm.clone(), busy_timeout: cluster.timeouts.busy };
-                (Some(guard), worker_threads.run(job, || watch.beat(&alarm)))
+                (Some(guard), worker_threads.run(job, || heartbeats.beat(&alarm)))
             }
         };
-        watch.end(move || drop(guard), &alarm);
+        heartbeats.end(move || drop(guard), &alarm);
         outcome
     }
 }

@@ -13,7 +13,7 @@ pub(super) struct Placement<P, T> {
     rank: usize,
 }
 
-pub(super) struct Occupancy<L: Layout, T> {
+pub(super) struct Placements<L: Layout, T> {
     pub name: String,
     pub layout: L,
     entries: Vec<Placement<L::Position, T>>,
@@ -24,7 +24,7 @@ pub(super) struct Occupancy<L: Layout, T> {
     arrivals: u64,
 }
 
-impl<L: Layout, T> Occupancy<L, T> {
+impl<L: Layout, T> Placements<L, T> {
     pub fn new(name: String, layout: L) -> Self {
         let buckets = vec![Vec::new(); layout.bucket_count()];
         Self { name, layout, entries: Vec::new(), indices: IdMap::default(), buckets, arrivals: 0 }
