@@ -21,7 +21,7 @@ impl fmt::Debug for Arrival {
     }
 }
 
-/// The state of the arrivals at one moment.
+/// What has arrived, and what is still expected, at one moment.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Glance {

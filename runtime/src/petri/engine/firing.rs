@@ -315,7 +315,7 @@ impl NetState {
         let delay = code.__pick(transition, window, &context)?;
         if !(window.earliest()..=window.latest()).contains(&delay) {
             return Err(format!(
-                "the time drawn for `{}` is {delay}, which is reporter {window}",
+                "the time drawn for `{}` is {delay}, which is outside {window}",
                 self.name(transition)
             )
             .into());

@@ -23,11 +23,11 @@ pub struct Hosted<N: PetriNet> {
     code: N,
     pub(super) net_state: NetState,
     pub(super) reporter: Reporter<N>,
-    /// Tokens from reporter that are yet to be deposited.
+    /// Tokens from outside that are yet to be deposited.
     pub(super) arrivals: Vec<Flow>,
     /// Messages that found no transition ready, and wait until all that is due has fired.
     waiting: VecDeque<N::Event>,
-    /// Whether anything reporter can enable or fire a transition.
+    /// Whether anything outside can enable or fire a transition.
     is_open: bool,
     alarm: Option<(Time, Timer)>,
     /// Triggered clocks, with their stamps, that end at this instant unless their message still comes.
@@ -270,7 +270,7 @@ impl<N: PetriNet> Actor for Hosted<N> {
             cx.request_round_end();
             return Ok(());
         }
-        // Nothing reporter bears on the net, so it goes on by itself for as long as the model has nothing else to do.
+        // Nothing outside bears on the net, so it goes on by itself for as long as the model has nothing else to do.
         loop {
             let now = cx.now();
             self.catch_up(now, cx)?;
