@@ -141,7 +141,7 @@ impl Job {
         reply: impl FnOnce(Done<T>, &Kernel) + 'static,
     ) -> Result<Self> {
         let (Action { task, lengths, mut terms }, now) = (action, kernel.untracked(Kernel::now));
-        let lengths: Vec<_> = lengths.iter().map(|length| length(kernel)).collect();
+        let lengths: Vec<_> = lengths.into_iter().map(|length| length(kernel)).collect();
         let deadline = match terms.deadline {
             Deadline::None => Time::INFINITY,
             Deadline::At(time) => time,

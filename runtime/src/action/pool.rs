@@ -1,7 +1,6 @@
 //! The actor behind a pool, and the life of an action in it.
 
 use std::cell::Cell;
-use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
@@ -15,6 +14,7 @@ use super::report::{Output, Report};
 use super::ticket::{Order, Reply};
 use super::units::Units;
 use super::{Ack, Ending, Stage, UnitEvent, UnitStatus};
+use crate::collections::IdMap;
 use crate::kernel::ext::Entrance;
 use crate::kernel::{Address, Context, Handle, Model, Outside, Result};
 
@@ -28,7 +28,7 @@ pub(super) struct PoolActor {
     pub(super) pool: Pool,
     pub(super) stage: Stage,
     pub(super) tickets: Cell<u64>,
-    pub(super) jobs: BTreeMap<u64, Box<Job>>,
+    pub(super) jobs: IdMap<u64, Box<Job>>,
     pub(super) line: Line,
     pub(super) units: Units,
     pub(super) figures: Figures,
@@ -285,5 +285,8 @@ fn required(job: &Job) -> &[usize] {
 impl Drop for PoolActor {
     fn drop(&mut self) {
         self.stop_threads();
+        // A task may hold a guard that acts as it is dropped, so the order must not depend on a hash.
+        let mut jobs: Vec<_> = self.jobs.drain().collect();
+        jobs.sort_unstable_by_key(|&(number, _)| number);
     }
 }

@@ -85,8 +85,11 @@ impl Future for Sleep<'_> {
     fn poll(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<()> {
         let executor = self.executor;
         match self.state {
-            SleepState::For(length) => self
-                .start(length, |me, token| executor.processes.set_alarm(&executor.kernel, me, length, token)),
+            SleepState::For(length) => self.start(
+                length,
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                |me, token| executor.processes.set_alarm(&executor.kernel, me, length, token),
+            ),
             SleepState::Running(_, token) if executor.has_rung(token) => {
                 self.state = SleepState::Over;
                 Poll::Ready(())

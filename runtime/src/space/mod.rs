@@ -135,7 +135,7 @@ impl<L: Layout, T: 'static> Space<L, T> {
                 space: placements.name.clone(),
                 agent: cx.name_of(agent),
             })?;
-            Ok((index, placements.admit(cx, agent, to)?))
+            Ok((index, placements.admit_move(agent, to)?))
         })?;
         cx.update(self.0, |placements| placements.relocate(index, target));
         Ok(())

@@ -99,11 +99,22 @@ impl<L: Layout, T> Placements<L, T> {
         agent: ActorId,
         position: L::Position,
     ) -> Result<(L::Position, usize), SpaceError> {
-        let (position, bucket) = self.locate(position)?;
+        self.locate(position)?;
         if !cx.is_present(agent) {
-            Err(SpaceError::Gone { space: self.name.clone(), agent: cx.name_of(agent) })
-        } else if self.layout.holds_one_to_a_bucket() && self.bucket(bucket).any(|it| it.occupant.id != agent)
-        {
+            return Err(SpaceError::Gone { space: self.name.clone(), agent: cx.name_of(agent) });
+        }
+        self.admit_move(agent, position)
+    }
+
+    /// Like [`admit`](Self::admit), for an agent that is in the space, and so cannot have retired.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn admit_move(
+        &self,
+        agent: ActorId,
+        position: L::Position,
+    ) -> Result<(L::Position, usize), SpaceError> {
+        let (position, bucket) = self.locate(position)?;
+        if self.layout.holds_one_to_a_bucket() && self.bucket(bucket).any(|it| it.occupant.id != agent) {
             Err(self.refusal(position, |space, position| SpaceError::Taken { space, position }))
         } else {
             Ok((position, bucket))
