@@ -1,12 +1,8 @@
 //! Eight replications of the manufacturing example on two threads, against the same on one.
 
-#[path = "../../examples/manufacturing/charts.rs"]
-mod charts;
-#[path = "../../examples/manufacturing/model.rs"]
-mod model;
-
 use scaena::prelude::*;
 
+use crate::manufacturing::with_scaena::model;
 use crate::{Outcome, Size, Stopwatch, Workload};
 
 const REPLICATIONS: u64 = 8;

@@ -1,7 +1,7 @@
 //! The factory of the `manufacturing` example at its defaults, timed for each product.
 
 mod with_hand;
-mod with_scaena;
+pub(crate) mod with_scaena;
 
 use crate::{Outcome, Size, Workload};
 

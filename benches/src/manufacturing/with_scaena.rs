@@ -3,7 +3,7 @@
 #[path = "../../../examples/manufacturing/charts.rs"]
 mod charts;
 #[path = "../../../examples/manufacturing/model.rs"]
-mod model;
+pub(crate) mod model;
 
 use scaena::prelude::*;
 
