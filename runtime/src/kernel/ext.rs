@@ -129,8 +129,7 @@ impl KernelExt for Kernel {
     }
 
     fn ancestry_of(&self, actor: ActorId) -> Option<(String, &'static str)> {
-        let header =
-            self.live_header(actor).filter(|header| self.is_present(actor) && header.serial.get() > 0)?;
+        let header = self.live_header(actor).filter(|header| header.serial.get() > 0)?;
         Some((self.names.borrow().full(header.name.get()), self.table(actor.actor_type()).type_name()))
     }
 

@@ -2,10 +2,11 @@
 
 use std::collections::VecDeque;
 use std::fmt;
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard};
 use std::time::Duration;
 
 use super::{Clock, Payload};
+use crate::threads::lock;
 
 /// Something from another thread that has not been let into the model yet.
 pub struct Arrival {
@@ -60,7 +61,7 @@ pub(super) struct Arrivals {
 
 impl Arrivals {
     pub(super) fn lock(&self) -> MutexGuard<'_, ArrivalState> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.state)
     }
 
     fn ring(&self, state: &mut ArrivalState) {

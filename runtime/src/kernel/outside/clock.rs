@@ -1,7 +1,9 @@
 //! Wall clocks: the system's, and one for tests.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
+
+use crate::threads::lock;
 
 /// The clock of a live machine.
 pub trait Clock: Send + Sync + 'static {
@@ -38,14 +40,14 @@ pub struct ManualClock(Arc<Mutex<Duration>>);
 impl ManualClock {
     /// Moves the clock, as a slow handler would.
     pub fn advance(&self, length: Duration) {
-        let mut now = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut now = lock(&self.0);
         *now = now.saturating_add(length);
     }
 }
 
 impl Clock for ManualClock {
     fn now(&self) -> Duration {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        *lock(&self.0)
     }
 
     fn idle(&self, length: Duration) -> Duration {

@@ -10,7 +10,7 @@ mod wire;
 use std::fmt;
 use std::net::TcpListener;
 use std::path::Path;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use file::Host;
@@ -24,6 +24,7 @@ use super::job::Job;
 use super::worker_threads::WorkerThreads;
 use super::{Cluster, ClusterError};
 use crate::stats::Results;
+use crate::threads::lock;
 
 const RANK_VARIABLES: [&str; 2] = ["SLURM_PROCID", "OMPI_COMM_WORLD_RANK"];
 
@@ -98,7 +99,7 @@ impl Hosts {
     }
 
     pub(super) fn run(&self, cluster: &Cluster, job: Job) -> Result<Results, ClusterError> {
-        let history = &mut *self.history.lock().unwrap_or_else(PoisonError::into_inner);
+        let history = &mut *lock(&self.history);
         history.loss.clone().map_or(Ok(()), Err)?;
         let outcome = self.take_part(cluster, job, history);
         history.loss = outcome.as_ref().err().filter(|error| matches!(error, ClusterError::Lost(_))).cloned();
