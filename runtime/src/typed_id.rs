@@ -42,7 +42,10 @@ pub(crate) use plain_data;
 
 /// `Customer` for `shop::people::Customer<u8>`.
 pub(crate) fn short_type_name<T: ?Sized>() -> &'static str {
-    let full = std::any::type_name::<T>();
+    shortened(std::any::type_name::<T>())
+}
+
+fn shortened(full: &str) -> &str {
     let path = full.split('<').next().unwrap_or(full);
     if path.starts_with(['(', '[', '&']) { full } else { path.rsplit("::").next().unwrap_or(path) }
 }

@@ -24,7 +24,7 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
                     check::check(&atomic, &mut errors);
                     emit::emit(&atomic, &block)
                 }
-                Err(error) => emit::stand_in(error, &block, is_renamed),
+                Err(error) => emit::placeholder(error, &block, is_renamed),
             };
             // A method takes its receiver and returns `Result` for the macro's sake, whether it needs to or not.
             quote!(#[allow(clippy::unused_self, clippy::unnecessary_wraps, clippy::trivially_copy_pass_by_ref)] #block #atomic)

@@ -147,7 +147,7 @@ impl PoolActor {
             if job.until > cx.now() {
                 cx.cancel(job.timer);
                 self.leave_unit(number, false, None, cx)?;
-                self.give_way(number, cx)?;
+                self.after_eviction(number, cx)?;
             }
             return Ok(());
         }
@@ -178,7 +178,7 @@ impl PoolActor {
     }
 
     /// Goes on with an action that has left its unit before its end.
-    fn give_way(&mut self, number: u64, cx: &Context<'_, Command>) -> Result<()> {
+    fn after_eviction(&mut self, number: u64, cx: &Context<'_, Command>) -> Result<()> {
         let Some(job) = self.jobs.get_mut(&number) else { return Ok(()) };
         if !std::mem::take(&mut job.leaves_on_request) {
             job.facts.preemptions += 1;
@@ -259,8 +259,8 @@ impl PoolActor {
         self.expect_report(false);
         self.leave_unit(number, matches!(ending, Some(Ending::Completed(_))), share, cx)?;
         match ending {
-            None => self.give_way(number, cx),
-            Some(Ending::Stopped) if is_wanted => self.give_way(number, cx),
+            None => self.after_eviction(number, cx),
+            Some(Ending::Stopped) if is_wanted => self.after_eviction(number, cx),
             Some(ending) => self.end(number, ending, cx),
         }
     }

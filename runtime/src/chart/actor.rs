@@ -93,7 +93,7 @@ impl<'a, S: State, E: 'static> ActorContext<'a, S, E> {
             Turn::Check => return Ok(false),
         }
         run.result(()).map_err(|error| error.split().unwrap_or_else(Error::from))?;
-        if self.step.active.leaf_nodes().any(|leaf| S::TABLE.node(leaf).watches) {
+        if self.step.active.leaf_nodes().has_condition() {
             self.request_check();
         }
         Ok(true)

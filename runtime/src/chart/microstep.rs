@@ -8,18 +8,22 @@ use core::marker::PhantomData;
 use super::protocol::Run;
 use super::protocol::{Blocks, Countdown, Host, Queue, Raised};
 use super::state::{Configuration, Slots, State, Transition};
-use super::table::{Id, Kind, NONE, ROOT, Table};
+use super::table::{Edge, Id, Kind, NONE, ROOT, Table};
 
+/// The edges that exit and enter states.
+#[inline]
+fn external<'a>(table: &'a Table, edges: &'a [Id]) -> impl DoubleEndedIterator<Item = (Id, &'a Edge)> {
+    edges.iter().map(|&edge| (edge, table.edge(edge))).filter(|(_, edge)| edge.scope != NONE)
+}
+
+// This is compiled for every chart, so whatever needs only the table is left to `Table`.
 impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
     const TABLE: &'static Table = H::State::TABLE;
 
     /// Takes transitions that do not conflict. Their scopes are then disjoint, and in source order.
     pub fn take(&mut self, edges: &[Id], event: &mut Option<H::Event>) {
         let before = self.active();
-        let external = || {
-            edges.iter().map(|&edge| (edge, Self::TABLE.edge(edge))).filter(|(_, edge)| edge.scope != NONE)
-        };
-        for (_, edge) in external().rev() {
+        for (_, edge) in external(Self::TABLE, edges).rev() {
             for region in (0..<H::State as State>::Slots::REGIONS).rev() {
                 while Self::TABLE.contains(edge.scope, self.active().0.get(region)) {
                     let node = self.active().0.get(region);
@@ -31,8 +35,12 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
         for &edge in edges {
             self.act(edge, event);
         }
-        external().for_each(|(edge, _)| self.release(edge));
-        external().for_each(|(_, edge)| self.enter_inside(edge.scope, edge.targets, false));
+        for (edge, _) in external(Self::TABLE, edges) {
+            self.release(edge);
+        }
+        for (_, edge) in external(Self::TABLE, edges) {
+            self.enter_inside(edge.scope, edge.targets, false);
+        }
         self.finish_if_final();
     }
 
@@ -127,11 +135,9 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
     /// Enters a node, and below it the way to the targets or else the defaults.
     pub(super) fn enter_tree(&mut self, id: Id, targets: &[Id], is_restored: bool) {
         let node = Self::TABLE.node(id);
-        let is_history_inside =
-            |&target: &Id| Self::TABLE.contains(id, target) && Self::TABLE.node(target).kind.is_history();
         self.enter(
             id,
-            is_restored || (node.timers.0 < node.timers.1 && targets.iter().any(is_history_inside)),
+            is_restored || (node.timers.0 < node.timers.1 && Self::TABLE.has_history_inside(id, targets)),
         );
         if node.last != id {
             self.enter_inside(id, targets, is_restored);
@@ -140,13 +146,13 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
 
     fn enter_inside(&mut self, parent: Id, targets: &[Id], is_restored: bool) {
         let table = Self::TABLE;
-        let Some(target) = targets.iter().copied().find(|&target| table.contains(parent, target)) else {
+        let Some(target) = table.first_inside(parent, targets) else {
             return match table.node(parent).kind {
                 Kind::Parallel => self.enter_regions(parent, &[], false),
                 _ => self.follow(parent, table.node(parent).initial),
             };
         };
-        let child = Self::child_towards(parent, target);
+        let child = Self::TABLE.child_towards(parent, target);
         if table.node(child).kind.is_history() {
             self.restore(parent, child);
         } else if table.node(parent).kind == Kind::Parallel {
@@ -157,9 +163,7 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
     }
 
     fn enter_regions(&mut self, parallel: Id, targets: &[Id], is_restored: bool) {
-        for region in
-            Self::TABLE.children(parallel).filter(|&child| !Self::TABLE.node(child).kind.is_history())
-        {
+        for region in Self::TABLE.regions(parallel) {
             self.enter_tree(region, targets, is_restored);
         }
     }
@@ -181,16 +185,8 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
         } else if outer.kind == Kind::Parallel {
             self.enter_regions(parent, &[], !record.is_empty());
         } else {
-            self.enter_tree(Self::child_towards(parent, record.0.get(outer.region)), &[], true);
+            self.enter_tree(Self::TABLE.child_towards(parent, record.0.get(outer.region)), &[], true);
         }
-    }
-
-    #[inline]
-    fn child_towards(parent: Id, mut descendant: Id) -> Id {
-        while Self::TABLE.node(descendant).parent != parent {
-            descendant = Self::TABLE.node(descendant).parent;
-        }
-        descendant
     }
 
     /// A top-level `final` exits, and then the chart, but the configuration goes on naming that state.
@@ -223,8 +219,10 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
                 self.keep_error(length)
             }
         };
-        self.chart.countdowns()[usize::from(timer)] =
-            length.map_or(Countdown::Spent, |length| Countdown::Running(self.cx.start_timer(timer, length)));
+        self.chart.countdowns()[usize::from(timer)] = match length {
+            Some(length) => Countdown::Running(self.cx.start_timer(timer, length)),
+            None => Countdown::Spent,
+        };
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -233,9 +231,10 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
         let countdown = &mut self.chart.countdowns()[usize::from(timer)];
         *countdown = match *countdown {
             Countdown::Running(running) => {
-                let left = resumes.then(|| self.cx.time_left(running));
+                let stopped =
+                    if resumes { Countdown::Paused(self.cx.time_left(running)) } else { Countdown::Idle };
                 self.cx.stop_timer(running);
-                left.map_or(Countdown::Idle, Countdown::Paused)
+                stopped
             }
             Countdown::Spent if resumes => Countdown::Spent,
             _ => Countdown::Idle,

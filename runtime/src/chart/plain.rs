@@ -84,8 +84,8 @@ impl<'a, S: State, E, O, Io: ?Sized> ChartContext<'a, S, E, O, Io> {
         if now < run.cx.clock.now {
             return run.fail(ChartError::TimeWentBack);
         }
-        while let Some((deadline, timer)) =
-            earliest(run.chart.countdowns()).filter(|(first, _)| first.due <= now)
+        while let Some((deadline, timer)) = earliest(run.chart.countdowns())
+            && deadline.due <= now
         {
             if deadline.due > run.cx.clock.now {
                 run.cx.clock.now = deadline.due;

@@ -4,7 +4,7 @@ use super::outcome::{ChartError, MOST_STEPS, Outcome};
 use super::protocol::{Blocks, Countdown, Cue, DEFER, Host, Queue, Raised, Reaction, Run};
 use super::select::{select, select_eventless};
 use super::state::{Configuration, Slots, State};
-use super::table::{Id, Kind, NONE, ROOT, Trigger};
+use super::table::{Id, NONE, ROOT, Trigger};
 
 /// Steps past the limit that only branches may take, so that a chart which is stopped does not rest in a choice.
 const SPARE_BRANCHES: usize = 100;
@@ -34,7 +34,13 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn keep_error<T>(&mut self, result: Result<T, F>) -> Option<T> {
-        result.map_err(|error| self.fail(ChartError::Block(error))).ok()
+        match result {
+            Ok(value) => Some(value),
+            Err(error) => {
+                self.fail(ChartError::Block(error));
+                None
+            }
+        }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -57,7 +63,7 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
     /// A node's own first enabled transition for an event.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn offer(&self, node: Id, event: &Option<H::Event>) -> Id {
-        event.as_ref().map_or(NONE, |event| self.chart.offer(node, Cue::Event(event), self.cx))
+        if let Some(event) = event { self.chart.offer(node, Cue::Event(event), self.cx) } else { NONE }
     }
 
     pub(super) fn start(&mut self) {
@@ -86,7 +92,9 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
     }
 
     fn defer(&mut self, event: Option<H::Event>) -> Outcome {
-        if !event.is_some_and(|event| Queue(self.chart.deferred()).push(event)) {
+        if let Some(event) = event
+            && !Queue(self.chart.deferred()).push(event)
+        {
             self.fail(ChartError::QueueFull);
         }
         Outcome::Deferred
@@ -97,7 +105,7 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
         if self.active().is_empty() {
             return Reaction::NotStarted;
         }
-        let Some(offered) = event.as_ref().filter(|_| !self.active().is_finished()) else {
+        let (Some(offered), false) = (&*event, self.active().is_finished()) else {
             return Reaction::Declined(NONE);
         };
         let selection = select(self.chart, self.cx, Cue::Event(offered));
@@ -175,8 +183,7 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn is_in_choice(&self) -> bool {
-        C::HAS_CHOICES
-            && self.active().leaf_nodes().any(|node| H::State::TABLE.node(node).kind == Kind::Choice)
+        C::HAS_CHOICES && self.active().leaf_nodes().has_choice()
     }
 
     fn take_next_step(&mut self) -> bool {

@@ -2,7 +2,7 @@
 
 use super::protocol::{Blocks, Cue, DEFER, Host};
 use super::state::{Slots, State};
-use super::table::{Id, NONE, ROOT};
+use super::table::{Id, NONE, ROOT, Table};
 
 /// Testing so many nodes for being active is quicker than walking up from the leaf.
 const FEW_SOURCES: usize = 4;
@@ -22,27 +22,33 @@ impl<S: State> Selection<S> {
         &self.edges.as_ref()[..self.len]
     }
 
-    /// An earlier offer wins a conflict, unless this one's source lies inside that one's.
     #[inline]
     fn add(&mut self, offer: Id) {
-        let (table, edge) = (S::TABLE, S::TABLE.edge(offer));
-        // Both scopes are active, so the exit sets meet just when one scope is or holds the other.
-        let conflicts = |earlier: Id| match (edge.scope, table.edge(earlier).scope) {
-            (NONE, _) | (_, NONE) => false,
-            (a, b) => a == b || table.contains(a, b) || table.contains(b, a),
-        };
-        let outranks = |earlier: Id| table.contains(table.edge(earlier).source, edge.source);
-        if self.edges().iter().any(|&earlier| conflicts(earlier) && !outranks(earlier)) {
-            return;
-        }
-        let (edges, mut kept) = (self.edges.as_mut(), 0);
-        for at in 0..self.len {
-            edges[kept] = edges[at];
-            kept += usize::from(!conflicts(edges[at]));
-        }
-        edges[kept] = offer;
-        self.len = kept + 1;
+        self.len = add_offer(S::TABLE, self.edges.as_mut(), self.len, offer);
     }
+}
+
+/// Adds an offer to the first `len` edges, and says how many there are then. An earlier offer wins a conflict, unless
+/// this one's source lies inside that one's.
+#[inline]
+fn add_offer(table: &Table, edges: &mut [Id], len: usize, offer: Id) -> usize {
+    let edge = table.edge(offer);
+    // Both scopes are active, so the exit sets meet just when one scope is or holds the other.
+    let conflicts = |earlier: Id| match (edge.scope, table.edge(earlier).scope) {
+        (NONE, _) | (_, NONE) => false,
+        (a, b) => a == b || table.contains(a, b) || table.contains(b, a),
+    };
+    let outranks = |earlier: Id| table.contains(table.edge(earlier).source, edge.source);
+    if edges[..len].iter().any(|&earlier| conflicts(earlier) && !outranks(earlier)) {
+        return len;
+    }
+    let mut kept = 0;
+    for at in 0..len {
+        edges[kept] = edges[at];
+        kept += usize::from(!conflicts(edges[at]));
+    }
+    edges[kept] = offer;
+    kept + 1
 }
 
 /// Like [`select`] for a `when`, an `always` or a choice. A chart with one region and few of those needs no walk.
@@ -60,9 +66,13 @@ pub(super) fn select_eventless<'a, C: Blocks<'a, H, F>, H: Host<'a>, F>(
         chart.offer(active.0.get(0), cue, cx)
     } else if sources.len() <= FEW_SOURCES {
         // An inner node comes after those around it.
-        let is_active = |&&node: &&Id| if node == ROOT { !active.is_empty() } else { active.holds(node) };
-        let mut offers = sources.iter().rev().filter(is_active).map(|&node| chart.offer(node, cue, cx));
-        offers.find(|&edge| edge != NONE).unwrap_or(NONE)
+        let mut edge = NONE;
+        for &node in sources.iter().rev() {
+            if edge == NONE && if node == ROOT { !active.is_empty() } else { active.holds(node) } {
+                edge = chart.offer(node, cue, cx);
+            }
+        }
+        edge
     } else {
         return select(chart, cx, cue);
     };

@@ -169,20 +169,51 @@ impl<S: State> Configuration<S> {
     }
 
     #[inline]
-    pub(super) fn leaf_nodes(self) -> impl Iterator<Item = Id> {
-        let deepest = (0..S::Slots::REGIONS).map(move |region| self.0.get(region));
-        deepest.filter(|&node| node != ROOT && S::TABLE.node(node).kind != Kind::Parallel)
+    pub(super) fn leaf_nodes(self) -> LeafNodes<S::Slots> {
+        LeafNodes { table: S::TABLE, slots: self.0, region: 0 }
     }
 
-    /// Whether a state rests in a `final` child, or a `parallel` has only such regions.
     pub(super) fn has_completed(&self, id: Id) -> bool {
-        let (table, node) = (S::TABLE, S::TABLE.node(id));
-        if node.kind == Kind::Parallel {
-            table.children(id).all(|child| table.node(child).kind.is_history() || self.has_completed(child))
-        } else {
-            let deepest = table.node(self.0.get(node.region));
-            deepest.kind == Kind::Final && deepest.parent == id
+        S::TABLE.has_completed(id, self.0.ids().as_ref())
+    }
+}
+
+/// The active leaves. Charts with the same kind of slots share its code.
+pub(super) struct LeafNodes<L> {
+    table: &'static Table,
+    slots: L,
+    region: Id,
+}
+
+impl<L: Slots> Iterator for LeafNodes<L> {
+    type Item = Id;
+
+    #[inline]
+    fn next(&mut self) -> Option<Id> {
+        while self.region < L::REGIONS {
+            let node = self.slots.get(self.region);
+            self.region += 1;
+            if node != ROOT && self.table.node(node).kind != Kind::Parallel {
+                return Some(node);
+            }
         }
+        None
+    }
+}
+
+impl<L: Slots> LeafNodes<L> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn has_choice(mut self) -> bool {
+        let table = self.table;
+        self.any(|node| table.node(node).kind == Kind::Choice)
+    }
+
+    /// Whether any has a `when` in it or around it.
+    #[cfg(feature = "std")]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn has_condition(mut self) -> bool {
+        let table = self.table;
+        self.any(|node| table.node(node).watches)
     }
 }
 

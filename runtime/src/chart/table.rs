@@ -152,6 +152,41 @@ impl Table {
         let within = move |id: Id| (id <= last).then_some(id);
         core::iter::successors(within(parent + 1), move |&child| within(self.node(child).last + 1))
     }
+
+    /// The children that are no histories.
+    pub(super) fn regions(&self, parallel: Id) -> impl Iterator<Item = Id> {
+        self.children(parallel).filter(|&child| !self.node(child).kind.is_history())
+    }
+
+    #[inline]
+    pub(super) fn child_towards(&self, parent: Id, mut descendant: Id) -> Id {
+        while self.node(descendant).parent != parent {
+            descendant = self.node(descendant).parent;
+        }
+        descendant
+    }
+
+    #[inline]
+    pub(super) fn first_inside(&self, outer: Id, nodes: &[Id]) -> Option<Id> {
+        nodes.iter().copied().find(|&node| self.contains(outer, node))
+    }
+
+    #[inline]
+    pub(super) fn has_history_inside(&self, outer: Id, nodes: &[Id]) -> bool {
+        nodes.iter().any(|&node| self.contains(outer, node) && self.node(node).kind.is_history())
+    }
+
+    /// Whether a state rests in a `final` child, or a `parallel` has only such regions. `deepest` has the deepest
+    /// active node of each region.
+    pub(super) fn has_completed(&self, id: Id, deepest: &[Id]) -> bool {
+        let node = self.node(id);
+        if node.kind == Kind::Parallel {
+            self.regions(id).all(|region| self.has_completed(region, deepest))
+        } else {
+            let deepest = self.node(deepest[usize::from(node.region)]);
+            deepest.kind == Kind::Final && deepest.parent == id
+        }
+    }
 }
 
 impl Kind {

@@ -35,38 +35,49 @@ fn locate(index: usize) -> (usize, usize, usize) {
     (block, index % (1 << size_bits), 1 << size_bits)
 }
 
+// This is compiled for every type of actor, so it avoids closures, each of which would be one more function.
 impl<T: Default> Arena<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn get(&self, index: u32) -> Option<&T> {
-        match self.pages.get((index / PAGE as u32) as usize) {
-            Some(page) => Some(&page.get()?[index as usize % PAGE]),
-            None => self.get_in_block(index as usize),
+        let index = index as usize;
+        if index < PAGED {
+            if let Some(page) = self.pages[index / PAGE].get() {
+                return Some(&page[index % PAGE]);
+            }
+        } else if let Some(blocks) = self.blocks.get()
+            && let (block, offset, _) = locate(index)
+            && let Some(block) = blocks[block].get()
+        {
+            return Some(&block[offset]);
         }
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn get_in_block(&self, index: usize) -> Option<&T> {
-        let (block, offset, _) = locate(index);
-        self.blocks.get()?.get(block)?.get()?.get(offset)
+        None
     }
 
     /// The item, which is first made with its whole page or block if need be.
     #[inline]
     pub(crate) fn make(&self, index: u32) -> &T {
-        self.get(index).unwrap_or_else(|| self.grow(index as usize))
+        match self.get(index) {
+            Some(item) => item,
+            None => self.grow(index),
+        }
     }
 
     #[cold]
-    fn grow(&self, index: usize) -> &T {
-        let defaults = |len| (0..len).map(|_| T::default()).collect::<Box<[T]>>();
-        if let Some(page) = self.pages.get(index / PAGE) {
-            // An array of large items would not fit on the stack.
-            let make = || defaults(PAGE).try_into().ok().expect("it has the length of a page");
-            return &page.get_or_init(make)[index % PAGE];
+    fn grow(&self, index: u32) -> &T {
+        let (block, _, len) = if (index as usize) < PAGED { (0, 0, PAGE) } else { locate(index as usize) };
+        // An array of large items would not fit on the stack.
+        let mut items = Vec::with_capacity(len);
+        for _ in 0..len {
+            items.push(T::default());
         }
-        let (block, offset, len) = locate(index);
-        let blocks = self.blocks.get_or_init(|| Box::new([const { OnceCell::new() }; BLOCKS]));
-        &blocks[block].get_or_init(|| defaults(len))[offset]
+        let items = items.into_boxed_slice();
+        if (index as usize) < PAGED {
+            let Ok(page) = items.try_into() else { unreachable!("it has the length of a page") };
+            _ = self.pages[index as usize / PAGE].set(page);
+        } else {
+            _ = self.blocks.get_or_init(|| Box::new([const { OnceCell::new() }; BLOCKS]))[block].set(items);
+        }
+        self.make(index)
     }
 
     /// The items up to the first page or block that was never made.

@@ -202,12 +202,12 @@ impl Router {
     #[inline]
     pub(super) fn redeliver(&mut self) {
         if !self.unsorted.is_empty() {
-            self.redeliver_jumbled();
+            self.redeliver_unsorted();
         }
     }
 
     #[inline(never)]
-    fn redeliver_jumbled(&mut self) {
+    fn redeliver_unsorted(&mut self) {
         let Self { slots, deliveries, routes, .. } = self;
         self.unsorted.drain(..).for_each(|slot| slots[slot as usize].received.end = 0);
         let mut again = |route: &Route, values: &Range<u32>| {

@@ -61,7 +61,7 @@ impl<'a> Recorder<'a> {
             }
             Err(cause) => {
                 self.summary.add_failure(job, cause);
-                self.tables.iter_mut().try_for_each(Tables::seal)?;
+                self.tables.iter_mut().try_for_each(Tables::save_last_checkpoint)?;
             }
         }
         for note in self.plan.review(job, self.summary.point(job.point)) {
@@ -83,7 +83,7 @@ impl<'a> Recorder<'a> {
     }
 
     pub(super) fn finish(mut self) -> (Study, Vec<SampleRun>, Vec<ExperimentError>) {
-        self.errors.extend(self.tables.and_then(|mut tables| tables.seal().err()));
+        self.errors.extend(self.tables.and_then(|mut tables| tables.save_last_checkpoint().err()));
         self.errors.extend(self.runs.and_then(|runs| runs.finish().err()));
         let mut study = self.summary.finish();
         if let Some((index, count @ 2..)) = self.plan.settings.shard {

@@ -103,7 +103,7 @@ impl Model {
             self.invalid(format!("the array `{name}` would have {len} elements, but the most is {LONGEST}"));
             return array;
         }
-        self.kernel.table_of::<A>().add_together(
+        self.kernel.table_of::<A>().rows.take_together(
             |vacant| take_neighbours(vacant, len),
             || {
                 for index in 0..len {

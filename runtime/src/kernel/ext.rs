@@ -109,7 +109,7 @@ impl KernelExt for Kernel {
         let scope = self.header(if self.owns(whole.kernel()) { whole } else { self.owner() }).name.get();
         let name = self.names.borrow_mut().add(scope, name);
         let (id, (_, row)) = self.table_of().add(name, 0, self.seed_for(Space::Component, name));
-        row.borrow_mut().get_or_insert(part);
+        *row.borrow_mut() = Some(part);
         Handle::new(id)
     }
 
@@ -241,11 +241,11 @@ impl<A: Actor> Actors<A> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn table<'a>(&'a self, kernel: &'a Kernel) -> &'a ActorTable<A> {
-        if kernel.owns(self.0.kernel()) { &self.0 } else { Self::stand_in(kernel) }
+        if kernel.owns(self.0.kernel()) { &self.0 } else { Self::table_of_other(kernel) }
     }
 
     #[cold]
-    fn stand_in(kernel: &Kernel) -> &ActorTable<A> {
+    fn table_of_other(kernel: &Kernel) -> &ActorTable<A> {
         kernel.table_of()
     }
 

@@ -14,7 +14,7 @@ const ROUNDS_FOR_A_CONDITION: usize = 4;
 
 /// Who takes part in the late rounds of an instant.
 #[derive(Default)]
-pub(super) struct Suspects {
+pub(super) struct LateActors {
     instant: Cell<Key>,
     actors: RefCell<BTreeSet<ActorId>>,
     /// Those that only acted for others.
@@ -35,21 +35,21 @@ impl Kernel {
         let is_too_large =
             self.round() >= FIRST_BOUNDED_ROUND && self.scheduler.left_in_round() > LARGEST_ROUND;
         if is_too_large || self.round() as usize > limit.min(MOST_ROUNDS as usize) {
-            self.fail_with((), RunErrorKind::ZeroTimeLoop(self.name_suspects()));
+            self.fail_with((), RunErrorKind::ZeroTimeLoop(self.name_late_actors()));
         }
     }
 
     /// Notes that an actor has had a turn, perhaps given by an `agent`.
     #[inline]
-    pub(super) fn note_suspect(&self, id: ActorId, agent: Option<ActorId>) {
+    pub(super) fn note_turn(&self, id: ActorId, agent: Option<ActorId>) {
         if self.scheduler.is_round_late() {
-            self.add_suspect(id, agent);
+            self.add_late_actor(id, agent);
         }
     }
 
     #[cold]
-    fn add_suspect(&self, id: ActorId, agent: Option<ActorId>) {
-        let Suspects { instant, actors, agents } = &self.suspects;
+    fn add_late_actor(&self, id: ActorId, agent: Option<ActorId>) {
+        let LateActors { instant, actors, agents } = &self.late_actors;
         if instant.replace(self.clock.key()) != self.clock.key() {
             drop((actors.take(), agents.take()));
         }
@@ -57,9 +57,9 @@ impl Kernel {
         agents.borrow_mut().extend(agent.filter(|&agent| agent != id));
     }
 
-    fn name_suspects(&self) -> Vec<String> {
-        self.add_suspect(self.id(), Some(self.owner()));
-        let (mut actors, agents) = (self.suspects.actors.take(), self.suspects.agents.take());
+    fn name_late_actors(&self) -> Vec<String> {
+        self.add_late_actor(self.id(), Some(self.owner()));
+        let (mut actors, agents) = (self.late_actors.actors.take(), self.late_actors.agents.take());
         actors.remove(&self.owner());
         if !actors.is_subset(&agents) {
             actors.retain(|id| !agents.contains(id));

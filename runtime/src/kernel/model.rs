@@ -161,10 +161,18 @@ impl Model {
 
     /// Puts an actor in the place that was reserved for it.
     pub fn install<A: Actor>(&self, reserved: Handle<A>, actor: A) {
-        match self.kernel.find::<A>(reserved.0).and_then(|(_, row)| row.try_borrow_mut().ok()) {
-            Some(mut place) if place.is_none() => *place = Some(actor),
-            _ => self.invalid(format!("`{}` is installed twice", self.kernel.name_of(reserved.0))),
+        if let Some((_, row)) = self.kernel.find::<A>(reserved.0)
+            && let Ok(mut place) = row.try_borrow_mut()
+            && place.is_none()
+        {
+            *place = Some(actor);
+        } else {
+            self.refuse_second_install(reserved.0);
         }
+    }
+
+    fn refuse_second_install(&self, id: ActorId) {
+        self.invalid(format!("`{}` is installed twice", self.kernel.name_of(id)));
     }
 
     /// Retires an actor or a port, after the handler that is running. Its name becomes free.

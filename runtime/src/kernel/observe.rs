@@ -114,7 +114,14 @@ impl Kernel {
     /// Tells the observers that the current actor is handling this message.
     #[inline]
     pub fn announce<M: 'static>(&self, message: &M) {
-        self.observe(|| Happening::Message { value: message, type_name: short_type_name::<M>() });
+        if self.is_observed() {
+            self.tell_observers(Happening::Message { value: message, type_name: short_type_name::<M>() });
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn announce_happening(&self, what: Happening<'_>) {
+        self.observe(|| what);
     }
 
     #[inline]

@@ -20,7 +20,7 @@ impl<A: Actor> fmt::Debug for Roster<'_, A> {
 impl<A: Actor> Roster<'_, A> {
     /// All that have not retired.
     pub fn handles(&self) -> Vec<Handle<A>> {
-        self.table.present_ids().into_iter().map(Handle::new).collect()
+        self.table.rows.present().into_iter().map(Handle::new).collect()
     }
 
     /// Lets `act` change an actor, [on its behalf](Kernel::on_behalf_of), and has the conditions that read it
@@ -32,8 +32,10 @@ impl<A: Actor> Roster<'_, A> {
         let mut actor = actor.try_borrow_mut().ok()?;
         let actor = actor.as_mut()?;
         let own = kernel.give_turn_to(id);
-        kernel.note_suspect(id, Some(own));
-        let result = header.track_summary(actor, act);
+        kernel.note_turn(id, Some(own));
+        header.hide_summary(actor.__summary());
+        let result = act(actor);
+        header.show_summary(actor.__summary());
         kernel.give_turn_to(own);
         kernel.notify_actor_readers(header);
         Some(result)
@@ -46,7 +48,7 @@ impl Kernel {
     #[inline]
     pub fn on_behalf_of<R>(&self, id: ActorId, act: impl FnOnce() -> R) -> R {
         let own = self.give_turn_to(if self.owns(id.kernel()) { id } else { self.id() });
-        self.note_suspect(id, Some(own));
+        self.note_turn(id, Some(own));
         let result = act();
         self.give_turn_to(own);
         result

@@ -84,7 +84,8 @@ impl Kernel {
     }
 
     fn is_wanted(&self, ticket: Ticket) -> bool {
-        self.table(ticket.actor_type()).is_wanted(ticket.slot())
+        let pending = self.any_messages(ticket.actor_type()).pending(ticket.slot());
+        pending.is_some_and(|(to, _)| self.rows(ticket.actor_type()).header(to).is_some())
     }
 
     #[cold]

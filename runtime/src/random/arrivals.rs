@@ -19,14 +19,14 @@ use crate::Time;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct PoissonArrivals {
-    spells: Vec<Spell>,
+    intervals: Vec<Interval>,
     period: Time,
     /// The arrivals expected in one period.
     expected: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Spell {
+struct Interval {
     start: Time,
     rate: f64,
     /// The arrivals expected in the period before this spell starts.
@@ -40,7 +40,7 @@ impl PoissonArrivals {
     /// # Errors
     /// If there are no spells, a length is not above 0, or a rate is negative or not finite.
     pub fn new(schedule: impl IntoIterator<Item = (Time, f64)>) -> Result<Self, InvalidDistribution> {
-        let mut this = Self { spells: Vec::new(), period: 0.0, expected: 0.0 };
+        let mut this = Self { intervals: Vec::new(), period: 0.0, expected: 0.0 };
         for (number, (length, rate)) in (1..).zip(schedule) {
             if !(length > 0.0 && rate >= 0.0 && rate.is_finite() && this.period.is_finite()) {
                 return Err(InvalidDistribution(format!(
@@ -48,11 +48,11 @@ impl PoissonArrivals {
                      above 0 and a finite rate of 0 or more, and only the last may be endless"
                 )));
             }
-            this.spells.push(Spell { start: this.period, rate, expected: this.expected });
+            this.intervals.push(Interval { start: this.period, rate, expected: this.expected });
             this.period += length;
             this.expected += if rate > 0.0 { rate * length } else { 0.0 };
         }
-        if this.spells.is_empty() {
+        if this.intervals.is_empty() {
             return Err(InvalidDistribution("an arrival schedule needs at least one spell".into()));
         }
         Ok(this)
@@ -100,8 +100,8 @@ impl PoissonArrivals {
     /// Inverts the expected count of arrivals, so the cost does not depend on how many spells are skipped.
     pub(crate) fn gap(&self, now: Time, generator: &mut Generator) -> Time {
         let phase = remainder(now, self.period);
-        let at = self.spells.partition_point(|spell| spell.start <= phase) - 1;
-        let current = self.spells[at];
+        let at = self.intervals.partition_point(|spell| spell.start <= phase) - 1;
+        let current = self.intervals[at];
         let draw: f64 = Exp1.sample(generator);
         let count = current.expected + (phase - current.start) * current.rate + draw;
         let skipped = if count < self.expected { 0.0 } else { (count / self.expected).floor() * self.period };
@@ -109,11 +109,11 @@ impl PoissonArrivals {
             return Time::INFINITY;
         }
         let count = if count < self.expected { count } else { count % self.expected };
-        let end = self.spells.get(at + 1).map_or(self.expected, |following| following.expected);
+        let end = self.intervals.get(at + 1).map_or(self.expected, |following| following.expected);
         let next = if (current.expected..end).contains(&count) {
             current
         } else {
-            self.spells[self.spells.partition_point(|spell| spell.expected <= count) - 1]
+            self.intervals[self.intervals.partition_point(|spell| spell.expected <= count) - 1]
         };
         (skipped + next.start + (count - next.expected) / next.rate - phase).max(0.0)
     }

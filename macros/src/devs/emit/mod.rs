@@ -61,7 +61,7 @@ pub(super) fn emit(atomic: &Atomic, block: &ItemImpl) -> TokenStream {
 
 /// The error in an attribute that cannot be read. It stands within a type, so that the compiler says nothing
 /// more about the phases, the ports or `model.add`.
-pub(super) fn stand_in(error: syn::Error, block: &ItemImpl, is_renamed: bool) -> TokenStream {
+pub(super) fn placeholder(error: syn::Error, block: &ItemImpl, is_renamed: bool) -> TokenStream {
     let Some(name) = type_name(&block.self_ty).filter(|_| block.trait_.is_none()) else {
         return error.to_compile_error();
     };

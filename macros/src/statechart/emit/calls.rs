@@ -163,10 +163,10 @@ impl Emitter<'_> {
         quote! {
             impl #parameters #root::Actor for #own #bounds {
                 type Message = #event;
-                fn start(&mut self, #context) -> #root::Result<()> { #start.map(|_| ()) }
+                fn start(&mut self, #context) -> #root::Result<()> { #start.map(::core::mem::drop) }
                 #[inline]
-                fn handle(&mut self, event: #event, #context) -> #root::Result<()> { #handle.map(|_| ()) }
-                fn alarm(&mut self, token: u32, #context) -> #root::Result<()> { #alarm.map(|_| ()) }
+                fn handle(&mut self, event: #event, #context) -> #root::Result<()> { #handle.map(::core::mem::drop) }
+                fn alarm(&mut self, token: u32, #context) -> #root::Result<()> { #alarm.map(::core::mem::drop) }
                 fn check(&mut self, #context) -> #root::Result<bool> { #check }
                 #[inline]
                 fn __summary(&self) -> u32 { self.active.__summary() }
@@ -228,7 +228,7 @@ impl Emitter<'_> {
             /// # Errors
             /// If the chart has already started, a block fails or a limit is passed.
             #visibility fn start<#(#lent),*>(&mut self, #io_parameter #sink_parameter) -> ::core::result::Result<(), #error> {
-                #start.map(|_| ())
+                #start.map(::core::mem::drop)
             }
 
             /// Offers an event, runs to completion, and says what became of the event.
@@ -249,7 +249,7 @@ impl Emitter<'_> {
             #visibility fn advance_to<#(#lent),*>(&mut self, now: ::core::time::Duration, #io_parameter #sink_parameter)
                 -> ::core::result::Result<(), #error>
             {
-                #advance.map(|_| ())
+                #advance.map(::core::mem::drop)
             }
 
             /// When the next timer is due, on the chart's clock.

@@ -71,7 +71,7 @@ impl Emitter<'_> {
             };
             return edges.iter().map(test).collect();
         };
-        let votes = edges.iter().map(|&(id, edge)| {
+        let candidates = edges.iter().map(|&(id, edge)| {
             let (id, weight) =
                 (number(id), edge.attributes.weight.as_ref().map_or(quote!(1.0), ToTokens::to_token_stream));
             self.test(edge, &quote!(enabled.add(#id, #weight);))
@@ -83,7 +83,7 @@ impl Emitter<'_> {
         let count = edges.len();
         quote! {
             let mut enabled = <#private::Enabled<#state, #count> as ::core::default::Default>::default();
-            #(#votes)*
+            #(#candidates)*
             if let ::core::option::Option::Some(edge) = enabled.decide(#policy, #cx) { return edge }
         }
     }

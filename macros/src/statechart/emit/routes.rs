@@ -43,6 +43,13 @@ impl Events<'_> {
 /// What to do with an edge that was offered, given the deepest node that is known to be active.
 type OnOffer<'a> = &'a dyn Fn(Id, Id) -> Option<TokenStream>;
 
+/// The `if` keeps what follows from being called dead code.
+fn react_by_table() -> TokenStream {
+    quote!(if true {
+        return run.react_by_table(event);
+    })
+}
+
 impl Emitter<'_> {
     /// `None` if the chart is too large.
     pub(super) fn routes(&self) -> Option<Routes> {
@@ -94,9 +101,7 @@ impl Emitter<'_> {
             let Some(named) =
                 pattern.variants().filter(|_| Pattern::can_name_variants_of(&chart.header.event))
             else {
-                return Some(quote!(if true {
-                    return run.react_by_table(event);
-                }));
+                return Some(react_by_table());
             };
             variants
                 .extend(named.into_iter().filter_map(|(name, _)| Some((name.as_ref()?.to_string(), name?))));
@@ -141,9 +146,7 @@ impl Emitter<'_> {
                 Some(quote!(match run.deepest(#only) { #arms _ => {} }))
             }
             _ if hearing.iter().all(keeps_to_itself) => self.react_in_each(&regions, &hearing, events, steps),
-            _ => Some(quote!(if true {
-                return run.react_by_table(event);
-            })),
+            _ => Some(react_by_table()),
         }
     }
 

@@ -11,18 +11,18 @@ pub(super) fn reduce_crossings(graph: &mut Graph) {
     let (attempts, sweeps) = ((12_000 / size).clamp(1, 12), (200_000 / size).clamp(2, 6));
     let nested = vertices.iter().any(|vertex| matches!(vertex.role, Role::Gate(Some(_))));
     let passes = if nested { (100_000 / size).clamp(2, 6) } else { 1 };
-    let mut sorter = Sorter { vertices, links, attempts, sweeps, gates: Gates::Free, random: 1 };
+    let mut sorter = Sorter { vertices, links, attempts, sweeps, gates: GateOrder::Free, random: 1 };
 
     let mut best = (usize::MAX, Vec::new());
     for pass in 0..passes {
         if pass % 2 == 0 {
-            sorter.gates = Gates::Free;
+            sorter.gates = GateOrder::Free;
             for level in levels.iter_mut().rev() {
                 sorter.arrange(level);
                 sorter.publish_gates(level);
             }
         } else {
-            sorter.gates = Gates::Pinned;
+            sorter.gates = GateOrder::Pinned;
             sorter.links.iter_mut().flat_map(|link| &mut link.ends).for_each(|end| end.along = 0.5);
             for level in levels.iter_mut() {
                 sorter.follow_outside(level);
@@ -30,7 +30,7 @@ pub(super) fn reduce_crossings(graph: &mut Graph) {
             }
             levels.iter().for_each(|level| sorter.publish_gates(level));
         }
-        sorter.gates = Gates::Shared;
+        sorter.gates = GateOrder::Shared;
         for _ in 0..2 {
             for level in levels.iter_mut() {
                 sorter.swap_neighbours(level, false);
@@ -61,7 +61,7 @@ pub(super) fn reduce_crossings(graph: &mut Graph) {
 
 /// What the outside of a level means for the order of its gates.
 #[derive(Clone, Copy, PartialEq)]
-enum Gates {
+enum GateOrder {
     /// Nothing.
     Free,
     /// Those with a link outside keep their order.
@@ -75,7 +75,7 @@ struct Sorter<'a> {
     links: &'a mut [Link],
     attempts: usize,
     sweeps: usize,
-    gates: Gates,
+    gates: GateOrder,
     /// Shuffles come from a fixed sequence, so that every run draws the same picture.
     random: u64,
 }
@@ -173,7 +173,7 @@ impl Sorter<'_> {
             let layer = &mut level.layers[if side == UP { step } else { last - step }];
             self.sort(layer, |sorter, vertex| {
                 let links = &sorter.vertices[vertex].links[side];
-                let pinned = sorter.gates == Gates::Pinned && sorter.outer_link(vertex).is_some();
+                let pinned = sorter.gates == GateOrder::Pinned && sorter.outer_link(vertex).is_some();
                 let sum: f64 = links.iter().map(|&link| sorter.position(link, side)).sum();
                 (!pinned && !links.is_empty()).then(|| sum / links.len() as f64)
             });
@@ -213,9 +213,9 @@ impl Sorter<'_> {
             let is_frame =
                 |end: usize| matches!(self.vertices[self.links[of_a].ends[end].vertex].role, Role::Node(_));
             match self.gates {
-                Gates::Free => {}
-                Gates::Pinned => return (0, 0),
-                Gates::Shared => count(of_a, of_b, if is_frame(UP) { DOWN } else { UP }),
+                GateOrder::Free => {}
+                GateOrder::Pinned => return (0, 0),
+                GateOrder::Shared => count(of_a, of_b, if is_frame(UP) { DOWN } else { UP }),
             }
         }
         for side in [UP, DOWN] {

@@ -19,7 +19,7 @@ struct Panel<'a> {
     source: (usize, Option<usize>),
     title: String,
     portrait: &'a Diagram,
-    sheet: &'a Gauges,
+    gauges: &'a Gauges,
 }
 
 /// Returns the window's changes as the script reads them: a time, a panel, a key and a value.
@@ -73,7 +73,7 @@ fn panels_of(index: usize, kind: &ActorKind) -> Vec<Panel<'_>> {
                 source: (index, Some(at)),
                 title: member.name.clone(),
                 portrait,
-                sheet: &member.sheet,
+                gauges: &member.gauges,
             })
             .collect();
     }
@@ -82,7 +82,7 @@ fn panels_of(index: usize, kind: &ActorKind) -> Vec<Panel<'_>> {
         source: (index, None),
         title: format!("{} × {}", kind.count, portrait.title()),
         portrait,
-        sheet: &kind.together,
+        gauges: &kind.together,
     });
     together.into_iter().collect()
 }
@@ -90,11 +90,11 @@ fn panels_of(index: usize, kind: &ActorKind) -> Vec<Panel<'_>> {
 impl Panel<'_> {
     fn html(&self) -> String {
         let (mut diagram, mut readings) = (self.portrait.clone(), String::new());
-        let life = self.sheet.population.area.max(f64::MIN_POSITIVE);
+        let life = self.gauges.population.area.max(f64::MIN_POSITIVE);
         let mut keys: Vec<_> = self.kind.keys.iter().enumerate().collect();
         keys.sort_by_cached_key(|(_, key)| self.portrait.find(key));
         for (index, key) in keys {
-            let gauge = self.sheet.gauges.get(index).cloned().unwrap_or_default();
+            let gauge = self.gauges.gauges.get(index).cloned().unwrap_or_default();
             let (heat, reading) = match self.kind.holds_tokens {
                 true => (gauge.occupied / life, brief(gauge.area / life)),
                 false => (gauge.area / life, format!("{:.1}%", 100.0 * gauge.area / life)),

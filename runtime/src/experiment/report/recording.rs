@@ -62,7 +62,7 @@ pub(super) struct Member {
     id: ActorId,
     pub name: String,
     pub portrait: Option<Diagram>,
-    pub sheet: Gauges,
+    pub gauges: Gauges,
     pub changes: u64,
 }
 
@@ -147,9 +147,9 @@ impl RunRecorder {
             measured_from: warm_up,
             ..RecordingState::default()
         }));
-        let (cx, watch) = (model.kernel().share(), Self(state.clone()));
+        let (cx, recorder) = (model.kernel().share(), Self(state.clone()));
         model.observe(move |seen| cx.untracked(|cx| state.borrow_mut().see(seen, cx)));
-        watch
+        recorder
     }
 
     pub(crate) fn finish(self, cx: &Kernel) -> Recording {
@@ -159,7 +159,7 @@ impl RunRecorder {
         for kind in &mut recording.kinds {
             kind.together.close(end);
             for member in &mut kind.members {
-                member.sheet.close(end);
+                member.gauges.close(end);
                 member.portrait = member
                     .portrait
                     .take()
@@ -222,9 +222,9 @@ impl RecordingState {
             kind.count += 1;
             kind.together.population.step(true, time);
             if member.is_some() {
-                let mut sheet = Gauges::default();
-                sheet.population.step(true, time);
-                kind.members.push(Member { id, name: cx.name_of(id), portrait: None, sheet, changes: 0 });
+                let mut gauges = Gauges::default();
+                gauges.population.step(true, time);
+                kind.members.push(Member { id, name: cx.name_of(id), portrait: None, gauges, changes: 0 });
             }
             Agent { kind: index, member, active: Vec::new() }
         })
@@ -246,7 +246,7 @@ impl RecordingState {
         let (time, Recording { kinds, changes, cut, .. }) = (self.measured_time(), &mut self.recording);
         let kind = &mut kinds[kind_index];
         if let Some(member) = member.map(|index| &mut kind.members[index]) {
-            member.sheet.gauge(key).set(own, time);
+            member.gauges.gauge(key).set(own, time);
             member.changes += 1;
         }
         // An instant is kept whole, unless it is a large one.
@@ -277,7 +277,7 @@ impl RecordingState {
         let (time, kind) = (self.measured_time(), &mut self.recording.kinds[agent.kind]);
         kind.together.population.step(false, time);
         if let Some(member) = agent.member.map(|index| &mut kind.members[index]) {
-            member.sheet.close(time);
+            member.gauges.close(time);
             member.portrait = cx.portrait_of(id);
         }
     }

@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, OnceCell, RefCell};
 
-use super::{Actor, Signal};
+use super::Signal;
 use crate::kernel::names::Name;
 use crate::random::{Generator, Seed};
 
@@ -42,17 +42,20 @@ pub struct Header {
 }
 
 impl Header {
-    /// Lets `change` change the actor, and keeps the summary true. For an actor with none, this costs nothing.
+    /// Comes before a change to the actor, with its summary. For an actor with none, this costs nothing.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn track_summary<A: Actor, R>(&self, actor: &mut A, change: impl FnOnce(&mut A) -> R) -> R {
-        if actor.__summary() != 0 {
+    pub fn hide_summary(&self, summary: u32) {
+        if summary != 0 {
             self.summary.set(0);
         }
-        let result = change(actor);
-        if actor.__summary() != 0 {
-            self.summary.set(actor.__summary());
+    }
+
+    /// Comes after that change, with the new summary.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn show_summary(&self, summary: u32) {
+        if summary != 0 {
+            self.summary.set(summary);
         }
-        result
     }
 
     #[inline]

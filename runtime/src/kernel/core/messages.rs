@@ -122,8 +122,11 @@ impl<M> Messages<M> {
         let slot = &mut self.slots.borrow_mut().all[ticket.slot() as usize];
         let port =
             ActorId::from_parts([kernel.number, ticket.actor_type(), slot.to.index(), slot.to.generation()]);
-        let to = kernel.wiring.only_receiver(port).filter(|to| to.kernel() == kernel.number)?;
-        if !matches!(slot.content, Content::Message(_)) || kernel.is_observed() {
+        let to = kernel.wiring.only_receiver(port)?;
+        if to.kernel() != kernel.number
+            || !matches!(slot.content, Content::Message(_))
+            || kernel.is_observed()
+        {
             return None;
         }
         slot.stamp += 1;
@@ -132,13 +135,23 @@ impl<M> Messages<M> {
         Some(Delivery { key, item: Ticket::new(to.actor_type(), ticket.slot()) })
     }
 
-    /// Reads the slots of messages that are about to come due, so that their cache misses overlap.
+    /// The kernel's next delivery. The slots of those that follow it are read, so that their cache misses overlap.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn next_delivery(&self, kernel: &Kernel) -> Option<Delivery> {
+        kernel.next_delivery(|batch| self.prefetch(batch))
+    }
+
     #[inline]
-    pub fn prefetch(&self, due: &[Delivery]) {
+    fn prefetch(&self, due: &[Delivery]) {
         let slots = &self.slots.borrow().all;
         if slots.len() >= FEWEST_TO_PREFETCH {
-            let due = due.iter().filter_map(|delivery| slots.get(delivery.item.slot() as usize));
-            std::hint::black_box(due.fold(0, |all, slot| all ^ slot.stamp));
+            let mut stamps = 0;
+            for delivery in due {
+                if let Some(slot) = slots.get(delivery.item.slot() as usize) {
+                    stamps ^= slot.stamp;
+                }
+            }
+            std::hint::black_box(stamps);
         }
     }
 
@@ -146,9 +159,13 @@ impl<M> Messages<M> {
     #[inline]
     pub fn withdraw(&self, index: u32, stamp: u64) -> Option<(Row, Content<M>)> {
         let slots = &mut *self.slots.borrow_mut();
-        let slot = slots.all.get_mut(index as usize).filter(|slot| slot.stamp == stamp)?;
-        slot.stamp += 1;
-        Some((slot.to, std::mem::replace(&mut slot.content, Content::Tombstone)))
+        match slots.all.get_mut(index as usize) {
+            Some(slot) if slot.stamp == stamp => {
+                slot.stamp += 1;
+                Some((slot.to, std::mem::replace(&mut slot.content, Content::Tombstone)))
+            }
+            _ => None,
+        }
     }
 
     /// Says whether the slot held a tombstone.
@@ -165,21 +182,21 @@ impl<M> Messages<M> {
 
     /// The receiver and the stamp of the message in a slot, if there is one.
     pub fn pending(&self, index: u32) -> Option<(Row, u64)> {
-        let slots = self.slots.borrow();
-        let slot = slots.all.get(index as usize)?;
-        (!matches!(slot.content, Content::Tombstone | Content::Free(_))).then_some((slot.to, slot.stamp))
+        match self.slots.borrow().all.get(index as usize) {
+            None | Some(Slot { content: Content::Tombstone | Content::Free(_), .. }) => None,
+            Some(slot) => Some((slot.to, slot.stamp)),
+        }
     }
 
     /// The timer as it now stands, if it is still pending.
     #[inline]
     pub fn current(&self, timer: Timer) -> Option<Timer> {
-        let slots = self.slots.borrow();
-        let slot = slots.all.get(timer.ticket.slot() as usize).filter(|slot| slot.stamp == timer.stamp)?;
-        Some(if let Content::Repeat(repeat) = slot.content {
-            self.repeats.borrow()[repeat].timer
-        } else {
-            timer
-        })
+        match self.slots.borrow().all.get(timer.ticket.slot() as usize) {
+            Some(slot) if slot.stamp != timer.stamp => None,
+            Some(&Slot { content: Content::Repeat(repeat), .. }) => Some(self.repeats.borrow()[repeat].timer),
+            Some(_) => Some(timer),
+            None => None,
+        }
     }
 
     pub fn add_repeat(&self, repeater: Repeater<M>) -> u32 {
@@ -208,9 +225,8 @@ impl<M> Messages<M> {
     }
 
     pub fn clear(&self) {
-        let emptied = Self::default();
-        self.slots.swap(&emptied.slots);
-        self.repeats.swap(&emptied.repeats);
+        let Self { slots, repeats, .. } = Self::default();
+        let _old = (self.slots.replace(slots.into_inner()), self.repeats.replace(repeats.into_inner()));
     }
 }
 

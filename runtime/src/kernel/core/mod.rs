@@ -5,7 +5,8 @@
 //! 3. `run` takes the tickets in order, and `table` gives each one's actor its turn.
 //! 4. `conditions` notes what each check has read, and makes it due again when that changes.
 //!
-//! The `registry` finds an actor by its id, and `work` says what is waiting.
+//! The `registry` finds an actor by its id, in the `rows` of its table. `pending` cancels a message, and `work` says
+//! what is waiting.
 
 mod actor;
 mod address;
@@ -14,7 +15,9 @@ mod conditions;
 mod delay;
 mod header;
 mod messages;
+mod pending;
 mod registry;
+mod rows;
 mod run;
 mod scheduler;
 mod table;
@@ -36,6 +39,8 @@ pub(super) use messages::{Content, Packed};
 pub(super) use run::Turn;
 pub(super) use scheduler::{Delivery, LARGEST_ROUND, MOST_ROUNDS, Ticket};
 pub(super) use table::ActorTable;
+#[cfg(feature = "serde")]
+pub(super) use table::Call;
 pub use timers::Timer;
 pub(super) use timers::UNTIMED;
 pub(super) use work::Work;
@@ -72,7 +77,7 @@ pub struct Kernel {
 
     // What the rest of the kernel keeps for each partition.
     pub(super) lifecycle: lifecycle::Lifecycle,
-    pub(super) suspects: loops::Suspects,
+    pub(super) late_actors: loops::LateActors,
     pub(super) steering: steering::Steering,
     pub(super) names: RefCell<names::Names>,
     pub(super) wiring: wiring::Wiring,
@@ -115,7 +120,7 @@ impl Kernel {
             registry: Default::default(),
             conditions: Default::default(),
             lifecycle: Default::default(),
-            suspects: Default::default(),
+            late_actors: Default::default(),
             steering: Default::default(),
             names: Default::default(),
             wiring: Default::default(),
@@ -158,16 +163,16 @@ impl Kernel {
         self.fail_with((), RunErrorKind::Handler(error.into().into()));
     }
 
-    /// Notes the run's first failure, and returns `stand_in` for the caller to go on with.
+    /// Notes the run's first failure, and returns `fallback` for the caller to go on with.
     #[cold]
     #[inline(never)]
-    pub(super) fn fail_with<T>(&self, stand_in: T, kind: RunErrorKind) -> T {
+    pub(super) fn fail_with<T>(&self, fallback: T, kind: RunErrorKind) -> T {
         let actor = (self.id() != self.owner()).then(|| self.name_of(self.id()));
         if self.failure.set(RunError { kind, actor, time: self.clock.now() }).is_ok() {
             self.tell_partitions_of_failure();
         }
         self.work.add(Work::ENDED);
-        stand_in
+        fallback
     }
 
     #[inline]
@@ -199,8 +204,7 @@ impl Kernel {
 
     pub(super) fn drop_actors(&self) {
         self.is_dropped.set(true);
-        self.registry.tables().for_each(|table| table.drop_actors());
-        self.registry.tables().for_each(|table| table.drop_messages());
+        self.registry.drop_actors_and_messages();
         self.lifecycle.clear();
     }
 

@@ -6,6 +6,8 @@ use std::rc::Rc;
 
 use super::header::Header;
 use super::messages::Messages;
+use super::pending::AnyMessages;
+use super::rows::Rows;
 use super::table::{ActorTable, AnyTable};
 use super::{Actor, ActorId, Handle, Kernel};
 use crate::collections::{Arena, IdMap};
@@ -16,11 +18,11 @@ const FIRST_TYPES: usize = 32;
 
 const OF_THIS_MODEL: &str = "the id is of this model";
 
-/// One type of actor. The headers and the messages are those of its table, at hand without a dynamic call.
+/// One type of actor. The rows and the messages are those of its table, at hand without a dynamic call.
 struct ActorType {
     table: Rc<dyn AnyTable>,
-    headers: Rc<Arena<Header>>,
-    messages: Rc<dyn Any>,
+    rows: Rc<Rows>,
+    messages: Rc<dyn AnyMessages>,
 }
 
 #[derive(Default)]
@@ -35,8 +37,13 @@ impl Registry {
         self.first_types.iter().chain(self.more_types.iter()).map_while(OnceCell::get)
     }
 
-    pub fn tables(&self) -> impl Iterator<Item = &dyn AnyTable> {
-        self.types().map(|actor_type| &*actor_type.table)
+    pub fn drop_actors_and_messages(&self) {
+        for ActorType { table, rows, .. } in self.types() {
+            rows.headers.iter().for_each(|header| header.summary.set(0));
+            // Dropping an actor may add another.
+            (0..).take_while(|&index| index < rows.len()).for_each(|index| table.drop_actor(index));
+        }
+        self.types().for_each(|actor_type| actor_type.messages.clear());
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -54,27 +61,56 @@ impl Registry {
 
     #[inline]
     fn number_of<A: Actor>(&self, kernel: u32) -> u32 {
-        let known = self.numbers.borrow().get(&TypeId::of::<A>()).copied();
-        known.unwrap_or_else(|| self.add_type::<A>(kernel))
+        match self.known_number(TypeId::of::<A>()) {
+            Some(number) => number,
+            None => self.add_type::<A>(kernel),
+        }
+    }
+
+    #[inline]
+    fn known_number(&self, actor_type: TypeId) -> Option<u32> {
+        self.numbers.borrow().get(&actor_type).copied()
     }
 
     #[cold]
     fn add_type<A: Actor>(&self, kernel: u32) -> u32 {
-        let number = self.numbers.borrow().len() as u32;
-        self.numbers.borrow_mut().insert(TypeId::of::<A>(), number);
-        let shared = self.types().find(|known| known.messages.is::<Messages<A::Message>>());
-        let messages: Rc<Messages<A::Message>> =
-            shared.and_then(|known| known.messages.clone().downcast().ok()).unwrap_or_default();
-        let headers = Rc::<Arena<Header>>::default();
-        let table = Rc::new(ActorTable::<A>::new(kernel, number, headers.clone(), messages.clone()));
+        let (rows, messages) = (self.new_rows(TypeId::of::<A>(), kernel), self.messages::<A::Message>());
+        let number = rows.first.actor_type();
         if A::__IS_PORT {
             messages.set_port_type(number);
         }
-        let entry = self.first_types.get(number as usize);
-        entry
-            .unwrap_or_else(|| self.more_types.make(number - FIRST_TYPES as u32))
-            .get_or_init(|| ActorType { table, headers, messages });
+        self.insert(ActorType {
+            table: Rc::new(ActorTable::<A>::new(rows.clone(), messages.clone())),
+            rows,
+            messages,
+        });
         number
+    }
+
+    /// Gives a new type its number.
+    fn new_rows(&self, actor_type: TypeId, kernel: u32) -> Rc<Rows> {
+        let number = self.numbers.borrow().len() as u32;
+        self.numbers.borrow_mut().insert(actor_type, number);
+        Rc::new(Rows::new(ActorId::from_parts([kernel, number, 0, 0])))
+    }
+
+    /// Those that another type of actor has for the same type of message, or else new ones.
+    fn messages<M: 'static>(&self) -> Rc<Messages<M>> {
+        match self.known_messages(TypeId::of::<Messages<M>>()) {
+            Some(known) => known.downcast().expect("the messages were found by their type"),
+            None => Rc::default(),
+        }
+    }
+
+    fn known_messages(&self, wanted: TypeId) -> Option<Rc<dyn Any>> {
+        let mut all = self.types().map(|known| known.messages.clone() as Rc<dyn Any>);
+        all.find(|messages| (**messages).type_id() == wanted)
+    }
+
+    fn insert(&self, actor_type: ActorType) {
+        let number = actor_type.rows.first.actor_type();
+        let entry = self.first_types.get(number as usize);
+        entry.unwrap_or_else(|| self.more_types.make(number - FIRST_TYPES as u32)).get_or_init(|| actor_type);
     }
 }
 
@@ -82,6 +118,15 @@ impl Kernel {
     #[inline]
     pub(in crate::kernel) fn table(&self, actor_type: u32) -> &dyn AnyTable {
         &*self.registry.actor_type(actor_type).table
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(in crate::kernel) fn any_messages(&self, actor_type: u32) -> &dyn AnyMessages {
+        &*self.registry.actor_type(actor_type).messages
+    }
+
+    pub(in crate::kernel) fn rows(&self, actor_type: u32) -> &Rows {
+        &self.registry.actor_type(actor_type).rows
     }
 
     /// The table of a type, which is made if it is new.
@@ -100,7 +145,7 @@ impl Kernel {
     /// The header at an id of this kernel, which a later actor may have taken over.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::kernel) fn header(&self, id: ActorId) -> &Header {
-        self.registry.actor_type(id.actor_type()).headers.get(id.row.index()).expect(OF_THIS_MODEL)
+        self.registry.actor_type(id.actor_type()).rows.headers.get(id.row.index()).expect(OF_THIS_MODEL)
     }
 
     /// The header of an actor of this kernel that has not retired.
@@ -108,20 +153,25 @@ impl Kernel {
     pub(in crate::kernel) fn live_header(&self, id: ActorId) -> Option<&Header> {
         let actor_type =
             self.registry.try_actor_type(id.actor_type()).filter(|_| id.kernel() == self.number)?;
-        actor_type.headers.get(id.row.index()).filter(|header| header.generation.get() == id.row.generation())
+        actor_type.rows.header(id.row)
     }
 
     /// Where the messages to an actor are kept, unless it is of another kernel.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::kernel) fn local_messages<M: 'static>(&self, to: ActorId) -> Option<&Messages<M>> {
-        (to.kernel() == self.number)
-            .then(|| self.registry.actor_type(to.actor_type()).messages.downcast_ref())?
+        if to.kernel() != self.number {
+            return None;
+        }
+        (self.any_messages(to.actor_type()) as &dyn Any).downcast_ref()
     }
 
     /// An actor with its header, if it is of this type and has not retired.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::kernel) fn find<A: Actor>(&self, id: ActorId) -> Option<(&Header, &RefCell<Option<A>>)> {
-        let table: &dyn Any = self.owns(id.kernel()).then(|| self.table(id.actor_type()))?;
+        if !self.owns(id.kernel()) {
+            return None;
+        }
+        let table: &dyn Any = self.table(id.actor_type());
         table.downcast_ref::<ActorTable<A>>()?.find(id.row)
     }
 
@@ -161,6 +211,6 @@ impl Kernel {
 
     /// Every actor that has not retired, by type and then by index.
     pub(in crate::kernel) fn present_actors(&self) -> Vec<ActorId> {
-        self.registry.tables().flat_map(AnyTable::present).collect()
+        self.registry.types().flat_map(|actor_type| actor_type.rows.present()).collect()
     }
 }

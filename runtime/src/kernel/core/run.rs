@@ -165,7 +165,7 @@ impl Kernel {
             Turn::Instant(delivery) => self.open_instant_with(delivery),
         };
         if has_acted {
-            self.note_suspect(self.id(), None);
+            self.note_turn(self.id(), None);
         }
         has_acted
     }

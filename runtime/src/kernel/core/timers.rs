@@ -145,21 +145,21 @@ impl Kernel {
         }
     }
 
-    /// A message that never comes due is in no queue, so its table notes it.
+    /// A message that never comes due is in no queue, so the rows of its table note it.
     #[cold]
     #[inline(never)]
     fn park(&self, due: Key, ticket: Ticket) {
         if due != NEVER {
             self.fail_with((), RunErrorKind::Invalid(UNTIMED.into()));
         }
-        self.table(ticket.actor_type()).park(ticket.slot());
+        self.rows(ticket.actor_type()).park(ticket.slot(), self);
     }
 
     /// Cancels a timer in constant time, even at its own instant, and says whether it was still pending.
     #[inline]
     pub fn cancel(&self, timer: Timer) -> bool {
         self.is_own_timer(timer)
-            && self.table(timer.ticket.actor_type()).cancel(timer.ticket, timer.stamp, timer.due, self)
+            && self.any_messages(timer.ticket.actor_type()).cancel(timer.ticket, timer.stamp, timer.due, self)
     }
 
     /// Frees the slot of a message that was withdrawn if its ticket can be taken out of the scheduler. Otherwise the
@@ -175,15 +175,16 @@ impl Kernel {
 
     fn leave_tombstone(&self) {
         self.scheduler
-            .add_tombstone(|ticket| self.table(ticket.actor_type()).free_if_tombstone(ticket.slot()));
+            .add_tombstone(|ticket| self.any_messages(ticket.actor_type()).free_if_tombstone(ticket.slot()));
     }
 
     /// Makes a pending timer come due after a new delay from now, and says whether it was still pending.
     /// Other copies of the timer no longer name it.
     pub fn reset<K>(&self, timer: &mut Timer, delay: impl Delay<K>) -> bool {
         let due = self.due_in(delay.length(self));
-        let new =
-            self.is_own_timer(*timer).then(|| self.table(timer.ticket.actor_type()).reset(*timer, due, self));
+        let new = self
+            .is_own_timer(*timer)
+            .then(|| self.any_messages(timer.ticket.actor_type()).reset(*timer, due, self));
         let Some(new) = new.flatten() else { return false };
         *timer = new;
         true
@@ -201,7 +202,7 @@ impl Kernel {
 
     fn pending(&self, timer: Timer) -> Option<Timer> {
         self.depend_on_clock();
-        self.is_own_timer(timer).then(|| self.table(timer.ticket.actor_type()).current(timer))?
+        self.is_own_timer(timer).then(|| self.any_messages(timer.ticket.actor_type()).current(timer))?
     }
 
     #[inline]

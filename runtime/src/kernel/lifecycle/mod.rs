@@ -89,7 +89,7 @@ impl Kernel {
         let (id, (_, row)) = table.add(under, serial, seed);
         self.start_later(id);
         let actor = make(Handle::new(id));
-        row.borrow_mut().get_or_insert(actor);
+        *row.borrow_mut() = Some(actor);
         Handle::new(id)
     }
 

@@ -55,7 +55,7 @@ pub(super) struct ArrivalState {
 #[derive(Default)]
 pub(super) struct Arrivals {
     state: Mutex<ArrivalState>,
-    bell: Condvar,
+    changed: Condvar,
     pub(super) room: Condvar,
 }
 
@@ -64,11 +64,11 @@ impl Arrivals {
         lock(&self.state)
     }
 
-    fn ring(&self, state: &mut ArrivalState) {
+    fn announce_change(&self, state: &mut ArrivalState) {
         state.changes += 1;
         state.parked.iter().for_each(std::thread::Thread::unpark);
         if std::mem::take(&mut state.is_asleep) {
-            self.bell.notify_all();
+            self.changed.notify_all();
         }
     }
 
@@ -76,7 +76,7 @@ impl Arrivals {
         let at = state.clock.as_ref().map_or(Duration::ZERO, |clock| clock.now());
         state.arrivals.push_back(Arrival { origin, payload, at });
         state.waiting[origin] += 1;
-        self.ring(state);
+        self.announce_change(state);
     }
 
     pub(super) fn push(&self, origin: usize, payload: Option<Payload>) {
@@ -108,8 +108,8 @@ impl Arrivals {
             state.is_asleep
         };
         match most {
-            Some(most) => drop(self.bell.wait_timeout_while(self.lock(), most, is_unchanged)),
-            None => drop(self.bell.wait_while(self.lock(), is_unchanged)),
+            Some(most) => drop(self.changed.wait_timeout_while(self.lock(), most, is_unchanged)),
+            None => drop(self.changed.wait_while(self.lock(), is_unchanged)),
         }
     }
 
@@ -139,7 +139,7 @@ impl Remote {
     fn change(&self, change: impl FnOnce(&mut ArrivalState)) {
         let mut state = self.0.lock();
         change(&mut state);
-        self.0.ring(&mut state);
+        self.0.announce_change(&mut state);
     }
 
     /// Stops the model's clock. Arrivals wait, and actions that are on threads go on.

@@ -16,14 +16,14 @@ use crate::kernel::{Actor, Addr, Address, Context, Kernel, Model, Result, Source
 ///
 /// A live machine wakes for each one, and does not end for want of work until every clone is dropped.
 /// A [`Simulation`](crate::Simulation) takes those that are there when it is called, and waits for none.
-pub struct Inlet<M>(Arc<Opening>, PhantomData<fn(M)>);
+pub struct Inlet<M>(Arc<OpenInlet>, PhantomData<fn(M)>);
 
-struct Opening {
+struct OpenInlet {
     entrance: Entrance,
     capacity: usize,
 }
 
-impl Drop for Opening {
+impl Drop for OpenInlet {
     fn drop(&mut self) {
         self.entrance.arrivals.push(self.entrance.origin, None);
     }
@@ -87,7 +87,7 @@ impl<M: Send + 'static> Inlet<M> {
     }
 
     fn offer(&self, message: M, waits: bool) -> Result<(), InletError<M>> {
-        let Opening { entrance: Entrance { arrivals, origin }, capacity } = &*self.0;
+        let OpenInlet { entrance: Entrance { arrivals, origin }, capacity } = &*self.0;
         let mut state = arrivals.lock();
         while !state.is_shut && state.waiting[*origin] >= *capacity {
             if !waits {
@@ -163,7 +163,7 @@ impl Model {
         }
         let entrance = outside.add(Rc::new(InletOrigin { name, to: to.addr() }));
         outside.expect(true);
-        Inlet(Arc::new(Opening { entrance, capacity: capacity.max(1) }), PhantomData)
+        Inlet(Arc::new(OpenInlet { entrance, capacity: capacity.max(1) }), PhantomData)
     }
 
     /// A channel that gets each value of an output, with its model time. It has no bound, so that a slow reader

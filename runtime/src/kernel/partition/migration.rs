@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::PartitionId;
 use super::parcel::{Header, Kind};
-use crate::kernel::core::{ActorTable, Content, Packed, Ticket, Work};
+use crate::kernel::core::{ActorTable, Call, Content, Packed, Ticket, Work};
 use crate::kernel::names::Name;
 use crate::kernel::{Actor, ActorId, Context, Kernel, Model, Result, Timer};
 use crate::random::{Generator, Seed};
@@ -127,11 +127,16 @@ impl Kernel {
         }
         self.give_turn_to(id);
         let MigrantType { pack, vacate, .. } = self.partition.all.migrants.borrow()[kind];
-        let migrant = pack(self, id);
-        self.dispatch(partition, self.earliest_elsewhere(), Kind::Migrant, id, |bytes| {
-            bytes.extend(postcard::to_allocvec(&(kind, migrant?)).map_err(|error| error.to_string())?);
-            Ok(())
+        let body = pack(self, id).and_then(|migrant| {
+            Ok(postcard::to_allocvec(&(kind, migrant)).map_err(|error| error.to_string())?)
         });
+        match body {
+            Ok(body) => self.dispatch(partition, self.earliest_elsewhere(), Kind::Migrant, id, &|bytes| {
+                bytes.extend(&body);
+                Ok(())
+            }),
+            Err(error) => self.fail(error),
+        }
         self.partition.emigrants.borrow_mut().insert(id, partition);
         vacate(self, id);
     }
@@ -164,13 +169,13 @@ impl Kernel {
 fn pack<A: Migrate>(kernel: &Kernel, id: ActorId) -> Result<Migrant> {
     let table = kernel.table_of::<A>();
     let found @ (header, row) = table.find(id.row).ok_or("it has retired")?;
-    table.turn(id, found, kernel, |actor, cx| actor.depart(cx).map(|()| true));
+    table.turn(id, found, kernel, Call::Method(A::depart));
     let own_stamp =
         |slot| table.messages.pending(slot).filter(|&(to, _)| to == id.row).map(|(_, stamp)| stamp);
     let is_own =
         |ticket: Ticket| ticket.actor_type() == id.actor_type() && own_stamp(ticket.slot()).is_some();
     let queued = kernel.scheduler.extract(kernel.clock.key(), is_own, &kernel.work);
-    let parked = table.parked_for(id.row).into_iter().map(|slot| (NEVER, slot));
+    let parked = table.rows.parked_for(id.row, kernel).into_iter().map(|slot| (NEVER, slot));
     let mut pending: Vec<_> =
         queued.into_iter().map(|entry| (entry.key, entry.item.slot())).chain(parked).collect();
     pending.sort_by_key(|&(due, _)| due);
@@ -242,6 +247,6 @@ fn unpack<A: Migrate>(kernel: &Kernel, migrant: Migrant, due_now: &mut Vec<Ticke
     if awaits_round_end {
         kernel.request_round_end();
     }
-    kernel.table_of::<A>().turn(id, found, kernel, |actor, cx| actor.arrive(cx).map(|()| true));
+    kernel.table_of::<A>().turn(id, found, kernel, Call::Method(A::arrive));
     Ok(id)
 }

@@ -1,5 +1,7 @@
 //! What one partition sends another, as bytes.
 
+use std::any::Any;
+
 use super::{MOST_PARTITIONS, Stamp, key_of, next_round, stamp_of};
 use crate::kernel::core::{Content, Packed, Ticket, UNTIMED};
 use crate::kernel::portable::PortableType;
@@ -60,21 +62,23 @@ impl Kernel {
     /// Gives a message from another partition a slot, but puts it in no queue.
     #[inline]
     pub(super) fn accept(&self, to: ActorId, message: Packed<'_>) -> Option<Timer> {
-        let (slot, stamp) =
-            self.table(to.actor_type()).accept(to, message, self).map_err(|error| self.fail(error)).ok()?;
+        let (slot, stamp) = self
+            .any_messages(to.actor_type())
+            .accept(to, message, self)
+            .map_err(|error| self.fail(error))
+            .ok()?;
         let ticket = Ticket::new(to.actor_type(), slot);
         Some(Timer { kernel: self.number, ticket, stamp, set: self.clock.key(), due: NEVER })
     }
 
     /// Adds a parcel for a partition. `write` adds its body.
-    #[inline]
     pub(super) fn dispatch(
         &self,
         partition: u32,
         due: Key,
         kind: Kind,
         to: ActorId,
-        write: impl FnOnce(&mut Vec<u8>) -> Result<()>,
+        write: &dyn Fn(&mut Vec<u8>) -> Result<()>,
     ) {
         let stamp = if due == self.clock.key() { next_round(self.stamp()) } else { stamp_of(due) };
         let (outboxes, number) = (&mut *self.partition.all.outboxes.borrow_mut(), self.partition.sent.get());
@@ -121,20 +125,29 @@ impl Kernel {
         to: ActorId,
         message: M,
     ) -> Timer {
+        if self.partition.all.is_running.get()
+            || !self.is_of_same_model(to.kernel())
+            || to.kernel() == self.number
+        {
+            return self.send_parcel(due, to, &message, PortableType::of::<M>());
+        }
+        // Every worker builds the whole model, so the owner's sends need not travel.
+        match self.other_kernel(to.kernel()) {
+            Some(kernel) => kernel.send_due(due, to, message),
+            None => Timer::default(),
+        }
+    }
+
+    fn send_parcel(&self, due: Key, to: ActorId, message: &dyn Any, of: PortableType) -> Timer {
         if to.kernel() == self.number || !self.is_of_same_model(to.kernel()) {
             return self.fail_with(Timer::default(), RunErrorKind::ForeignHandle);
-        } else if !self.partition.all.is_running.get() {
-            // Every worker builds the whole model, so the owner's sends need not travel.
-            return self
-                .other_kernel(to.kernel())
-                .map_or_else(Timer::default, |kernel| kernel.send_due(due, to, message));
         } else if self.clock.is_untimed() && due != self.clock.key() && due != NEVER {
             self.fail_with((), RunErrorKind::Invalid(UNTIMED.into()));
         } else if due < self.earliest_elsewhere() {
             self.refuse_short_delay(due, to);
         } else if due != NEVER {
-            let write = |bytes: &mut Vec<u8>| PortableType::of::<M>().encode(&message, bytes, self);
-            self.dispatch(to.kernel() % MOST_PARTITIONS, due, Kind::Message, to, write);
+            let write = |bytes: &mut Vec<u8>| of.encode(message, bytes, self);
+            self.dispatch(to.kernel() % MOST_PARTITIONS, due, Kind::Message, to, &write);
         }
         Timer::elsewhere(to.kernel())
     }
@@ -165,16 +178,24 @@ impl Kernel {
         partition: u32,
         content: Content<M>,
     ) {
-        let due = self.earliest_elsewhere();
         match content {
-            Content::Message(message) => self.dispatch(partition, due, Kind::ForwardedMessage, id, |bytes| {
-                PortableType::of::<M>().encode(&message, bytes, self)
-            }),
-            Content::Alarm(token) => self.dispatch(partition, due, Kind::ForwardedAlarm, id, |bytes| {
-                bytes.extend(token.to_le_bytes());
-                Ok(())
-            }),
+            Content::Message(message) => {
+                self.forward_message(id, partition, &message, PortableType::of::<M>())
+            }
+            Content::Alarm(token) => self.forward_alarm(id, partition, token),
             _ => {}
         }
+    }
+
+    fn forward_message(&self, id: ActorId, partition: u32, message: &dyn Any, of: PortableType) {
+        let write = |bytes: &mut Vec<u8>| of.encode(message, bytes, self);
+        self.dispatch(partition, self.earliest_elsewhere(), Kind::ForwardedMessage, id, &write);
+    }
+
+    fn forward_alarm(&self, id: ActorId, partition: u32, token: u32) {
+        self.dispatch(partition, self.earliest_elsewhere(), Kind::ForwardedAlarm, id, &|bytes| {
+            bytes.extend(token.to_le_bytes());
+            Ok(())
+        });
     }
 }

@@ -1,7 +1,7 @@
 //! State classes: a marking with the domain of its enabled transitions' clocks.
 
 use super::AnalysisError;
-use super::clocks::{self, Clock, Gravity};
+use super::clocks::{self, Clock, Doubt};
 use super::domain::{Bound, Domain, NOW, Origin};
 use super::search::{Space, Steps, Stop};
 use crate::petri::{ArcKind, MAX_TOKENS, Net, Timing, Transition};
@@ -47,12 +47,12 @@ impl<'net> Classes<'net> {
         let clock = self.clock(transition);
         self.has_priorities
             || clock.start.is_some()
-            || clock.loosened.is_some_and(|it| it.gravity > Gravity::Delay)
+            || clock.approximation.is_some_and(|it| it.doubt > Doubt::Delay)
     }
 
     /// Whether some step could be in [doubt](Self::doubt), or could stall.
     pub(super) fn is_uncertain(&self) -> bool {
-        let is_noted = |clock: &Clock| clock.loosened.is_some() || clock.may_stall.is_some();
+        let is_noted = |clock: &Clock| clock.approximation.is_some() || clock.may_stall.is_some();
         self.has_priorities || self.clocks.iter().any(is_noted)
     }
 
@@ -63,7 +63,7 @@ impl<'net> Classes<'net> {
         self.net.transitions().all(|transition| {
             let info = &self.net[transition];
             let is_fair_rival = |rival: Transition| {
-                let is_exact = |it| self.clock(it).loosened.is_none() && !self.clock(it).is_optional;
+                let is_exact = |it| self.clock(it).approximation.is_none() && !self.clock(it).is_optional;
                 let has_same_needs =
                     info.inputs() == self.net[rival].inputs() && info.reads() == self.net[rival].reads();
                 rival == transition || (has_same_needs && is_exact(transition) && is_exact(rival))
@@ -74,16 +74,16 @@ impl<'net> Classes<'net> {
         })
     }
 
-    /// Why the net may be unable to take this step of the graph, if a reason is at least so grave.
-    pub(super) fn doubt(&self, class: &Class, fired: Transition, least: Gravity) -> Option<String> {
-        let least = if class.enabled.len() > 1 { least } else { Gravity::Firing };
+    /// Why the net may be unable to take this step of the graph, if it leaves at least so much in doubt.
+    pub(super) fn doubt(&self, class: &Class, fired: Transition, least: Doubt) -> Option<String> {
+        let least = if class.enabled.len() > 1 { least } else { Doubt::Firing };
         let is_drawn = |transition: Transition| {
             matches!(self.net[transition].timing, Timing::Exponential { .. } | Timing::After)
         };
         class.enabled.iter().find_map(|&(other, clock)| {
             let name = &self.net[other].name;
-            if let Some(loosened) = self.clock(other).loosened.filter(|it| it.gravity >= least) {
-                return Some(format!("`{name}` {}", loosened.reason));
+            if let Some(approximation) = self.clock(other).approximation.filter(|it| it.doubt >= least) {
+                return Some(format!("`{name}` {}", approximation.reason));
             }
             let may_win_tie = self.has_priorities
                 && !(is_drawn(other) || is_drawn(fired) || self.clock(other).is_optional)

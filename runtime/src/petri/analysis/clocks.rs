@@ -16,18 +16,18 @@ pub(super) struct Clock {
     pub(super) is_optional: bool,
     /// Why it might never fire, although it is enabled and the inputs are fed.
     pub(super) may_stall: Option<&'static str>,
-    pub(super) loosened: Option<Loosened>,
+    pub(super) approximation: Option<Approximation>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Loosened {
+pub(super) struct Approximation {
     pub(super) reason: &'static str,
-    pub(super) gravity: Gravity,
+    pub(super) doubt: Doubt,
 }
 
-/// What a loosening leaves in doubt, from the least.
+/// What an approximation leaves in doubt, from the least.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Gravity {
+pub(super) enum Doubt {
     /// The order of firings, which depends on the user's code. A witness may assume any.
     Delay,
     /// The order of firings, which depends on the net.
@@ -100,15 +100,16 @@ pub(super) fn of(net: &Net) -> Result<Vec<Clock>, AnalysisError> {
             (info.is_triggered && is_late, "needs a message that may miss its interval"),
             (may_be_violated, "may have an empty window"),
         ];
-        let loosenings = [
-            (inputs.doubt(net, transition), Gravity::Firing),
-            (beyond_one_clock(info), if may_be_violated { Gravity::Firing } else { Gravity::Order }),
-            ((info.timing == Timing::After).then_some("has a delay of unknown length"), Gravity::Delay),
+        let approximations = [
+            (inputs.doubt(net, transition), Doubt::Firing),
+            (beyond_one_clock(info), if may_be_violated { Doubt::Firing } else { Doubt::Order }),
+            ((info.timing == Timing::After).then_some("has a delay of unknown length"), Doubt::Delay),
         ];
-        let loosened =
-            loosenings.into_iter().find_map(|(reason, gravity)| Some(Loosened { reason: reason?, gravity }));
+        let approximation = approximations
+            .into_iter()
+            .find_map(|(reason, doubt)| Some(Approximation { reason: reason?, doubt }));
         let may_stall = stalls.into_iter().find_map(|(applies, reason)| applies.then_some(reason));
-        Ok(Clock { start: start(info, is_optional, digits)?, is_optional, may_stall, loosened })
+        Ok(Clock { start: start(info, is_optional, digits)?, is_optional, may_stall, approximation })
     };
     net.transitions().map(clock).collect()
 }

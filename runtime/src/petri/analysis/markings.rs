@@ -28,7 +28,7 @@ impl Field {
 
 /// What one transition asks of one word, and does to it.
 #[derive(Clone, Copy, Default)]
-struct Touch {
+struct WordRule {
     word: usize,
     spare_bits: u64,
     needs: u64,
@@ -37,7 +37,7 @@ struct Touch {
     change: u64,
 }
 
-impl Touch {
+impl WordRule {
     #[inline]
     fn allows(&self, key: &[u64]) -> bool {
         let raised = key[self.word] | self.spare_bits;
@@ -50,8 +50,8 @@ impl Touch {
 pub(super) struct Markings<'net> {
     net: &'net Net,
     fields: Vec<Field>,
-    /// Each transition's first touch, which is empty if it has no arcs, and then its others.
-    touches: Vec<(Touch, Vec<Touch>)>,
+    /// Each transition's first rule, which is empty if it has no arcs, and then its others.
+    rules: Vec<(WordRule, Vec<WordRule>)>,
     widenings: u32,
 }
 
@@ -79,8 +79,8 @@ impl<'net> Markings<'net> {
             field
         };
         let fields: Vec<_> = widths.map(place).collect();
-        let touches = net.transitions().map(|transition| touches(net, transition, &fields)).collect();
-        Self { net, fields, touches, widenings }
+        let rules = net.transitions().map(|transition| rules(net, transition, &fields)).collect();
+        Self { net, fields, rules, widenings }
     }
 
     fn words(&self) -> usize {
@@ -96,10 +96,10 @@ impl<'net> Markings<'net> {
     }
 
     #[inline]
-    fn apply(&self, touch: &Touch, key: &mut [u64]) -> Result<(), Stop> {
-        let word = key[touch.word].wrapping_add(touch.change);
-        key[touch.word] = word;
-        if word & touch.spare_bits == 0 { Ok(()) } else { Err(self.overflow(touch.word, word)) }
+    fn apply(&self, rule: &WordRule, key: &mut [u64]) -> Result<(), Stop> {
+        let word = key[rule.word].wrapping_add(rule.change);
+        key[rule.word] = word;
+        if word & rule.spare_bits == 0 { Ok(()) } else { Err(self.overflow(rule.word, word)) }
     }
 
     #[cold]
@@ -109,32 +109,32 @@ impl<'net> Markings<'net> {
     }
 }
 
-fn touches(net: &Net, transition: Transition, fields: &[Field]) -> (Touch, Vec<Touch>) {
+fn rules(net: &Net, transition: Transition, fields: &[Field]) -> (WordRule, Vec<WordRule>) {
     let mut weights = std::collections::BTreeMap::<Place, [u64; 4]>::new();
     for kind in ArcKind::ALL {
         for arc in net.counted_arcs(transition, kind) {
             weights.entry(arc.place).or_default()[kind as usize] = arc.weight;
         }
     }
-    let mut touches: Vec<Touch> = Vec::new();
+    let mut rules: Vec<WordRule> = Vec::new();
     for (place, [takes, gives, reads, inhibits_at]) in weights {
         let field = fields[place.index()];
-        let mut touch = touches
-            .pop_if(|touch| touch.word == field.word)
-            .unwrap_or(Touch { word: field.word, ..Touch::default() });
-        touch.spare_bits |= field.spare_bit();
-        touch.needs |= takes.max(reads) << field.shift;
-        touch.change = touch.change.wrapping_add(gives << field.shift).wrapping_sub(takes << field.shift);
+        let mut rule = rules
+            .pop_if(|rule| rule.word == field.word)
+            .unwrap_or(WordRule { word: field.word, ..WordRule::default() });
+        rule.spare_bits |= field.spare_bit();
+        rule.needs |= takes.max(reads) << field.shift;
+        rule.change = rule.change.wrapping_add(gives << field.shift).wrapping_sub(takes << field.shift);
         if inhibits_at > 0 {
-            touch.inhibiting_bits |= field.spare_bit();
-            touch.inhibits_at |= inhibits_at << field.shift;
+            rule.inhibiting_bits |= field.spare_bit();
+            rule.inhibits_at |= inhibits_at << field.shift;
         }
-        touches.push(touch);
+        rules.push(rule);
     }
-    // A touch that needs tokens is the likeliest to refuse.
-    touches.sort_by_key(|touch| touch.needs == 0);
-    let mut touches = touches.into_iter();
-    (touches.next().unwrap_or_default(), touches.collect())
+    // A rule that needs tokens is the likeliest to refuse.
+    rules.sort_by_key(|rule| rule.needs == 0);
+    let mut rules = rules.into_iter();
+    (rules.next().unwrap_or_default(), rules.collect())
 }
 
 impl Space for Markings<'_> {
@@ -145,19 +145,19 @@ impl Space for Markings<'_> {
     #[inline]
     fn steps(&self, key: &[u64], steps: &mut Steps) -> Result<(), Stop> {
         steps.clear();
-        for (index, chunk) in self.touches.chunks(64).enumerate() {
+        for (index, chunk) in self.rules.chunks(64).enumerate() {
             // Which transitions are enabled is hard to predict, so they are sifted without a branch.
             let sift =
-                |candidates: u64, (first, _): &(Touch, _)| candidates << 1 | u64::from(first.allows(key));
+                |candidates: u64, (first, _): &(WordRule, _)| candidates << 1 | u64::from(first.allows(key));
             let mut candidates = chunk.iter().rev().fold(0, sift);
             while candidates != 0 {
                 let offset = candidates.trailing_zeros() as usize;
                 candidates &= candidates - 1;
                 let (first, others) = &chunk[offset];
-                if others.iter().all(|touch| touch.allows(key)) {
+                if others.iter().all(|rule| rule.allows(key)) {
                     let next = steps.push(Transition::from_index(index * 64 + offset), key)?;
                     self.apply(first, next)?;
-                    others.iter().try_for_each(|touch| self.apply(touch, next))?;
+                    others.iter().try_for_each(|rule| self.apply(rule, next))?;
                 }
             }
         }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::classes::Classes;
-use super::clocks::Gravity;
+use super::clocks::Doubt;
 use super::growth::Growth;
 use super::search::Search;
 use super::{Analysis, AnalysisError, Marking, Witness, liveness};
@@ -151,7 +151,7 @@ impl Search<'_, Classes<'_>> {
     /// A failure at this state, unless the net may be unable to reach it.
     fn fails(&self, state: usize, finding: String) -> Verdict {
         let doubt =
-            |(from, fired)| self.space.doubt(&self.space.class(self.store.get(from)), fired, Gravity::Order);
+            |(from, fired)| self.space.doubt(&self.space.class(self.store.get(from)), fired, Doubt::Order);
         let witness = self.witness(state, finding);
         match self.path(state).into_iter().find_map(doubt) {
             None => Verdict::Fails(witness),
@@ -169,7 +169,7 @@ impl Search<'_, Classes<'_>> {
         if !self.space.is_uncertain() {
             return Verdict::Holds;
         }
-        let least = if self.space.races_decide_nothing() { Gravity::Firing } else { Gravity::Delay };
+        let least = if self.space.races_decide_nothing() { Doubt::Firing } else { Doubt::Delay };
         let mut reasons = vec![None; self.net.transitions.len()];
         let death = self.first_death(|state, fired| {
             let stall =

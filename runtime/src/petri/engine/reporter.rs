@@ -15,8 +15,8 @@ use crate::stats::{Counter, Level};
 pub struct NetFigures<N> {
     pub(super) tokens: Rc<[Level]>,
     pub(super) firings: Rc<[Counter]>,
-    /// Stand in for the statistics of a net that could not be built.
-    pub(super) stand_ins: Option<(Level, Counter)>,
+    /// Placeholders for the statistics of a net that could not be built.
+    pub(super) placeholders: Option<(Level, Counter)>,
     pub(super) net: PhantomData<fn(N)>,
 }
 
@@ -35,12 +35,13 @@ impl<N> fmt::Debug for NetFigures<N> {
 impl<N: PetriNet> NetFigures<N> {
     /// The level of tokens in a place.
     pub fn tokens(&self, place: N::Place) -> Level {
-        self.stand_ins.map_or_else(|| self.tokens[place.into().index()], |stand_ins| stand_ins.0)
+        self.placeholders.map_or_else(|| self.tokens[place.into().index()], |placeholders| placeholders.0)
     }
 
     /// The count of a transition's firings.
     pub fn firings(&self, transition: N::Transition) -> Counter {
-        self.stand_ins.map_or_else(|| self.firings[transition.into().index()], |stand_ins| stand_ins.1)
+        self.placeholders
+            .map_or_else(|| self.firings[transition.into().index()], |placeholders| placeholders.1)
     }
 }
 

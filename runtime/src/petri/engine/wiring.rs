@@ -19,7 +19,7 @@ pub struct Wired<N: PetriNet> {
     pub violations: Output<N::Transition>,
     pub(super) inputs: Rc<[Option<Addr<u64>>]>,
     pub(super) outputs: Rc<[Output<()>]>,
-    /// Stand in for the ports of a net that could not be built, and so will never run.
+    /// Placeholders for the ports of a net that could not be built, and so will never run.
     dead_ends: Option<(Addr<u64>, Output<()>)>,
 }
 
@@ -39,12 +39,12 @@ impl<N: PetriNet> Wired<N> {
 }
 
 /// The actor behind an input place. Tokens that come in one round are deposited together.
-struct Feed<N: PetriNet> {
+struct InputPlace<N: PetriNet> {
     net: Handle<Hosted<N>>,
     place: u32,
 }
 
-impl<N: PetriNet> Actor for Feed<N> {
+impl<N: PetriNet> Actor for InputPlace<N> {
     type Message = u64;
 
     fn __role(&self) -> crate::kernel::Role {
@@ -88,7 +88,7 @@ impl<N: PetriNet> Component<IsNet> for N {
         let (places, transitions) = (scope.nested("in"), scope.nested("fired"));
         let feed = |(at, place): (u32, _)| {
             let info: &crate::petri::PlaceInfo = &net[place];
-            info.is_input().then(|| places.add(info.name(), Feed { net: handle, place: at }).addr())
+            info.is_input().then(|| places.add(info.name(), InputPlace { net: handle, place: at }).addr())
         };
         let inputs: Rc<[_]> = (0..).zip(net.places()).map(feed).collect();
         let outputs: Rc<[_]> =
@@ -165,14 +165,14 @@ pub fn measure<N: PetriNet>(model: &Model, handle: Handle<Hosted<N>>) -> NetFigu
                     .transitions()
                     .map(|transition| transitions.counter(net[transition].name()))
                     .collect(),
-                stand_ins: None,
+                placeholders: None,
                 net: PhantomData,
             }
         };
         hosted.reporter.figures.get_or_insert_with(register).clone()
     });
     figures.unwrap_or_else(|| {
-        let stand_ins = Some((scope.level("tokens", 0.0), scope.counter("fired")));
-        NetFigures { tokens: Rc::new([]), firings: Rc::new([]), stand_ins, net: PhantomData }
+        let placeholders = Some((scope.level("tokens", 0.0), scope.counter("fired")));
+        NetFigures { tokens: Rc::new([]), firings: Rc::new([]), placeholders, net: PhantomData }
     })
 }

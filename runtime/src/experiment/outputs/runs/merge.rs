@@ -5,26 +5,26 @@ use std::fmt::Display;
 use std::path::Path;
 
 use super::format::Format;
-use super::scan::{Stretch, StretchReader};
+use super::scan::{Segment, SegmentReader};
 use crate::experiment::plan::job::Job;
 use crate::experiment::plan::measured::Measured;
 use crate::experiment::study::error::ExperimentError;
 
-/// Holds one replication of each stretch at a time. Of two with one job, the earlier stretch's counts.
+/// Holds one replication of each segment at a time. Of two with one job, the earlier segment's counts.
 pub(crate) struct Stored<'a> {
     format: Format<'a>,
-    readers: Vec<StretchReader>,
+    readers: Vec<SegmentReader>,
     heads: BTreeMap<(Job, usize), Measured>,
 }
 
 impl<'a> Stored<'a> {
-    pub(super) fn new(format: Format<'a>, stretches: &[Stretch]) -> Result<Self, ExperimentError> {
-        let open = |stretch: &Stretch| {
-            StretchReader::new(stretch.clone()).map_err(|cause| cannot_resume(&stretch.path, cause))
+    pub(super) fn new(format: Format<'a>, segments: &[Segment]) -> Result<Self, ExperimentError> {
+        let open = |segment: &Segment| {
+            SegmentReader::new(segment.clone()).map_err(|cause| cannot_resume(&segment.path, cause))
         };
-        let readers = stretches.iter().map(open).collect::<Result<_, _>>()?;
+        let readers = segments.iter().map(open).collect::<Result<_, _>>()?;
         let mut stored = Self { format, readers, heads: BTreeMap::new() };
-        (0..stretches.len()).try_for_each(|at| stored.advance(at))?;
+        (0..segments.len()).try_for_each(|at| stored.advance(at))?;
         Ok(stored)
     }
 

@@ -18,7 +18,7 @@ use format::Format;
 pub(crate) use merge::Stored;
 
 use merge::cannot_resume;
-use scan::{Scan, Stretch, scan};
+use scan::{Scan, Segment, scan};
 
 use super::files;
 use crate::experiment::plan::Plan;
@@ -34,7 +34,7 @@ pub(crate) struct Runs<'a> {
     file: File,
     last: Option<Job>,
     /// What the other files hold.
-    merged: Vec<Stretch>,
+    merged: Vec<Segment>,
     needs_sorting: bool,
 }
 
@@ -54,7 +54,7 @@ impl<'a> Runs<'a> {
         };
         let mut merged = Vec::new();
         for other in others {
-            merged.extend(read(other)?.stretches);
+            merged.extend(read(other)?.segments);
         }
 
         let prepare = || {
@@ -68,8 +68,8 @@ impl<'a> Runs<'a> {
             std::io::Result::Ok(file)
         };
         let file = prepare().map_err(|cause| ExperimentError::cannot_write(path, cause))?;
-        let stored = Stored::new(Format::new(plan), &[&own.stretches[..], &merged].concat())?;
-        let needs_sorting = own.stretches.len() > 1 || own.was_converted || !merged.is_empty();
+        let stored = Stored::new(Format::new(plan), &[&own.segments[..], &merged].concat())?;
+        let needs_sorting = own.segments.len() > 1 || own.was_converted || !merged.is_empty();
         Ok(Some((Self { plan, format, path, file, last: own.last, merged, needs_sorting }, stored)))
     }
 
@@ -86,7 +86,7 @@ impl<'a> Runs<'a> {
             return Ok(());
         }
         let own = scan(path, &format).map_err(|cause| ExperimentError::cannot_write(path, cause))?;
-        let stored = Stored::new(Format::new(plan), &[own.stretches, merged].concat())?;
+        let stored = Stored::new(Format::new(plan), &[own.segments, merged].concat())?;
         let target = files::resolved(path);
         let mut copy = target.clone().into_os_string();
         copy.push(".sorting");

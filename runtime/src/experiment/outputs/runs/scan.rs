@@ -11,16 +11,16 @@ use super::format::Format;
 use crate::experiment::plan::job::Job;
 use crate::experiment::plan::measured::Measured;
 
-const MOST_STRETCHES: usize = 10_000;
+const MOST_SEGMENTS: usize = 10_000;
 
 /// Some bytes of a file. It opens the file for each read, so that any number of shards can be merged.
 #[derive(Clone)]
-pub(super) struct Stretch {
+pub(super) struct Segment {
     pub(super) path: PathBuf,
     bytes: Range<u64>,
 }
 
-impl Read for Stretch {
+impl Read for Segment {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut file = File::open(&self.path)?;
         file.seek(SeekFrom::Start(self.bytes.start))?;
@@ -30,21 +30,21 @@ impl Read for Stretch {
     }
 }
 
-/// Gives the whole replications of a stretch.
-pub(super) struct StretchReader {
-    csv: csv::Reader<Stretch>,
+/// Gives the whole replications of a segment.
+pub(super) struct SegmentReader {
+    csv: csv::Reader<Segment>,
     length: u64,
     ends_with_a_line: bool,
     row: StringRecord,
 }
 
-impl StretchReader {
-    pub(super) fn new(stretch: Stretch) -> io::Result<Self> {
-        let Range { start, end } = stretch.bytes;
+impl SegmentReader {
+    pub(super) fn new(segment: Segment) -> io::Result<Self> {
+        let Range { start, end } = segment.bytes;
         let mut last = Vec::new();
-        Stretch { bytes: end.saturating_sub(1)..end, ..stretch.clone() }.read_to_end(&mut last)?;
+        Segment { bytes: end.saturating_sub(1)..end, ..segment.clone() }.read_to_end(&mut last)?;
         Ok(Self {
-            csv: ReaderBuilder::new().has_headers(false).flexible(true).from_reader(stretch),
+            csv: ReaderBuilder::new().has_headers(false).flexible(true).from_reader(segment),
             length: end - start,
             ends_with_a_line: matches!(last[..], [b'\n' | b'\r']),
             row: StringRecord::new(),
@@ -101,7 +101,7 @@ impl StretchReader {
 #[derive(Default)]
 pub(super) struct Scan {
     /// In each, the jobs ascend.
-    pub(super) stretches: Vec<Stretch>,
+    pub(super) segments: Vec<Segment>,
     pub(super) last: Option<Job>,
     /// Where the last whole replication ends; 0 if there is none.
     pub(super) length: u64,
@@ -116,13 +116,13 @@ pub(super) fn scan(path: &Path, format: &Format<'_>) -> Result<Scan, String> {
     if !found.is_file() {
         return Err("it is not a plain file".into());
     }
-    let stretch = |bytes| Stretch { path: path.to_owned(), bytes };
+    let segment = |bytes| Segment { path: path.to_owned(), bytes };
     let (header, mut start) = (format.header(), Vec::new());
-    stretch(0..header.len() as u64).read_to_end(&mut start).map_err(text)?;
+    segment(0..header.len() as u64).read_to_end(&mut start).map_err(text)?;
     if start.len() < header.len() && header.as_bytes().starts_with(&start) {
         return Ok(Scan::default());
     }
-    let mut reader = StretchReader::new(stretch(0..found.len())).map_err(text)?;
+    let mut reader = SegmentReader::new(segment(0..found.len())).map_err(text)?;
     if reader.read_row(0) != Ok(true) || reader.row != format.headings {
         return Err(format!("it is not a runs file of this model, which begins `{}`", header.trim_end()));
     }
@@ -131,11 +131,11 @@ pub(super) fn scan(path: &Path, format: &Format<'_>) -> Result<Scan, String> {
     let mut from = reader.offset();
     while let Some((job, _)) = reader.next(format, scan.last.is_none())? {
         scan.length = reader.offset();
-        match scan.stretches.last_mut() {
+        match scan.segments.last_mut() {
             Some(open) if scan.last < Some(job) => open.bytes.end = scan.length,
-            _ => scan.stretches.push(stretch(from..scan.length)),
+            _ => scan.segments.push(segment(from..scan.length)),
         }
-        if scan.stretches.len() > MOST_STRETCHES {
+        if scan.segments.len() > MOST_SEGMENTS {
             return Err("its rows have been put in another order".into());
         }
         (from, scan.last) = (scan.length, Some(job));

@@ -122,9 +122,9 @@ impl<'a> Tables<'a> {
             .map_err(|cause| ExperimentError::cannot_write(self.folder, cause))
     }
 
-    /// Saves the last checkpoint. That is due at the end, and at a failed replication, since its rows belong
+    /// It is due at the end, and at a failed replication, since its rows belong
     /// before the later ones if it succeeds another time.
-    pub(crate) fn seal(&mut self) -> Result<(), ExperimentError> {
+    pub(crate) fn save_last_checkpoint(&mut self) -> Result<(), ExperimentError> {
         self.saved_at.take().map_or(Ok(()), |_| self.save())
     }
 }

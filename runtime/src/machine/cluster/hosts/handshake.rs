@@ -34,7 +34,7 @@ pub(super) struct Terms {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Greeting {
+pub(super) struct Hello {
     pub(super) rank: usize,
     pub(super) is_for_heartbeats: bool,
     pub(super) terms: Terms,
@@ -110,7 +110,7 @@ impl Terms {
     }
 }
 
-impl Greeting {
+impl Hello {
     fn to_bytes(self) -> Vec<u8> {
         let Terms { version, run, processes, workers, seed, replication, settings, model } = self.terms;
         let (rank, purpose) = (self.rank as u64, self.is_for_heartbeats.into());
@@ -136,9 +136,9 @@ fn receive<const N: usize>(stream: &mut impl Read) -> io::Result<[u8; N]> {
 pub(super) fn shake(
     stream: &mut (impl Read + Write),
     side: Side,
-    own: Greeting,
+    own: Hello,
     secret: &Secret,
-) -> Result<Greeting, Refusal> {
+) -> Result<Hello, Refusal> {
     let mut ours = [0; CHALLENGE];
     getrandom::fill(&mut ours).map_err(|cause| Refusal::Final(format!("there is no randomness: {cause}")))?;
     stream.write_all(&[&MAGIC[..], &ours].concat())?;
@@ -163,7 +163,7 @@ pub(super) fn shake(
     if !is_genuine {
         return Err(Refusal::Final("it has another secret".into()));
     }
-    let other = Greeting::from_bytes(&other);
+    let other = Hello::from_bytes(&other);
     own.terms.compare(&other.terms).map(|()| other)
 }
 
@@ -189,7 +189,7 @@ mod tests {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let caller = TcpStream::connect(listener.local_addr().unwrap()).unwrap();
         let greet = |mut stream: TcpStream, side, rank, terms, secret: &str| {
-            let own = Greeting { rank, is_for_heartbeats: false, terms };
+            let own = Hello { rank, is_for_heartbeats: false, terms };
             format!(
                 "{:?}",
                 shake(&mut stream, side, own, &Secret::new(secret.as_bytes())).map(|other| other.rank)
@@ -225,7 +225,7 @@ mod tests {
 
     #[test]
     fn an_echo_proves_nothing() {
-        let own = Greeting { rank: 1, is_for_heartbeats: false, terms: TERMS };
+        let own = Hello { rank: 1, is_for_heartbeats: false, terms: TERMS };
         let verdict =
             shake(&mut std::collections::VecDeque::new(), Side::Caller, own, &Secret::new(b"right"));
         assert!(matches!(verdict, Err(Refusal::Final(cause)) if cause.contains("secret")));

@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::meeting::{Link, Site};
+use super::rendezvous::{Link, Site};
 use super::wire::{Socket, Wire};
 use crate::machine::ClusterError;
 use crate::machine::cluster::alarm::Alarm;
@@ -35,7 +35,7 @@ struct Other {
 pub(super) struct Heartbeats {
     others: Vec<Other>,
     last_beat: Option<Instant>,
-    has_said_last_word: bool,
+    has_sent_ending: bool,
 }
 
 impl Heartbeats {
@@ -78,9 +78,9 @@ impl Heartbeats {
     /// Sends a beat if one is due, or passes the alarm on.
     pub(super) fn beat(&mut self, alarm: &Alarm) {
         match alarm.check() {
-            _ if self.has_said_last_word => {}
+            _ if self.has_sent_ending => {}
             Err(error) => {
-                self.has_said_last_word = true;
+                self.has_sent_ending = true;
                 self.tell(&encode(&error));
                 self.others.iter().for_each(|other| drop(other.data.stream.shutdown(Shutdown::Both)));
             }
@@ -103,7 +103,7 @@ impl Heartbeats {
             self.beat(alarm);
         }
         self.beat(alarm);
-        if !self.has_said_last_word {
+        if !self.has_sent_ending {
             self.tell(&[DONE]);
         }
         // Closing a socket with unread beats in it could take the last word with it.

@@ -3,7 +3,7 @@
 mod file;
 mod handshake;
 mod heartbeats;
-mod meeting;
+mod rendezvous;
 mod secret;
 mod wire;
 
@@ -16,7 +16,7 @@ use std::time::Duration;
 use file::Host;
 use handshake::Terms;
 use heartbeats::Heartbeats;
-use meeting::{Meeting, Site};
+use rendezvous::{Rendezvous, Site};
 pub(super) use secret::Secret;
 
 use super::alarm::Alarm;
@@ -110,14 +110,14 @@ impl Hosts {
         let (sites, rank) = (self.sites().map_err(ClusterError::Setup)?, self.rank);
         let listener = match &history.listener {
             Some(listener) => listener,
-            None => history.listener.insert(meeting::listen(sites, rank).map_err(ClusterError::Setup)?),
+            None => history.listener.insert(rendezvous::listen(sites, rank).map_err(ClusterError::Setup)?),
         };
         // A process that cannot build the model still joins, to tell the others.
         let fingerprint = job.fingerprint(&sites[rank].name);
         let terms = Terms::new(&job, history.runs, (sites.len(), cluster.workers), fingerprint.clone().ok());
-        let meeting =
-            Meeting { sites, rank, terms, secret: &cluster.secret, timeout: cluster.timeouts.start };
-        let links = meeting.hold(listener)?;
+        let rendezvous =
+            Rendezvous { sites, rank, terms, secret: &cluster.secret, timeout: cluster.timeouts.start };
+        let links = rendezvous.connect(listener)?;
         history.runs += 1;
 
         let alarm = Alarm::default();

@@ -8,7 +8,7 @@ use hmac::{Hmac, KeyInit, Mac};
 use sha2::Sha256;
 
 use super::file::bytes_of;
-use super::meeting::Site;
+use super::rendezvous::Site;
 
 const VARIABLE: &str = "SCAENA_SECRET";
 /// Whoever overhears a handshake can try secrets at leisure, so a short one protects nothing.

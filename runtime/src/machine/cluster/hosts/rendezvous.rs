@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use super::Secret;
 use super::file::Host;
-use super::handshake::{Greeting, Refusal, Side, Terms, shake};
+use super::handshake::{Hello, Refusal, Side, Terms, shake};
 use crate::machine::ClusterError;
 
 const BETWEEN_CALLS: Duration = Duration::from_millis(20);
@@ -68,7 +68,7 @@ pub(super) fn listen(sites: &[Site], rank: usize) -> Result<TcpListener, String>
         .map_err(|cause| format!("this process is {}, and cannot listen there: {cause}", sites[rank].name))
 }
 
-pub(super) struct Meeting<'a> {
+pub(super) struct Rendezvous<'a> {
     pub(super) sites: &'a [Site],
     pub(super) rank: usize,
     pub(super) terms: Terms,
@@ -76,9 +76,9 @@ pub(super) struct Meeting<'a> {
     pub(super) timeout: Duration,
 }
 
-impl Meeting<'_> {
+impl Rendezvous<'_> {
     /// A link for each rank but this one.
-    pub(super) fn hold(&self, listener: &TcpListener) -> Result<Vec<Option<Link>>, ClusterError> {
+    pub(super) fn connect(&self, listener: &TcpListener) -> Result<Vec<Option<Link>>, ClusterError> {
         let start = Instant::now();
         let link = |rank| {
             Ok(Some(Link { data: self.call(rank, false, start)?, heartbeats: self.call(rank, true, start)? }))
@@ -89,8 +89,8 @@ impl Meeting<'_> {
         Ok(links)
     }
 
-    fn greeting(&self, is_for_heartbeats: bool) -> Greeting {
-        Greeting { rank: self.rank, is_for_heartbeats, terms: self.terms }
+    fn hello(&self, is_for_heartbeats: bool) -> Hello {
+        Hello { rank: self.rank, is_for_heartbeats, terms: self.terms }
     }
 
     fn call(&self, rank: usize, is_for_heartbeats: bool, start: Instant) -> Result<TcpStream, ClusterError> {
@@ -99,7 +99,7 @@ impl Meeting<'_> {
         let attempt = |address| {
             let mut stream = TcpStream::connect_timeout(address, left().min(PATIENCE))?;
             prepare(&stream, left())?;
-            match shake(&mut stream, Side::Caller, self.greeting(is_for_heartbeats), self.secret)?.rank {
+            match shake(&mut stream, Side::Caller, self.hello(is_for_heartbeats), self.secret)?.rank {
                 other if other == rank => Ok(stream),
                 other => Err(Refusal::Final(format!("it says that it is rank {other}"))),
             }
@@ -139,7 +139,7 @@ impl Meeting<'_> {
                 (Arc::strong_count(&secret) <= MOST_HANDSHAKES).then(|| listener.accept().ok()).flatten();
             let wait = if caller.is_some() { Duration::ZERO } else { BETWEEN_ACCEPTS };
             if let Some((mut stream, from)) = caller {
-                let (report, secret, own) = (report.clone(), secret.clone(), self.greeting(false));
+                let (report, secret, own) = (report.clone(), secret.clone(), self.hello(false));
                 let mut greet = move || {
                     prepare(&stream, PATIENCE)?;
                     Ok((shake(&mut stream, Side::Listener, own, &secret)?, stream.try_clone()?))
@@ -148,7 +148,7 @@ impl Meeting<'_> {
                 drop(thread::Builder::new().spawn(move || drop(report.send((from, greet())))));
             }
             match reports.recv_timeout(wait) {
-                Ok((_, Ok((Greeting { rank, is_for_heartbeats, .. }, stream)))) => {
+                Ok((_, Ok((Hello { rank, is_for_heartbeats, .. }, stream)))) => {
                     if let Some(pair) = rank.checked_sub(self.rank + 1).and_then(|at| streams.get_mut(at)) {
                         pair[usize::from(is_for_heartbeats)] = Some(stream);
                     }
