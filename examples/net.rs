@@ -8,7 +8,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use scaena::experiment::Experiment;
@@ -42,15 +42,15 @@ pub fn run(arguments: &[OsString], out: &mut impl Write, err: &mut impl Write) -
         && command == "simulate"
         && !file.as_encoded_bytes().starts_with(b"-")
     {
-        match Net::load(file) {
+        match load(file.as_ref(), err) {
             Ok(net) => return simulate(net, file, flags, out, err),
-            Err(error) => Err(error.into()),
+            Err(error) => Err(error),
         }
     } else if arguments.iter().any(|argument| argument == "--help" || argument == "-h") {
         Ok(USAGE.to_owned())
     } else {
         match Request::parse(arguments) {
-            Ok(request) => request.answer(),
+            Ok(request) => request.answer(err),
             Err(mistake) => {
                 let _ = write!(err, "error: {mistake}\n\n{USAGE}");
                 return 2.into();
@@ -66,6 +66,19 @@ pub fn run(arguments: &[OsString], out: &mut impl Write, err: &mut impl Write) -
     }
 }
 
+/// Reads a net, and says where TINA would read it otherwise.
+fn load(file: &Path, err: &mut impl Write) -> Result<Net> {
+    let net = Net::load(file)?;
+    if !file.extension().is_some_and(|it| it.eq_ignore_ascii_case("pnml") || it.eq_ignore_ascii_case("xml")) {
+        print_notes(net.file_notes(file), err);
+    }
+    Ok(net)
+}
+
+fn print_notes(notes: impl IntoIterator<Item = String>, err: &mut impl Write) {
+    notes.into_iter().for_each(|note| drop(writeln!(err, "note: {note}")));
+}
+
 fn simulate(
     net: Net,
     file: &OsStr,
@@ -73,6 +86,14 @@ fn simulate(
     out: &mut impl Write,
     err: &mut impl Write,
 ) -> ExitCode {
+    // The figures go by name, which in some tools' files is only an id.
+    let places = net.places().map(|place| ("tokens", net[place].name(), net[place].label()));
+    let transitions =
+        net.transitions().map(|transition| ("rate", net[transition].name(), net[transition].label()));
+    let labels = places
+        .chain(transitions)
+        .filter_map(|(kind, name, label)| Some(format!("`{kind}.{name}` is of `{}`", label?.escape_debug())));
+    print_notes(labels, err);
     let build = move |(): &(), model: &Model| {
         let figures = model.measure(&model.add("net", net.clone()));
         for place in net.places() {
@@ -134,8 +155,8 @@ impl Request {
         Ok(Self { command, file: files[0].into(), is_plain, limit })
     }
 
-    fn answer(&self) -> Result<String> {
-        let net = Net::load(&self.file)?;
+    fn answer(&self, err: &mut impl Write) -> Result<String> {
+        let net = load(&self.file, err)?;
         let analysis = self.limit.map_or(net.analysis(), |states| net.analysis().limit(states));
         Ok(match &self.command {
             Command::Describe => self.table(&[
@@ -158,7 +179,11 @@ impl Request {
                 self.table(&[("classes", &graph.states()), ("edges", &graph.edges())])
                     + &self.findings(&net, &graph)
             }
-            Command::Convert { to } => net.save(to).map(|()| String::new())?,
+            Command::Convert { to } => {
+                net.save(to)?;
+                print_notes(net.file_notes(to), err);
+                String::new()
+            }
         })
     }
 
@@ -176,8 +201,8 @@ impl Request {
             return String::new();
         }
         let fullest = net.places().zip(graph.bounds()).rev().max_by_key(|&(_, bound)| bound);
-        let bound = fullest
-            .map(|(place, bound)| format!("{:<15}{bound} in `{}`\n", "most tokens", net[place].name()));
+        let bound =
+            fullest.map(|(place, bound)| format!("{:<15}{bound} in `{}`\n", "most tokens", net[place]));
         bound.into_iter().chain(graph.deadlock().map(|witness| format!("\n{witness}\n"))).collect()
     }
 }

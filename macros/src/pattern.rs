@@ -5,6 +5,7 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::{Pat, Path, PathArguments, Type};
 
 use crate::text::text;
+use crate::tokens::Mentions;
 
 #[derive(Clone)]
 pub(crate) struct Pattern(Pat);
@@ -77,9 +78,28 @@ impl Pattern {
         self.alternatives().into_iter().map(variant).collect()
     }
 
+    /// A statement that refuses a name such as the `Chrage` of `Cp(Chrage)`, which Rust would take for a variable that
+    /// matches anything. `qualified` is this pattern, and `event` a reference to an event.
+    pub(crate) fn refuse_unknown_names(
+        &self,
+        qualified: &TokenStream,
+        used: &Mentions,
+    ) -> Option<TokenStream> {
+        let mut names = Vec::new();
+        names_in(&self.0, true, false, &mut names);
+        let unknown = names.iter().any(|name| name != "None") && !names.iter().any(|name| used.has(name));
+        unknown.then(|| {
+            quote! {
+                #[deny(non_snake_case, reason = "no variant or constant of this name is in scope, so it would match anything; check its spelling, or write its path")]
+                match *event { #qualified if { ::core::unreachable!() } => {} _ => {} }
+            }
+        })
+        .map(|check| quote!(if false { #check }))
+    }
+
     pub(crate) fn bindings(&self) -> Vec<Ident> {
         let mut found = Vec::new();
-        bindings(&self.0, true, &mut found);
+        names_in(&self.0, true, true, &mut found);
         found
     }
 }
@@ -181,15 +201,24 @@ fn is_irrefutable(pattern: &Pat) -> bool {
     }
 }
 
-fn bindings(pattern: &Pat, is_head: bool, found: &mut Vec<Ident>) {
+/// The names that look like variables, or else those below the head that look like variants and constants.
+fn names_in(pattern: &Pat, is_head: bool, wants_bindings: bool, found: &mut Vec<Ident>) {
     let inner: Vec<&Pat> = match pattern {
-        Pat::Or(or) => return or.cases.iter().take(1).for_each(|case| bindings(case, is_head, found)),
-        Pat::Paren(inner) => return bindings(&inner.pat, is_head, found),
+        Pat::Or(or) => {
+            return or.cases.iter().for_each(|case| names_in(case, is_head, wants_bindings, found));
+        }
+        Pat::Paren(inner) => return names_in(&inner.pat, is_head, wants_bindings, found),
         Pat::Ident(named) => {
-            if named.subpat.is_some() || (!is_head && is_binding(&named.ident)) {
-                found.push(named.ident.clone());
-            }
-            return named.subpat.iter().for_each(|(_, inner)| bindings(inner, is_head, found));
+            let is_wanted = if named.subpat.is_some() {
+                wants_bindings
+            } else {
+                !is_head && is_binding(&named.ident) == wants_bindings
+            };
+            found.extend((is_wanted && !found.contains(&named.ident)).then(|| named.ident.clone()));
+            return named
+                .subpat
+                .iter()
+                .for_each(|(_, inner)| names_in(inner, is_head, wants_bindings, found));
         }
         Pat::TupleStruct(tuple) => tuple.elems.iter().collect(),
         Pat::Tuple(tuple) => tuple.elems.iter().collect(),
@@ -198,5 +227,5 @@ fn bindings(pattern: &Pat, is_head: bool, found: &mut Vec<Ident>) {
         Pat::Reference(reference) => vec![&reference.pat],
         _ => Vec::new(),
     };
-    inner.into_iter().for_each(|inner| bindings(inner, false, found));
+    inner.into_iter().for_each(|inner| names_in(inner, false, wants_bindings, found));
 }

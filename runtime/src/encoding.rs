@@ -14,6 +14,17 @@ pub(crate) fn detect(bytes: &[u8]) -> (&'static Encoding, usize) {
     })
 }
 
+/// Bytes that [`detect`] takes for Windows-1252. A line that is UTF-8 is read as that, since such a file has often
+/// had rows added by another program.
+pub(crate) fn mixed(bytes: &[u8]) -> String {
+    let lines = bytes.split_inclusive(|byte| b"\r\n".contains(byte));
+    lines
+        .map(|line| {
+            str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Cow::from)
+        })
+        .collect()
+}
+
 /// Without a byte order mark, the Ctrl-Z with which DOS ends a file, or carriage returns.
 pub(crate) fn plain(text: &str) -> Cow<'_, str> {
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');

@@ -60,6 +60,8 @@ mod encoding;
 #[cfg(feature = "experiment")]
 pub mod experiment;
 #[cfg(feature = "std")]
+mod files;
+#[cfg(feature = "std")]
 pub mod kernel;
 #[cfg(feature = "std")]
 pub mod machine;

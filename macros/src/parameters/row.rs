@@ -50,12 +50,6 @@ pub(crate) fn expand(input: &DeriveInput) -> TokenStream {
 }
 
 fn check(field: &Field, errors: &mut Accumulator) {
-    if let Some(ident) = field.ident.as_ref().filter(|ident| ident.unraw() == "replication") {
-        errors.push(mistake(
-            ident,
-            "every table has the column `replication` already; give the field another name",
-        ));
-    }
     for attribute in field.attrs.iter().filter(|attribute| attribute.path().is_ident("param")) {
         errors.push(mistake(
             attribute,

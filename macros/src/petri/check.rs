@@ -110,7 +110,8 @@ fn is_fixed(value: &Expr, is_valid: impl Fn(f64) -> bool, rule: &str, errors: &m
     if mentions.passes_cx || !mentions.calls.is_empty() {
         errors.over(
             value,
-            "this is worked out once, from the data, so it cannot use `cx`; `after`, `if` and `draw` can",
+            "this is worked out once, from the data, so it cannot use `cx`; `if`, `draw` and `after` can, but a delay of \
+             `after` is not drawn again when the marking changes; for a rate for each token, add `servers unlimited`",
         );
     } else if number(value).is_some_and(|number| !is_valid(number)) {
         errors.over(value, rule);

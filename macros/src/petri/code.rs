@@ -32,9 +32,11 @@ pub(super) fn hooks(net: &Net, root: &TokenTree, cx: &Ident) -> Vec<Hook> {
     let matches = |transition: &Transition| {
         let (pattern, guard) =
             (pattern(transition)?, transition.guard.as_ref().map_or(quote!(true), |guard| quote!(#guard)));
+        let check =
+            transition.pattern.as_ref()?.refuse_unknown_names(&pattern, &crate::tokens::Mentions::of(&guard));
         // The guard never ends, so the bindings are seen by value and yet never moved.
         Some(
-            quote!(match *event { #pattern if { if #guard { return true } return false } => true, _ => false }),
+            quote!({ #check match *event { #pattern if { if #guard { return true } return false } => true, _ => false } }),
         )
     };
     let delay = |transition: &Transition| match &transition.timing {

@@ -46,6 +46,7 @@ impl Actor for PoolActor {
 
     fn start(&mut self, cx: &mut Context<Command>) -> Result<()> {
         self.stage = self.setup.stage.get();
+        self.setup.has_started_pools.set(true);
         self.pool = self.find_in_environment()?;
         if self.stage != Stage::Simulated {
             let outside = cx.restructure(Outside::of);

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::{Behaviour, FirstComeFirstServed, Progress, Scheduler, Stage, Task};
+use crate::kernel::ext::KernelExt;
 use crate::kernel::{Kernel, Model, Result};
 
 impl Stage {
@@ -15,7 +16,11 @@ impl Stage {
     /// time takes, as a multiple of it. This is for those who write a machine.
     pub fn apply(self, model: &Model, time_scale: f64) {
         let setup = ActionSetup::of(model);
-        setup.stage.set(self);
+        if setup.stage.replace(self) != self && setup.has_started_pools.get() {
+            model
+                .kernel()
+                .note("the stage was changed after pools had started, and those keep theirs".into());
+        }
         setup.time_scale.set(time_scale);
     }
 }
@@ -122,7 +127,12 @@ impl Environment {
 
     /// Gives this environment to a model that has not started, as [`Machine::environment`](crate::Machine::environment) does.
     pub fn apply(self, model: &Model) {
-        *ActionSetup::of(model).environment.borrow_mut() = self;
+        let setup = ActionSetup::of(model);
+        if setup.has_started_pools.get() {
+            let text = "an environment was given after pools had started, and those keep their units, schedulers and behaviours";
+            model.kernel().note(text.into());
+        }
+        *setup.environment.borrow_mut() = self;
     }
 
     pub(super) fn has_body(&self, task: TypeId) -> bool {
@@ -144,6 +154,7 @@ pub(crate) struct ActionSetup {
     pub(super) environment: RefCell<Environment>,
     pub(crate) stage: Cell<Stage>,
     pub(super) time_scale: Cell<f64>,
+    pub(super) has_started_pools: Cell<bool>,
     /// Whether the threads' reports come from a recording, so that none is started.
     pub(crate) is_replay: Cell<bool>,
 }

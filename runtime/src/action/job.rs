@@ -10,7 +10,7 @@ use super::thread::{Runner, Thread};
 use super::ticket::{Order, Reply};
 use super::{Action, Candidate, Done, Ending, Task, Ticket};
 use crate::Time;
-use crate::kernel::ext::PortableType;
+use crate::kernel::ext::{KernelExt, PortableType};
 use crate::kernel::{Kernel, Result, Timer};
 use crate::threads::lock;
 
@@ -70,9 +70,10 @@ impl<T: Task, R: FnOnce(Done<T>, &Kernel)> Typed for Call<T, R> {
         let task = task.or_else(returned).ok_or("the task is gone")?;
         let ending = match ending {
             Ending::Completed(Some(output)) => Ending::Completed(output.into_value(kernel)?),
-            Ending::Completed(None) => {
-                Ending::Completed(environment.hook::<T>().map(|hook| hook(&task, kernel)).unwrap_or_default())
-            }
+            Ending::Completed(None) => Ending::Completed(match environment.hook::<T>() {
+                Some(hook) => hook(&task, kernel),
+                None => default_output::<T>(environment, kernel),
+            }),
             Ending::Stopped => Ending::Stopped,
             Ending::Failed(cause) => Ending::Failed(cause),
         };
@@ -85,6 +86,18 @@ impl<T: Task, R: FnOnce(Done<T>, &Kernel)> Typed for Call<T, R> {
         );
         Ok(())
     }
+}
+
+/// A task with a real body has an output that matters, so a default in its place deserves a note.
+fn default_output<T: Task>(environment: &Environment, kernel: &Kernel) -> T::Output {
+    let task = PortableType::of::<T>();
+    if size_of::<T::Output>() > 0 && environment.has_body(task.id()) {
+        kernel.note(format!(
+            "no real body runs in this stage, so every output of `{0}` is the default; add `.simulated::<{0}>(...)` to the environment",
+            task.name()
+        ));
+    }
+    T::Output::default()
 }
 
 /// What an action's result and the pool's figures say of it.

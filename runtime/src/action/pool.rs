@@ -27,7 +27,7 @@ pub(super) struct PoolActor {
     pub(super) setup: Rc<ActionSetup>,
     pub(super) pool: Pool,
     pub(super) stage: Stage,
-    pub(super) tickets: Cell<u64>,
+    pub(super) tickets: Rc<Cell<u64>>,
     pub(super) jobs: IdMap<u64, Box<Job>>,
     pub(super) line: Line,
     pub(super) units: Units,

@@ -1,9 +1,10 @@
 //! The calls by which a model asks for pools, and submits and controls actions.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::fmt;
 use std::marker::PhantomData;
+use std::rc::Rc;
 
 use super::command::Command;
 use super::environment::ActionSetup;
@@ -28,8 +29,12 @@ impl<T: Task> PoolHandle<T> {
         cx: &Kernel,
         reply: impl FnOnce(Done<T>, &Kernel) + 'static,
     ) -> Ticket {
-        let number = cx.untracked(|cx| {
-            cx.inspect(self.0, |pool: &PoolActor| pool.tickets.replace(pool.tickets.get() + 1))
+        let next = |tickets: &Cell<u64>| tickets.replace(tickets.get() + 1);
+        // A pool cannot be read in its own turn, in which the replies run.
+        let number = cx.peek(self.0, |pool| next(&pool.tickets)).or_else(|| {
+            cx.restructure(|model| model.main_partition().service(PoolsByName::default))
+                .tickets_of(self.0)
+                .map(|it| next(&it))
         });
         let ticket = Ticket { pool: self.0.id(), number: number.unwrap_or(u64::MAX) };
         match Job::new(action, ticket, cx, reply) {
@@ -41,12 +46,19 @@ impl<T: Task> PoolHandle<T> {
 
     /// How each unit stands, which also says when it will be available.
     pub fn units(self, cx: &Kernel) -> Vec<UnitStatus> {
-        cx.inspect(self.0, PoolActor::statuses).unwrap_or_default()
+        self.read(cx, PoolActor::statuses)
     }
 
     /// How many actions wait for a unit.
     pub fn waiting(self, cx: &Kernel) -> usize {
-        cx.inspect(self.0, |pool: &PoolActor| pool.line.len()).unwrap_or(0)
+        self.read(cx, |pool| pool.line.len())
+    }
+
+    fn read<R: Default>(self, cx: &Kernel, read: impl FnOnce(&PoolActor) -> R) -> R {
+        if cx.id() == self.0.id() {
+            cx.fail("a pool is changing while it calls the closure of `submit_with`, and cannot be read there; send a message, and read it on that");
+        }
+        cx.inspect(self.0, read).unwrap_or_default()
     }
 }
 
@@ -56,6 +68,7 @@ impl<T> Measure for PoolHandle<T> {
 
     fn measure(self, model: &Model) -> PoolFigures {
         model
+            .scope_of(self.0.id())
             .kernel()
             .inspect(self.0, |pool: &PoolActor| pool.figures.all)
             .unwrap_or_else(|| PoolFigures::new(&model.nested("pool")))
@@ -76,17 +89,28 @@ pub trait Pools: sealed::Sealed {
 
 /// The pools that a model has asked for.
 #[derive(Default)]
-struct PoolsByName(RefCell<HashMap<String, Handle<PoolActor>>>);
+struct PoolsByName(RefCell<HashMap<String, KnownPool>>);
+
+/// With the number of its next ticket.
+type KnownPool = (Handle<PoolActor>, Rc<Cell<u64>>);
+
+impl PoolsByName {
+    #[cold]
+    fn tickets_of(&self, pool: Handle<PoolActor>) -> Option<Rc<Cell<u64>>> {
+        self.0.borrow().values().find(|known| known.0 == pool).map(|known| known.1.clone())
+    }
+}
 
 impl Pools for Model {
     fn pool<T: Task>(&self, name: impl AsRef<str>) -> PoolHandle<T> {
         let (setup, name) = (ActionSetup::of(self), name.as_ref());
         let pools = self.main_partition().service(PoolsByName::default);
-        let known = pools.0.borrow().get(&self.scoped_name(name)).copied();
+        let known = pools.0.borrow().get(&self.scoped_name(name)).map(|known| known.0);
         let pool = known.unwrap_or_else(|| {
             let pool = self.reserve(name);
-            self.install(pool, PoolActor::new(&self.scope_of(pool.id()), pool, setup.clone()));
-            pools.0.borrow_mut().insert(self.scoped_name(name), pool);
+            let actor = PoolActor::new(&self.scope_of(pool.id()), pool, setup.clone());
+            pools.0.borrow_mut().insert(self.scoped_name(name), (pool, actor.tickets.clone()));
+            self.install(pool, actor);
             pool
         });
         self.kernel().inspect(pool, |pool: &PoolActor| {

@@ -39,7 +39,25 @@ impl<S: State, E> DerefMut for ActorContext<'_, S, E> {
 }
 
 /// The timer of an actor chart.
-pub type ActorTimer = Countdown<Timer, Time>;
+pub type ActorTimer = Countdown<Timer, TimeLeft>;
+
+/// The bits of a length of time, which unlike the length let a chart derive `Eq` and `Hash`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TimeLeft(u64);
+
+impl From<Time> for TimeLeft {
+    #[inline]
+    fn from(length: Time) -> Self {
+        Self(length.to_bits())
+    }
+}
+
+impl From<TimeLeft> for Time {
+    #[inline]
+    fn from(left: TimeLeft) -> Self {
+        Self::from_bits(left.0)
+    }
+}
 
 /// One of the kernel's calls on an actor chart.
 pub enum Turn<E> {
@@ -105,6 +123,7 @@ impl<'a, S: State, E: 'static> Host<'a> for ActorContext<'a, S, E> {
     type Event = E;
     type Running = Timer;
     type Length = Time;
+    type Left = TimeLeft;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn step(&self) -> &Step<'a, S, E> {
@@ -164,6 +183,14 @@ impl ReadState for Kernel {
 #[inline(never)]
 fn read_from_chart<C: Actor + Chart>(chart: Handle<C>, kernel: &Kernel) -> Configuration<C::State> {
     kernel.inspect(chart, C::configuration).unwrap_or_default()
+}
+
+/// The index and the name of each active state.
+pub type ActiveStates = Vec<(usize, &'static str)>;
+
+/// Those of a configuration.
+pub fn active_states<S: State>(active: Configuration<S>) -> ActiveStates {
+    S::all().filter(|&state| active.is_in(state)).map(|state| (state.into(), state.name())).collect()
 }
 
 pub(super) fn shares<S: State>(model: &Model, chart: ActorId) -> Shares<S> {

@@ -4,14 +4,14 @@ use std::fmt;
 use std::ops::Deref;
 use std::time::Duration;
 
-use super::actor::{report, shares};
+use super::actor::{active_states, report, shares};
 use super::plain::{Call, Plain};
 use super::state::{Chart, Configuration, State};
 use super::table::Id;
 use crate::Time;
 use crate::kernel::{
-    Actor, Addr, Address, Component, Context, Error, Handle, Measure, Model, Output, Result, Shares, Source,
-    Timer,
+    Actor, Addr, Address, Component, Context, Delay, Error, Handle, Measure, Model, Output, Result, Shares,
+    Source, Timer,
 };
 
 /// The handle of a plain chart in a model: an address for its events `E`, and an output for what it emits.
@@ -84,9 +84,7 @@ impl<C: Chart, E: 'static, O: 'static, Io> Hosted<C, E, O, Io> {
                 cx.cancel(timer);
             }
             let (reading, time) = self.origin;
-            let wait = |due: Duration| {
-                (due.saturating_sub(reading).div_duration_f64(cx.unit()) + time - cx.now()).max(0.0)
-            };
+            let wait = |due: Duration| (due.saturating_sub(reading).length(cx) + time - cx.now()).max(0.0);
             self.alarm = deadline.map(|due| (due, cx.set_alarm(wait(due), 0)));
         }
         Ok(())
@@ -125,6 +123,10 @@ impl<C: Chart + 'static, E: 'static, O: 'static, Io: 'static> Actor for Hosted<C
     #[inline]
     fn __summary(&self) -> u32 {
         self.chart.configuration().__summary()
+    }
+
+    fn __states(&self) -> Option<Vec<(usize, &'static str)>> {
+        Some(active_states(self.chart.configuration()))
     }
 
     fn start(&mut self, cx: &mut Context<E>) -> Result<()> {

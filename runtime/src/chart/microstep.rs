@@ -213,7 +213,7 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
     pub(super) fn start_timer(&mut self, timer: Id, through_history: bool) {
         let length = match self.chart.countdowns()[usize::from(timer)] {
             Countdown::Spent if through_history => return,
-            Countdown::Paused(left) if through_history => Some(left),
+            Countdown::Paused(left) if through_history => Some(left.into()),
             _ => {
                 let length = self.chart.length(timer, self.cx);
                 self.keep_error(length)
@@ -231,8 +231,11 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
         let countdown = &mut self.chart.countdowns()[usize::from(timer)];
         *countdown = match *countdown {
             Countdown::Running(running) => {
-                let stopped =
-                    if resumes { Countdown::Paused(self.cx.time_left(running)) } else { Countdown::Idle };
+                let stopped = if resumes {
+                    Countdown::Paused(self.cx.time_left(running).into())
+                } else {
+                    Countdown::Idle
+                };
                 self.cx.stop_timer(running);
                 stopped
             }

@@ -47,7 +47,7 @@ pub mod __private {
     };
     #[cfg(feature = "std")]
     pub use super::{
-        actor::{ActorTimer, Turn},
+        actor::{ActiveStates, ActorTimer, Turn, active_states},
         policy::Enabled,
     };
     pub use scaena_macros::statechart;

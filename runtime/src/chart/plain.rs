@@ -105,6 +105,7 @@ impl<'a, S: State, E, O, Io: ?Sized> Host<'a> for ChartContext<'a, S, E, O, Io> 
     type Event = E;
     type Running = Deadline;
     type Length = Duration;
+    type Left = Duration;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn step(&self) -> &Step<'a, S, E> {
@@ -131,14 +132,14 @@ impl<'a, S: State, E, O, Io: ?Sized> Host<'a> for ChartContext<'a, S, E, O, Io> 
 }
 
 /// A chart's time.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Clock {
     now: Duration,
     timers_started: u64,
 }
 
 /// When a timer is due. Of two at one instant, the one started first fires first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Deadline {
     /// `Duration::MAX` is never.
     due: Duration,

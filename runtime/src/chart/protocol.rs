@@ -154,6 +154,8 @@ pub trait Host<'a> {
     type Running: Copy;
     /// A length of time.
     type Length: Copy;
+    /// That as a paused timer keeps it.
+    type Left: Copy + From<Self::Length> + Into<Self::Length>;
 
     /// The configuration and the queue.
     fn step(&self) -> &Step<'a, Self::State, Self::Event>;
@@ -170,7 +172,7 @@ pub trait Host<'a> {
 }
 
 /// The state of one `after` or `every`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Countdown<R, L> {
     /// The next entry starts it afresh.
     #[default]
@@ -242,7 +244,7 @@ pub trait Blocks<'a, H: Host<'a>, F>: Sized {
     }
 
     /// The state of each timer.
-    fn countdowns(&mut self) -> &mut [Countdown<H::Running, H::Length>] {
+    fn countdowns(&mut self) -> &mut [Countdown<H::Running, H::Left>] {
         &mut []
     }
 

@@ -48,7 +48,9 @@ impl ScxmlWriter<'_> {
             ("xmlns", "http://www.w3.org/2005/07/scxml"),
             ("xmlns:scaena", "urn:scaena"),
             ("version", "1.0"),
-            ("datamodel", "rust"),
+            // Tools refuse a data model that they do not know, so the language is named apart.
+            ("datamodel", "null"),
+            ("scaena:language", "rust"),
             ("name", root.name.trim_start_matches("r#")),
             ("initial", &initial),
         ];

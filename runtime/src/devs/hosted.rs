@@ -158,6 +158,10 @@ impl<A: Atomic> Actor for Hosted<A> {
         Some(A::diagram())
     }
 
+    fn __states(&self) -> Option<Vec<(usize, &'static str)>> {
+        Some(vec![(self.phase.into(), self.phase.name())])
+    }
+
     fn __role(&self) -> Role {
         Role::Component(A::Phase::TABLE.name)
     }

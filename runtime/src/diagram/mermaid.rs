@@ -5,7 +5,25 @@ use super::text::{Block, indent, put};
 use super::tree::{Step, Tree};
 use super::{Diagram, Line, Node, Shape, Tip};
 
-pub(super) fn render(diagram: &Diagram) -> String {
+/// Mermaid's default limits, which only the page that shows a diagram can raise.
+const MOST_EDGES: usize = 500;
+const MOST_CHARACTERS: usize = 50_000;
+
+/// The text, and a note if Mermaid will not draw it. The text then has that note as a comment.
+pub(super) fn render(diagram: &Diagram) -> (String, Option<String>) {
+    let text = flowchart(diagram);
+    let edges: usize = diagram.edges.iter().map(|edge| if edge.from == edge.to { 2 } else { 1 }).sum();
+    let characters = text.encode_utf16().count();
+    let note = (edges > MOST_EDGES || characters > MOST_CHARACTERS).then(|| {
+        format!(
+            "Mermaid draws up to {MOST_EDGES} edges and {MOST_CHARACTERS} characters, and this has {edges} and {characters}; \
+             raise its `maxEdges` and `maxTextSize`, or write SVG"
+        )
+    });
+    (note.as_ref().map(|note| text.replacen('\n', &format!("\n  %% {note}\n"), 1)).unwrap_or(text), note)
+}
+
+fn flowchart(diagram: &Diagram) -> String {
     let tree = Tree::new(diagram);
     let mut has_edges = vec![false; diagram.nodes.len()];
     let mut loops = vec![Vec::new(); diagram.nodes.len()];
@@ -103,7 +121,8 @@ fn quote<'a>(lines: impl Iterator<Item = &'a str>) -> String {
                 out.push(c);
             }
         }
-        out
+        // Mermaid takes any line that holds `direction LR` for that statement.
+        out.replace("direction", "#100;irection")
     };
     let text = lines.map(escape).collect::<Vec<_>>().join("<br>");
     format!("\"{}\"", if text.is_empty() { " " } else { &text })

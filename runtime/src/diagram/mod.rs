@@ -28,8 +28,8 @@ pub(crate) mod text;
 mod tree;
 pub(crate) mod xml_writer;
 
+use std::io;
 use std::path::Path;
-use std::{fs, io};
 
 /// A directed graph with nested nodes. See the [module](self) for an example.
 #[derive(Clone, Debug)]
@@ -295,7 +295,7 @@ impl Diagram {
     /// otherwise, Mermaid refuses more than 500 edges or 50,000 characters. A [`Tip::Ring`] becomes a cross.
     #[must_use]
     pub fn mermaid(&self) -> String {
-        mermaid::render(self)
+        mermaid::render(self).0
     }
 
     /// Writes the diagram in the format of the path's extension: `.svg`, `.dot` or `.gv`, `.mmd` or `.mermaid`.
@@ -309,7 +309,14 @@ impl Diagram {
             io::Error::new(kind, format!("cannot save the diagram as `{}`: {cause}", path.display()))
         };
         let format = Self::format_of(path).map_err(|cause| failure(io::ErrorKind::InvalidInput, &cause))?;
-        fs::write(path, format(self)).map_err(|error| failure(error.kind(), &error))
+        crate::files::save(path, &format(self)).map_err(|error| failure(error.kind(), &error))
+    }
+
+    /// What the reader of a file of this name should know before opening it.
+    #[cfg(any(feature = "experiment", feature = "petri-files"))]
+    pub(crate) fn note_for(&self, path: &Path) -> Option<String> {
+        let extension = path.extension()?.to_ascii_lowercase();
+        (extension == "mmd" || extension == "mermaid").then(|| mermaid::render(self).1)?
     }
 
     pub(crate) fn format_of(path: &Path) -> Result<fn(&Self) -> String, &'static str> {

@@ -146,7 +146,8 @@ impl<P: Parameters> Experiment<P> {
     }
 
     /// Replicates each point until the half-width of a figure is within `"1%"` of its mean, or within a number
-    /// such as `0.05`. [`replications`](Self::replications) is then the least number, and 10 by default.
+    /// such as `0.05`. [`replications`](Self::replications) is then the least number, and 10 by default. Values that
+    /// are all equal show no precision, so such a point gets 300.
     pub fn precision(self, figure: &str, half_width: impl fmt::Display) -> Self {
         self.with(|settings| settings.set_precision(figure, half_width.to_string()))
     }
@@ -211,7 +212,7 @@ impl<P: Parameters> Experiment<P> {
     }
 
     /// This process's line of [`hosts`](Self::hosts), counted from 0. Without it, the rank is read from
-    /// `SLURM_PROCID` or `OMPI_COMM_WORLD_RANK`.
+    /// `OMPI_COMM_WORLD_RANK`, `PMI_RANK` or `SLURM_PROCID`, whichever is first set.
     pub fn rank(self, rank: usize) -> Self {
         self.with(|settings| settings.distribution.rank = Some(rank))
     }
@@ -248,9 +249,17 @@ impl<P: Parameters> Experiment<P> {
     }
 
     /// Runs only the replications that the files of [`runs`](Self::runs) lack. The results and the first file
-    /// are those of a study that never stopped. Files that were written with other settings are refused.
+    /// are those of a study that never stopped. It may have more replications than before.
+    ///
+    /// Files that were written with other settings are refused. So is one whose last replication, which is run again,
+    /// now gives other figures.
     pub fn resume(self) -> Self {
         self.with(|settings| settings.resumes = true)
+    }
+
+    /// Like [`resume`](Self::resume), but keeps the stored results even if the model has changed since.
+    pub fn resume_unchecked(self) -> Self {
+        self.resume().with(|settings| settings.skips_resume_check = true)
     }
 
     /// Writes a CSV file into this folder for each series and each [`Model::table`].

@@ -89,8 +89,13 @@ fn argument(flag: &Flag, settings: &Settings) -> Arg {
         Takes::Nothing(_) => argument.action(ArgAction::SetTrue),
         Takes::Value(name, _) => argument.value_name(name).allow_negative_numbers(true),
         Takes::Values(name, _) => argument.value_name(name).action(ArgAction::Append),
-        Takes::Paths(name, _) => {
-            argument.value_name(name).action(ArgAction::Append).value_parser(value_parser!(PathBuf))
+        Takes::Paths(name, _) | Takes::ManyPaths(name, _) => {
+            let most = if matches!(flag.takes, Takes::Paths(..)) { 1 } else { usize::MAX };
+            argument
+                .value_name(name)
+                .num_args(1..=most)
+                .action(ArgAction::Append)
+                .value_parser(value_parser!(PathBuf))
         }
     }
 }
@@ -125,7 +130,7 @@ fn apply(matches: &ArgMatches, settings: &mut Settings) -> Result<(), Experiment
                         .map_err(|cause| ExperimentError::usage(format!("`--{}`: {cause}", flag.name)))?;
                 }
             }
-            Takes::Paths(_, apply) => {
+            Takes::Paths(_, apply) | Takes::ManyPaths(_, apply) => {
                 if let Some(paths) = matches.get_many::<PathBuf>(flag.name) {
                     apply(settings, paths.cloned().collect());
                 }

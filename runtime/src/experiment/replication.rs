@@ -1,6 +1,7 @@
 //! Running one replication.
 
-use std::path::Path;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 
 use super::outputs::tables;
 use super::outputs::trace::Trace;
@@ -12,6 +13,7 @@ use super::running::progress::Progress;
 use super::running::workers::Workers;
 use super::running::{machines, panics};
 use super::study::error::ExperimentError;
+use crate::files::reads;
 use crate::kernel::{Model, Result};
 use crate::table::output::Spool;
 
@@ -36,23 +38,31 @@ pub(super) struct Outcome {
     pub(super) tables: Vec<Spool>,
     pub(super) sample: Option<Box<SampleRun>>,
     pub(super) traced: Option<Result<(), ExperimentError>>,
+    /// The files that the model read.
+    pub(super) inputs: BTreeSet<PathBuf>,
+    /// Those about its files, which are no part of its results.
+    pub(super) notes: Vec<String>,
 }
 
 impl Outcome {
-    pub(super) fn stored(job: Job, measured: Measured) -> Self {
-        Self {
-            job,
-            measured: Ok(measured),
-            is_stored: true,
-            is_cut_short: false,
-            tables: Vec::new(),
-            sample: None,
-            traced: None,
-        }
+    pub(super) fn new(job: Job, measured: Result<Measured, String>, is_stored: bool) -> Self {
+        let (is_cut_short, tables, sample, traced, inputs, notes) = Default::default();
+        Self { job, measured, is_stored, is_cut_short, tables, sample, traced, inputs, notes }
     }
 }
 
 pub(super) fn carry_out(
+    order: Order<'_>,
+    plan: &Plan<'_>,
+    workers: Option<&Workers>,
+    prepare: &Prepare,
+    progress: &Progress,
+) -> Outcome {
+    let (outcome, inputs) = reads::during(|| run(order, plan, workers, prepare, progress));
+    Outcome { inputs, is_cut_short: plan.interrupt.has_come(), ..outcome }
+}
+
+fn run(
     order: Order<'_>,
     plan: &Plan<'_>,
     workers: Option<&Workers>,
@@ -70,15 +80,14 @@ pub(super) fn carry_out(
             .and(results.as_ref().ok())
             .map(|results| Box::new(SampleRun::new(job, results, None)));
         let measured = results.map(|results| Measured::new(&results, settings));
-        let is_cut_short = plan.interrupt.has_come();
-        return Outcome { job, measured, is_stored, is_cut_short, tables: Vec::new(), sample, traced: None };
+        return Outcome { sample, ..Outcome::new(job, measured, is_stored) };
     }
 
     // The seed does not depend on the point, so that points are compared under common random numbers.
     let model = Model::with_replication(settings.seed, job.replication);
     let trace = order.trace.map(|path| (path, Trace::to_file(&model, path)));
     let spools = order.tables.map(|folder| tables::attach(&model, folder, &values(), job));
-    let (mut tables, mut sample) = (Vec::new(), None);
+    let (mut tables, mut sample, mut notes) = (Vec::new(), None, Vec::new());
     let measured = panics::catch(is_quiet, || {
         let build = build.as_ref().map_err(String::as_str).inspect_err(|_| progress.skip())?;
         build(&model)?;
@@ -92,11 +101,14 @@ pub(super) fn carry_out(
         sample = order.report.map(|_| Box::new(SampleRun::new(job, &results, recording)));
         if let Some(spools) = &spools {
             tables = tables::collect(spools, &results)?;
+            notes.extend(results.thinned_series().iter().map(|name| {
+                format!("the series `{name}` had over 1024 points, so its table has the last of each equal span of time; `model.table` keeps every row")
+            }));
         }
         Ok(Measured::new(&results, settings))
     });
     let traced = trace.map(|(path, trace)| {
         trace.and_then(Trace::finish).map_err(|cause| ExperimentError::cannot_write(path, cause))
     });
-    Outcome { job, measured, is_stored, is_cut_short: plan.interrupt.has_come(), tables, sample, traced }
+    Outcome { tables, sample, traced, notes, ..Outcome::new(job, measured, is_stored) }
 }

@@ -1,11 +1,14 @@
 //! Takes an experiment from its settings to its study.
 
-use std::fs::File;
 use std::io::{self, Write};
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock};
 
+use super::outputs::diagram;
+use super::outputs::files::Files;
+use super::outputs::lock::Lock;
 use super::outputs::runs::Runs;
-use super::outputs::{diagram, files};
+use super::outputs::tables::Tables;
 use super::plan::Plan;
 use super::plan::job::Prepare;
 use super::recorder::Recorder;
@@ -20,6 +23,7 @@ use super::settings::parameters::Field;
 use super::study::Study;
 use super::study::error::ExperimentError;
 use super::{replication, report};
+use crate::files;
 use crate::kernel::Result;
 
 pub(super) fn run(
@@ -32,12 +36,25 @@ pub(super) fn run(
     let quiet = workers.as_ref().filter(|workers| !workers.is_first()).map(|_| settings.without_output());
     let settings = quiet.as_ref().unwrap_or(settings);
     let plan = Plan::new(fields, settings).map_err(ExperimentError::usage)?;
-    files::check(settings)?;
-    let (runs, mut stored) = Runs::open(&plan)?.unzip();
-    settings.diagram.iter().try_for_each(|path| diagram::write(path, &plan, prepare))?;
-    let chosen = settings.report.as_ref().map(|_| SampleChoice::new(&plan));
-    let mut recorder = Recorder::new(&plan, runs)?;
+    let _locks = Lock::take_all(settings)?;
+    let files = Files::check(&plan)?;
+    Tables::check(&plan)?;
     let progress = Progress::new(settings.shows_progress);
+    let rerun = |job| {
+        progress.expect(1);
+        let order =
+            Order { job, builder: Arc::default(), trace: None, tables: None, report: None, is_stored: true };
+        pool::on_own_thread(|| {
+            replication::carry_out(order, &plan, workers.as_ref(), prepare, &progress).measured
+        })
+    };
+    let (mut runs, mut stored) = Runs::open(&plan, &rerun)?.unzip();
+    let mut notes = runs.as_mut().map(|runs| std::mem::take(&mut runs.notes)).unwrap_or_default();
+    if let Some(path) = &settings.diagram {
+        notes.extend(diagram::write(path, &plan, prepare)?);
+    }
+    let chosen = settings.report.as_ref().map(|_| SampleChoice::new(&plan));
+    let mut recorder = Recorder::new(&plan, files, runs, notes)?;
     progress.expect(plan.least_count());
     if settings.takes_ctrl_c && settings.machine.is_live() {
         plan.interrupt.listen();
@@ -48,7 +65,7 @@ pub(super) fn run(
         plan.jobs(point).map(move |job| (job, builder.clone()))
     });
     let last_in_tables = recorder.last_in_tables();
-    let goes_on = || !plan.interrupt.has_come() && workers.as_ref().is_none_or(Workers::is_whole);
+    let goes_on = || !plan.interrupt.has_come() && !plan.is_cluster_broken.load(Ordering::Relaxed);
     let tasks = jobs.take_while(|_| goes_on()).enumerate().map(|(place, (job, builder))| {
         progress.expect(plan.is_extra(job).into());
         let found = stored.as_mut().map_or(Ok(None), |stored| stored.take(job))?;
@@ -58,7 +75,7 @@ pub(super) fn run(
         Ok(match found {
             Some(measured) if trace.is_none() && tables.is_none() && report.is_none() => {
                 progress.skip();
-                Task::Done(Outcome::stored(job, measured))
+                Task::Done(Outcome::new(job, Ok(measured), true))
             }
             _ => Task::ToDo(Order { job, builder, trace, tables, report, is_stored: found.is_some() }),
         })
@@ -90,13 +107,13 @@ fn conclude(
     if let Some(path) = study.settings.csv.as_ref().filter(|_| study.has_results()) {
         let written = match path.to_str() {
             Some("-") => unless_closed(study.write_csv(out)),
-            _ => File::create(path).and_then(|file| study.write_csv(file)),
+            _ => files::replace(path, |file| study.write_csv(file)),
         };
         has_csv = written.is_ok();
         errors.extend(written.err().map(|cause| ExperimentError::cannot_write(path, cause)));
     }
     if let Some(path) = study.settings.report.as_ref().filter(|_| study.has_results()) {
-        let written = std::fs::write(path, report::render(&study, samples));
+        let written = files::save(path, &report::render(&study, samples));
         errors.extend(written.err().map(|cause| ExperimentError::cannot_write(path, cause)));
     }
     let study = Study { has_csv, ..study };

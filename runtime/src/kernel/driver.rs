@@ -2,8 +2,13 @@
 
 use std::rc::Rc;
 
-use super::Outside;
 use super::outside::{Arrival, Origin, Payload};
+use super::{Kernel, Outside};
+
+/// Whether any call has run the model.
+pub(crate) fn has_begun(kernel: &Kernel) -> bool {
+    kernel.partition.all.has_begun.get()
+}
 
 /// Every inlet and pool, in the order of their indices.
 pub(crate) fn origins(outside: &Outside) -> Vec<Rc<dyn Origin>> {

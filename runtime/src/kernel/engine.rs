@@ -6,7 +6,7 @@ use super::core::{MOST_ROUNDS, UNTIMED, Work};
 use super::partition::Worker;
 use super::{Actor, Handle, Kernel, Model, RunError, RunErrorKind};
 use crate::stats::Results;
-use crate::time::{Key, Time};
+use crate::time::{Key, NEVER, Time};
 
 /// Delivers a model's messages in order. A [`Machine`](crate::Machine) decides when, and holds one of these.
 #[derive(Debug)]
@@ -115,6 +115,14 @@ impl Engine {
             Some(worker) => worker.run_until(limit),
             None => self.kernel().run_until(limit),
         }
+        if limit == NEVER && time.is_finite() && !self.has_ended() {
+            let late =
+                self.kernel().with_partitions().find(|kernel| kernel.clock.first_overflow.get() <= time);
+            if let Some(kernel) = late {
+                kernel.give_turn_to_owner();
+                kernel.fail_with((), RunErrorKind::Invalid(kernel.clock.describe_overflow()));
+            }
+        }
         self.hand_back()
     }
 
@@ -147,7 +155,9 @@ impl Engine {
     #[inline]
     fn worker(&mut self) -> Option<&mut Worker> {
         let kernel = &self.model.kernel;
-        kernel.partition.all.has_begun.set(true);
+        if !kernel.partition.all.has_begun.replace(true) {
+            kernel.with_partitions().for_each(|kernel| kernel.measures.end_building());
+        }
         if self.worker.is_none() && kernel.is_partitioned() {
             self.worker = Some(Worker::new(kernel));
         }

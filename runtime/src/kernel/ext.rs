@@ -30,6 +30,7 @@ use super::{
     Actor, ActorId, Context, Handle, Happening, Kernel, Output, Result, Roster, RunErrorKind, Timer, ports,
 };
 use crate::Time;
+use crate::stats::{Counter, Level};
 
 mod sealed {
     pub trait Sealed {}
@@ -74,6 +75,21 @@ pub trait KernelExt: sealed::Sealed {
     /// How many rounds an instant may have.
     fn round_limit(&self) -> u32;
 
+    /// Whether nothing is due in this partition, now or later.
+    fn is_idle(&self) -> bool;
+
+    /// Whether an actor has had its [`start`](Actor::start).
+    fn has_started(&self, actor: ActorId) -> bool;
+
+    /// Adds a note to the results, unless they have it already. This is for a mistake that may be harmless.
+    fn note(&self, text: String);
+
+    /// Has a level's least and greatest value start again from the one that it has.
+    fn forget_extremes(&self, level: Level);
+
+    /// Has a counter's rate be that since now, for one that was added late and has missed what came before.
+    fn count_from_now(&self, counter: Counter);
+
     /// Like [`Kernel::fail`], with a cause other than a handler's error.
     fn fail_as(&self, kind: RunErrorKind);
 
@@ -81,7 +97,7 @@ pub trait KernelExt: sealed::Sealed {
     fn report<'a>(&self, what: impl FnOnce() -> Happening<'a>);
 
     /// Has `listener` called for each [`Kernel::state_changed`], with the state's name and whether it is now active.
-    /// Unlike an observer, it leaves deliveries as quick as they were.
+    /// It first hears of the states that are active already. Unlike an observer, it leaves deliveries as quick as they were.
     fn on_state_change(&self, listener: impl Fn(&Kernel, &str, bool) + 'static);
 
     /// Has `hook` decide the ties of this partition. It gets their kind and how many things tie, which is two or more,
@@ -157,6 +173,30 @@ impl KernelExt for Kernel {
         self.scheduler.round_limit()
     }
 
+    fn is_idle(&self) -> bool {
+        !self.has_rounds_left() && !self.work.has(Work::CHECKS) && self.scheduler.next_key().is_none()
+    }
+
+    fn has_started(&self, actor: ActorId) -> bool {
+        self.partition.all.has_begun.get() && !self.lifecycle.is_unstarted(actor)
+    }
+
+    fn note(&self, text: String) {
+        self.measures.add_note(text);
+    }
+
+    fn forget_extremes(&self, level: Level) {
+        if self.owns(level.0.kernel) {
+            self.measures.statistics.borrow_mut().levels[level.0.index as usize].forget_extremes();
+        }
+    }
+
+    fn count_from_now(&self, counter: Counter) {
+        if self.owns(counter.0.kernel) {
+            self.measures.statistics.borrow_mut().count_from(counter.0.index, self.clock.now());
+        }
+    }
+
     fn fail_as(&self, kind: RunErrorKind) {
         self.fail_with((), kind);
     }
@@ -167,6 +207,7 @@ impl KernelExt for Kernel {
     }
 
     fn on_state_change(&self, listener: impl Fn(&Kernel, &str, bool) + 'static) {
+        self.tell_of_active_states(&listener);
         self.measures.states.add_listener(Rc::new(listener));
     }
 

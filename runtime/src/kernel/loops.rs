@@ -12,6 +12,11 @@ const FIRST_BOUNDED_ROUND: u32 = 8;
 /// Conditions fire one to a round, so each raises the limit of rounds by this much.
 const ROUNDS_FOR_A_CONDITION: usize = 4;
 
+/// Actors that multiply would fill the memory long before the limit of rounds. So from this generation of one turn's
+/// spawns on, and in bounded rounds, twice that limit is also the most that may wait for a turn.
+const FIRST_BOUNDED_GENERATION: u32 = 2;
+const FEWEST_WAITING_ALLOWED: usize = 1 << 16;
+
 /// Who takes part in the late rounds of an instant.
 #[derive(Default)]
 pub(super) struct LateActors {
@@ -27,6 +32,22 @@ impl Kernel {
         if self.scheduler.is_round_late() || self.scheduler.left_in_round() > LARGEST_ROUND {
             self.compare_with_limits();
         }
+    }
+
+    /// For an actor that is about to start, `generation` spawns after one that a handler made.
+    #[inline]
+    pub(super) fn is_spawning_without_end(&self, generation: u32, unstarted: usize) -> bool {
+        (generation > 0 || self.round() >= FIRST_BOUNDED_ROUND)
+            && self.is_beyond_spawning_limits(generation, unstarted)
+    }
+
+    #[inline(never)]
+    fn is_beyond_spawning_limits(&self, generation: u32, unstarted: usize) -> bool {
+        let limit = self.scheduler.round_limit();
+        let most = (limit as usize).saturating_mul(2).max(FEWEST_WAITING_ALLOWED);
+        generation > limit
+            || (generation >= FIRST_BOUNDED_GENERATION && unstarted > most)
+            || (self.round() >= FIRST_BOUNDED_ROUND && self.scheduler.left_in_round() > most / 2)
     }
 
     #[cold]

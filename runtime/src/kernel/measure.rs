@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::ext::KernelExt;
 use super::names::Space;
 use super::states::States;
 use super::{Kernel, Model, RunErrorKind, Signal};
@@ -27,6 +28,9 @@ pub trait Measure {
     fn measure(self, model: &Model) -> Self::Figures;
 }
 
+/// A model that makes one mistake for each of its agents would have a note for each.
+const MOST_FIXED_NOTES: usize = 16;
+
 type Notes = Rc<dyn Fn(&Kernel, &Results) -> Vec<String>>;
 
 /// All that one partition measures.
@@ -38,6 +42,8 @@ pub(super) struct Measures {
     level_signals: RefCell<IdMap<u32, Signal>>,
     has_level_signals: Cell<bool>,
     notes: RefCell<Vec<Notes>>,
+    /// Those of `KernelExt::note`.
+    fixed_notes: RefCell<Vec<String>>,
     /// The messages that came to retired actors.
     dropped: Cell<u64>,
 }
@@ -45,6 +51,18 @@ pub(super) struct Measures {
 impl Measures {
     pub(super) fn reset(&self, now: Time) {
         self.statistics.borrow_mut().reset(now);
+    }
+
+    /// The values that a level went through while the model was built are no part of the run.
+    pub(super) fn end_building(&self) {
+        self.statistics.borrow_mut().levels.iter_mut().for_each(|level| level.forget_extremes());
+    }
+
+    pub(super) fn add_note(&self, text: String) {
+        let notes = &mut *self.fixed_notes.borrow_mut();
+        if notes.len() < MOST_FIXED_NOTES && !notes.contains(&text) {
+            notes.push(text);
+        }
     }
 
     pub(super) fn dropped(&self) -> u64 {
@@ -108,27 +126,33 @@ impl Model {
     }
 
     /// Has a tally report quantiles, to within 0.5% of their value. 0.95 gives the figure `name.p95`.
+    ///
+    /// A quantile is by nearest rank: the least observation with at least that share of all at or below it.
     pub fn quantiles(&self, tally: Tally, shares: impl IntoIterator<Item = f64>) {
         let shares: Vec<_> = shares.into_iter().collect();
         if let Some(wrong) = shares.iter().find(|share| !(0.0..=1.0).contains(*share)) {
             self.invalid(format!("a quantile must be from 0 to 1, not {wrong}"));
-        } else if self.kernel.owns(tally.0.kernel) {
-            self.kernel.measures.statistics.borrow_mut().tallies[tally.0.index as usize]
-                .keep_quantiles(shares);
+        } else if let Some(kernel) = self.home_of_statistic(tally.0) {
+            kernel.measures.statistics.borrow_mut().tallies[tally.0.index as usize].keep_quantiles(shares);
         }
     }
 
     /// Has a tally or a level keep a histogram, with up to 100,000 equal bins.
     pub fn histogram<S: Averaged>(&self, statistic: S, range: Range<f64>, bins: usize) {
-        let Place { kernel, index } = statistic.place();
+        let Some(kernel) = self.home_of_statistic(statistic.place()) else { return };
+        let (index, now) = (statistic.place().index as usize, kernel.clock.now());
         match Histogram::new(range.clone(), bins) {
-            Some(_) if !self.kernel.owns(kernel) => {}
-            Some(histogram) => self.kernel.measures.statistics.borrow_mut().keep_histogram(S::KIND, index as usize, histogram),
+            Some(histogram) => kernel.measures.statistics.borrow_mut().keep_histogram(S::KIND, index, histogram, now),
             None => self.invalid(format!(
                 "a histogram needs a finite range that is not empty and 1 to {} bins, not {range:?} and {bins}",
                 Histogram::MOST_BINS
             )),
         }
+    }
+
+    fn home_of_statistic(&self, place: Place) -> Option<Rc<Kernel>> {
+        let own = || self.kernel.owns(place.kernel).then(|| self.kernel.clone());
+        self.kernel.other_kernel_for_owner(place.kernel).or_else(own)
     }
 
     /// Declares one of the model's answers, worked out from its statistics and from earlier metrics.
@@ -167,7 +191,7 @@ impl Model {
     }
 
     /// Adds a component's standard figures, with no code in it: for a chart, its time in each state.
-    /// Call it before the component starts.
+    /// One that has started is measured from now on.
     pub fn measure<C: Measure>(&self, component: C) -> C::Figures {
         component.measure(self)
     }
@@ -306,7 +330,22 @@ impl Kernel {
 
     pub(super) fn notes(&self, results: &Results) -> Vec<String> {
         let notes = self.measures.notes.borrow().clone();
-        notes.iter().flat_map(|notes| notes(self, results)).collect()
+        let mut notes: Vec<_> = notes.iter().flat_map(|notes| notes(self, results)).collect();
+        notes.extend_from_slice(&self.measures.fixed_notes.borrow());
+        notes.extend(
+            (self.clock.first_overflow.get().is_finite() && self.is_idle())
+                .then(|| self.clock.describe_overflow()),
+        );
+        notes
+    }
+
+    pub(super) fn note_warm_up(&self, results: &mut Results) {
+        if self.is_warming_up() && results.measured_time() > 0.0 {
+            results
+                .add_note("the run ended within the warm-up, so its figures are those of the warm-up".into());
+        } else if results.now() > 0.0 && results.measured_time() == 0.0 {
+            results.add_note("the run ended with the warm-up, so no time was measured".into());
+        }
     }
 
     pub(super) fn results(&self) -> Results {
@@ -315,6 +354,7 @@ impl Kernel {
         results.derive(derived);
         self.notes(&results).into_iter().for_each(|note| results.add_note(note));
         results.count_dropped(self.measures.dropped());
+        self.note_warm_up(&mut results);
         results
     }
 }

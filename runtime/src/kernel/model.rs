@@ -80,10 +80,15 @@ impl Model {
     }
 
     /// Says how long one unit of model time is, which matters to `Duration`s and to real time. The default is
-    /// one second.
+    /// one second. It cannot change once a `Duration` has been used as a delay.
     pub fn set_unit(&self, unit: Duration) {
         if unit.is_zero() {
             return self.invalid("the unit of time must not be zero".into());
+        }
+        let mut is_too_late = false;
+        self.each_kernel(|kernel| is_too_late |= kernel.clock.is_unit_used.get() && kernel.unit() != unit);
+        if is_too_late {
+            return self.invalid("the unit must be set before a `Duration` is first used as a delay".into());
         }
         self.each_kernel(|kernel| kernel.clock.set_unit(unit));
     }
@@ -192,9 +197,10 @@ impl Model {
         Self::view(self.kernel.clone(), scope)
     }
 
-    /// The same model with every name put under that of an actor, for a component's ports and statistics.
+    /// The same model with every name put under that of an actor, for a component's ports and statistics. It
+    /// is of that actor's partition.
     pub fn scope_of(&self, actor: ActorId) -> Self {
-        let kernel = &self.kernel;
+        let kernel = &self.kernel.home_of(actor);
         match kernel.owns(actor.kernel()).then(|| kernel.header(actor)) {
             Some(header) if header.serial.get() == 0 => Self::view(kernel.clone(), header.name.get()),
             _ => Self::view(kernel.clone(), Name::default()).nested(kernel.name_of(actor)),

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use std::rc::Rc;
 
 use super::core::{Details, Header};
+use super::ext::KernelExt;
 use super::{ActorId, Happening, Kernel, Model};
 use crate::stats::{Level, Place};
 
@@ -68,20 +69,25 @@ impl Model {
         actor: ActorId,
         states: impl IntoIterator<Item = Option<&'a str>>,
     ) -> Shares<S> {
-        let details = self.kernel.owns(actor.kernel()).then(|| self.kernel.header(actor).make_details());
+        let model = self.scope_of(actor);
+        let kernel = &model.kernel;
+        let details = kernel
+            .owns(actor.kernel())
+            .then(|| kernel.live_header(actor))
+            .flatten()
+            .map(Header::make_details);
         let mut levels = details.map(|details| details.shares.borrow().clone()).unwrap_or_default();
         if levels.is_empty() {
-            let model = self.scope_of(actor);
             let level = |state: Option<_>| state.map_or(UNMEASURED, |name| model.share_level(name));
             levels = states.into_iter().map(level).collect();
             if let Some(details) = details {
                 details.shares.replace(levels.clone());
+                kernel.measure_active_states(actor, details);
             }
-            self.kernel.measures.states.is_followed.set(true);
+            kernel.measures.states.is_followed.set(true);
         }
-        let level = |&index: &u32| {
-            (index != UNMEASURED).then_some(Level(Place { kernel: self.kernel.number, index }))
-        };
+        let level =
+            |&index: &u32| (index != UNMEASURED).then_some(Level(Place { kernel: kernel.number, index }));
         Shares { levels: levels.iter().map(level).collect(), states: PhantomData }
     }
 }
@@ -129,6 +135,34 @@ impl Kernel {
         let listener = |index: usize| self.measures.states.listeners.borrow().get(index).cloned();
         (0..).map_while(listener).for_each(|listener| listener(self, name, is_active));
         self.observe(|| if is_active { Happening::Entered(name) } else { Happening::Exited(name) });
+    }
+
+    /// The states that an actor has reported and not left; `None` if it has started and cannot say.
+    fn active_states(&self, actor: ActorId) -> Option<Vec<(usize, &'static str)>> {
+        if self.has_started(actor) {
+            self.table(actor.actor_type()).states(actor.row.index())
+        } else {
+            Some(Vec::new())
+        }
+    }
+
+    fn measure_active_states(&self, actor: ActorId, details: &Details) {
+        match self.active_states(actor) {
+            Some(states) => states.iter().for_each(|&(index, _)| self.measure_state::<true>(details, index)),
+            None => self.note(format!(
+                "`{}` was measured after its start, so its time in the states that it was in then is missing",
+                self.name_of(actor)
+            )),
+        }
+    }
+
+    pub(super) fn tell_of_active_states(&self, listener: &dyn Fn(&Kernel, &str, bool)) {
+        if self.partition.all.has_begun.get() {
+            for actor in self.present_actors() {
+                let states = self.active_states(actor).unwrap_or_default();
+                states.iter().for_each(|(_, name)| self.on_behalf_of(actor, || listener(self, name, true)));
+            }
+        }
     }
 
     /// A retired actor is in no state.

@@ -11,7 +11,8 @@ use super::recording::{RecordedInput, Recorder};
 use super::{Machine, OnLate};
 use crate::Time;
 use crate::action::Stage;
-use crate::kernel::{Clock, Engine, Kernel, Model, Outside, Remote, Result, RunError, SystemClock};
+use crate::kernel::ext::KernelExt;
+use crate::kernel::{Clock, Engine, Kernel, Model, Outside, Remote, Result, RunError, SystemClock, driver};
 use crate::stats::Results;
 
 /// Runs a model against a wall clock. Most of its calls are those of [`Machine`].
@@ -135,6 +136,10 @@ impl RealTime {
     /// If the file cannot be created.
     pub fn record(mut self, path: impl AsRef<Path>) -> Result<Self> {
         self.recorder = Some(Recorder::create(path.as_ref())?);
+        if driver::has_begun(self.kernel()) {
+            self.kernel()
+                .note("the recording began after the run, and lacks what had arrived by then".into());
+        }
         Ok(self)
     }
 

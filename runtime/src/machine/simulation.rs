@@ -5,7 +5,8 @@ use std::path::Path;
 use super::Machine;
 use super::replay::Replay;
 use crate::Time;
-use crate::kernel::{Engine, Model, Outside, Result, RunError};
+use crate::kernel::ext::KernelExt;
+use crate::kernel::{Engine, Model, Outside, Result, RunError, driver};
 
 /// Runs a model in virtual time, as fast as it can. Most of its calls are those of [`Machine`].
 #[derive(Debug)]
@@ -28,6 +29,9 @@ impl Simulation {
     /// # Errors
     /// If the file cannot be read, is no recording, or is of another seed.
     pub fn replay(mut self, path: impl AsRef<Path>) -> Result<Self> {
+        if driver::has_begun(self.kernel()) {
+            self.kernel().note("the replay began after the run, so the two may differ from the start".into());
+        }
         self.replay = Some(Replay::open(path.as_ref(), &mut self.engine)?);
         Ok(self)
     }

@@ -1,6 +1,7 @@
 //! A net that has been checked, and the ways to read it.
 
 use std::collections::HashSet;
+use std::fmt;
 use std::ops::Index;
 
 use super::{Arc, ArcKind, NetBuilder, Servers, Timing};
@@ -121,6 +122,25 @@ impl Index<Transition> for Net {
 
     fn index(&self, transition: Transition) -> &TransitionInfo {
         &self.transitions[transition.index()]
+    }
+}
+
+/// A name, with the label if there is one. Tools make up names such as `p-60E4-2`, and keep the user's in the label.
+fn shown(name: &str, label: Option<&str>) -> String {
+    label.map_or_else(|| name.to_owned(), |label| format!("{name} ({label})"))
+}
+
+/// Its name, and its label in brackets.
+impl fmt::Display for PlaceInfo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&shown(&self.name, self.label()))
+    }
+}
+
+/// Its name, and its label in brackets.
+impl fmt::Display for TransitionInfo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&shown(&self.name, self.label()))
     }
 }
 

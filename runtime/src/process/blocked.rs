@@ -27,20 +27,24 @@ impl fmt::Display for Blocked {
 }
 
 pub(super) fn all(kernel: &Kernel) -> impl Iterator<Item = Blocked> {
-    with_causes(kernel, |id| kernel.name_of(id))
+    with_causes(kernel, |_| true, |id| kernel.name_of(id))
         .map(|(process, on)| Blocked { process: kernel.name_of(process), on })
 }
 
-/// Each blocked process with what it waits for, where `name` names an actor.
-fn with_causes(kernel: &Kernel, name: impl Fn(ActorId) -> String) -> impl Iterator<Item = (ActorId, String)> {
+/// Each blocked process whose reason `counts`, with what it waits for, where `name` names an actor.
+fn with_causes(
+    kernel: &Kernel,
+    counts: impl Fn(Reason) -> bool,
+    name: impl Fn(ActorId) -> String,
+) -> impl Iterator<Item = (ActorId, String)> {
     let executor = kernel.service::<Executor>();
     kernel.roster::<Process>().handles().into_iter().filter_map(move |process| {
-        let on = match executor.as_ref()?.state_of(process)? {
+        let on = match executor.as_ref()?.state_of(process).filter(|&reason| counts(reason))? {
             Reason::Time => return None,
             Reason::Forever => "a wait that never ends".to_owned(),
             Reason::Condition => "a condition".to_owned(),
             Reason::OwnMailbox => "a process's own mailbox".to_owned(),
-            Reason::Actor(other) => format!("`{}`", name(other)),
+            Reason::Actor(other) | Reason::Item(other) => format!("`{}`", name(other)),
         };
         Some((process.id(), on))
     })
@@ -60,7 +64,10 @@ pub(super) fn notes(kernel: &Kernel) -> Vec<String> {
         Some((ancestor, _)) => format!("at the end, processes spawned by `{ancestor}` were blocked on {on}"),
         None => format!("at the end, `{}` was blocked on {on}", kernel.name_of(process)),
     };
-    let mut notes = Vec::from_iter(with_causes(kernel, without_number).map(note).collect::<BTreeSet<_>>());
+    // A queue is healthy while the model goes on, and a server that waits for work is healthy at any time.
+    let is_stuck = |reason| kernel.is_idle() && matches!(reason, Reason::Actor(_) | Reason::OwnMailbox);
+    let mut notes =
+        Vec::from_iter(with_causes(kernel, is_stuck, without_number).map(note).collect::<BTreeSet<_>>());
     if notes.len() > MOST_NOTES {
         notes.truncate(MOST_NOTES);
         notes.push("more processes were blocked; `blocked_processes` lists them all".to_owned());

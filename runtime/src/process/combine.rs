@@ -89,7 +89,7 @@ impl ProcessContext {
         poll_fn(|task| {
             let are_ready =
                 waits.iter_mut().fold(true, |all, (wait, result)| advance(wait.as_mut(), result, task) & all);
-            if are_ready { Poll::Ready(()) } else { Poll::Pending }
+            if are_ready { self.0.go_on(()) } else { Poll::Pending }
         })
         .await;
         waits.into_iter().filter_map(|(_, result)| result).collect()

@@ -104,7 +104,7 @@ impl ProcessContext {
             let next = || self.0.extras.borrow_mut().get_mut(&self.id())?.interruptions.pop_front();
             match poll.is_pending().then(next).flatten() {
                 Some(by) => {
-                    Poll::Ready(Err(Interrupted { by, left: if left.is_nan() { 0.0 } else { left } }))
+                    self.0.go_on(Err(Interrupted { by, left: if left.is_nan() { 0.0 } else { left } }))
                 }
                 None => poll,
             }

@@ -35,8 +35,10 @@ pub(crate) enum Reason {
     Condition,
     /// One that has no name, since a process made it.
     OwnMailbox,
-    /// A resource, a store, a container, a mailbox or another process.
+    /// A resource's units, room in a store or a container, or the end of another process.
     Actor(ActorId),
+    /// Something to take from a store, a container or a mailbox.
+    Item(ActorId),
 }
 
 /// What only some processes have.
@@ -162,7 +164,7 @@ impl Executor {
         self.time_left.set(if known < left { known } else { left });
     }
 
-    /// Ends a wait that was met at once, unless the process is in a loop of such waits.
+    /// Ends a wait that was met at once, unless the process is in a loop of such waits. Every such wait ends here.
     #[inline]
     pub(crate) fn go_on<T>(&self, value: T) -> Poll<T> {
         self.passed.set(self.passed.get() + 1);
@@ -272,9 +274,10 @@ impl Process {
         }
         match poll {
             Poll::Pending => match executor.reason.get() {
-                // The usual two are copied by their parts, since reading a fresh reason whole stalls.
+                // The usual ones are copied by their parts, since reading a fresh reason whole stalls.
                 Some(Reason::Time) => self.reason = Reason::Time,
                 Some(Reason::Actor(other)) => self.reason = Reason::Actor(other),
+                Some(Reason::Item(other)) => self.reason = Reason::Item(other),
                 Some(reason) => self.reason = reason,
                 None => self.fail(Poll::Pending),
             },

@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::future::poll_fn;
-use std::task::Poll;
 
 use super::executor::{Executor, Process, Reason};
 use super::{Blocked, ProcessContext};
@@ -56,7 +55,7 @@ impl ProcessHandle {
         let mut joiner = None;
         poll_fn(move |_| {
             if cx.0.state_of(self.0).is_none() {
-                return Poll::Ready(());
+                return cx.0.go_on(());
             }
             joiner.get_or_insert_with(|| Joiner::new(&cx.0, self.id()));
             cx.0.pend(Reason::Actor(self.id()))

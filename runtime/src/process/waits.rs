@@ -71,7 +71,7 @@ impl<'a> Sleep<'a> {
                     return self.pend(left);
                 }
             }
-            SleepState::For(_) | SleepState::Over => {}
+            SleepState::For(_) | SleepState::Over => return self.executor.go_on(()),
         }
         self.state = SleepState::Over;
         Poll::Ready(())

@@ -24,7 +24,8 @@ impl Units {
         Self::schedule([(0.0, count)])
     }
 
-    /// Each count holds from its time until the next. The times ascend, and before the first there are no units.
+    /// Each count holds from the start of its instant until the next. The times ascend, and before the first there are
+    /// no units.
     pub fn schedule(changes: impl IntoIterator<Item = (Time, usize)>) -> Self {
         Self { changes: changes.into_iter().collect(), period: None, is_preemptive: false }
     }

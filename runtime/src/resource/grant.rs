@@ -59,6 +59,7 @@ impl Grant {
 
     /// Whether it has its units now. Asking counts as having seen any pre-emption.
     pub fn is_held(&self) -> bool {
+        self.supply.catch_up();
         self.supply.kernel().depend_on(&self.supply.signal);
         self.with(|holding| {
             holding.unseen = None;
@@ -70,7 +71,8 @@ impl Grant {
     /// work: `while let Err(lost) = grant.hold(left).await { left = lost.left; }`.
     ///
     /// # Errors
-    /// If the units are taken before the time is up, or were taken since the holder last looked.
+    /// If the units are taken before the time is up, or were taken during some other wait since the last `hold` or
+    /// [`is_held`](Self::is_held), even if they have come back. `left` is then the whole length.
     pub fn hold<K, D: Delay<K>>(
         &self,
         length: D,
@@ -92,7 +94,7 @@ impl Grant {
                     executor.note_time_left(sleep.left());
                     executor.pend(self.supply.reason)
                 }
-                _ => Poll::Ready(Ok(())),
+                _ => executor.go_on(Ok(())),
             };
             if poll.is_ready() {
                 sleep = None;
@@ -163,7 +165,7 @@ impl Grant {
             *time < kernel.now() && !kernel.is_dropped() && !supply.executor.is_removing.get()
         }) {
             let name = kernel.name_of(supply.id);
-            kernel.fail(format!("it lost its units of `{name}` at time {time}, and went on unaware; wait with `grant.hold`, not `cx.delay`"));
+            kernel.fail(format!("it lost its units of `{name}` at time {time}, and went on unaware; spend working time in `grant.hold`, and ask `grant.is_held()` after any other wait"));
         }
         supply.serve();
     }

@@ -33,6 +33,9 @@ pub trait Stock: Sized + 'static {
     /// Whether anything ever waits in the second line.
     const TAKES_PUTS: bool = true;
 
+    /// Whether it may have a schedule.
+    const HAS_SCHEDULE: bool = false;
+
     /// What diagrams call it.
     const NAME: &str;
 
@@ -48,6 +51,8 @@ pub trait Stock: Sized + 'static {
         supply: &Rc<Supply<Self>>,
     ) -> Self::Got;
     fn receive(supply: &Rc<Supply<Self>>, message: Self::Message, cx: &Context<'_, Self::Message>);
+    /// Applies the rows of its schedule whose time has come.
+    fn follow_schedule(_: &Rc<Supply<Self>>) {}
 }
 
 type Reply<S> = Box<dyn FnOnce(<S as Stock>::Got, &Kernel)>;
@@ -123,7 +128,7 @@ pub struct Supply<S: Stock> {
     pub(super) executor: Rc<Executor>,
     /// Its [`Keeper`].
     pub(super) id: ActorId,
-    /// What a process that waits here is blocked on.
+    /// What a process that waits to take from it is blocked on.
     pub(super) reason: Reason,
     pub(super) state: RefCell<SupplyState<S>>,
     pub(super) figures: [Option<LineFigures>; 2],
@@ -131,6 +136,7 @@ pub struct Supply<S: Stock> {
     /// How many are in its lines.
     waiting: Cell<usize>,
     is_serving: Cell<bool>,
+    pub(super) is_scheduled: bool,
 }
 
 impl<S: Stock> Supply<S> {
@@ -144,12 +150,13 @@ impl<S: Stock> Supply<S> {
         Self {
             executor,
             id,
-            reason: Reason::Actor(id),
+            reason: if S::TAKES_PUTS { Reason::Item(id) } else { Reason::Actor(id) },
             state,
             figures,
             signal: Signal::default(),
             waiting: Cell::new(0),
             is_serving: Cell::new(false),
+            is_scheduled: false,
         }
     }
 
@@ -175,13 +182,23 @@ impl<S: Stock> Supply<S> {
         read: impl FnOnce(&SupplyState<S>) -> R,
     ) -> R {
         Self::find(actor, kernel).map_or_else(R::default, |supply| {
+            supply.catch_up();
             kernel.depend_on(&supply.signal);
             read(&supply.state.borrow())
         })
     }
 
+    /// A row of a schedule holds from the start of its instant, though the message for it may come later in that.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn catch_up(self: &Rc<Self>) {
+        if S::HAS_SCHEDULE && self.is_scheduled {
+            S::follow_schedule(self);
+        }
+    }
+
     pub(super) fn measure(actor: Handle<Keeper<S>>, model: &Model) -> LineFigures {
-        let figures = Self::find(actor, model.kernel()).and_then(|supply| supply.figures[0]);
+        let figures =
+            Self::find(actor, model.scope_of(actor.id()).kernel()).and_then(|supply| supply.figures[0]);
         figures.unwrap_or_else(|| LineFigures::new(model, model.level("level", 0.0)))
     }
 
@@ -292,7 +309,11 @@ impl<S: Stock> Supply<S> {
     }
 
     fn serve_waiting(self: &Rc<Self>) {
-        if !self.kernel().is_dropped() && (!self.wake_first(0) || (S::TAKES_PUTS && !self.wake_first(1))) {
+        if self.kernel().is_dropped() {
+            return;
+        }
+        self.catch_up();
+        if !self.wake_first(0) || (S::TAKES_PUTS && !self.wake_first(1)) {
             self.serve_lines();
         }
     }

@@ -25,6 +25,8 @@ pub struct Occupancy {
     /// Those that have their units, the first to lose them last. Only a pre-emptive resource keeps it.
     pub(super) holders: BTreeMap<Place, u32>,
     units: Units,
+    /// The number of the next row of the schedule.
+    next_row: u64,
     in_use: Level,
     offered: Level,
     preemptions: Counter,
@@ -132,6 +134,8 @@ impl Stock for Occupancy {
 
     const TAKES_PUTS: bool = false;
 
+    const HAS_SCHEDULE: bool = true;
+
     #[inline]
     fn side(_: &Demand) -> usize {
         0
@@ -180,14 +184,23 @@ impl Stock for Occupancy {
     }
 
     fn receive(supply: &Rc<Supply<Self>>, number: u64, cx: &Context<'_, u64>) {
-        let [change, next] =
-            [number, number + 1].map(|number| supply.state.borrow().stock.units.change(number));
-        if let Some((time, _)) = next {
+        if let Some((time, _)) = supply.state.borrow().stock.units.change(number + 1) {
             cx.send_at(time, cx.me(), number + 1);
         }
-        if let Some((_, capacity)) = change {
-            set_capacity(supply, capacity);
+        Self::follow_schedule(supply);
+    }
+
+    #[inline(never)]
+    fn follow_schedule(supply: &Rc<Supply<Self>>) {
+        let (kernel, mut capacity) = (supply.kernel(), None);
+        let (mut state, now) = (supply.state.borrow_mut(), kernel.untracked(Kernel::now));
+        while let Some((time, count)) = state.stock.units.change(state.stock.next_row)
+            && kernel.instant(time) <= now
+        {
+            (state.stock.next_row, capacity) = (state.stock.next_row + 1, Some(count));
         }
+        drop(state);
+        capacity.into_iter().for_each(|capacity| set_capacity(supply, capacity));
     }
 }
 
@@ -209,9 +222,21 @@ impl Resource {
         }
         let (holdings, holders, preemptions) =
             (Slab::default(), BTreeMap::new(), scope.counter("preemptions"));
-        let stock =
-            Occupancy { capacity, busy: 0, holdings, holders, units, in_use: busy, offered, preemptions };
-        model.install(actor, Keeper::of(Supply::new(Executor::of(model), actor.id(), stock, figures)));
+        let stock = Occupancy {
+            capacity,
+            busy: 0,
+            holdings,
+            holders,
+            units,
+            next_row: next,
+            in_use: busy,
+            offered,
+            preemptions,
+        };
+        let is_scheduled = stock.units.change(next).is_some();
+        let mut supply = Supply::new(Executor::of(model), actor.id(), stock, figures);
+        supply.is_scheduled = is_scheduled;
+        model.install(actor, Keeper::of(supply));
         Self(actor)
     }
 
@@ -228,7 +253,10 @@ impl Resource {
 
     /// Changes how many units it has, until the next change of its schedule.
     pub fn set_capacity(self, cx: &Kernel, capacity: usize) {
-        Supply::find(self.0, cx).inspect(|supply| set_capacity(supply, capacity));
+        if let Some(supply) = Supply::find(self.0, cx) {
+            supply.catch_up();
+            set_capacity(&supply, capacity);
+        }
     }
 
     /// How many units are held. After a fall in capacity, that may be more than it has.
@@ -245,8 +273,9 @@ impl Resource {
 impl Wait<Occupancy, Grant> {
     /// Asks for this many units at once, in place of one.
     pub fn units(mut self, units: usize) -> Self {
-        if let WaitState::Fresh(want, _) = &mut self.progress {
-            want.0 = units;
+        match &mut self.progress {
+            WaitState::Fresh(want, _) => want.0 = units,
+            _ => self.change_in_line(|_, waiter| waiter.want.0 = units),
         }
         self
     }

@@ -1,13 +1,16 @@
 //! One wait, as a process awaits it or an actor has it answered.
 
+use std::cmp::Reverse;
 use std::fmt;
 use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
 use super::line::Place;
-use super::supply::{Fit, Keeper, Stock, Supply, Who};
+use super::supply::{Fit, Keeper, Stock, Supply, Waiter, Who};
+use crate::kernel::ext::KernelExt;
 use crate::kernel::{ActorId, Address, Handle, Kernel};
+use crate::process::executor::Reason;
 
 pub(super) enum WaitState<S: Stock> {
     /// With its priority.
@@ -19,6 +22,9 @@ pub(super) enum WaitState<S: Stock> {
 
 /// A request for something from the stock `S`, which gives a `T`. It joins the line when it is first awaited, and
 /// dropping it withdraws it.
+///
+/// To keep it in line through a race, pass `&mut wait`. Every call then acts on it where it stands, and its waiting time
+/// counts from when it first asked.
 #[must_use = "a wait does nothing until it is awaited, or told to `reply`"]
 pub struct Wait<S: Stock, T> {
     supply: Option<Rc<Supply<S>>>,
@@ -49,15 +55,34 @@ impl<S: Stock, T> Wait<S, T> {
 
     /// Its priority, in place of 0. The larger goes first.
     pub fn priority(mut self, priority: i32) -> Self {
-        if let WaitState::Fresh(_, own) = &mut self.progress {
-            *own = priority;
+        match &mut self.progress {
+            WaitState::Fresh(_, own) => *own = priority,
+            _ => self.change_in_line(|place, _| place.priority = Reverse(priority)),
         }
         self
+    }
+
+    /// Changes a wait that is in line, and then serves whoever can be served.
+    #[cold]
+    pub(super) fn change_in_line(&mut self, change: impl FnOnce(&mut Place, &mut Waiter<S>)) {
+        let (Some(supply), WaitState::InLine(place, side)) = (&self.supply, &mut self.progress) else {
+            return;
+        };
+        let mut state = supply.state.borrow_mut();
+        if let Some(mut waiter) = state.lines[*side].remove(*place) {
+            change(place, &mut waiter);
+            state.lines[*side].insert(*place, || waiter);
+        }
+        drop(state);
+        supply.serve();
     }
 
     /// Takes what it wants if that needs no waiting. Otherwise the wait is dropped, with any item that it was to put.
     pub fn try_now(mut self) -> Option<T> {
         let supply = self.supply.clone()?;
+        if let WaitState::InLine(place, side) = self.progress {
+            return take_in_turn(&supply, side, place, &mut self.progress).map(self.convert);
+        }
         let WaitState::Fresh(want, priority) = std::mem::replace(&mut self.progress, WaitState::Over) else {
             return None;
         };
@@ -75,14 +100,23 @@ impl<S: Stock, T> Wait<S, T> {
         T: 'static,
     {
         let (to, convert) = (to.addr(), self.convert);
-        let (Some(supply), WaitState::Fresh(want, priority)) =
-            (self.supply.take(), std::mem::replace(&mut self.progress, WaitState::Over))
-        else {
-            return Claim(None);
-        };
-        let side = S::side(&want);
+        let Some(supply) = self.supply.clone() else { return Claim(None) };
         let reply = move |got, kernel: &Kernel| kernel.send(to, message(convert(got)));
-        let Some(place) = serve_or_enqueue(&supply, want, priority, to.id(), reply) else {
+        if matches!(self.progress, WaitState::InLine(..)) {
+            self.change_in_line(|_, waiter| waiter.who = Who::Actor(to.id(), Box::new(reply)));
+        } else if let WaitState::Fresh(want, priority) =
+            std::mem::replace(&mut self.progress, WaitState::Over)
+        {
+            let side = S::side(&want);
+            let place = serve_or_enqueue(&supply, want, priority, to.id(), reply);
+            self.progress = place.map_or(WaitState::Over, |place| WaitState::InLine(place, side));
+        } else {
+            let name = supply.kernel().name_of(supply.id);
+            supply.kernel().note(format!(
+                "a wait for `{name}` was told to `reply` after it had been met, and never did"
+            ));
+        }
+        let WaitState::InLine(place, side) = std::mem::replace(&mut self.progress, WaitState::Over) else {
             return Claim(None);
         };
         let supply = Rc::downgrade(&supply);
@@ -138,6 +172,7 @@ fn take_or_keep<S: Stock>(
     want: S::Want,
     priority: i32,
 ) -> Result<S::Got, (S::Want, Place)> {
+    supply.catch_up();
     let mut state = supply.state.borrow_mut();
     let place = state.new_place(priority);
     if state.stock.fit(&want, place) != Fit::Yes
@@ -151,6 +186,24 @@ fn take_or_keep<S: Stock>(
     Ok(got)
 }
 
+/// Meets a want that is in line, if its turn has come.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn take_in_turn<S: Stock>(
+    supply: &Rc<Supply<S>>,
+    side: usize,
+    place: Place,
+    progress: &mut WaitState<S>,
+) -> Option<S::Got> {
+    supply.catch_up();
+    let mut state = supply.state.borrow_mut();
+    let (want, since) = supply.take_if_due(&mut state, side, place)?;
+    *progress = WaitState::Over;
+    let got = supply.meet(&mut state, want, place, supply.kernel().id(), since);
+    drop(state);
+    supply.serve();
+    Some(got)
+}
+
 impl<S: Stock, T> Future for Wait<S, T> {
     type Output = T;
 
@@ -158,14 +211,10 @@ impl<S: Stock, T> Future for Wait<S, T> {
     fn poll(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<T> {
         let Self { supply: Some(supply), progress, convert } = &mut *self else { return Poll::Pending };
         if let WaitState::InLine(place, side) = *progress {
-            let mut state = supply.state.borrow_mut();
-            if let Some((want, since)) = supply.take_if_due(&mut state, side, place) {
-                *progress = WaitState::Over;
-                let got = supply.meet(&mut state, want, place, supply.kernel().id(), since);
-                drop(state);
-                supply.serve();
+            if let Some(got) = take_in_turn(supply, side, place, progress) {
                 return Poll::Ready(convert(got));
             }
+            let mut state = supply.state.borrow_mut();
             if let Some((waiter, process)) = state.lines[side].get_mut(place).zip(supply.executor.current()) {
                 waiter.who = Who::Process(process, false);
             }
@@ -179,7 +228,8 @@ impl<S: Stock, T> Future for Wait<S, T> {
                 (Err(_), None) => {}
             }
         }
-        supply.executor.pend(supply.reason)
+        let is_putting = S::TAKES_PUTS && matches!(*progress, WaitState::InLine(_, 1));
+        supply.executor.pend(if is_putting { Reason::Actor(supply.id) } else { supply.reason })
     }
 }
 

@@ -82,6 +82,15 @@ impl Count {
         count
     }
 
+    /// For a count that begins late, and has gone through its members one by one.
+    pub(super) fn forget_extremes(&self, cx: &Kernel) {
+        self.states
+            .iter()
+            .map(|state| state.level)
+            .chain([self.size])
+            .for_each(|level| cx.forget_extremes(level));
+    }
+
     fn index_of(&self, state: &str) -> Option<usize> {
         self.states.iter().position(|counted| counted.name == state)
     }
@@ -90,7 +99,7 @@ impl Count {
         let mut agents = self.agents.borrow_mut();
         let agent = agents.entry(agent).or_default();
         agent.is_member = is_member;
-        cx.adjust(self.size, step(is_member));
+        adjust(cx, self.size, is_member);
         agent.active.iter().for_each(|&state| self.adjust(cx, state, is_member));
     }
 
@@ -110,11 +119,15 @@ impl Count {
 
     fn adjust(&self, cx: &Kernel, state: usize, is_up: bool) {
         let Counted { level, course, .. } = self.states[state];
-        cx.adjust(level, step(is_up));
+        adjust(cx, level, is_up);
         cx.record(course, cx.untracked(|cx| cx.level(level)));
     }
 }
 
-fn step(is_up: bool) -> f64 {
-    if is_up { 1.0 } else { -1.0 }
+fn adjust(cx: &Kernel, level: Level, is_up: bool) {
+    cx.adjust(level, if is_up { 1.0 } else { -1.0 });
+    // Agents that join and enter their first states as they start are still building the model.
+    if cx.round() == 0 && cx.untracked(Kernel::now) == 0.0 {
+        cx.forget_extremes(level);
+    }
 }

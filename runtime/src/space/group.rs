@@ -51,7 +51,7 @@ impl<T: 'static> Group<T> {
         self.place(cx, agent, (), value).ok();
     }
 
-    /// Counts the members in each of these states, whatever their formalism. Call it before they start.
+    /// Counts the members in each of these states, whatever their formalism.
     ///
     /// For a group of chart handles, [`Model::measure`] knows the names itself.
     pub fn measure_states<'a>(self, model: &Model, states: impl IntoIterator<Item = &'a str>) -> Census {
@@ -59,6 +59,7 @@ impl<T: 'static> Group<T> {
         let (name, members) = self.peek(cx, |placements| (placements.name.clone(), placements.by_arrival()));
         let count = cx.restructure(|root| Count::start(root, &name, states));
         members.into_iter().for_each(|member| count.set_member(cx, member, true));
+        count.forget_extremes(cx);
         cx.update(self.0, |placements| placements.layout.count = Some(count.clone()));
         Census(count)
     }

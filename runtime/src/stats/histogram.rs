@@ -32,8 +32,10 @@ impl Histogram {
         } else if value >= self.range.end {
             self.above += weight;
         } else {
-            let count = self.bins.len();
-            let bin = (value - self.range.start) * count as f64 / (self.range.end - self.range.start);
+            let (count, Range { start, end }) = (self.bins.len(), self.range.clone());
+            // A value such as 0.29 lies on an edge, though in binary it may fall just short of it.
+            let slack = 4.0 * f64::EPSILON * start.abs().max(end.abs());
+            let bin = (value - start + slack) * count as f64 / (end - start);
             self.bins[(bin as usize).min(count - 1)] += weight;
         }
     }
@@ -51,7 +53,12 @@ impl Histogram {
     /// Each bin's range, and the count or time that fell in it.
     pub fn bins(&self) -> impl ExactSizeIterator<Item = (Range<f64>, f64)> {
         let Range { start, end } = self.range;
-        let edge = move |bin: usize| start + (end - start) * bin as f64 / self.bins.len() as f64;
+        let places = (14.0 - start.abs().max(end.abs()).log10().floor()).max(0.0) as usize;
+        let edge = move |bin: usize| {
+            let edge = start + (end - start) * bin as f64 / self.bins.len() as f64;
+            // Fifteen digits drop the error of that sum, so that an edge of 0.3 is 0.3.
+            format!("{edge:.places$}").parse().map_or(edge, |edge: f64| edge + 0.0)
+        };
         self.bins.iter().enumerate().map(move |(bin, &weight)| (edge(bin)..edge(bin + 1), weight))
     }
 

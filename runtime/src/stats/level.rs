@@ -61,6 +61,17 @@ impl LevelData {
         (self.value, self.changed) = (value, now);
     }
 
+    pub(crate) fn forget_extremes(&mut self) {
+        (self.least, self.most) = (self.value, self.value);
+    }
+
+    /// Says whether the histogram has missed any time.
+    pub(super) fn keep_histogram(&mut self, histogram: Histogram, now: Time) -> bool {
+        self.hold(now, self.value);
+        self.histogram = Some(Box::new(histogram));
+        now > self.started
+    }
+
     pub(super) fn reset(&mut self, now: Time) {
         *self = Self { histogram: self.histogram.take(), ..Self::new(now, self.value, self.is_share) };
         self.histogram.iter_mut().for_each(|histogram| histogram.clear());

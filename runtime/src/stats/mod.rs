@@ -46,7 +46,8 @@ pub struct Tally(pub(crate) Place);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Level(pub(crate) Place);
 
-/// Keeps the course of a value over time, in at most 1,024 points. Made by
+/// Keeps the course of a value over time, in at most 1,024 points: beyond that, the last of each equal
+/// span of time. Made by
 /// [`Model::series`](crate::Model::series).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Series(pub(crate) Place);

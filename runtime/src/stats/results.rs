@@ -2,8 +2,10 @@
 
 use std::collections::HashMap;
 use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::sealed::Kind;
+use super::series::SeriesData;
 use super::{Averaged, Counter, Histogram, Place};
 use crate::Time;
 use crate::suggest::did_you_mean;
@@ -24,7 +26,20 @@ pub struct Results {
     leading: Vec<[Vec<[f64; 2]>; 3]>,
     histograms: Vec<(String, Histogram)>,
     series: Vec<(String, Vec<(Time, f64)>)>,
+    /// The names of the series that had more points than they keep.
+    thinned: Vec<String>,
     notes: Vec<String>,
+    has_read_foreign: Flag,
+}
+
+/// Atomic, so that results can be shared between threads.
+#[derive(Debug, Default)]
+struct Flag(AtomicBool);
+
+impl Clone for Flag {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
 }
 
 /// One named number in the [`Results`].
@@ -72,8 +87,22 @@ impl std::error::Error for UnknownFigure {}
 
 impl Results {
     pub(super) fn new(kernel: u32, since: Time, now: Time) -> Self {
-        let (figures, by_name, metrics, leading, histograms, series, notes) = Default::default();
-        Self { kernel, since, now, figures, by_name, metrics, leading, histograms, series, notes }
+        let (figures, by_name, metrics, leading, histograms, series) = Default::default();
+        let (thinned, notes, has_read_foreign) = Default::default();
+        Self {
+            kernel,
+            since,
+            now,
+            figures,
+            by_name,
+            metrics,
+            leading,
+            histograms,
+            series,
+            thinned,
+            notes,
+            has_read_foreign,
+        }
     }
 
     pub(super) fn add_statistic(
@@ -91,8 +120,14 @@ impl Results {
         self.histograms.extend(histogram.map(|histogram| (name.to_owned(), histogram)));
     }
 
-    pub(super) fn add_series(&mut self, name: &str, points: Vec<(Time, f64)>) {
-        self.series.push((name.to_owned(), points));
+    pub(super) fn add_series(&mut self, name: &str, series: &SeriesData) {
+        self.series.push((name.to_owned(), series.points.clone()));
+        self.thinned.extend(series.is_thinned().then(|| name.to_owned()));
+    }
+
+    #[cfg(feature = "experiment")]
+    pub(crate) fn thinned_series(&self) -> &[String] {
+        &self.thinned
     }
 
     /// The statistics that are added from now on are those of the next partition.
@@ -103,9 +138,23 @@ impl Results {
     pub(crate) fn derive(&mut self, mut derived: Vec<super::Derived>) {
         // Metrics go last, so that they can use every figure.
         derived.sort_by_key(|derived| derived.is_metric);
-        for super::Derived { name, is_metric, compute, .. } in derived {
-            self.set(name, compute(self), is_metric);
+        derived.iter().for_each(|derived| _ = self.work_out(derived));
+    }
+
+    /// Adds one derived figure, and gives its value.
+    pub(crate) fn work_out(
+        &mut self,
+        super::Derived { name, is_metric, compute, .. }: &super::Derived,
+    ) -> f64 {
+        self.has_read_foreign = Flag::default();
+        let value = compute(self);
+        if *self.has_read_foreign.0.get_mut() {
+            self.add_note(format!(
+                "`{name}` read a statistic of another model or partition, which is NaN here"
+            ));
         }
+        self.set(name.clone(), value, *is_metric);
+        value
     }
 
     pub(crate) fn count_dropped(&mut self, dropped: u64) {
@@ -132,10 +181,9 @@ impl Results {
 
     fn leading(&self, kind: Kind, place: Place) -> [f64; 2] {
         let partition = self.leading.get(place.kernel.wrapping_sub(self.kernel) as usize);
-        partition
-            .and_then(|partition| partition[kind as usize].get(place.index as usize))
-            .copied()
-            .unwrap_or([f64::NAN; 2])
+        let found = partition.and_then(|partition| partition[kind as usize].get(place.index as usize));
+        self.has_read_foreign.0.fetch_or(found.is_none(), Ordering::Relaxed);
+        found.copied().unwrap_or([f64::NAN; 2])
     }
 
     /// The instant at which the results were read.

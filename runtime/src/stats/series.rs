@@ -26,6 +26,10 @@ impl SeriesData {
         }
     }
 
+    pub(super) fn is_thinned(&self) -> bool {
+        self.step > 0.0
+    }
+
     fn same_step(&self, origin: Time, a: Time, b: Time) -> bool {
         self.step > 0.0 && ((a - origin) / self.step).floor() == ((b - origin) / self.step).floor()
     }

@@ -34,6 +34,9 @@ pub(crate) struct Statistics {
     /// Every statistic's name, kind and index, in the order of registration.
     names: Vec<(String, Kind, usize)>,
     since: Time,
+    /// The counters that have a start of their own, and the statistics whose histogram has missed something.
+    late_counters: Vec<(u32, Time)>,
+    late_histograms: Vec<(Kind, usize)>,
 }
 
 impl Statistics {
@@ -66,11 +69,19 @@ impl Statistics {
         self.names.iter().find(|entry| (entry.1, entry.2) == (kind, index)).map_or("", |entry| &entry.0)
     }
 
-    pub(crate) fn keep_histogram(&mut self, kind: Kind, index: usize, histogram: Histogram) {
-        match kind {
-            Kind::Tally => self.tallies[index].detail.get_or_insert_default().histogram = Some(histogram),
-            _ => self.levels[index].histogram = Some(Box::new(histogram)),
-        }
+    pub(crate) fn keep_histogram(&mut self, kind: Kind, index: usize, histogram: Histogram, now: Time) {
+        let is_late = if kind == Kind::Tally {
+            self.tallies[index].detail.get_or_insert_default().histogram = Some(histogram);
+            self.tallies[index].moments.count > 0
+        } else {
+            self.levels[index].keep_histogram(histogram, now)
+        };
+        self.late_histograms.extend(is_late.then_some((kind, index)));
+    }
+
+    pub(crate) fn count_from(&mut self, counter: u32, now: Time) {
+        self.late_counters.extend((now > self.since).then_some((counter, now)));
+        self.late_counters.sort_by_key(|late| late.0);
     }
 
     /// Records a value that needs nothing but sums, and says whether it was one. It is then finite, since it lies
@@ -114,6 +125,8 @@ impl Statistics {
     pub(crate) fn reset(&mut self, now: Time) {
         self.guest_counters.clear();
         self.guest_tallies.clear();
+        self.late_counters.clear();
+        self.late_histograms.clear();
         self.since = now;
         self.counters.fill(0);
         self.tallies.iter_mut().for_each(TallyData::reset);
@@ -160,7 +173,9 @@ impl Statistics {
             match kind {
                 Kind::Counter => {
                     let count = self.counters[*index] as f64;
-                    let rate = if now > self.since { count / (now - self.since) } else { f64::NAN };
+                    let late = self.late_counters.binary_search_by_key(index, |late| late.0 as usize);
+                    let since = late.map_or(self.since, |at| self.late_counters[at].1);
+                    let rate = if now > since { count / (now - since) } else { f64::NAN };
                     results.add_statistic(
                         *kind,
                         name,
@@ -170,6 +185,11 @@ impl Statistics {
                 }
                 Kind::Tally => {
                     let tally = &self.tallies[*index];
+                    if tally.has_late_quantiles() {
+                        results.add_note(format!(
+                            "the quantiles of `{name}` lack what came before they were asked for"
+                        ));
+                    }
                     let histogram = tally.detail.as_ref().and_then(|detail| detail.histogram.clone());
                     results.add_statistic(*kind, name, tally.figures(), histogram);
                 }
@@ -177,7 +197,11 @@ impl Statistics {
                     let level = self.levels[*index].closed(now);
                     results.add_statistic(*kind, name, level.figures(), level.histogram.map(|boxed| *boxed));
                 }
-                Kind::Series => results.add_series(name, self.series[*index].points.clone()),
+                Kind::Series => results.add_series(name, &self.series[*index]),
+            }
+            if self.late_histograms.contains(&(*kind, *index)) {
+                results
+                    .add_note(format!("the histogram of `{name}` lacks what came before it was asked for"));
             }
         }
     }

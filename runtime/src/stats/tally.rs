@@ -54,8 +54,16 @@ impl TallyData {
 
     pub(crate) fn keep_quantiles(&mut self, shares: Vec<f64>) {
         let detail = self.detail.get_or_insert_default();
-        detail.shares = shares;
+        for share in shares {
+            detail.shares.extend((!detail.shares.contains(&share)).then_some(share));
+        }
         detail.sketch.get_or_insert_with(sketch);
+    }
+
+    /// Whether its quantiles were asked for after it had observations.
+    pub(super) fn has_late_quantiles(&self) -> bool {
+        let sketch = self.detail.as_ref().and_then(|detail| detail.sketch.as_ref());
+        sketch.is_some_and(|sketch| (sketch.count() as u64) < self.moments.count)
     }
 
     /// Adds another's observations.
@@ -92,12 +100,21 @@ impl TallyData {
         ];
         if let Some(Detail { shares, sketch: Some(sketch), .. }) = self.detail.as_deref() {
             figures.extend(shares.iter().map(|&share| {
-                let value = sketch.quantile(share).ok().flatten();
-                let value = value.map_or(f64::NAN, |value| value.clamp(self.least, self.most));
+                let value = self.quantile(sketch, share).unwrap_or(f64::NAN);
                 (format!(".p{}", (share * 1e8).round() / 1e6), value)
             }));
         }
         figures
+    }
+
+    /// By nearest rank.
+    fn quantile(&self, sketch: &DDSketch, share: f64) -> Option<f64> {
+        let count = sketch.count() as f64;
+        // 7% of 100 is a little over 7 in binary.
+        let rank = (share * count * (1.0 - 4.0 * f64::EPSILON)).ceil();
+        // The sketch takes the whole part of its share of one less than the count, as a rank from 0.
+        let own_share = if rank <= 1.0 { 0.0 } else { ((rank - 0.5) / (count - 1.0)).min(1.0) };
+        sketch.quantile(own_share).ok()?.map(|value| value.clamp(self.least, self.most))
     }
 }
 

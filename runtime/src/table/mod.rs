@@ -18,11 +18,12 @@
 //!
 //! | Part | What is read |
 //! |---|---|
-//! | Encoding | UTF-8 and UTF-16, with or without a byte-order mark. Other bytes are taken as Windows-1252. Accents are composed (NFC). |
+//! | Encoding | UTF-8 and UTF-16, with or without a byte-order mark. A line that is neither is taken as Windows-1252. Accents are composed (NFC). |
 //! | Separator | A comma, semicolon, tab or `\|`, with any line ends. |
 //! | Header | The one of the first 100 rows that names the most columns. Their order, letter case, spaces, hyphens and underscores do not matter. |
-//! | Skipped | Titles above the header, blank rows, repeated headers, other columns, and spaces around a cell. |
+//! | Skipped | Titles above the header, blank rows, repeated headers, a last row `Total` that holds the sums, other columns, and spaces around a cell. |
 //! | Numbers | A decimal point or comma, and groups of thousands. `1,234` is refused unless the separator or the file's other numbers show which it is. |
+//! | Refused | A second table with other headings, and a double quote that is not closed. |
 //! | Empty cells | `None` in an `Option`, and otherwise an error. |
 //! | Size | Up to 256 MiB. |
 
@@ -30,6 +31,7 @@ mod decode;
 mod error;
 mod number;
 pub(crate) mod output;
+mod record;
 pub(crate) mod row;
 mod rows;
 pub(crate) mod sheet;

@@ -6,7 +6,7 @@ use super::value::quoted;
 
 const MARKS: [char; 2] = ['.', ','];
 /// These only ever stand between groups of thousands.
-const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
+const SPACERS: [char; 7] = ['_', ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
 
 /// Which decimal marks the numbers of a file are seen to use.
 #[derive(Clone, Copy, Default)]
@@ -27,6 +27,13 @@ impl Marks {
     /// The number as Rust writes it. Any other text comes back as it is.
     pub(super) fn plain(self, cell: &str, separator: u8) -> Result<Cow<'_, str>, String> {
         let (with_point, with_comma) = match readings(cell) {
+            // Rust would read an id such as `1_0` as 10.
+            [None, None] if cell.contains('_') && cell.replace('_', "").parse::<f64>().is_ok() => {
+                return Err(format!(
+                    "{} is not a number: an underscore stands only between thousands",
+                    quoted(cell)
+                ));
+            }
             [None, None] => return Ok(cell.into()),
             [Some(one), None] | [None, Some(one)] => return Ok(one.into()),
             [Some(with_point), Some(with_comma)] => (with_point, with_comma),
@@ -45,6 +52,11 @@ impl Marks {
             )),
         }
     }
+}
+
+/// Whether the cell is a number in any country.
+pub(super) fn is_number(cell: &str) -> bool {
+    cell.parse::<f64>().is_ok() || readings(cell).iter().any(Option::is_some)
 }
 
 /// What the cell is if the decimal mark is a point, and if it is a comma.

@@ -7,6 +7,7 @@ use std::io::{self, BufWriter, Write};
 use std::marker::PhantomData;
 use std::path::PathBuf;
 use std::rc::Rc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use tempfile::SpooledTempFile;
 
@@ -19,8 +20,8 @@ const BYTES_IN_MEMORY: usize = 64 << 10;
 
 /// A table to which a model adds rows, such as one for each patient. Made by [`Model::table`].
 pub struct Table<R> {
-    /// `None` if the table is not being written.
-    spool: Option<usize>,
+    /// The number of its model's [`Spools`], and its own among them; `None` if it is not being written.
+    spool: Option<(u64, usize)>,
     rows: PhantomData<fn(R)>,
 }
 
@@ -47,6 +48,7 @@ pub(crate) struct Spool {
 
 /// The service that takes the rows of one replication.
 pub(crate) struct Spools {
+    number: u64,
     folder: PathBuf,
     /// The cells that begin every row.
     prefix: String,
@@ -56,7 +58,13 @@ pub(crate) struct Spools {
 impl Spools {
     /// Has the tables that the model makes from now on written.
     pub(crate) fn attach(model: &Model, folder: PathBuf, prefix: String) -> Rc<Self> {
-        model.service(|| Self { folder, prefix, all: RefCell::default() })
+        static MADE: AtomicU64 = AtomicU64::new(0);
+        model.service(|| Self {
+            number: MADE.fetch_add(1, Ordering::Relaxed),
+            folder,
+            prefix,
+            all: RefCell::default(),
+        })
     }
 
     pub(crate) fn open(&self, name: String, columns: Vec<&'static str>) -> usize {
@@ -100,12 +108,20 @@ impl Model {
     /// ```
     pub fn table<R: Row>(&self, name: impl AsRef<str>) -> Table<R> {
         let name = self.scoped_name(name.as_ref());
-        if !self.service(Names::default).0.borrow_mut().insert(name.clone()) {
+        if R::COLUMNS.iter().any(|column| column.name == "replication") {
+            let text = format!(
+                "the table `{name}` has the column `replication` already; give the field another name"
+            );
+            self.kernel().fail_as(RunErrorKind::Invalid(text));
+        }
+        let main = self.main_partition();
+        if !main.service(Names::default).0.borrow_mut().insert(name.clone()) {
             self.kernel().fail_as(RunErrorKind::DuplicateName(name.clone()));
         }
-        let open =
-            |spools: Rc<Spools>| spools.open(name, R::COLUMNS.iter().map(|column| column.name).collect());
-        Table { spool: self.kernel().service().map(open), rows: PhantomData }
+        let open = |spools: Rc<Spools>| {
+            (spools.number, spools.open(name, R::COLUMNS.iter().map(|column| column.name).collect()))
+        };
+        Table { spool: main.kernel().service().map(open), rows: PhantomData }
     }
 }
 
@@ -113,12 +129,16 @@ impl Kernel {
     /// Adds a row to a table. Those of the warm-up are left out.
     #[inline]
     pub fn add_row<R: Row>(&self, table: Table<R>, row: R) {
-        if let Some(spool) = table.spool
-            && !self.is_warming_up()
-            && let Some(spools) = self.service::<Spools>()
-            && let Err(cause) = spools.add(spool, &row.to_cells())
-        {
-            self.fail(cause);
+        if let Some(spool) = table.spool.filter(|_| !self.is_warming_up()) {
+            self.add_cells(spool, &row.to_cells());
+        }
+    }
+
+    fn add_cells(&self, (number, spool): (u64, usize), cells: &[String]) {
+        let of_main = || self.restructure(|model| model.main_partition().kernel().service::<Spools>());
+        match self.service().or_else(of_main).filter(|spools| spools.number == number) {
+            Some(spools) => spools.add(spool, cells).unwrap_or_else(|cause| self.fail(cause)),
+            None => self.fail_as(RunErrorKind::ForeignHandle),
         }
     }
 }

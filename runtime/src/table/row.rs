@@ -1,12 +1,13 @@
 //! A struct as one row of a table.
 
 use super::TableError;
-use super::sheet::{Column, Record, Sheet};
+use super::record::Record;
+use super::sheet::{Column, Sheet};
 
 /// A struct that is one row of a table, with a column for each field. Derive it.
 ///
-/// Each field is a [`Value`](super::Value). No field may be named `replication`, which is a column of every table that an
-/// experiment writes. See [the module](super) for an example.
+/// Each field is a [`Value`](super::Value). A row that a model writes has no field `replication`, since the experiment
+/// adds that column. See [the module](super) for an example.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a row of a table",
     note = "add `#[derive(Row)]` to it"

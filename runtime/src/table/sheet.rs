@@ -3,15 +3,15 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use csv::{ReaderBuilder, StringRecord};
-
-use super::number::Marks;
+use super::number::{Marks, is_number};
+use super::record::{Record, records};
 use super::value::{folded, one_of, quoted};
 use super::{TableError, decode, write};
 
 /// Of those that split the header alike, the last is taken. So one column may have decimal commas.
 const SEPARATORS: [u8; 4] = [b'|', b'\t', b',', b';'];
 const HEADER_WITHIN: usize = 100;
+const TOTALS: [&str; 5] = ["total", "totals", "grandtotal", "sum", "sums"];
 
 /// A column that the reader of a table knows.
 #[derive(Clone, Copy, Debug)]
@@ -32,52 +32,8 @@ pub(crate) struct Sheet {
     named: Vec<Option<usize>>,
     columns: Vec<Column>,
     marks: Marks,
-}
-
-/// A row that is not blank.
-pub(crate) struct Record {
-    line: usize,
-    cells: StringRecord,
-    has_open_quote: bool,
-}
-
-impl Record {
-    pub(crate) fn line(&self) -> usize {
-        self.line
-    }
-
-    fn cell(&self, index: usize) -> Option<&str> {
-        let raw = self.cells.get(index)?;
-        let cell = raw.trim_matches(|letter: char| letter.is_whitespace() || letter == '\u{200b}');
-        // To the CSV reader, quotes that follow a space are part of the text.
-        let inside = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-        Some(inside.filter(|_| raw.starts_with(' ')).unwrap_or(cell))
-    }
-
-    fn filled(&self) -> impl Iterator<Item = (usize, &str)> {
-        (0..self.cells.len()).filter_map(|at| Some((at, self.cell(at).filter(|cell| !cell.is_empty())?)))
-    }
-}
-
-fn records(text: &str, separator: u8) -> impl Iterator<Item = Record> {
-    let mut reader = ReaderBuilder::new()
-        .delimiter(separator)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text.as_bytes());
-    let (mut start, mut line) = (0, 1);
-    let all = std::iter::from_fn(move || {
-        let mut cells = StringRecord::new();
-        // Neither reading from memory nor splitting UTF-8 at ASCII can fail.
-        reader.read_record(&mut cells).ok().filter(|&found| found)?;
-        let end = reader.position().byte() as usize;
-        let raw = &text[std::mem::replace(&mut start, end)..end];
-        let first = line + raw.len() - raw.trim_start_matches('\n').len();
-        line += raw.matches('\n').count();
-        let has_open_quote = cells.as_slice().contains('\n') && raw.matches('"').count() % 2 == 1;
-        Some(Record { line: first, cells, has_open_quote })
-    });
-    all.filter(|record| record.filled().next().is_some())
+    /// The line of a last row that only sums up the others.
+    totals: Option<usize>,
 }
 
 /// Which column each cell would name, if the record were the header.
@@ -88,6 +44,11 @@ fn named(record: &Record, columns: &[Column]) -> Vec<Option<usize>> {
         exact.or_else(|| names.iter().position(|name| *name == cell))
     };
     (0..record.cells.len()).map(|at| find(record.cell(at)?)).collect()
+}
+
+/// Whether the first cell that a row fills is a word such as `Total`.
+pub(crate) fn says_total(record: &Record) -> bool {
+    record.filled().next().is_some_and(|(_, cell)| TOTALS.contains(&folded(cell).trim_end_matches(':')))
 }
 
 /// The first of the rows that name the most columns, with how many that is.
@@ -116,9 +77,12 @@ impl Sheet {
             .max_by_key(|(_, (score, header))| (*score, header.cells.len()))
             .ok_or_else(|| TableError::new(&file, "it is empty"))?;
         let named = named(&header, &columns);
-        let mut sheet = Self { file, text, separator, header, named, columns, marks: Marks::default() };
+        let mut sheet =
+            Self { file, text, separator, header, named, columns, marks: Marks::default(), totals: None };
         sheet.check_header()?;
+        sheet.check_titles()?;
         sheet.marks = sheet.marks_in_use();
+        sheet.totals = sheet.find_totals();
         Ok(sheet)
     }
 
@@ -134,6 +98,52 @@ impl Sheet {
             }
         }
         Ok(())
+    }
+
+    /// What lies above the header is skipped, so it must not be a table itself.
+    fn check_titles(&self) -> Result<(), TableError> {
+        let above: Vec<_> =
+            records(&self.text, self.separator).take_while(|it| it.line < self.header.line).collect();
+        for pair in above.windows(2) {
+            let named = named(&pair[0], &self.columns);
+            let numbers = || {
+                (0..named.len()).filter(|&at| named[at].is_some_and(|column| self.columns[column].is_number))
+            };
+            let is_header = numbers().next().is_some() || pair[0].filled().all(|(at, _)| named[at].is_some());
+            let is_value = |at| pair[1].cell(at).is_some_and(|cell| is_number(cell) || cell == "unlimited");
+            if is_header
+                && pair[1].filled().last().map(|last| last.0) <= pair[0].filled().last().map(|last| last.0)
+                && numbers().all(is_value)
+            {
+                return Err(self.second_table(pair[0].line, self.header.line));
+            }
+        }
+        Ok(())
+    }
+
+    fn second_table(&self, first: usize, second: usize) -> TableError {
+        let cause = format!("this header differs from that on line {first}; a file holds one table");
+        TableError::new(&self.file, cause).on_line(second)
+    }
+
+    /// A last row that says `Total`, and whose numbers are the sums of their columns.
+    fn find_totals(&self) -> Option<usize> {
+        let tail =
+            self.text.trim_end_matches(|letter: char| !letter.is_alphanumeric()).rsplit('\n').next()?;
+        TOTALS.iter().find(|word| folded(tail).contains(*word))?;
+        let last = self.rows().flatten().last().filter(says_total)?;
+        let number = |record: &Record, at| {
+            self.marks.plain(record.cell(at)?, self.separator).ok()?.parse::<f64>().ok()
+        };
+        let is_sum = |(at, total): (usize, f64)| {
+            let above = self.rows().flatten().filter(|record| record.line < last.line);
+            let (count, sum) =
+                above.filter_map(|it| number(&it, at)).fold((0, 0.0), |(n, sum), one| (n + 1, sum + one));
+            // A spreadsheet sums more digits than it shows.
+            count > 0 && (sum - total).abs() <= 1e-3 * total.abs()
+        };
+        let mut numbers = last.filled().filter_map(|(at, _)| Some((at, number(&last, at)?))).peekable();
+        (numbers.peek().is_some() && numbers.all(is_sum)).then_some(last.line)
     }
 
     fn marks_in_use(&self) -> Marks {
@@ -179,13 +189,40 @@ impl Sheet {
     pub(crate) fn rows(&self) -> impl Iterator<Item = Result<Record, TableError>> {
         records(&self.text, self.separator)
             .filter(|record| record.line > self.header.line && !record.filled().eq(self.header.filled()))
-            .map(|record| {
-                self.check_quotes(&record).and_then(|()| self.check_width(&record)).map(|()| record)
+            .filter(|record| Some(record.line) != self.totals)
+            .filter_map(|record| match self.as_header(&record) {
+                Some(named) if named.iter().zip(&self.named).all(|(a, b)| a == b) => None,
+                Some(_) => Some(Err(self.second_table(self.header.line, record.line))),
+                None => {
+                    Some(self.check_quotes(&record).and_then(|()| self.check_width(&record)).map(|()| record))
+                }
             })
     }
 
+    /// What a row's cells name, if there are several and each is the name of a column.
+    fn as_header(&self, record: &Record) -> Option<Vec<Option<usize>>> {
+        let (_, first) = record.filled().next().filter(|(_, cell)| cell.starts_with(char::is_alphabetic))?;
+        let first = folded(first);
+        self.columns.iter().find(|column| folded(column.name) == first)?;
+        let named = named(record, &self.columns);
+        (record.filled().count() > 1 && record.filled().all(|(at, _)| named[at].is_some())).then_some(named)
+    }
+
     fn check_quotes(&self, record: &Record) -> Result<(), TableError> {
-        match record.cells.iter().position(|cell| record.has_open_quote && cell.contains('\n')) {
+        let Some(lines) = &record.lines else { return Ok(()) };
+        // A quote that ends some later cell closes this one, but then each of the lines is a row by itself.
+        let is_row = |line: &str| {
+            let cells: Vec<_> = line.split(char::from(self.separator)).collect();
+            let mut numbers = (0..self.named.len())
+                .filter(|&at| self.column_at(at).is_some_and(|it| it.is_number))
+                .peekable();
+            numbers.peek().is_some()
+                && cells.len() >= self.named.len().max(2)
+                && numbers.all(|at| is_number(cells[at].trim()))
+        };
+        let is_open = record.has_open_quote(self.separator)
+            || lines.lines().filter(|line| !line.is_empty()).all(is_row);
+        match record.cells.iter().position(|cell| is_open && cell.contains('\n')) {
             Some(at) => Err(self.error_in(record, at, "a double quote is not closed")),
             None => Ok(()),
         }

@@ -59,8 +59,66 @@ fn stored(player: &Player) -> Value {
 }
 
 #[test]
-fn format_1_is_written() {
-    assert_eq!(stored(&paused()), FORMAT_1.parse::<Value>().unwrap());
+fn format_2_is_written_and_read() {
+    let fixture: Value = include_str!("fixtures/snapshot-2.json").parse().unwrap();
+    assert_eq!(stored(&paused()), fixture);
+    assert_eq!(paused().snapshot(), serde_json::from_value(fixture).unwrap());
+    let bytes = postcard::to_allocvec(&(paused().snapshot(), 7u8)).unwrap();
+    assert_eq!(postcard::from_bytes(&bytes), Ok((paused().snapshot(), 7u8)));
+}
+
+#[test]
+fn format_1_is_read_from_postcard_and_can_be_stored_again() {
+    let bytes = [include_bytes!("fixtures/snapshot-1.postcard"), &[7][..]].concat();
+    let (mut player, mut expected) = (Player::new(Vec::new()), Player::new(Vec::new()));
+    let (old, next): (_, u8) = postcard::from_bytes(&bytes).unwrap();
+    let again = postcard::to_allocvec(&old).unwrap();
+    assert_eq!(next, 7);
+    restore(&mut expected, FORMAT_1.parse().unwrap()).unwrap();
+    for snapshot in [old, postcard::from_bytes(&again).unwrap()] {
+        player.restore(snapshot).unwrap();
+        assert_eq!(stored(&player), stored(&expected));
+    }
+}
+
+/// A chart `Order` with these timers, and a function that restores it and gives the second in which it is gone.
+macro_rules! order {
+    ($($timers:tt)*) => {{
+        statechart! { chart Order on () { state Open { $($timers)* } #[allow(unreachable)] state Gone; } }
+        let mut order = Order::new();
+        order.start().unwrap();
+        let gone_at = |stored: Value| -> Result<Option<u64>> {
+            let mut order = Order::new();
+            order.restore(serde_json::from_value(stored)?)?;
+            Ok((0..200).find(|&time| order.advance_to(seconds(time)).is_ok() && order.is_in(OrderState::Gone)))
+        };
+        (serde_json::to_value(order.snapshot()).unwrap(), gone_at)
+    }};
+}
+
+#[test]
+fn each_timer_keeps_its_own_time_or_is_refused() {
+    let (mut stored, _) = order!(after seconds(1) => {} after seconds(72) => Gone;);
+    let (_, swapped) = order!(after seconds(72) => Gone; after seconds(1) => {});
+    let (_, edited) = order!(after seconds(96) => Gone; after seconds(2) => {});
+    let (_, unclear) = order!(after seconds(96) => Gone; after seconds(2) => Gone;);
+    assert_eq!((swapped(stored.clone()).unwrap(), edited(stored.clone()).unwrap()), (Some(72), Some(72)));
+    assert!(unclear(stored.clone()).unwrap_err().to_string().contains("which timer of `Open` was `after seconds(1)`"));
+
+    stored["format"] = 1.into();
+    stored["timers"].as_array_mut().unwrap().iter_mut().for_each(|timer| _ = timer.as_object_mut().unwrap().remove("written"));
+    assert_eq!(swapped(stored).unwrap(), Some(1));
+}
+
+#[test]
+fn a_chart_with_a_timer_derives_hash() {
+    use std::collections::HashSet;
+
+    statechart! { #[derive(Clone, PartialEq, Eq, Hash)] chart Egg on () { state Raw { #[resume] after seconds(1) => Hard; } state Hard; } }
+    statechart! { #[derive(PartialEq, Eq, Hash)] actor Hen on () { state Sitting { after 1.0 => Sitting; } } }
+    let mut egg = Egg::new();
+    egg.start().unwrap();
+    assert_eq!((HashSet::from([Egg::new(), egg.clone(), egg]).len(), HashSet::from([Hen::new(), Hen::new()]).len()), (2, 1));
 }
 
 #[test]

@@ -153,3 +153,42 @@ fn ctrl_c_ends_a_live_study_with_its_results() {
     assert!(out.contains("answer,42,,1") && out.contains("Ctrl-C ended the study"), "{out}");
     assert!(!out.contains("built") && !std::fs::read_to_string(runs).unwrap().contains("answer"));
 }
+
+/// Only the third replication waits, so the first two are whole.
+#[test]
+#[ignore = "it is the program that the next test interrupts"]
+fn program_with_whole_replications() {
+    let Ok(wait) = std::env::var("SCAENA_TEST_WAIT") else { return };
+    let calls = Calls::default();
+    let build = move |_: &Shop, model: &Model| {
+        let is_slow = calls.0.fetch_add(1, Ordering::Relaxed) == 2;
+        model.kernel().send_in(if is_slow { wait.parse().unwrap() } else { 0.0 }, model.probe(), ());
+        model.metric("answer", move |_| if is_slow { 0.0 } else { 42.0 });
+        is_slow.then(|| println!("\nbuilt"));
+        Ok(())
+    };
+    let line = ["--machine", "real-time", "--replications", "3", "--threads", "1", "--csv", "-"];
+    assert_eq!(Experiment::new(build).main_with(line, &mut std::io::stdout(), &mut std::io::stdout()), ExitCode::SUCCESS);
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_keeps_only_whole_replications_and_leaves_another_handler_alone() {
+    // A shell's `trap ''` stands for a handler of the program's own, since the program inherits it.
+    for (trap, wait, expected) in [("", "1e9", "answer,42,0,2"), ("trap '' INT;", "0.5", "answer,28,")] {
+        let test = "--exact experiment::machines::program_with_whole_replications --ignored --nocapture";
+        let mut child = Command::new("sh")
+            .args(["-c", &format!("{trap} exec \"$0\" {test}")])
+            .arg(std::env::current_exe().unwrap())
+            .env("SCAENA_TEST_WAIT", wait)
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+        assert!(lines.any(|line| line == "built"));
+        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+        let out = lines.collect::<Vec<_>>().join("\n");
+        assert!(child.wait().unwrap().success() && out.contains(expected), "{out}");
+        assert_eq!(out.contains("replications that it cut short are left out: 1"), trap.is_empty(), "{out}");
+    }
+}

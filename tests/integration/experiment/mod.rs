@@ -2,6 +2,7 @@
 
 mod command_line;
 mod failures;
+mod files;
 mod machines;
 mod parameters;
 mod precision;

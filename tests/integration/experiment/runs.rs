@@ -1,6 +1,8 @@
 use super::*;
 
 const SWEEP: &str = "--set capacity=1,2,unlimited --replications 4 --csv -";
+/// `--resume` runs one replication of each file again.
+const CHECK: usize = 1;
 
 #[derive(Parameters)]
 struct Awkward {
@@ -43,11 +45,11 @@ fn resuming_runs_only_what_is_missing() {
 
     folder.write("runs.csv", whole.split_inclusive('\n').take(1 + 5 * 7 + 3).collect::<String>());
     assert_eq!(folder.command(&queue, &format!("{line} --threads 1")).ok(), csv);
-    assert_eq!((calls.take(), folder.read("runs.csv")), (7, whole.clone()));
+    assert_eq!((calls.take(), folder.read("runs.csv")), (7 + CHECK, whole.clone()));
 
     folder.write("runs.csv", format!("\u{feff}{}", whole.replace('\n', "\r\n")));
     assert_eq!(folder.command(&queue, &line).ok(), csv);
-    assert_eq!((calls.take(), folder.read("runs.csv")), (0, whole));
+    assert_eq!((calls.take(), folder.read("runs.csv")), (CHECK, whole));
 }
 
 #[test]
@@ -56,7 +58,7 @@ fn a_finished_study_with_a_precision_runs_nothing_more() {
     let line = "--set capacity=1..=4 --precision length=9% --threads 4 --runs @runs.csv --resume";
     let first = folder.command(&queue, line);
     calls.take();
-    assert_eq!((folder.command(&queue, line), calls.take()), (first, 0));
+    assert_eq!((folder.command(&queue, line), calls.take()), (first, CHECK));
 }
 
 #[test]
@@ -73,11 +75,12 @@ fn merged_shards_give_the_same_bytes() {
         let second = folder.read("2.csv");
         assert_eq!(
             run(
-                "--resume --runs @all.csv --runs @5.csv --runs @4.csv --runs @3.csv --runs @2.csv --runs @1.csv"
+                "--resume --runs @all.csv @5.csv @4.csv @3.csv --runs @2.csv --runs @1.csv"
             ),
             csv
         );
-        assert_eq!((calls.take(), folder.read("all.csv")), (0, folder.read("whole.csv")));
+        let filled = (1..=5).filter(|shard| folder.read(&format!("{shard}.csv")).lines().count() > 1).count();
+        assert_eq!((calls.take(), folder.read("all.csv")), (filled * CHECK, folder.read("whole.csv")));
         assert_eq!(folder.read("2.csv"), second);
 
         // The shards that are left out run now, and a file that overlaps does no harm.
@@ -98,7 +101,7 @@ fn a_merge_that_was_killed_resumes_too() {
     folder.write("cut.csv", folder.read("cut.csv") + &appended);
     calls.take();
     assert_eq!(run("--runs @cut.csv --resume"), csv);
-    assert_eq!((calls.take(), folder.read("cut.csv")), (5, whole));
+    assert_eq!((calls.take(), folder.read("cut.csv")), (5 + CHECK, whole));
 }
 
 #[test]
@@ -111,8 +114,6 @@ fn other_settings_are_refused_and_the_file_is_left_alone() {
         ("--resume --seed 2", "it was written with `--seed 1`, and this run has `--seed 2`"),
         ("--resume --until 50", "`--until 100`"),
         ("--resume --warm-up 5", "`--warm-up 0`"),
-        ("--resume --replications 5", "`--replications 4`"),
-        ("--resume --precision length=1%", "no `--precision`"),
         ("--resume --set arrival_rate=0.4", "other values of the parameters"),
         ("--resume --runs @missing.csv", "cannot resume from"),
         ("--runs @other.csv", "add `--resume` to merge"),
@@ -132,7 +133,7 @@ fn a_damaged_or_foreign_file_is_refused_and_left_alone() {
     let without = |line| whole.replacen(whole.split_inclusive('\n').nth(line).unwrap(), "", 1);
     for (file, cause) in [
         ("my notes".to_owned(), "it is not a runs file of this model"),
-        (whole.replace("format=1", "format=2"), "it has format 2"),
+        (whole.replace("format=2", "format=3"), "it has format 3"),
         (without(1), "the first row, which holds the settings, is missing"),
         (without(3), "line 4: a row is missing"),
         (without(8), "line 9: a row is missing"),
@@ -152,10 +153,21 @@ fn format_1_is_read_and_written() {
     folder.write("old.csv", FIXTURE);
     let experiment = queue.set("capacity", "1,unlimited").replications(2);
     let study = experiment.runs(folder.path("new.csv")).runs(folder.path("old.csv")).resume().run().unwrap();
-    assert_eq!(calls.take(), 0);
+    assert_eq!(calls.take(), CHECK);
     let length = study.estimate(&[("capacity", "1")], "length").unwrap();
     assert_eq!((length.mean(), length.n(), length.is_metric()), (0.375, 2, true));
     assert_eq!(study.estimate(&[("capacity", "1")], "served").unwrap().n(), 1);
     assert!(study.notes().any(|note| note.ends_with("messages to retired actors were dropped: 3")));
     assert_eq!(folder.read("new.csv"), FIXTURE);
+}
+
+#[test]
+fn format_2_is_read_and_written() {
+    const FIXTURE: &str = include_str!("fixtures/runs-2.csv");
+
+    let (folder, (queue, calls)) = (Folder::new(), counted_queue());
+    folder.write("old.csv", FIXTURE);
+    let experiment = queue.set("capacity", "1,unlimited").replications(2);
+    experiment.runs(folder.path("new.csv")).runs(folder.path("old.csv")).resume_unchecked().run().unwrap();
+    assert_eq!((calls.take(), folder.read("new.csv").as_str()), (0, FIXTURE));
 }

@@ -7,6 +7,8 @@ mod dropping;
 mod errors;
 mod hooks;
 mod horizons;
+mod late_calls;
+mod misleading_figures;
 mod observers;
 mod order;
 mod population;

@@ -6,6 +6,7 @@ mod drawing;
 mod mangled;
 mod markings;
 mod nets;
+mod other_tools;
 mod pnml;
 mod round_trip;
 mod run;

@@ -170,6 +170,9 @@ impl Emitter<'_> {
                 fn check(&mut self, #context) -> #root::Result<bool> { #check }
                 #[inline]
                 fn __summary(&self) -> u32 { self.active.__summary() }
+                fn __states(&self) -> ::core::option::Option<#private::ActiveStates> {
+                    ::core::option::Option::Some(#private::active_states(self.active))
+                }
                 fn portrait(&self) -> ::core::option::Option<#root::diagram::Diagram> {
                     ::core::option::Option::Some(<Self as #root::chart::Chart>::diagram())
                 }

@@ -91,11 +91,13 @@ impl Emitter<'_> {
     /// Runs `inner` if the event matches, and moves nothing out of it.
     fn on_match(&self, pattern: &Pattern, inner: &TokenStream) -> TokenStream {
         let qualified = self.qualified(pattern);
-        if pattern.bindings().is_empty() {
+        let check = pattern.refuse_unknown_names(&qualified, &Mentions::of(inner));
+        let test = if pattern.bindings().is_empty() {
             quote!(if let #qualified = *event { #inner })
         } else {
             peek(&quote!(*event), &qualified, inner)
-        }
+        };
+        quote!(#check #test)
     }
 
     /// Runs `enabled` if the edge's pattern matches and its conditions hold.

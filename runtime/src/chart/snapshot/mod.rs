@@ -1,6 +1,8 @@
 //! Saving a plain chart, and going on from there later.
 
+mod read;
 mod restore;
+mod timers;
 mod variables;
 
 use alloc::borrow::ToOwned;
@@ -11,24 +13,22 @@ use core::time::Duration;
 pub use restore::SnapshotError;
 use serde::{Deserialize, Serialize};
 
-use self::variables::{Load, Named, Save};
+use self::timers::{SavedTimer, Written};
+use self::variables::{Named, Save};
 use super::plain::{ChartTimer, Clock};
 use super::protocol::Countdown;
 use super::state::{Configuration, State};
 use super::table::{NONE, ROOT};
 
 /// The version of the stored form.
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 
 /// All that a plain chart knows apart from its data: its states by name, its history, its states' variables
 /// `V`, its deferred events `D`, and the time that its timers have left.
 ///
 /// Store it in any format that serde has. The type is inferred from `snapshot` and `restore`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(
-    deny_unknown_fields,
-    bound(serialize = "V: Save, D: Serialize", deserialize = "V: Load<'de>, D: Deserialize<'de>")
-)]
+#[derive(Clone, Debug, Serialize)]
+#[serde(bound = "V: Save, D: Serialize")]
 pub struct Snapshot<S: State, V = (), D = ()> {
     format: u32,
     chart: String,
@@ -39,6 +39,17 @@ pub struct Snapshot<S: State, V = (), D = ()> {
     deferred: Vec<D>,
     /// Those that run come first, in the order in which they fire.
     timers: Vec<SavedTimer>,
+    /// What the chart's clock read; format 1 does not say.
+    clock: Option<Duration>,
+}
+
+/// Two are equal if a chart would go on alike from each, whenever they were taken.
+impl<S: State, V: PartialEq, D: PartialEq> PartialEq for Snapshot<S, V, D> {
+    fn eq(&self, other: &Self) -> bool {
+        let Self { format, chart, states, history, variables, deferred, timers, clock: _ } = self;
+        (format, chart, states, history) == (&other.format, &other.chart, &other.states, &other.history)
+            && (variables, deferred, timers) == (&other.variables, &other.deferred, &other.timers)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -47,16 +58,6 @@ struct SavedHistory {
     state: String,
     /// The leaves inside it when it last exited.
     leaves: Vec<String>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct SavedTimer {
-    state: String,
-    /// Its place among the state's timers, from 0.
-    index: u16,
-    /// `None` once it has fired. It is paused if its state is not active.
-    left: Option<Duration>,
 }
 
 impl<S: State, V, D> Snapshot<S, V, D> {
@@ -89,7 +90,12 @@ impl<S: State, V, D> Snapshot<S, V, D> {
                 Countdown::Spent => None,
             };
             let state = table.edge(table.timers[usize::from(index)]).source;
-            Some(SavedTimer { state: name(state), index: index - table.node(state).timers.0, left })
+            Some(SavedTimer {
+                state: name(state),
+                index: index - table.node(state).timers.0,
+                left,
+                written: Some(Written::of::<S>(index)),
+            })
         });
         Self {
             format: FORMAT,
@@ -99,6 +105,7 @@ impl<S: State, V, D> Snapshot<S, V, D> {
             variables: Named::new(variables),
             deferred: deferred.collect(),
             timers: timers.collect(),
+            clock: Some(clock.now()),
         }
     }
 }

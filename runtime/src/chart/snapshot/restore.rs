@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 use core::fmt;
 
+use super::timers::{SavedTimer, pair};
 use super::variables::key;
 use super::{FORMAT, Snapshot};
 use crate::chart::plain::{ChartTimer, Clock};
@@ -43,7 +44,7 @@ impl<S: State, V: Variables, D> Snapshot<S, V, D> {
     ) -> Result<(), SnapshotError> {
         let chart = S::TABLE.node(ROOT).name;
         if self.format != FORMAT {
-            refuse!("it has format {}, and this version reads format {FORMAT}", self.format);
+            refuse!("it has format {}, and this version reads formats 1 to {FORMAT}", self.format);
         } else if self.chart != chart {
             refuse!("it is of the chart `{}`, not `{chart}`", self.chart);
         } else if self.deferred.len() > deferred.len() {
@@ -92,14 +93,23 @@ impl<S: State, V: Variables, D> Snapshot<S, V, D> {
     ) -> Result<Vec<ChartTimer>, SnapshotError> {
         let table = S::TABLE;
         let mut timers = vec![Countdown::Idle; table.timers.len()];
-        for saved in &self.timers {
+        for (at, saved) in self.timers.iter().enumerate() {
             let (id, index, state) = (find::<S>(&saved.state)?, saved.index, &saved.state);
             let (first, end) = table.node(id).timers;
-            let Some(timer) = (first..end).nth(index.into()).map(usize::from) else {
-                refuse!("the state `{state}` has no timer {index}")
+            let is_sibling = |other: &&SavedTimer| other.state == *state;
+            let siblings: Vec<_> = self.timers.iter().filter(is_sibling).collect();
+            let earlier = self.timers[..at].iter().filter(is_sibling);
+            let timer = match (pair::<S>(id, &siblings)[earlier.clone().count()], &saved.written) {
+                _ if earlier.clone().any(|other| other.index == index) => {
+                    refuse!("timer {index} of `{state}` is given twice")
+                }
+                (Some(place), _) => usize::from(first) + place,
+                (None, Some(written)) if first < end => {
+                    refuse!("it is not clear which timer of `{state}` was `{}`", written.trigger)
+                }
+                (None, _) => refuse!("the state `{state}` has no timer {index}"),
             };
             timers[timer] = match saved.left {
-                _ if timers[timer] != Countdown::Idle => refuse!("timer {index} of `{state}` is given twice"),
                 _ if !is_live(id) && !table.edge(table.timers[timer]).resumes => {
                     refuse!("it has timer {index} of `{state}`, which is not active")
                 }

@@ -15,17 +15,22 @@ use crate::kernel::driver::reporting;
 /// More actors of one type than this are drawn as one.
 pub(crate) const MOST_DRAWN_APART: usize = 8;
 
-/// Builds the model of the point that is nearest the defaults, and draws it without running it.
-pub(crate) fn write(path: &Path, plan: &Plan<'_>, prepare: &Prepare) -> Result<(), ExperimentError> {
+/// Builds the model of the point that is nearest the defaults, and draws it without running it. It may give a note.
+pub(crate) fn write(
+    path: &Path,
+    plan: &Plan<'_>,
+    prepare: &Prepare,
+) -> Result<Option<String>, ExperimentError> {
     let point = (0..plan.points.len()).min_by_key(|&point| Reverse(plan.defaults_at(point))).unwrap_or(0);
-    let text = panics::catch(true, || {
+    let drawn = panics::catch(true, || {
         let model = Model::with_seed(plan.settings.seed);
         prepare(&plan.points.values(point))?(&model)?;
-        Ok(Diagram::format_of(path)?(&whole(&model)))
+        let diagram = whole(&model);
+        Ok((Diagram::format_of(path)?(&diagram), diagram.note_for(path)))
     });
-    let text =
-        text.map_err(|cause| ExperimentError::cannot_write(path, format!("building the model: {cause}")))?;
-    std::fs::write(path, text).map_err(|cause| ExperimentError::cannot_write(path, cause))
+    let (text, note) =
+        drawn.map_err(|cause| ExperimentError::cannot_write(path, format!("building the model: {cause}")))?;
+    crate::files::save(path, &text).map(|()| note).map_err(|cause| ExperimentError::cannot_write(path, cause))
 }
 
 fn whole(model: &Model) -> Diagram {

@@ -1,36 +1,124 @@
-//! The files that an experiment writes.
+//! The one rule for every path of a study: no file is written that is also read, written under another flag, or a
+//! runs file.
 
-use std::fs::{self, OpenOptions};
-use std::io::ErrorKind;
+use std::collections::BTreeSet;
+use std::fs::{self, File, OpenOptions};
+use std::io::{BufRead, BufReader, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
-use crate::experiment::settings::Settings;
+use crate::experiment::plan::Plan;
 use crate::experiment::study::error::ExperimentError;
+use crate::files::{is_device, resolved};
 
-/// Finds out, before anything runs or is changed, whether the files can be written.
-pub(crate) fn check(settings: &Settings) -> Result<(), ExperimentError> {
-    let files = settings.files();
-    let places: Vec<_> = files.iter().map(|(_, path)| resolved(path)).collect();
-    for (at, &(flag, path)) in files.iter().enumerate() {
-        let first = places.iter().position(|place| *place == places[at]).filter(|&first| first < at);
-        if path == Path::new("-") {
-            return Err(ExperimentError::usage(format!("`{flag}` needs a file; only `--csv` takes `-`")));
-        } else if let Some(first) = first.filter(|_| !is_device(path)) {
-            let text = format!("`{}` and `{flag}` both name `{}`", files[first].0, path.display());
-            return Err(ExperimentError::usage(text));
-        }
-    }
-    // The other files may be meant to lie in it.
-    if let Some(folder) = &settings.tables {
-        fs::create_dir_all(folder)
-            .and_then(|()| tempfile::tempfile_in(folder))
-            .map_err(|cause| ExperimentError::cannot_write(folder, cause).before_the_run())?;
-    }
-    settings.written_files().into_iter().try_for_each(|(_, path)| check_writable(path))
+/// What makes two paths one file.
+#[derive(PartialEq)]
+enum Identity {
+    /// The device and the inode, which also hard links share.
+    #[cfg(unix)]
+    Inode(u64, u64),
+    Path(PathBuf),
 }
 
-fn is_device(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+impl Identity {
+    fn of(path: &Path) -> Self {
+        #[cfg(unix)]
+        if let Ok(found) = fs::metadata(path) {
+            use std::os::unix::fs::MetadataExt;
+            return Self::Inode(found.dev(), found.ino());
+        }
+        Self::Path(resolved(path))
+    }
+}
+
+pub(super) fn are_same(a: &Path, b: &Path) -> bool {
+    Identity::of(a) == Identity::of(b)
+}
+
+/// The files that a study reads or writes.
+pub(crate) struct Files<'a> {
+    plan: &'a Plan<'a>,
+    /// The files that the model reads or that its parameters name, each with the words for it in an error.
+    inputs: Vec<(String, PathBuf)>,
+    seen: BTreeSet<PathBuf>,
+}
+
+impl<'a> Files<'a> {
+    /// Finds out, before anything runs or is changed, whether the files can be written.
+    pub(crate) fn check(plan: &'a Plan<'a>) -> Result<Self, ExperimentError> {
+        let (settings, flagged) = (plan.settings, plan.settings.files());
+        let identities: Vec<_> = flagged.iter().map(|(_, path)| Identity::of(path)).collect();
+        for (at, &(flag, path)) in flagged.iter().enumerate() {
+            let first = identities[..at].iter().position(|other| *other == identities[at]);
+            if path == Path::new("-") {
+                return Err(ExperimentError::usage(format!("`{flag}` needs a file; only `--csv` takes `-`")));
+            } else if let Some(first) = first.filter(|_| !is_device(path)) {
+                let text = format!("`{}` and `{flag}` both name `{}`", flagged[first].0, path.display());
+                return Err(ExperimentError::usage(text));
+            }
+        }
+        let mut files = Self { plan, inputs: Vec::new(), seen: BTreeSet::new() };
+        for word in &settings.subcommand {
+            files.add_input(word.as_ref(), || "an argument of the command".into())?;
+        }
+        for (field, value) in plan.points.all_values().filter(|&(field, _)| !plan.fields[field].is_number) {
+            files.add_input(value.as_ref(), || format!("the value of `{}`", plan.fields[field].name))?;
+        }
+        // The other files may be meant to lie in it.
+        if let Some(folder) = &settings.tables {
+            fs::create_dir_all(folder)
+                .and_then(|()| tempfile::tempfile_in(folder))
+                .map_err(|cause| ExperimentError::cannot_write(folder, cause).before_the_run())?;
+        }
+        for (flag, path) in settings.written_files() {
+            if flag != "--runs" && is_runs_file(path) {
+                let text = format!(
+                    "`{flag}` would write over the runs file `{}`; give another name",
+                    path.display()
+                );
+                return Err(ExperimentError::usage(text));
+            }
+            check_writable(path)?;
+        }
+        Ok(files)
+    }
+
+    /// Takes the files that a replication has read.
+    pub(crate) fn add_read(&mut self, paths: &BTreeSet<PathBuf>) -> Result<(), ExperimentError> {
+        paths.iter().try_for_each(|path| self.add_input(path, || "read by the model".into()))
+    }
+
+    fn add_input(&mut self, path: &Path, what: impl Fn() -> String) -> Result<(), ExperimentError> {
+        if !self.seen.insert(path.to_owned()) || !path.is_file() {
+            return Ok(());
+        }
+        self.inputs.push((what(), path.to_owned()));
+        let written = self.plan.settings.written_files();
+        written.into_iter().find(|(_, other)| are_same(path, other)).map_or(Ok(()), |(flag, other)| {
+            let text = format!("`{flag}` would write over `{}`, which is {}", other.display(), what());
+            Err(ExperimentError::usage(text))
+        })
+    }
+
+    /// Why a table must not be written to this path.
+    pub(super) fn other_use(&self, path: &Path) -> Option<String> {
+        let flagged = self.plan.settings.files().into_iter().find(|(_, other)| are_same(path, other));
+        let input =
+            || self.inputs.iter().find(|(_, other)| are_same(path, other)).map(|(what, _)| what.clone());
+        let runs = || is_runs_file(path).then(|| "a runs file".to_owned());
+        flagged.map(|(flag, _)| format!("the file of `{flag}`")).or_else(input).or_else(runs)
+    }
+}
+
+/// Of any model and any format.
+fn is_runs_file(path: &Path) -> bool {
+    let first_lines = || {
+        let lines = BufReader::new(File::open(path).ok()?.take(1 << 20)).split(b'\n');
+        let mut lines = lines.map_while(Result::ok).map(|line| String::from_utf8_lossy(&line).into_owned());
+        let header =
+            lines.next().filter(|header| header.contains("replication") && header.contains("settings"));
+        header.map(|_| lines.take(100).collect::<String>())
+    };
+    path.is_file() && !is_device(path) && first_lines().is_some_and(|rows| rows.contains("format="))
 }
 
 fn check_writable(path: &Path) -> Result<(), ExperimentError> {
@@ -38,16 +126,9 @@ fn check_writable(path: &Path) -> Result<(), ExperimentError> {
         // Opening and closing a pipe would end it for its reader.
         _ if is_device(path) => Ok(()),
         Err(error) if error.kind() == ErrorKind::NotFound && !path.is_symlink() => {
-            fs::File::create_new(path).map(drop).and_then(|()| fs::remove_file(path))
+            File::create_new(path).map(drop).and_then(|()| fs::remove_file(path))
         }
         _ => OpenOptions::new().append(true).create(true).open(path).map(drop),
     };
     checked.map_err(|cause| ExperimentError::cannot_write(path, cause).before_the_run())
-}
-
-/// One spelling for a file, which need not exist yet.
-pub(crate) fn resolved(path: &Path) -> PathBuf {
-    let whole = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    let in_folder = || Some(whole.parent()?.canonicalize().ok()?.join(whole.file_name()?));
-    whole.canonicalize().ok().or_else(in_folder).unwrap_or(whole)
 }

@@ -3,6 +3,8 @@
 // Each file uses only those before it.
 pub(super) mod files;
 
+pub(super) mod lock;
+
 pub(super) mod summary;
 
 pub(super) mod diagram;

@@ -106,10 +106,12 @@ impl Summary {
         }
     }
 
-    pub(crate) fn add_failure(&mut self, job: Job, cause: String) {
+    /// A failure of the cluster is no fault of the replication, which would not repeat it.
+    pub(crate) fn add_failure(&mut self, job: Job, cause: String, can_repeat: bool) {
         self.study.failure_count += 1;
         if self.study.failures.len() < MOST_FAILURES {
-            let (Job { point, replication }, place, command) = (job, self.place(job), self.command(job));
+            let (Job { point, replication }, place) = (job, self.place(job));
+            let command = if can_repeat { self.command(job) } else { String::new() };
             self.study.failures.push(Failure { point, place, replication, cause, command });
         }
     }

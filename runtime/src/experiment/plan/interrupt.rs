@@ -37,7 +37,7 @@ impl Interrupt {
         static HANDLER: Once = Once::new();
         lock(&LISTENERS).push(Arc::downgrade(self));
         // This fails if the program has set a handler of its own, which then stays in charge.
-        HANDLER.call_once(|| drop(ctrlc::set_handler(tell_listeners)));
+        HANDLER.call_once(|| drop(ctrlc::try_set_handler(tell_listeners)));
     }
 
     pub(crate) fn has_come(&self) -> bool {

@@ -25,10 +25,6 @@ impl Measured {
             value: figure.value(),
             is_metric: figure.is_metric() || (shows_lateness && figure.name().starts_with("real_time.")),
         });
-        let mut notes: Vec<_> = results.notes().map(str::to_owned).collect();
-        if results.now() < settings.warm_up && results.measured_time() > 0.0 {
-            notes.push("the run ended within the warm-up, so its figures are those of the warm-up".into());
-        }
-        Self { figures: figures.collect(), notes }
+        Self { figures: figures.collect(), notes: results.notes().map(str::to_owned).collect() }
     }
 }

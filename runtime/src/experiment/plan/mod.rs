@@ -19,12 +19,12 @@ pub(super) mod interrupt;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use self::interrupt::Interrupt;
 use self::job::Job;
 use self::points::Points;
-use self::precision::Target;
+use self::precision::{Precision, Target};
 use super::settings::Settings;
 use super::settings::file_names::escaped;
 use super::settings::parameters::Field;
@@ -39,6 +39,8 @@ pub(crate) struct Plan<'a> {
     pub(crate) points: Points,
     pub(crate) targets: Vec<Target>,
     pub(crate) interrupt: Arc<Interrupt>,
+    /// Whether the processes could not join or lost one, so that no more replications can run.
+    pub(crate) is_cluster_broken: AtomicBool,
     /// The points before this one need no more replications.
     first_open: AtomicUsize,
 }
@@ -49,7 +51,15 @@ impl<'a> Plan<'a> {
         let targets = settings.precision.iter().map(|(figure, width)| Target::new(figure, width));
         let targets = targets.collect::<Result<_, _>>()?;
         let (points, interrupt) = (Points::new(fields, settings)?, Arc::default());
-        Ok(Self { fields, settings, points, targets, interrupt, first_open: 0.into() })
+        Ok(Self {
+            fields,
+            settings,
+            points,
+            targets,
+            interrupt,
+            is_cluster_broken: false.into(),
+            first_open: 0.into(),
+        })
     }
 
     /// The replications that a point may get.
@@ -115,26 +125,20 @@ impl<'a> Plan<'a> {
         if self.targets.is_empty() || done < self.settings.first_replications() {
             return Vec::new();
         }
-        let states: Vec<_> = self.targets.iter().map(|target| target.is_met(point)).collect();
-        if states.contains(&Some(false)) && done < self.settings.most_replications() {
+        let states: Vec<_> = self.targets.iter().map(|target| target.state(point, done)).collect();
+        let is_open = states.iter().any(|state| matches!(state, Precision::Wide | Precision::Equal(false)));
+        if is_open && done < self.settings.most_replications() {
             return Vec::new();
         }
         self.first_open.store(job.point + 1, Ordering::Relaxed);
-        let note = |(target, state): (&Target, _)| match state {
-            Some(false) => Some(format!(
-                "`{}` is not within {} after {done} replications; raise `--max-replications`",
-                target.figure,
-                target.width()
-            )),
-            None if point.replications > 0 => {
-                Some(format!("there is no `{}` to make precise", target.figure))
-            }
-            _ => None,
-        };
-        self.targets.iter().zip(states).filter_map(note).collect()
+        self.targets
+            .iter()
+            .zip(states)
+            .filter_map(|(target, state)| target.note(state, point, done))
+            .collect()
     }
 
-    /// Every setting that changes results, as `name=value` with spaces between. `--resume` compares it.
+    /// Every setting that changes results, as `name=value` with spaces between.
     pub(crate) fn description(&self) -> String {
         let settings = self.settings;
         let mut words = vec![

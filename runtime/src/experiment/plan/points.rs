@@ -70,6 +70,13 @@ impl Points {
         values.fold(0xcbf2_9ce4_8422_2325, |hash, value| value.bytes().chain([0xff]).fold(hash, step))
     }
 
+    /// Every value that a parameter has at some point, with the parameter's index.
+    pub(crate) fn all_values(&self) -> impl Iterator<Item = (usize, &String)> {
+        let is_fixed = |(field, _): &(usize, _)| !self.axes.iter().any(|axis| axis.fields.contains(field));
+        let varied = self.axes.iter().flat_map(|axis| axis.fields.iter().copied().cycle().zip(&axis.values));
+        self.defaults.iter().enumerate().filter(is_fixed).chain(varied)
+    }
+
     /// The value of every parameter at one point.
     pub(crate) fn values(&self, mut point: usize) -> Vec<String> {
         let mut values = self.defaults.clone();

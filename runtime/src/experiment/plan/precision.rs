@@ -6,6 +6,23 @@ use crate::suggest::did_you_mean;
 use crate::table::Value;
 use crate::table::value::quoted;
 
+/// Equal values say nothing of a rare other one. After so many, its chance is below 1% with 95% confidence.
+const ENOUGH_EQUAL: u64 = 300;
+/// A figure that none of so many replications has defined is given up on.
+const ENOUGH_UNDEFINED: u64 = 100;
+
+/// How a point's estimate stands to a target.
+#[derive(Clone, Copy)]
+pub(crate) enum Precision {
+    Met,
+    Wide,
+    /// All values are equal, with whether there are enough of them to stop.
+    Equal(bool),
+    /// It is NaN or infinite, and more replications are of no use.
+    Undefined,
+    Absent,
+}
+
 /// The widest interval that will do for one figure.
 pub(crate) struct Target {
     pub(crate) figure: String,
@@ -41,10 +58,44 @@ impl Target {
         Err(format!("`--precision`: the model has no figure {}{hint}", quoted(&self.figure)))
     }
 
-    /// `None` if the point has no such figure, so that more replications are of no use.
-    pub(crate) fn is_met(&self, point: &Point) -> Option<bool> {
-        let estimate = point.estimates.iter().find(|estimate| estimate.name() == self.figure)?;
+    /// `done` counts the point's replications, failed ones too.
+    pub(crate) fn state(&self, point: &Point, done: u64) -> Precision {
+        let Ok(estimate) = point.estimate(&self.figure) else { return Precision::Absent };
         let scale = if self.is_percent { estimate.mean().abs() / 100.0 } else { 1.0 };
-        Some(estimate.half_width().is_some_and(|half_width| half_width <= self.half_width * scale))
+        match estimate.half_width() {
+            Some(0.0) => Precision::Equal(estimate.n() >= ENOUGH_EQUAL),
+            Some(half_width) if half_width <= self.half_width * scale => Precision::Met,
+            None if estimate.mean().is_infinite() || (estimate.n() == 0 && done >= ENOUGH_UNDEFINED) => {
+                Precision::Undefined
+            }
+            _ => Precision::Wide,
+        }
+    }
+
+    /// What to say of a point that ends so.
+    pub(crate) fn note(&self, state: Precision, point: &Point, done: u64) -> Option<String> {
+        let (figure, estimate) = (&self.figure, point.estimate(&self.figure));
+        Some(match (state, estimate) {
+            (Precision::Met, _) => return None,
+            (_, Err(_)) => {
+                return (point.replications > 0).then(|| format!("there is no `{figure}` to make precise"));
+            }
+            (Precision::Equal(_), Ok(all)) => {
+                format!(
+                    "all {} values of `{figure}` were equal, which shows no precision: a rare other may be missing",
+                    all.n()
+                )
+            }
+            (_, Ok(none)) if none.n() == 0 => {
+                format!(
+                    "`{figure}` was not defined (NaN) in any of {done} replications, so it has no precision"
+                )
+            }
+            (Precision::Undefined, _) => format!("`{figure}` is infinite, so it has no precision"),
+            _ => format!(
+                "`{figure}` is not within {} after {done} replications; raise `--max-replications`",
+                self.width()
+            ),
+        })
     }
 }

@@ -6,7 +6,7 @@ use super::axis::{Axis, MOST_POINTS};
 use crate::experiment::settings::parameters::{Field, find};
 use crate::suggest::did_you_mean;
 use crate::table::TableError;
-use crate::table::sheet::{Column, Sheet};
+use crate::table::sheet::{Column, Sheet, says_total};
 use crate::table::value::folded;
 
 /// Headings of columns for people to read. Any other that names no parameter is taken for a misspelling.
@@ -50,6 +50,15 @@ pub(crate) fn read(fields: &[Field], path: &Path) -> Result<Axis, TableError> {
             return Err(TableError::new(sheet.file(), cause));
         }
         let record = record?;
+        if let Some((at, _)) =
+            record.filled().next().filter(|(at, _)| !places.contains(at) && says_total(&record))
+        {
+            return Err(sheet.error_in(
+                &record,
+                at,
+                "a row of totals is no point; remove it, or give it another name",
+            ));
+        }
         for (&field, &place) in given.iter().zip(&places) {
             values.push(sheet.read(&record, place, |text| fields[field].read(text))?);
         }

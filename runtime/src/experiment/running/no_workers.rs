@@ -22,10 +22,6 @@ impl Workers {
         match *self {}
     }
 
-    pub(crate) fn is_whole(&self) -> bool {
-        match *self {}
-    }
-
     pub(crate) fn run(
         &self,
         _: Job,

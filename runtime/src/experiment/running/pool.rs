@@ -76,6 +76,17 @@ pub(crate) fn in_order<J, T: Send>(
     lock(&queue).error.take().map_or(Ok(()), Err)
 }
 
+/// Does one piece of work with the stack that replications have.
+pub(crate) fn on_own_thread<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let work = Mutex::new(Some(work));
+    let run = || lock(&work).take().map(|work| work());
+    let threaded = thread::scope(|scope| {
+        let thread = thread::Builder::new().stack_size(STACK).spawn_scoped(scope, run).ok()?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    });
+    threaded.or_else(run).expect("the work runs on one thread or the other")
+}
+
 impl<I, T, F: FnMut(T) -> Result<(), ExperimentError>> Queue<I, T, F> {
     fn hand_over(&mut self, place: u64, result: T) -> Result<(), ExperimentError> {
         self.early.insert(place, result);

@@ -1,6 +1,6 @@
 //! A study's cluster, and one replication on it.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 
 use super::panics;
 use super::progress::Progress;
@@ -16,7 +16,6 @@ use crate::stats::Results;
 
 pub(crate) struct Workers {
     cluster: Cluster,
-    is_broken: AtomicBool,
 }
 
 impl Workers {
@@ -28,16 +27,11 @@ impl Workers {
         // Every rank refuses what rank 0 does, before the others set its files aside.
         settings.check()?;
         let cluster = cluster(settings).map_err(|error| error.to_string())?;
-        Ok(Some(Self { cluster, is_broken: false.into() }))
+        Ok(Some(Self { cluster }))
     }
 
     pub(crate) fn is_first(&self) -> bool {
         self.cluster.rank() == 0
-    }
-
-    /// Whether there is any use in starting another replication.
-    pub(crate) fn is_whole(&self) -> bool {
-        !self.is_broken.load(Ordering::Relaxed)
     }
 
     pub(crate) fn run(
@@ -74,7 +68,7 @@ impl Workers {
         // The workers cannot pause together, so the bar moves once.
         progress.follow(until, false, |_| Ok::<(), String>(()))?;
         if matches!(outcome, Err(ClusterError::Lost(_) | ClusterError::Setup(_))) {
-            self.is_broken.store(true, Ordering::Relaxed);
+            plan.is_cluster_broken.store(true, Ordering::Relaxed);
         }
         outcome.map_err(|error| error.to_string())
     }

@@ -1,5 +1,6 @@
 //! The flags of the command line, and what each does to the settings.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use super::Settings;
@@ -24,7 +25,9 @@ pub(crate) enum Takes {
     Value(&'static str, Apply),
     /// It may be given several times.
     Values(&'static str, Apply),
-    Paths(&'static str, fn(&mut Settings, Vec<std::path::PathBuf>)),
+    Paths(&'static str, fn(&mut Settings, Vec<PathBuf>)),
+    /// Also several after one flag, as a shell's `*.csv` gives them.
+    ManyPaths(&'static str, fn(&mut Settings, Vec<PathBuf>)),
 }
 
 const fn flag(name: &'static str, takes: Takes, help: &'static str) -> Flag {
@@ -170,7 +173,7 @@ pub(crate) const FLAGS: &[Flag] = &[
         Takes::Value("R", |s, text| read_some(&mut s.distribution.rank, text)),
         "The line of --hosts, counted from 0",
     )
-    .showing(|_| Some("SLURM_PROCID or OMPI_COMM_WORLD_RANK".into())),
+    .showing(|_| Some("OMPI_COMM_WORLD_RANK, PMI_RANK or SLURM_PROCID".into())),
     flag(
         "secret-file",
         Takes::Paths("FILE", |s, mut paths| s.distribution.secret_file = paths.pop()),
@@ -206,13 +209,18 @@ pub(crate) const FLAGS: &[Flag] = &[
     ),
     flag(
         "runs",
-        Takes::Paths("FILE", |s, paths| s.runs = paths),
+        Takes::ManyPaths("FILE", |s, paths| s.runs = paths),
         "Write a row for each replication and figure, as the replications end",
     ),
     flag(
         "resume",
         Takes::Nothing(|s| s.resumes = true),
         "Run only what the files of --runs lack, and merge them all into the first",
+    ),
+    flag(
+        "resume-unchecked",
+        Takes::Nothing(|s| (s.resumes, s.skips_resume_check) = (true, true)),
+        "Like --resume, but do not check that the model still gives the stored results",
     ),
     flag("shard", Takes::Value("I/N", shard), "Run only part I of N of the study, counted from 1"),
     flag(

@@ -142,7 +142,7 @@ impl Failure {
         &self.cause
     }
 
-    /// The shell command that repeats it alone.
+    /// The shell command that repeats it alone; empty if the processes of a cluster failed, and not the model.
     pub fn command(&self) -> &str {
         &self.command
     }
@@ -150,6 +150,7 @@ impl Failure {
 
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} failed: {}\n  repeat it with: {}", self.place, self.cause, self.command)
+        write!(f, "{} failed: {}", self.place, self.cause)?;
+        if self.command.is_empty() { Ok(()) } else { write!(f, "\n  repeat it with: {}", self.command) }
     }
 }

@@ -97,6 +97,12 @@ pub trait Actor: Sized + 'static {
         0
     }
 
+    /// The index and the name of each state that it is in, for what begins to follow it late; `None` if it cannot say.
+    #[doc(hidden)]
+    fn __states(&self) -> Option<Vec<(usize, &'static str)>> {
+        None
+    }
+
     /// Whether it does nothing but pass each message to all that it is coupled to.
     #[doc(hidden)]
     const __IS_PORT: bool = false;

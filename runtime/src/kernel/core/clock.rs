@@ -7,6 +7,9 @@ use super::Kernel;
 use crate::kernel::RunErrorKind;
 use crate::time::{Key, NEVER, Scale, Time};
 
+/// A time from here on was surely meant not to come.
+const AS_GOOD_AS_NEVER: Time = 1e30;
+
 #[derive(Clone)]
 pub struct ModelClock {
     /// The current instant, as the agenda sorts it and as the user reads it.
@@ -14,6 +17,10 @@ pub struct ModelClock {
     now: Cell<Time>,
     scale: Cell<Scale>,
     unit: Cell<Duration>,
+    /// Whether a `Duration` has been converted, after which the unit must stay.
+    pub is_unit_used: Cell<bool>,
+    /// The earliest time that was asked for and has more ticks than the clock can count.
+    pub first_overflow: Cell<Time>,
     /// `None` once it has ended.
     warm_up: Cell<Option<Time>>,
     /// Whether a timed send is an error.
@@ -31,6 +38,8 @@ impl Default for ModelClock {
             now: Cell::new(0.0),
             scale: Cell::new(Scale::Dense),
             unit: Cell::new(Duration::from_secs(1)),
+            is_unit_used: Cell::new(false),
+            first_overflow: Cell::new(Time::INFINITY),
             warm_up: Cell::new(None),
             is_untimed: Cell::new(false),
             ordinary_times: Cell::new(Time::INFINITY),
@@ -101,6 +110,22 @@ impl ModelClock {
         self.warm_up.set(end);
     }
 
+    #[inline]
+    fn noting_overflow(&self, key: Key, time: Time) -> Key {
+        if key == NEVER && time < AS_GOOD_AS_NEVER {
+            self.first_overflow.set(self.first_overflow.get().min(time));
+        }
+        key
+    }
+
+    /// Says that the clock cannot reach a time that something is due at.
+    pub fn describe_overflow(&self) -> String {
+        let (due, end) = (self.first_overflow.get(), self.scale().time(NEVER));
+        format!(
+            "something is due at {due:e}, but with this resolution the clock ends at {end:.3e}; set a coarser one"
+        )
+    }
+
     /// The instant after an ordinary delay: one that is valid and finite, and leads beyond this instant. It is
     /// `NEVER` for any other.
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -144,7 +169,8 @@ impl Kernel {
     #[inline]
     pub(in crate::kernel) fn due_in(&self, delay: Time) -> Key {
         if delay >= 0.0 {
-            self.clock.scale().after(self.clock.key(), delay)
+            self.clock
+                .noting_overflow(self.clock.scale().after(self.clock.key(), delay), self.clock.now() + delay)
         } else {
             self.fail_with(NEVER, RunErrorKind::InvalidDelay(delay))
         }
@@ -153,7 +179,7 @@ impl Kernel {
     /// The instant of a time. One that has passed fails the run.
     #[inline]
     pub(in crate::kernel) fn due_at(&self, time: Time) -> Key {
-        let due = (time >= 0.0).then(|| self.clock.scale().after(0, time));
+        let due = (time >= 0.0).then(|| self.clock.noting_overflow(self.clock.scale().after(0, time), time));
         due.filter(|&due| due >= self.clock.key())
             .unwrap_or_else(|| self.fail_with(NEVER, RunErrorKind::InvalidDelay(time - self.clock.now())))
     }

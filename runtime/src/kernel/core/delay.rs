@@ -51,7 +51,10 @@ macro_rules! fixed {
 
 fixed!(f64 => |length, _| length);
 fixed!(i32, i64, u8, u16, u32, u64, usize => |length, _| length as f64);
-fixed!(Duration => |length, kernel| length.div_duration_f64(kernel.unit()));
+fixed!(Duration => |length, kernel| {
+    kernel.clock.is_unit_used.set(kernel.clock.is_unit_used.get() || !length.is_zero());
+    length.div_duration_f64(kernel.unit())
+});
 
 #[diagnostic::do_not_recommend]
 impl<K, S: Sample<f64, K>> Delay<IsRandom<K>> for S {

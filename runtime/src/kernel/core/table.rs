@@ -57,6 +57,7 @@ pub trait AnyTable: Any {
     fn type_name(&self) -> &'static str;
     fn role(&self, index: u32) -> Role;
     fn portrait(&self, index: u32) -> Option<Diagram>;
+    fn states(&self, index: u32) -> Option<Vec<(usize, &'static str)>>;
     fn drop_actor(&self, index: u32);
 }
 
@@ -246,6 +247,11 @@ impl<A: Actor> AnyTable for ActorTable<A> {
     fn portrait(&self, index: u32) -> Option<Diagram> {
         let Ok(actor) = self.actors.make(index).try_borrow() else { return None };
         if let Some(actor) = &*actor { actor.portrait() } else { None }
+    }
+
+    fn states(&self, index: u32) -> Option<Vec<(usize, &'static str)>> {
+        let Ok(actor) = self.actors.make(index).try_borrow() else { return None };
+        if let Some(actor) = &*actor { actor.__states() } else { None }
     }
 
     fn drop_actor(&self, index: u32) {

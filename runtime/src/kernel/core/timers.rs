@@ -8,7 +8,7 @@ use crate::time::{Key, NEVER, Time};
 /// Names a timed send, so that it can be cancelled, reset or asked about. The default names none.
 ///
 /// Dropping it cancels nothing.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Timer {
     /// The number of its kernel; 0 in the timer that names nothing.
     pub(in crate::kernel) kernel: u32,

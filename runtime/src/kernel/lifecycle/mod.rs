@@ -26,6 +26,10 @@ pub(super) struct Lifecycle {
 }
 
 impl Lifecycle {
+    pub(super) fn is_unstarted(&self, actor: ActorId) -> bool {
+        self.unstarted.contains(actor)
+    }
+
     pub(super) fn clear(&self) {
         drop(self.listeners.take());
     }
@@ -162,7 +166,7 @@ impl Kernel {
                 (depth, left_at_depth) = (depth + 1, unstarted.len() + 1);
             }
             left_at_depth -= 1;
-            if depth > self.scheduler.round_limit() {
+            if self.is_spawning_without_end(depth, unstarted.len()) {
                 return self.fail_with((), RunErrorKind::ZeroTimeLoop(vec![self.name_of(id)]));
             }
             self.table(id.actor_type()).start(id, self);

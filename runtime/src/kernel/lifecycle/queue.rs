@@ -20,6 +20,17 @@ impl ActorQueue {
         self.len.get()
     }
 
+    /// Quick for one of the last to be pushed.
+    pub(super) fn contains(&self, id: ActorId) -> bool {
+        let covers = |&(first, more): &(ActorId, u32)| {
+            id.row
+                .index()
+                .checked_sub(first.row.index())
+                .is_some_and(|step| step <= more && first.after(step) == id)
+        };
+        self.first.get() == Some(id) || self.rest.borrow().iter().rev().any(covers)
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn push(&self, id: ActorId) {
         if self.len.replace(self.len() + 1) == 0 { self.first.set(Some(id)) } else { self.push_behind(id) }

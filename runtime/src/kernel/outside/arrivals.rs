@@ -3,10 +3,20 @@
 use std::collections::VecDeque;
 use std::fmt;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::{Clock, Payload};
 use crate::threads::lock;
+
+/// On Windows a condition variable times out only at the system's ticks, 15.6 ms apart, but a sleep is precise.
+const TIMEOUT_STEP: Duration = Duration::from_millis(if cfg!(windows) { 16 } else { 0 });
+/// Nothing can end a sleep, so this is how long an arrival may then wait.
+const LONGEST_SLEEP: Duration = Duration::from_millis(1);
+
+/// The part of a wait to spend on the condition variable, and the last part, which is slept.
+fn split_wait(length: Duration, step: Duration) -> (Duration, Duration) {
+    (length.saturating_sub(step), length.min(step))
+}
 
 /// Something from another thread that has not been let into the model yet.
 pub struct Arrival {
@@ -103,6 +113,17 @@ impl Arrivals {
     }
 
     pub(super) fn wait(&self, since: Glance, most: Option<Duration>) {
+        let Some(most) = most else { return self.wait_for_change(since, None) };
+        let start = Instant::now();
+        let (coarse, mut left) = split_wait(most, TIMEOUT_STEP);
+        self.wait_for_change(since, Some(coarse));
+        while !left.is_zero() && self.lock().changes == since.changes {
+            left = most.saturating_sub(start.elapsed());
+            std::thread::sleep(left.min(LONGEST_SLEEP));
+        }
+    }
+
+    fn wait_for_change(&self, since: Glance, most: Option<Duration>) {
         let is_unchanged = |state: &mut ArrivalState| {
             state.is_asleep = state.changes == since.changes;
             state.is_asleep
@@ -155,5 +176,18 @@ impl Remote {
     /// Ends the run with no error.
     pub fn stop(&self) {
         self.change(|state| state.is_stopped = true);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_last_tick_of_a_wait_is_slept() {
+        let ms = Duration::from_millis;
+        assert_eq!(split_wait(ms(100), ms(16)), (ms(84), ms(16)));
+        assert_eq!(split_wait(ms(5), ms(16)), (ms(0), ms(5)));
+        assert_eq!(split_wait(ms(5), ms(0)), (ms(5), ms(0)));
     }
 }

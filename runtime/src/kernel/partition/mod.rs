@@ -257,6 +257,23 @@ impl Kernel {
         (number != self.number && !self.partition.all.is_running.get()).then(|| self.other_kernel(number))?
     }
 
+    /// The kernel that has an actor. A running actor gets its own, and fails if that is another.
+    pub(super) fn home_of(&self, actor: ActorId) -> Rc<Self> {
+        let Some(home) = (actor.kernel() != self.number).then(|| self.other_kernel(actor.kernel())).flatten()
+        else {
+            return self.share();
+        };
+        if !self.partition.all.is_running.get() {
+            return home;
+        }
+        let (name, other) = (home.name_of(actor), self.partition_name(home.number));
+        let text = format!(
+            "`{name}` lies in the partition `{other}`, which no actor of another can reach into; call `model.measure` \
+             for it while the model is built"
+        );
+        self.fail_with(self.share(), RunErrorKind::Invalid(text))
+    }
+
     fn new_partition(&self, index: u32) -> Rc<Self> {
         let kernel = Self::with_number(self.streams.seed(), self.number + index, Some(self));
         if self.is_observed() {

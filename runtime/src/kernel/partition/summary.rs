@@ -17,13 +17,15 @@ impl Kernel {
     pub(in crate::kernel) fn summary(&self) -> Summary {
         let statistics = self.measures.statistics.borrow().clone();
         let mut own = statistics.results(self.number, self.clock.now());
+        let known_notes = own.notes().count();
         let figures = statistics.derived.iter().filter(|derived| derived.is_local).map(|derived| {
-            let value = (derived.compute)(&own);
-            own.set(derived.name.clone(), value, derived.is_metric);
+            let value = own.work_out(derived);
             (derived.name.clone(), value, derived.is_metric)
         });
         let figures = figures.collect();
-        Summary { figures, notes: self.notes(&own), dropped: self.measures.dropped(), statistics }
+        let mut notes: Vec<_> = own.notes().skip(known_notes).map(str::to_owned).collect();
+        notes.extend(self.notes(&own));
+        Summary { figures, notes, dropped: self.measures.dropped(), statistics }
     }
 
     /// Of the main kernel only, with the summaries of all partitions in order.
@@ -38,6 +40,7 @@ impl Kernel {
         results.derive(derived.filter(|derived| !derived.is_local).collect());
         results.count_dropped(summaries.iter().map(|summary| summary.dropped).sum());
         summaries.into_iter().flat_map(|summary| summary.notes).for_each(|note| results.add_note(note));
+        self.note_warm_up(&mut results);
         results
     }
 }

@@ -13,7 +13,7 @@ pub(super) const DEADLOCK: &str = "the net can deadlock";
 pub(super) const CONDITION_MET: &str = "a marking meets the condition";
 
 pub(super) fn cannot_fire(net: &Net, transition: Transition, state: usize) -> String {
-    format!("`{}` can never fire{}", net[transition].name, if state == 0 { "" } else { " again" })
+    format!("`{}` can never fire{}", net[transition], if state == 0 { "" } else { " again" })
 }
 
 /// Whether a net has a property, with time and priorities taken into account.
@@ -64,7 +64,7 @@ impl Analysis<'_> {
                 .run(self.class_limits(), |search, state, _| Some((state, growth.find(search, state)?)))?;
             Ok(found.map_or(Verdict::Holds, |(state, pump)| {
                 let first = search.ancestors(state).count() - pump.length + 1;
-                let name = &self.net[pump.place].name;
+                let name = &self.net[pump.place];
                 search.fails(
                     state,
                     format!("`{name}` grows without bound: the firings from number {first} can repeat"),
@@ -79,8 +79,7 @@ impl Analysis<'_> {
             let Some(&first) = transitions.first() else { return Some(DEADLOCK) };
             let stall = |transition| search.space.clock(transition).may_stall;
             if unsure.is_none() && transitions.iter().all(|&transition| stall(transition).is_some()) {
-                let finding =
-                    format!("the net may deadlock, since `{}` {}", self.net[first].name, stall(first)?);
+                let finding = format!("the net may deadlock, since `{}` {}", self.net[first], stall(first)?);
                 *unsure = Some(search.witness(state, finding).to_string());
             }
             None
@@ -181,7 +180,7 @@ impl Search<'_, Classes<'_>> {
         death.map_or(Verdict::Holds, |(_, transition)| {
             let reason = reasons[transition.index()].iter().chain(reasons.iter().flatten()).next();
             let reason = reason.expect("only a step that was left out can make the difference");
-            Verdict::Unknown(format!("`{}` may cease to fire, since {reason}", self.net[transition].name))
+            Verdict::Unknown(format!("`{}` may cease to fire, since {reason}", self.net[transition]))
         })
     }
 }

@@ -1,6 +1,7 @@
 //! Markings as conditions see them, and the firing sequences that reach them.
 
 use std::cell::Cell;
+use std::collections::BTreeSet;
 use std::fmt;
 use std::ops::Index;
 
@@ -36,8 +37,8 @@ impl fmt::Display for Marking<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let term = |(place, &tokens): (Place, &u64)| match tokens {
             0 => None,
-            1 => Some(self.net[place].name.clone()),
-            _ => Some(format!("{tokens} * {}", self.net[place].name)),
+            1 => Some(self.net[place].to_string()),
+            _ => Some(format!("{tokens} * {}", self.net[place])),
         };
         let terms: Vec<_> = self.net.places().zip(self.tokens).filter_map(term).collect();
         if terms.is_empty() { f.write_str("no tokens") } else { f.write_str(&terms.join(" + ")) }
@@ -55,13 +56,18 @@ pub struct Witness {
 impl Witness {
     pub(super) fn new(net: &Net, finding: String, sequence: Vec<Transition>, tokens: Vec<u64>) -> Self {
         let mut text = finding;
+        let guarded: BTreeSet<_> = sequence.iter().filter(|&&fired| net[fired].is_guarded).collect();
+        match Vec::from_iter(guarded.into_iter().map(|&fired| net[fired].name())).as_slice() {
+            [] => {}
+            [name] => text += &format!(", assuming that the guard of `{name}` allows it"),
+            names => text += &format!(", assuming that the guards of `{}` allow it", names.join("`, `")),
+        }
         if sequence.is_empty() {
             text += "\n  at the start";
         }
         for (index, &transition) in sequence.iter().enumerate() {
             let info = &net[transition];
-            text += &format!("\n{:>3}. {}", index + 1, info.name);
-            text.extend(info.label.iter().map(|label| format!(" ({label})")));
+            text += &format!("\n{:>3}. {}", index + 1, info);
             let assumptions = [
                 (info.is_guarded, ", if its guard is true"),
                 (info.is_triggered, ", on its message"),

@@ -1,5 +1,6 @@
 //! A clock for each firing that is under way, and the choice among those that are due.
 
+use super::exact::{ExactTimes, SLACK};
 use super::tables::Tables;
 use crate::Time;
 use crate::collections::{Agenda, Entry, Slab};
@@ -55,11 +56,15 @@ pub(super) struct Clocks {
     due_count: usize,
     /// No higher rank has one due.
     top: usize,
+    pub(super) exact: ExactTimes,
+    /// Exponential clocks, with their stamps, whose delay was less than half a tick. Some time would have passed, so
+    /// they become due only once nothing else is.
+    belated: Vec<(u32, u32)>,
 }
 
 impl Clocks {
     pub(super) fn new(tables: &Tables) -> Self {
-        let (all, stamps, agenda, stale, due_count, top) = Default::default();
+        let (all, stamps, agenda, stale, due_count, top, exact, belated) = Default::default();
         let chains = vec![Chain { newest: NONE, len: 0 }; tables.rows.len()];
         Self {
             all,
@@ -70,6 +75,8 @@ impl Clocks {
             due: vec![Vec::new(); tables.heaviest.len()],
             due_count,
             top,
+            exact,
+            belated,
         }
     }
 
@@ -186,6 +193,45 @@ impl Clocks {
                 return Some(id);
             }
             self.stale -= 1;
+        }
+    }
+
+    /// Takes the clocks off the agenda that run out now but for rounding.
+    #[inline]
+    pub(super) fn pop_ties(&mut self, now: Time) -> Vec<u32> {
+        if self.next_time() > now * (1.0 + SLACK) { Vec::new() } else { self.pop_near_ties(now) }
+    }
+
+    #[cold]
+    fn pop_near_ties(&mut self, now: Time) -> Vec<u32> {
+        let mut near = Vec::new();
+        while let time = self.next_time()
+            && time <= now * (1.0 + SLACK)
+        {
+            near.extend(self.pop(time).map(|id| (id, time)));
+        }
+        let (ties, others): (Vec<_>, _) =
+            near.into_iter().partition(|&(id, _)| self.exact.is_now(id, self.all[id].stamp));
+        others.into_iter().for_each(|(id, time)| self.set(id, time));
+        ties.into_iter().map(|(id, _)| id).collect()
+    }
+
+    #[cold]
+    pub(super) fn make_belated(&mut self, id: u32) {
+        self.belated.push((id, self.all[id].stamp));
+    }
+
+    #[inline]
+    pub(super) fn any_belated(&self) -> bool {
+        !self.belated.is_empty()
+    }
+
+    #[cold]
+    pub(super) fn admit_belated(&mut self, tables: &Tables) {
+        for (id, stamp) in std::mem::take(&mut self.belated) {
+            if (self.all[id].stamp, self.all[id].state) == (stamp, ClockState::Open) {
+                self.make_due(id, tables);
+            }
         }
     }
 

@@ -11,6 +11,7 @@ use super::tables::{Flow, Tables};
 use super::window::{instant_in, of_arc, window};
 use super::{NetContext, PetriNet};
 use crate::Time;
+use crate::kernel::ext::KernelExt;
 use crate::kernel::{Context, Kernel, Result};
 use crate::petri::{Interval, MAX_TOKENS, Net, Place, Timing, Transition};
 use crate::random::rand_distr::Exp1;
@@ -34,6 +35,9 @@ pub(super) struct NetState {
     touched: Vec<u32>,
     /// The guarded transitions that their arcs enable.
     pub(super) guarded: Vec<u32>,
+    /// Whether any transition must fire before time passes.
+    has_immediates: bool,
+    is_ticked: bool,
 }
 
 impl NetState {
@@ -49,15 +53,33 @@ impl NetState {
         }
         let (clocks, arc_starts) = (Clocks::new(&tables), vec![0.0; tables.flows.len()]);
         let touched = (0..tables.rows.len() as u32).collect();
-        let (race, changes, guarded) = Default::default();
-        Self { net, tables, tokens, statuses, clocks, race, changes, arc_starts, touched, guarded }
+        let has_immediates = tables
+            .rows
+            .iter()
+            .any(|row| matches!(row.timing, Timing::Immediate | Timing::Within(Interval::ZERO)));
+        let (race, changes, guarded, is_ticked) = Default::default();
+        Self {
+            net,
+            tables,
+            tokens,
+            statuses,
+            clocks,
+            race,
+            changes,
+            arc_starts,
+            touched,
+            guarded,
+            has_immediates,
+            is_ticked,
+        }
     }
 
     pub(super) fn begin(&mut self, kernel: &Kernel) {
         self.arc_starts.fill(kernel.now());
         // With ticks, exponential transitions can tie, and so each needs its clock.
-        if kernel.instant(f64::MIN_POSITIVE) == 0.0 {
-            return;
+        self.is_ticked = kernel.instant(f64::MIN_POSITIVE) == 0.0;
+        if self.is_ticked {
+            return self.note_rounded_bounds(kernel);
         }
         let rates = (0..).zip(&self.tables.rows).filter_map(|(transition, row)| match row.timing {
             Timing::Exponential { rate } if row.servers == 1 && !row.is_guarded => Some((transition, rate)),
@@ -72,6 +94,19 @@ impl NetState {
         self.touched.retain(|&transition| self.statuses[transition as usize].parts == 0);
         self.changes =
             self.statuses.iter().all(|status| status.parts > 0).then(|| Changes::new(&self.tables));
+    }
+
+    fn note_rounded_bounds(&self, kernel: &Kernel) {
+        let is_rounded = |time: Time| time.is_finite() && (kernel.instant(time) - time).abs() > 1e-9 * time;
+        let rounded = self.net.transitions.iter().find(|info| {
+            let own = if let Timing::Within(interval) = info.timing { Some(interval) } else { None };
+            let mut all = info.inputs().iter().filter_map(|arc| arc.interval()).chain(own);
+            all.any(|interval| is_rounded(interval.earliest()) || is_rounded(interval.latest()))
+        });
+        if let Some(info) = rounded {
+            let (net, name) = (kernel.name_of(kernel.id()), &info.name);
+            kernel.note(format!("the times of `{name}` in `{net}` are rounded to whole ticks, so a run may do what the analysis rules out"));
+        }
     }
 
     pub(super) fn is_enabled(&self, transition: usize) -> bool {
@@ -258,7 +293,10 @@ impl NetState {
         if std::mem::replace(&mut self.statuses[transition as usize].busy, degree) != degree || running == 0 {
             self.clocks.trim(transition, 0, &self.tables);
             let clock = self.clocks.start(transition, now);
-            self.schedule(clock, cx.instant(now + cx.sample::<f64, _>(Exp1) / (rate * degree as f64)), now);
+            match cx.instant(now + cx.sample::<f64, _>(Exp1) / (rate * degree as f64)) {
+                time if time <= now && self.has_immediates => self.clocks.make_belated(clock),
+                time => self.schedule(clock, time, now),
+            }
         }
         Ok(())
     }
@@ -320,7 +358,12 @@ impl NetState {
             )
             .into());
         }
-        self.schedule(clock, instant_in(window, delay, now, cx), now);
+        let time = instant_in(window, delay, now, cx);
+        // A time that has been moved off an open end ties with nothing.
+        if !self.is_ticked && time == now + delay {
+            self.clocks.exact.set(clock, self.clocks.all[clock].stamp, delay, now);
+        }
+        self.schedule(clock, time, now);
         Ok(())
     }
 

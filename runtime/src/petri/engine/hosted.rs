@@ -116,6 +116,8 @@ impl<N: PetriNet> Hosted<N> {
             if self.net_state.clocks.any_due() {
                 let clock = self.net_state.clocks.choose_due(&self.net_state.tables, cx);
                 self.fire_clock(clock, None, now, cx)?;
+            } else if self.net_state.clocks.any_belated() {
+                self.net_state.clocks.admit_belated(&self.net_state.tables);
             } else if let Some(event) = self.waiting.pop_front() {
                 match self.take_offer(&event, now, cx) {
                     Some(clock) => self.fire_clock(clock, Some(event), now, cx)?,
@@ -145,10 +147,16 @@ impl<N: PetriNet> Hosted<N> {
         if let Some(winner) = self.net_state.race.take_winner(now) {
             self.fire(winner, None, now, cx)?;
         }
+        let mut may_tie = false;
         while self.net_state.clocks.any_timed()
             && let Some(clock) = self.net_state.clocks.pop(now)
         {
+            let clocks = &mut self.net_state.clocks;
+            may_tie |= clocks.exact.run_out(clock, clocks.all[clock].stamp, now);
             self.run_out(clock);
+        }
+        if may_tie {
+            self.net_state.clocks.pop_ties(now).into_iter().for_each(|clock| self.run_out(clock));
         }
         // What a guard reads may have changed earlier in this instant.
         if !(self.arrivals.is_empty() && self.net_state.guarded.is_empty()) {
@@ -163,7 +171,7 @@ impl<N: PetriNet> Hosted<N> {
 
     #[inline]
     fn is_busy(&self) -> bool {
-        self.net_state.clocks.any_due() || !self.waiting.is_empty()
+        self.net_state.clocks.any_due() || !self.waiting.is_empty() || self.net_state.clocks.any_belated()
     }
 
     /// Fires what is due, and says when the next turn is needed.

@@ -4,6 +4,7 @@ mod changes;
 mod clocks;
 mod code;
 mod count;
+mod exact;
 mod firing;
 mod hosted;
 mod pick;

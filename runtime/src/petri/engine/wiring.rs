@@ -7,6 +7,7 @@ use super::firing::NetState;
 use super::reporter::{NetFigures, Reporter};
 use super::tables::Flow;
 use super::{Hosted, PetriNet};
+use crate::kernel::ext::KernelExt;
 use crate::kernel::{Actor, Addr, Address, Component, Context, Handle, Model, Output, Result, Source};
 use crate::petri::{Net, Timing};
 use crate::stats::Counter;
@@ -151,7 +152,7 @@ fn count_mishaps<N: PetriNet>(
 /// Measures the tokens in each place and the firings of each transition.
 pub fn measure<N: PetriNet>(model: &Model, handle: Handle<Hosted<N>>) -> NetFigures<N> {
     let scope = model.scope_of(handle.id());
-    let figures = model.kernel().roster().turn(handle, |hosted| {
+    let figures = scope.kernel().roster().turn(handle, |hosted| {
         let NetState { net, tokens, .. } = &hosted.net_state;
         let register = || {
             let (places, transitions) = (scope.nested("tokens"), scope.nested("fired"));
@@ -164,6 +165,7 @@ pub fn measure<N: PetriNet>(model: &Model, handle: Handle<Hosted<N>>) -> NetFigu
                 firings: net
                     .transitions()
                     .map(|transition| transitions.counter(net[transition].name()))
+                    .inspect(|&counter| scope.kernel().count_from_now(counter))
                     .collect(),
                 placeholders: None,
                 net: PhantomData,

@@ -3,7 +3,7 @@
 use encoding_rs::{DecoderResult, Encoding};
 
 use super::error::{Fault, FileError, quote};
-use crate::encoding::{detect, plain};
+use crate::encoding::{detect, mixed, plain};
 
 pub(super) fn text(bytes: &[u8]) -> Result<String, FileError> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\x1f\x8b") {
@@ -12,6 +12,7 @@ pub(super) fn text(bytes: &[u8]) -> Result<String, FileError> {
     // A file with a byte order mark, or in UTF-16, does not start with the bytes of a declaration.
     let (encoding, mark) = match declared(bytes) {
         Some(label) => (named(label)?, 0),
+        None if detect(bytes).0 == encoding_rs::WINDOWS_1252 => return Ok(mixed(bytes)),
         None => detect(bytes),
     };
     let mut decoder = encoding.new_decoder_without_bom_handling();

@@ -5,15 +5,23 @@ use std::str::FromStr;
 
 use super::draft::{Draft, Node};
 use super::error::quote;
-use crate::petri::{Interval, Net, Place, PlaceInfo, Rule, Servers, Timing, Transition, TransitionInfo};
+use crate::petri::{
+    ArcKind, Interval, Net, Place, PlaceInfo, Rule, Servers, Timing, Transition, TransitionInfo,
+};
 
+/// Each addition is written with the first version that has it, so that an earlier release reads all that it can.
 pub(super) const VERSION: &str = "1";
+/// This version added `read`, for a loop that stands for a read arc.
+pub(super) const LATEST_VERSION: &str = "2";
 
 pub(super) fn require_version(version: &str) -> Result<(), String> {
-    if version == VERSION {
+    if [VERSION, LATEST_VERSION].contains(&version) {
         return Ok(());
     }
-    Err(format!("these are Scaena's additions in version {}, and only {VERSION} is known", quote(version)))
+    Err(format!(
+        "these are Scaena's additions in version {}, and only {VERSION} and {LATEST_VERSION} are known",
+        quote(version)
+    ))
 }
 
 /// One fact about a node, which may name a place.
@@ -100,8 +108,21 @@ fn apply_to_transition(draft: &mut Draft, transition: Transition, extra: &Extra)
             let arc = arc.ok_or("the window is for a place that is not an input of the transition")?;
             arc.interval = Some(interval(window).ok_or_else(|| unknown(extra))?);
         }
+        ("read", weight) => unloop(info, place, number(weight)?)?,
         _ => return Err(unknown(extra)),
     }
+    Ok(())
+}
+
+/// Makes a read arc of the loop that stands for it.
+fn unloop(info: &mut TransitionInfo, place: Option<Place>, weight: u64) -> Result<(), String> {
+    let find = |kind| info.arcs(kind).iter().position(|arc| Some(arc.place) == place && arc.weight == weight);
+    let (Some(input), Some(output)) = (find(ArcKind::Input), find(ArcKind::Output)) else {
+        return Err("the loop that stood for this read arc has been changed; remove this element".into());
+    };
+    let arc = info.arcs[ArcKind::Input as usize].remove(input);
+    info.arcs[ArcKind::Output as usize].remove(output);
+    info.arcs[ArcKind::Read as usize].push(arc);
     Ok(())
 }
 

@@ -4,10 +4,11 @@ mod decode;
 mod draft;
 mod error;
 mod extras;
+mod notes;
 mod pnml;
 mod tina;
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
@@ -106,13 +107,17 @@ impl Net {
             Some("mmd") => Ok(self.diagram().mermaid()),
             _ => Err(FileError::new("the name must end in .net, .pnml, .xml, .svg, .dot or .mmd")),
         };
-        let write =
-            |text| fs::write(path, text).map_err(|error| FileError::new(format!("cannot write it: {error}")));
+        let write = |text: String| {
+            crate::files::save(path, &text)
+                .map_err(|error| FileError::new(format!("cannot write it: {error}")))
+        };
         text.and_then(write).map_err(|error| error.in_file(path))
     }
 }
 
 fn bytes_of(path: &Path) -> io::Result<Vec<u8>> {
+    #[cfg(feature = "experiment")]
+    crate::files::reads::note(path);
     let file = File::open(path)?;
     if file.metadata()?.len() > MAX_BYTES as u64 {
         return Err(io::Error::other(TOO_LARGE));

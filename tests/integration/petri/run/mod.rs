@@ -1,6 +1,7 @@
 //! Nets in a running model.
 
 mod allocation;
+mod agreement;
 mod conflicts;
 mod declaring;
 mod failures;

@@ -11,7 +11,10 @@ use crate::experiment::plan::measured::{Measured, Reading};
 use crate::table::value::quoted;
 use crate::table::{Value, write};
 
-const VERSION: &str = "1";
+/// The two versions have the same rows. A file of version 2 was written by a program that checks it on `--resume`.
+const VERSIONS: [&str; 2] = ["1", "2"];
+/// These say only how many replications there are, so a resumed study may have others. Version 2 leaves them out.
+const COUNTS: [&str; 3] = ["replications", "precision", "max-replications"];
 const COLUMNS: [&str; 8] = ["replication", "metric", "value", "kind", "point", "row", "rows", "settings"];
 
 /// The form of the runs file of one study.
@@ -22,11 +25,16 @@ pub(super) struct Format<'a> {
 }
 
 impl<'a> Format<'a> {
-    pub(super) fn new(plan: &'a Plan<'a>) -> Self {
+    /// A file that holds results of version 1 keeps that version.
+    pub(super) fn new(plan: &'a Plan<'a>, is_version_1: bool) -> Self {
+        let (description, version) = (plan.description(), VERSIONS[usize::from(!is_version_1)]);
+        let is_kept =
+            |word: &&str| is_version_1 || !word.split_once('=').is_some_and(|pair| COUNTS.contains(&pair.0));
+        let words: Vec<_> = description.split(' ').filter(is_kept).collect();
         Self {
             plan,
             headings: plan.headings(&COLUMNS),
-            settings: format!("format={VERSION} {}", plan.description()),
+            settings: format!("format={version} {}", words.join(" ")),
         }
     }
 
@@ -75,7 +83,7 @@ impl<'a> Format<'a> {
     ) -> Result<(Job, u32, u32), String> {
         let [replication, name, value, kind, point, number, count, _] = self.cells(row)?;
         let job = Job { point: usize::from_text(point)?, replication: u64::from_text(replication)? };
-        if job.point >= self.plan.points.len() || !self.plan.replications().contains(&job.replication) {
+        if job.point >= self.plan.points.len() {
             return Err(format!("the study has no replication {replication} of point {point}"));
         }
         let name = write::unguarded(name).to_owned();
@@ -91,21 +99,23 @@ impl<'a> Format<'a> {
         Ok((job, u32::from_text(number)?, u32::from_text(count)?))
     }
 
-    /// Compares the settings in the first row of a file with those of the study.
-    pub(super) fn check_settings(&self, row: &StringRecord) -> Result<(), String> {
+    /// Compares the settings in the first row of a file with those of the study, and says whether it is of version 1.
+    pub(super) fn check_settings(&self, row: &StringRecord) -> Result<bool, String> {
         let [.., theirs] = self.cells(row)?;
         let pairs = |text| str::split(text, ' ').filter_map(|word| word.split_once('='));
-        let value = |text, name| pairs(text).find(|pair| pair.0 == name).map(|pair| pair.1);
+        let value = |text, name: &str| pairs(text).find(|pair| pair.0 == name).map(|pair| pair.1);
         let mut names = pairs(&self.settings).chain(pairs(theirs)).map(|(name, _)| name);
-        let Some(name) = names.find(|&name| value(theirs, name) != value(&self.settings, name)) else {
-            return Ok(());
+        let differs = |&name: &&str| match name {
+            "format" => !value(theirs, name).is_some_and(|version| VERSIONS.contains(&version)),
+            _ => !COUNTS.contains(&name) && value(theirs, name) != value(&self.settings, name),
         };
+        let Some(name) = names.find(differs) else { return Ok(value(theirs, "format") == Some(VERSIONS[0])) };
         let shown =
             |text| value(text, name).map_or(format!("no `--{name}`"), |value| format!("`--{name} {value}`"));
         Err(match (name, value(theirs, name)) {
             ("format", None) => "the first row, which holds the settings, is missing".into(),
             ("format", Some(other)) => {
-                format!("it has format {other}, and this program reads format {VERSION}")
+                format!("it has format {other}, and this program reads formats 1 and 2")
             }
             ("points", _) => "it was written with other values of the parameters, or in another order".into(),
             _ => format!("it was written with {}, and this run has {}", shown(theirs), shown(&self.settings)),

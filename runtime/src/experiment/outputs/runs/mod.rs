@@ -10,8 +10,10 @@ mod scan;
 
 mod merge;
 
-use std::fs::{self, File, OpenOptions};
-use std::io::{BufWriter, Write};
+mod verify;
+
+use std::fs::{File, OpenOptions};
+use std::io::{self, Write};
 use std::path::Path;
 
 use format::Format;
@@ -19,8 +21,8 @@ pub(crate) use merge::Stored;
 
 use merge::cannot_resume;
 use scan::{Scan, Segment, scan};
+use verify::{Rerun, verify};
 
-use super::files;
 use crate::experiment::plan::Plan;
 use crate::experiment::plan::job::Job;
 use crate::experiment::plan::measured::Measured;
@@ -36,13 +38,18 @@ pub(crate) struct Runs<'a> {
     /// What the other files hold.
     merged: Vec<Segment>,
     needs_sorting: bool,
+    /// What the check of the stored results had to say.
+    pub(crate) notes: Vec<String>,
 }
 
 impl<'a> Runs<'a> {
     /// Changes the file only once every file has been found to fit the study.
-    pub(crate) fn open(plan: &'a Plan<'a>) -> Result<Option<(Self, Stored<'a>)>, ExperimentError> {
+    pub(crate) fn open(
+        plan: &'a Plan<'a>,
+        rerun: Rerun<'_>,
+    ) -> Result<Option<(Self, Stored<'a>)>, ExperimentError> {
         let Some((path, others)) = plan.settings.runs.split_first() else { return Ok(None) };
-        let format = Format::new(plan);
+        let format = Format::new(plan, false);
         let read = |path| scan(path, &format).map_err(|cause| cannot_resume(path, cause));
         let own = if plan.settings.resumes && path.exists() {
             read(path)?
@@ -52,10 +59,14 @@ impl<'a> Runs<'a> {
         } else {
             Scan::default()
         };
-        let mut merged = Vec::new();
+        let mut files = vec![(path.as_path(), own)];
         for other in others {
-            merged.extend(read(other)?.segments);
+            files.push((other, read(other)?));
         }
+        let notes = verify(&files, plan, rerun)?;
+        let format = Format::new(plan, files.iter().any(|(_, scan)| scan.is_version_1));
+        let own = files.remove(0).1;
+        let merged: Vec<_> = files.into_iter().flat_map(|(_, scan)| scan.segments).collect();
 
         let prepare = || {
             let mut file = OpenOptions::new().append(true).create(true).open(path)?;
@@ -65,12 +76,12 @@ impl<'a> Runs<'a> {
             if own.length == 0 {
                 file.write_all(format.header().as_bytes())?;
             }
-            std::io::Result::Ok(file)
+            io::Result::Ok(file)
         };
         let file = prepare().map_err(|cause| ExperimentError::cannot_write(path, cause))?;
-        let stored = Stored::new(Format::new(plan), &[&own.segments[..], &merged].concat())?;
+        let stored = Stored::new(Format::new(plan, false), &[&own.segments[..], &merged].concat())?;
         let needs_sorting = own.segments.len() > 1 || own.was_converted || !merged.is_empty();
-        Ok(Some((Self { plan, format, path, file, last: own.last, merged, needs_sorting }, stored)))
+        Ok(Some((Self { plan, format, path, file, last: own.last, merged, needs_sorting, notes }, stored)))
     }
 
     pub(crate) fn append(&mut self, job: Job, measured: &Measured) -> Result<(), ExperimentError> {
@@ -86,29 +97,19 @@ impl<'a> Runs<'a> {
             return Ok(());
         }
         let own = scan(path, &format).map_err(|cause| ExperimentError::cannot_write(path, cause))?;
-        let stored = Stored::new(Format::new(plan), &[own.segments, merged].concat())?;
-        let target = files::resolved(path);
-        let mut copy = target.clone().into_os_string();
-        copy.push(".sorting");
-        let sorted = write_sorted(Path::new(&copy), &format, stored).and_then(|()| {
-            fs::set_permissions(&copy, target.metadata()?.permissions())?;
-            Ok(fs::rename(&copy, &target)?)
-        });
-        sorted.map_err(|cause| {
-            let _ = fs::remove_file(&copy);
-            ExperimentError::cannot_write(path, cause)
-        })
+        let stored = Stored::new(Format::new(plan, false), &[own.segments, merged].concat())?;
+        crate::files::replace(path, |out| write_sorted(out, &format, stored))
+            .map_err(|cause| ExperimentError::cannot_write(path, cause))
     }
 }
 
-fn write_sorted(path: &Path, format: &Format<'_>, mut stored: Stored<'_>) -> crate::Result<()> {
-    let mut file = BufWriter::new(File::create(path)?);
-    file.write_all(format.header().as_bytes())?;
+fn write_sorted(out: &mut dyn Write, format: &Format<'_>, mut stored: Stored<'_>) -> io::Result<()> {
+    out.write_all(format.header().as_bytes())?;
     let mut is_first = true;
     while let Some(job) = stored.first()
-        && let Some(measured) = stored.take(job)?
+        && let Some(measured) = stored.take(job).map_err(io::Error::other)?
     {
-        file.write_all(format.rows(job, &measured, std::mem::take(&mut is_first)).as_bytes())?;
+        out.write_all(format.rows(job, &measured, std::mem::take(&mut is_first)).as_bytes())?;
     }
-    Ok(file.into_inner()?.sync_all()?)
+    Ok(())
 }

@@ -36,6 +36,7 @@ pub(super) struct SegmentReader {
     length: u64,
     ends_with_a_line: bool,
     row: StringRecord,
+    is_version_1: bool,
 }
 
 impl SegmentReader {
@@ -48,6 +49,7 @@ impl SegmentReader {
             length: end - start,
             ends_with_a_line: matches!(last[..], [b'\n' | b'\r']),
             row: StringRecord::new(),
+            is_version_1: false,
         })
     }
 
@@ -82,7 +84,7 @@ impl SegmentReader {
         while self.read_row(format.headings.len())? {
             let line = self.row.position().map_or(0, csv::Position::line);
             if is_first && due == 1 {
-                format.check_settings(&self.row)?;
+                self.is_version_1 = format.check_settings(&self.row)?;
             }
             let (job, row, rows) =
                 format.read(&self.row, &mut measured).map_err(|cause| format!("line {line}: {cause}"))?;
@@ -103,6 +105,9 @@ pub(super) struct Scan {
     /// In each, the jobs ascend.
     pub(super) segments: Vec<Segment>,
     pub(super) last: Option<Job>,
+    /// The figures of that job.
+    pub(super) last_measured: Measured,
+    pub(super) is_version_1: bool,
     /// Where the last whole replication ends; 0 if there is none.
     pub(super) length: u64,
     /// Whether it has gained a byte-order mark or other line ends.
@@ -129,7 +134,7 @@ pub(super) fn scan(path: &Path, format: &Format<'_>) -> Result<Scan, String> {
 
     let mut scan = Scan { was_converted: start != header.as_bytes(), ..Scan::default() };
     let mut from = reader.offset();
-    while let Some((job, _)) = reader.next(format, scan.last.is_none())? {
+    while let Some((job, measured)) = reader.next(format, scan.last.is_none())? {
         scan.length = reader.offset();
         match scan.segments.last_mut() {
             Some(open) if scan.last < Some(job) => open.bytes.end = scan.length,
@@ -138,7 +143,8 @@ pub(super) fn scan(path: &Path, format: &Format<'_>) -> Result<Scan, String> {
         if scan.segments.len() > MOST_SEGMENTS {
             return Err("its rows have been put in another order".into());
         }
-        (from, scan.last) = (scan.length, Some(job));
+        (from, scan.last, scan.last_measured) = (scan.length, Some(job), measured);
+        scan.is_version_1 = reader.is_version_1;
     }
     Ok(scan)
 }

@@ -18,14 +18,23 @@ pub(super) type Files = BTreeMap<String, (String, u64)>;
 pub(super) fn save(folder: &Path, study: &str, last: Job, files: &Files) -> io::Result<()> {
     let text =
         json!({ "format": VERSION, "study": study, "last": [last.point, last.replication], "files": files });
-    let draft = folder.join(format!("{FILE}.new"));
-    fs::write(&draft, text.to_string())?;
-    fs::rename(draft, folder.join(FILE))
+    crate::files::save(&folder.join(FILE), &text.to_string())
+}
+
+fn read(folder: &Path) -> Option<serde_json::Value> {
+    serde_json::from_slice(&fs::read(folder.join(FILE)).ok()?).ok()
+}
+
+/// The shard whose rows the folder holds, as `I/N`, if any of its files is left.
+pub(super) fn shard(folder: &Path) -> Option<String> {
+    let saved = read(folder)?;
+    saved["files"].as_object()?.keys().find(|name| folder.join(name).exists())?;
+    Some(saved["study"].as_str()?.rsplit_once("shard=")?.1.to_owned())
 }
 
 /// What was saved for this study, if the files still hold it. Without it, the tables are made afresh.
 pub(super) fn load(folder: &Path, study: &str) -> Option<(Job, Files)> {
-    let mut saved: serde_json::Value = serde_json::from_slice(&fs::read(folder.join(FILE)).ok()?).ok()?;
+    let mut saved = read(folder)?;
     let (point, replication) = serde_json::from_value(saved.get_mut("last")?.take()).ok()?;
     let files: Files = serde_json::from_value(saved.get_mut("files")?.take()).ok()?;
     let is_whole = |(name, (_, length)): (&String, &(String, u64))| {

@@ -9,7 +9,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use super::files;
+use super::files::Files;
 use crate::experiment::plan::Plan;
 use crate::experiment::plan::job::Job;
 use crate::experiment::settings::file_names::escaped;
@@ -50,6 +50,21 @@ pub(crate) struct Tables<'a> {
 }
 
 impl<'a> Tables<'a> {
+    /// Refuses a folder that holds the rows of another shard, which this one's would replace.
+    pub(crate) fn check(plan: &Plan<'_>) -> Result<(), ExperimentError> {
+        let (Some(folder), Some((index, count @ 2..))) = (&plan.settings.tables, plan.settings.shard) else {
+            return Ok(());
+        };
+        match checkpoint::shard(folder).filter(|other| other != "1/1" && *other != format!("{index}/{count}"))
+        {
+            Some(other) => Err(ExperimentError::usage(format!(
+                "`{}` holds the tables of shard {other}; give each shard a folder of its own",
+                folder.display()
+            ))),
+            None => Ok(()),
+        }
+    }
+
     pub(crate) fn open(plan: &'a Plan<'a>, folder: &'a Path) -> Result<Self, ExperimentError> {
         let (index, count) = plan.settings.shard.unwrap_or((1, 1));
         let study = format!("{} shard={index}/{count}", plan.description());
@@ -64,7 +79,7 @@ impl<'a> Tables<'a> {
             cut.map_err(|cause| ExperimentError::cannot_write(&path, cause))?;
         }
         let taken = files.keys().map(|name| name.to_lowercase()).collect();
-        let saved_at = (!plan.settings.runs.is_empty()).then(Instant::now);
+        let saved_at = (!plan.settings.runs.is_empty() || count > 1).then(Instant::now);
         Ok(Self { plan, folder, study, files, taken, last, saved_at })
     }
 
@@ -73,14 +88,19 @@ impl<'a> Tables<'a> {
         self.last
     }
 
-    pub(crate) fn append(&mut self, job: Job, spools: Vec<Spool>) -> Result<(), ExperimentError> {
+    pub(crate) fn append(
+        &mut self,
+        job: Job,
+        spools: Vec<Spool>,
+        others: &Files<'_>,
+    ) -> Result<(), ExperimentError> {
         if Some(job) <= self.last {
             return Ok(());
         }
         for spool in spools {
             let name = escaped(&spool.name) + ".csv";
             let path = self.folder.join(&name);
-            self.append_one(name, &path, spool)
+            self.append_one(name, &path, spool, others)
                 .map_err(|cause| ExperimentError::cannot_write(&path, cause))?;
         }
         self.last = Some(job);
@@ -91,16 +111,13 @@ impl<'a> Tables<'a> {
         Ok(())
     }
 
-    fn append_one(&mut self, name: String, path: &Path, spool: Spool) -> Result<()> {
+    fn append_one(&mut self, name: String, path: &Path, spool: Spool, others: &Files<'_>) -> Result<()> {
         const CLASH: &str = "two tables or series would share it; give one another name";
 
         let header = write::line(self.plan.headings(&[&["replication"], &spool.columns[..]].concat()));
         if !self.files.contains_key(&name) {
-            let (files, place) = (self.plan.settings.files(), files::resolved(path));
-            if let Some((flag, _)) = files.iter().find(|(_, other)| files::resolved(other) == place) {
-                return Err(
-                    format!("it is the file of `{flag}`, and also of the table `{}`", spool.name).into()
-                );
+            if let Some(other) = others.other_use(path) {
+                return Err(format!("it is {other}, and also the file of the table `{}`", spool.name).into());
             } else if !self.taken.insert(name.to_lowercase()) {
                 return Err(CLASH.into());
             }

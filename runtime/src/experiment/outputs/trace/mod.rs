@@ -1,5 +1,6 @@
 //! A record of everything that happens in one run.
 
+mod axis;
 mod format;
 mod json_lines;
 mod perfetto;
@@ -16,7 +17,8 @@ use crate::experiment::settings::file_names::TraceKind;
 use crate::kernel::driver::reporting;
 use crate::kernel::{Kernel, Model};
 
-/// Writes every delivery and every change of state in a model as it happens, in flat memory.
+/// Writes every delivery and every change of state in a model as it happens, in flat memory. A
+/// Perfetto file is filled when the trace ends.
 ///
 /// [`Experiment::trace`](crate::experiment::Experiment::trace) does this for the first run of a study.
 ///

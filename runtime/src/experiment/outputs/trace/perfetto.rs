@@ -8,6 +8,7 @@ use std::collections::btree_map::Entry;
 use std::fmt;
 use std::io::{self, Write};
 
+use super::axis::Axis;
 use super::format::{Format, string};
 use crate::kernel::{ActorId, Happening, Kernel, Observation};
 
@@ -16,6 +17,7 @@ pub(super) struct Perfetto {
     /// Only the actors that are present.
     actors: BTreeMap<ActorId, Tracks>,
     threads: u64,
+    axis: Axis,
 }
 
 struct Tracks {
@@ -31,21 +33,17 @@ struct Thread {
 
 /// Writes events at one time.
 struct Events<'a> {
-    out: &'a mut dyn Write,
-    microseconds: f64,
+    axis: &'a mut Axis,
+    seconds: f64,
 }
 
 impl<'a> Events<'a> {
-    fn now(kernel: &Kernel, out: &'a mut dyn Write) -> Self {
-        Self { out, microseconds: (kernel.now() * kernel.unit().as_secs_f64() * 1e6).min(f64::MAX) }
+    fn now(kernel: &Kernel, axis: &'a mut Axis) -> Self {
+        Self { axis, seconds: kernel.now() * kernel.unit().as_secs_f64() }
     }
 
     fn add(&mut self, phase: char, process: u64, thread: u64, rest: fmt::Arguments<'_>) -> io::Result<()> {
-        writeln!(
-            self.out,
-            r#"{{"ph":"{phase}","ts":{:.3},"pid":{process},"tid":{thread}{rest}}},"#,
-            self.microseconds
-        )
+        self.axis.add(self.seconds, format_args!(r#""ph":"{phase}","pid":{process},"tid":{thread}{rest}"#))
     }
 
     fn name(&mut self, what: &str, process: u64, thread: u64, name: &str) -> io::Result<()> {
@@ -75,8 +73,8 @@ impl Format for Perfetto {
         writeln!(out, r#"{{"traceEvents":["#)
     }
 
-    fn add(&mut self, seen: &Observation<'_>, kernel: &Kernel, out: &mut dyn Write) -> io::Result<()> {
-        let mut events = Events::now(kernel, out);
+    fn add(&mut self, seen: &Observation<'_>, kernel: &Kernel, _: &mut dyn Write) -> io::Result<()> {
+        let mut events = Events::now(kernel, &mut self.axis);
         let tracks = match self.actors.entry(seen.actor()) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
@@ -122,9 +120,10 @@ impl Format for Perfetto {
     }
 
     fn end(&mut self, kernel: &Kernel, out: &mut dyn Write) -> io::Result<()> {
-        let mut events = Events::now(kernel, out);
+        let mut events = Events::now(kernel, &mut self.axis);
         self.actors.values_mut().try_for_each(|tracks| events.leave_all(tracks))?;
-        let end = events.microseconds;
-        writeln!(out, r#"{{"ph":"i","ts":{end:.3},"pid":0,"tid":0,"s":"g","name":"end"}}]}}"#)
+        events.add('i', 0, 0, format_args!(r#","s":"g","name":"end""#))?;
+        self.axis.write(out)?;
+        writeln!(out, "]}}")
     }
 }

@@ -22,7 +22,7 @@ const FEW_TOMBSTONES: usize = 8;
 
 /// Names a pending message, by the type of its receiver and its slot among the messages. It is one word, so that
 /// it travels in two registers with its time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Ticket(NonZeroU64);
 
 /// A ticket with the instant at which it is due.

@@ -39,7 +39,10 @@ pub(super) fn read(path: &Path) -> Result<Vec<Host>, String> {
 }
 
 fn parse(bytes: &[u8]) -> Result<Vec<Host>, String> {
-    let text = crate::encoding::detect(bytes).0.decode(bytes).0;
+    let text = match crate::encoding::detect(bytes).0 {
+        encoding if encoding == encoding_rs::WINDOWS_1252 => crate::encoding::mixed(bytes).into(),
+        encoding => encoding.decode(bytes).0,
+    };
     let (mut hosts, mut columns) = (Vec::<Host>::new(), None);
     for (index, line) in crate::encoding::plain(&text).split('\n').enumerate() {
         let refuse = |cause: String| format!("line {}: {cause}", index + 1);

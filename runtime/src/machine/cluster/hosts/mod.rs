@@ -7,6 +7,7 @@ mod rendezvous;
 mod secret;
 mod wire;
 
+use std::ffi::OsString;
 use std::fmt;
 use std::net::TcpListener;
 use std::path::Path;
@@ -26,7 +27,8 @@ use super::{Cluster, ClusterError};
 use crate::stats::Results;
 use crate::threads::lock;
 
-const RANK_VARIABLES: [&str; 2] = ["SLURM_PROCID", "OMPI_COMM_WORLD_RANK"];
+/// Those of MPI come first, since all that `mpirun` starts inside a batch job inherit that job's one `SLURM_PROCID`.
+const RANK_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_RANK", "PMI_RANK", "SLURM_PROCID"];
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Timeouts {
@@ -70,7 +72,7 @@ impl fmt::Debug for Hosts {
 impl Hosts {
     pub(super) fn read(path: &Path, rank: Option<usize>) -> Result<Self, String> {
         let all = file::read(path)?;
-        let rank = rank.map_or_else(rank_from_environment, Ok)?;
+        let rank = rank.map_or_else(|| rank_from(std::env::var_os), Ok)?;
         if rank >= all.len() {
             let (path, last) = (path.display(), all.len() - 1);
             return Err(format!("`{path}` has lines for the ranks 0 to {last}, and none for rank {rank}"));
@@ -148,10 +150,23 @@ impl Hosts {
     }
 }
 
-fn rank_from_environment() -> Result<usize, String> {
+fn rank_from(variable: impl Fn(&'static str) -> Option<OsString>) -> Result<usize, String> {
     let (name, value) = RANK_VARIABLES
         .into_iter()
-        .find_map(|name| Some((name, std::env::var_os(name)?.to_string_lossy().into_owned())))
-        .ok_or("this process has no rank: none is given, and neither SLURM_PROCID nor OMPI_COMM_WORLD_RANK is set")?;
+        .find_map(|name| Some((name, variable(name)?.to_string_lossy().into_owned())))
+        .ok_or("this process has no rank: none is given, and none of OMPI_COMM_WORLD_RANK, PMI_RANK and SLURM_PROCID is set")?;
     value.trim().parse().map_err(|_| format!("{name} is `{value}`, which is not a rank"))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_rank_of_mpirun_wins_over_that_of_its_batch_job() {
+        let rank = |set: &[(&str, &str)]| {
+            super::rank_from(|name| set.iter().find(|one| one.0 == name).map(|one| one.1.into()))
+        };
+        assert_eq!(rank(&[("SLURM_PROCID", "0"), ("OMPI_COMM_WORLD_RANK", "3")]), Ok(3));
+        assert_eq!(rank(&[("SLURM_PROCID", "0"), ("PMI_RANK", "2")]), Ok(2));
+        assert_eq!(rank(&[("SLURM_PROCID", "1")]), Ok(1));
+    }
 }

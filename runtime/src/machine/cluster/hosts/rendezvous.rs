@@ -3,6 +3,7 @@
 //! Each calls all lower ranks in order, and then answers the higher ones. So one that rank 0 refuses has turned
 //! nobody else away.
 
+use std::io::ErrorKind;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
 use std::sync::{Arc, mpsc};
 use std::thread;
@@ -135,17 +136,25 @@ impl Rendezvous<'_> {
                 let text = format!("{names} did not join within {:?}{last_refusal}", self.timeout);
                 return Err(ClusterError::Lost(text));
             }
-            let caller =
-                (Arc::strong_count(&secret) <= MOST_HANDSHAKES).then(|| listener.accept().ok()).flatten();
+            let caller = match (Arc::strong_count(&secret) <= MOST_HANDSHAKES).then(|| listener.accept()) {
+                Some(Ok(caller)) => Some(caller),
+                Some(Err(cause)) if cause.kind() != ErrorKind::WouldBlock => {
+                    last_refusal = format!("; this process could not accept a connection: {cause}");
+                    None
+                }
+                _ => None,
+            };
             let wait = if caller.is_some() { Duration::ZERO } else { BETWEEN_ACCEPTS };
             if let Some((mut stream, from)) = caller {
                 let (report, secret, own) = (report.clone(), secret.clone(), self.hello(false));
-                let mut greet = move || {
+                let greet = move || -> Result<_, Refusal> {
                     prepare(&stream, PATIENCE)?;
-                    Ok((shake(&mut stream, Side::Listener, own, &secret)?, stream.try_clone()?))
+                    Ok((shake(&mut stream, Side::Listener, own, &secret)?, stream))
                 };
                 // Without a thread the connection closes, and the caller tries again.
-                drop(thread::Builder::new().spawn(move || drop(report.send((from, greet())))));
+                if let Err(cause) = thread::Builder::new().spawn(move || drop(report.send((from, greet())))) {
+                    last_refusal = format!("; this process could not start a thread: {cause}");
+                }
             }
             match reports.recv_timeout(wait) {
                 Ok((_, Ok((Hello { rank, is_for_heartbeats, .. }, stream)))) => {

@@ -24,9 +24,8 @@ pub(super) fn read<'a>(
         (Node::Transition(transition), Node::Place(place)) if kind == ArcKind::Input => {
             (place, transition, ArcKind::Output)
         }
-        (Node::Transition(_), Node::Place(_)) => {
-            return Err(fault(arc, "a read or inhibitor arc must lead from a place to a transition"));
-        }
+        // Yasper draws these the other way round, and they can mean only one thing.
+        (Node::Transition(transition), Node::Place(place)) => (place, transition, kind),
         _ => {
             return Err(fault(
                 arc,
@@ -34,7 +33,9 @@ pub(super) fn read<'a>(
             ));
         }
     };
-    draft.builder.edit(transition).arcs(kind, weight * place);
+    let is_both_ways = Value::all(arc, "type").iter().any(|value| value.text.eq_ignore_ascii_case("biflow"));
+    let kinds = if is_both_ways { &[ArcKind::Input, ArcKind::Output][..] } else { &[kind] };
+    kinds.iter().for_each(|&kind| _ = draft.builder.edit(transition).arcs(kind, weight * place));
     Ok(())
 }
 
@@ -43,7 +44,7 @@ fn kind(arc: Element) -> Result<ArcKind, Fault> {
     let mut known = (tag(arc) == "inhibitorArc").then_some(ArcKind::Inhibitor);
     for value in ["type", "arctype", "arcType"].into_iter().flat_map(|name| Value::all(arc, name)) {
         let kind = match value.text.to_ascii_lowercase().as_str() {
-            "normal" | "timed" => ArcKind::Input,
+            "normal" | "timed" | "biflow" => ArcKind::Input,
             "inhibitor" | "tapninhibitor" => ArcKind::Inhibitor,
             "read" | "test" => ArcKind::Read,
             "transport" => return Err(refuse(arc, &format!("{TOKEN_AGES} (the type `transport`)"))),

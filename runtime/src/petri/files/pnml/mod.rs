@@ -10,7 +10,7 @@ mod write;
 mod xml;
 
 pub(super) use read::read;
-pub(super) use write::write;
+pub(super) use write::{can_loop, has_intervals, write};
 
 /// The `tool` of the `<toolspecific>` elements that hold the [extras](super::extras).
 const TOOL: &str = "Scaena";

@@ -147,6 +147,13 @@ impl<'a> PnmlReader<'a> {
     }
 
     fn finish(mut self) -> Result<Net, Fault> {
+        let timed = self.nodes.iter().filter_map(|&(element, node)| match node {
+            Node::Transition(transition) if xml::is_set(element, "timed").unwrap_or(false) => {
+                Some(transition)
+            }
+            _ => None,
+        });
+        timing::ignore_timed_priorities(&timed.collect::<Vec<_>>(), self.draft.net());
         arcs::enforce(&self.capacities, &mut self.draft)?;
         for (element, node) in self.nodes {
             for own in own_elements(element)? {

@@ -5,6 +5,9 @@ use roxmltree::Node;
 use super::xml::{self, Value, children, fault, tag};
 use crate::petri::files::error::{Fault, quote};
 
+/// Those of the standard, TINA, Yasper, ProM, TAPAAL and PIPE.
+const KNOWN_TYPES: [&str; 8] =
+    ["ptnet", "pnmlcoremodel", "placetransition", "tinatpn", "epnml", "inhibitornet", "tapn", "gspn"];
 const COLOURS: &str = "colours";
 pub(super) const TOKEN_AGES: &str = "token ages";
 
@@ -27,6 +30,16 @@ pub(super) fn check_file(root: Node, net: Node) -> Result<bool, Fault> {
     let kind = net.attribute("type").unwrap_or_default().to_ascii_lowercase();
     if ["symmetricnet", "highlevel", "hlpn", "colored", "coloured"].iter().any(|word| kind.contains(word)) {
         return Err(refuse(net, COLOURS));
+    }
+    // Types are compared without their punctuation, since tools write `ptnet`, `ptNetb` and `P/T net`.
+    let letters: String = kind.chars().filter(char::is_ascii_alphanumeric).collect();
+    if !letters.is_empty() && !KNOWN_TYPES.iter().any(|known| letters.contains(known)) {
+        let kind = net.attribute("type").unwrap_or_default();
+        let cause = format!(
+            "the type {} is not known to be that of a place/transition net; if it is one, remove it",
+            quote(kind)
+        );
+        return Err(fault(net, cause));
     }
     Ok(is_colourless)
 }
@@ -52,6 +65,9 @@ pub(super) fn check_object(object: Node, is_colourless: bool) -> Result<(), Faul
         "place" if differs("invariant", &["<inf"]) => TOKEN_AGES,
         "transition" if differs("guard", &["true"]) || differs("condition", &["true"]) => "a guard",
         "transition" if children(object, "condition").any(has_structure) => "a guard",
+        "transition" if Value::all(object, "type").iter().any(|it| it.text.eq_ignore_ascii_case("xor")) => {
+            "an XOR split or join"
+        }
         "transition" if calls_subprocess() => "a subprocess",
         _ => return Ok(()),
     };

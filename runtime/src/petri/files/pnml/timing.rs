@@ -7,7 +7,7 @@ use roxmltree::Node;
 
 use super::xml::{Value, children, fault, is_set, tag};
 use crate::petri::files::error::Fault;
-use crate::petri::{Interval, Servers, Timing, TransitionInfo};
+use crate::petri::{Interval, Net, Servers, Timing, Transition, TransitionInfo};
 
 /// PIPE's named rates.
 pub(super) type Definitions<'a> = HashMap<&'a str, &'a str>;
@@ -39,6 +39,15 @@ pub(super) fn read(element: Node, definitions: &Definitions, info: &mut Transiti
             value.text.parse().map_err(|_| value.fault("is not a whole number for a priority"))?;
     }
     Ok(())
+}
+
+/// PIPE saves a priority for a timed transition, and ignores it. Each gets the lowest in the net, which ranks it
+/// above none.
+pub(super) fn ignore_timed_priorities(timed: &[Transition], net: &mut Net) {
+    let others = net.transitions().filter(|it| timed.binary_search(it).is_err());
+    let lowest = |all: &mut dyn Iterator<Item = Transition>| all.map(|it| net[it].priority).min();
+    let priority = lowest(&mut { others }).or_else(|| lowest(&mut timed.iter().copied())).unwrap_or(0);
+    timed.iter().for_each(|it| net.transitions[it.index()].priority = priority);
 }
 
 fn rate(value: &Value, definitions: &Definitions) -> Result<f64, Fault> {

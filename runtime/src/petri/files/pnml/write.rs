@@ -1,14 +1,28 @@
-//! Writes standard PNML, with TINA's elements for intervals and for read and inhibitor arcs.
+//! Writes standard PNML, with other tools' elements for intervals and inhibitor arcs.
+//!
+//! A read arc is a loop, which gives the same markings in every tool. But a loop restarts the clocks of rivals, so a
+//! net with intervals gets TINA's element.
 
 use std::collections::HashSet;
 
 use super::{TOOL, label_from};
 use crate::diagram::xml_writer::{XmlWriter, escape};
-use crate::petri::files::extras::{self, Extra, VERSION};
+use crate::petri::files::extras::{self, Extra, LATEST_VERSION, VERSION};
 use crate::petri::files::{FileError, require_characters};
-use crate::petri::{Arc, ArcKind, Interval, Net};
+use crate::petri::{Arc, ArcKind, Interval, Net, Timing, TransitionInfo};
 
 const GRAMMAR: &str = "http://www.pnml.org/version-2009/grammar";
+
+pub(in crate::petri::files) fn has_intervals(net: &Net) -> bool {
+    net.transitions
+        .iter()
+        .any(|info| matches!(info.timing, Timing::Within(it) if it != Interval::ANY && it != Interval::ZERO))
+}
+
+/// With an input or an output at the same place, a loop would be parallel arcs, on which tools do not agree.
+pub(in crate::petri::files) fn can_loop(info: &TransitionInfo, read: &Arc) -> bool {
+    !info.inputs().iter().chain(info.outputs()).any(|arc| arc.place == read.place)
+}
 
 pub(in crate::petri::files) fn write(net: &Net) -> Result<String, FileError> {
     require_characters(net, |_| true)?;
@@ -33,8 +47,17 @@ pub(in crate::petri::files) fn write(net: &Net) -> Result<String, FileError> {
         }
         writer.out.end();
     }
+    let is_timed = has_intervals(net);
+    let is_loop = |info, read| !is_timed && can_loop(info, read);
     for (info, id) in net.transitions.iter().zip(transition_ids) {
         let mut extras = extras::of_transition(net, info);
+        let loops = info.reads().iter().filter(|arc| is_loop(info, arc));
+        extras.extend(
+            loops.map(|arc| Extra {
+                place: Some(net[arc.place].name.clone()),
+                ..Extra::new("read", arc.weight)
+            }),
+        );
         extras.extend(info.outranks.iter().map(|&below| Extra::new("outranks", &net[below].name)));
         writer.open_node("transition", id, &info.name, info.label(), extras);
         writer.delay(extras::visible_interval(info));
@@ -42,7 +65,14 @@ pub(in crate::petri::files) fn write(net: &Net) -> Result<String, FileError> {
     }
     for (info, id) in net.transitions.iter().zip(transition_ids) {
         for kind in ArcKind::ALL {
-            info.arcs(kind).iter().for_each(|arc| writer.arc(arc, kind, &place_ids[arc.place.index()], id));
+            for arc in info.arcs(kind) {
+                let kinds = if kind == ArcKind::Read && is_loop(info, arc) {
+                    &[ArcKind::Input, ArcKind::Output][..]
+                } else {
+                    &[kind]
+                };
+                kinds.iter().for_each(|&kind| writer.arc(arc, kind, &place_ids[arc.place.index()], id));
+            }
         }
     }
     Ok(writer.out.finish())
@@ -99,7 +129,8 @@ impl PnmlWriter {
         if extras.is_empty() {
             return;
         }
-        self.out.start("toolspecific", &[("tool", TOOL), ("version", VERSION)]);
+        let version = if extras.iter().any(|extra| extra.key == "read") { LATEST_VERSION } else { VERSION };
+        self.out.start("toolspecific", &[("tool", TOOL), ("version", version)]);
         for Extra { key, value, place } in extras {
             let place =
                 place.as_ref().map_or_else(String::new, |place| format!(r#" place="{}""#, escape(place)));
@@ -131,7 +162,7 @@ impl PnmlWriter {
         let (source, target) =
             if kind == ArcKind::Output { (transition, place) } else { (place, transition) };
         let id = self.fresh_id(format!("a{}", self.ids.len()));
-        // TAPAAL looks for the attribute, and TINA and PIPE for the child.
+        // TAPAAL looks for the attribute, TINA and PIPE for the child, and pm4py and ProM for `<arctype>`.
         let (attribute, child) = match kind {
             ArcKind::Input | ArcKind::Output => (None, None),
             ArcKind::Read => (None, Some("test")),
@@ -144,6 +175,9 @@ impl PnmlWriter {
         }
         if let Some(child) = child {
             self.out.line(&format!(r#"<type value="{child}"/>"#));
+        }
+        if kind == ArcKind::Inhibitor {
+            self.annotation("arctype", "inhibitor");
         }
         self.out.end();
     }

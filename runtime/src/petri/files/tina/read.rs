@@ -23,10 +23,28 @@ pub(in crate::petri::files) fn read(text: &str) -> Result<Net, Fault> {
     if reader.scanner.is_at_end() {
         return Err(Fault::new(0, "the file is empty: it declares no net, place or transition"));
     }
+    if let Some(format) = other_format(&text[reader.scanner.offset..]) {
+        return Err(Fault::new(
+            reader.scanner.offset,
+            format!("this is {format}; export the net as .net or PNML"),
+        ));
+    }
     while !reader.scanner.is_at_end() {
         reader.declaration()?;
     }
     reader.finish()
+}
+
+/// Known by its first words.
+fn other_format(text: &str) -> Option<&'static str> {
+    let mut words = text.split_whitespace();
+    match (words.next()?, words.next()) {
+        ("p" | "t" | "n", Some(x)) if x.parse::<f64>().is_ok() => Some("a drawing in TINA's .ndr format"),
+        ("h", Some(_)) => Some("a drawing in TINA's .ndr format"),
+        ("PLACE", _) => Some("a net in LoLA's format"),
+        ("|0|", _) => Some("a net in GreatSPN's format"),
+        _ => None,
+    }
 }
 
 struct TinaReader<'a> {

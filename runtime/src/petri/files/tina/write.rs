@@ -30,6 +30,7 @@ pub(in crate::petri::files) fn write(net: &Net) -> Result<String, FileError> {
         ));
         lines.extend(extras::of_transition(net, info).iter().map(|extra| comment("tr", &info.name, extra)));
     }
+    lines.extend(net.priority_note().map(|note| format!("# Note: {note}.")));
     lines.extend(ranks(net));
     Ok(lines.join("\n") + "\n")
 }
