@@ -68,7 +68,9 @@ fn every_example_is_in_the_index() {
 fn a_clone_with_no_links_and_other_line_ends_has_the_same_files() {
     let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let read = |path: &str| std::fs::read_to_string(root.join(path)).unwrap();
-    for (package, licence) in ["macros", "runtime"].into_iter().flat_map(|it| [(it, "LICENSE-MIT"), (it, "LICENSE-APACHE")]) {
+    for (package, licence) in
+        ["macros", "runtime"].into_iter().flat_map(|it| [(it, "LICENSE-MIT"), (it, "LICENSE-APACHE")])
+    {
         let copy = format!("{package}/{licence}");
         assert!(!root.join(&copy).is_symlink() && read(&copy) == read(licence), "{copy}");
     }

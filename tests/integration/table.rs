@@ -159,7 +159,8 @@ fn a_quote_that_a_later_one_closes_is_refused() {
         let text = format!("from,to,distance,note\nA,B,1,\"old road\nB,C,2,\nC,D,3,{later}\nD,E,4,\n");
         assert_eq!(roads(text), Err("roads.csv, line 2, column 4: a double quote is not closed".into()));
     }
-    let notes = "note,from,to,distance\n\"two, or\nthree \"\"lines\"\"\nof it\",A,B,1\n5\" pipe,\"B\nC\",D,2\n";
+    let notes =
+        "note,from,to,distance\n\"two, or\nthree \"\"lines\"\"\nof it\",A,B,1\n5\" pipe,\"B\nC\",D,2\n";
     assert_eq!(roads(notes), Ok(vec![road("A", "B", 1.0), road("B\nC", "D", 2.0)]));
 }
 
@@ -177,7 +178,11 @@ fn an_underscore_stands_only_between_thousands() {
 
 #[test]
 fn a_second_table_is_refused_and_a_row_of_totals_is_skipped() {
-    assert!(roads(format!("{CLEAN}\nto,from,distance\nA,B,1")).unwrap_err().contains("line 5: this header differs"));
+    assert!(
+        roads(format!("{CLEAN}\nto,from,distance\nA,B,1"))
+            .unwrap_err()
+            .contains("line 5: this header differs")
+    );
     assert_eq!(roads(format!("{CLEAN}From,To,Distance\nTotal,,1254.5")), roads(CLEAN));
     assert_eq!(roads(format!("Distance\nin km\n{CLEAN}")), roads(CLEAN));
     assert_eq!(roads(format!("{CLEAN}Total,Pisa,7")).unwrap().len(), 3);

@@ -284,7 +284,7 @@ fn save_picks_the_format_by_extension() {
     let (diagram, folder) = (flat(2, [(0, 1)]), tempfile::tempdir().unwrap());
     for (name, text) in [("a.SVG", diagram.svg()), ("a.dot", diagram.dot()), ("a.mmd", diagram.mermaid())] {
         diagram.save(folder.path().join(name)).unwrap();
-        assert_eq!(fs::read_to_string(folder.path().join(name)).unwrap(), text);
+        assert_eq!(std::fs::read_to_string(folder.path().join(name)).unwrap(), text);
     }
     let error = diagram.save(folder.path().join("a.png")).unwrap_err().to_string();
     assert!(error.ends_with("a.png`: the name must end in .svg, .dot, .gv, .mmd or .mermaid"), "{error}");

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::seconds;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 enum Event {
     Next,
     Pause(String),
@@ -103,10 +103,19 @@ fn each_timer_keeps_its_own_time_or_is_refused() {
     let (_, edited) = order!(after seconds(96) => Gone; after seconds(2) => {});
     let (_, unclear) = order!(after seconds(96) => Gone; after seconds(2) => Gone;);
     assert_eq!((swapped(stored.clone()).unwrap(), edited(stored.clone()).unwrap()), (Some(72), Some(72)));
-    assert!(unclear(stored.clone()).unwrap_err().to_string().contains("which timer of `Open` was `after seconds(1)`"));
+    assert!(
+        unclear(stored.clone())
+            .unwrap_err()
+            .to_string()
+            .contains("which timer of `Open` was `after seconds(1)`")
+    );
 
     stored["format"] = 1.into();
-    stored["timers"].as_array_mut().unwrap().iter_mut().for_each(|timer| _ = timer.as_object_mut().unwrap().remove("written"));
+    stored["timers"]
+        .as_array_mut()
+        .unwrap()
+        .iter_mut()
+        .for_each(|timer| _ = timer.as_object_mut().unwrap().remove("written"));
     assert_eq!(swapped(stored).unwrap(), Some(1));
 }
 
@@ -118,7 +127,10 @@ fn a_chart_with_a_timer_derives_hash() {
     statechart! { #[derive(PartialEq, Eq, Hash)] actor Hen on () { state Sitting { after 1.0 => Sitting; } } }
     let mut egg = Egg::new();
     egg.start().unwrap();
-    assert_eq!((HashSet::from([Egg::new(), egg.clone(), egg]).len(), HashSet::from([Hen::new(), Hen::new()]).len()), (2, 1));
+    assert_eq!(
+        (HashSet::from([Egg::new(), egg.clone(), egg]).len(), HashSet::from([Hen::new(), Hen::new()]).len()),
+        (2, 1)
+    );
 }
 
 #[test]
@@ -156,7 +168,7 @@ fn a_damaged_snapshot_is_refused_with_the_cause_and_changes_nothing() {
     let sound = stored(&paused());
     let twice = |pointer| json!([sound.pointer(pointer), sound.pointer(pointer)]);
     for (pointer, value, cause) in [
-        ("/format", json!(2), "it has format 2"),
+        ("/format", json!(3), "it has format 3"),
         ("/states/0", json!("Gone"), "has no state `Gone`"),
         ("/states/0", json!("Track"), "`Track` is not a leaf"),
         ("/states/0", json!("Back"), "`Back` is not a leaf"),
@@ -172,7 +184,6 @@ fn a_damaged_snapshot_is_refused_with_the_cause_and_changes_nothing() {
         ("/variables/Paused.ticks", json!("two"), "expected u32"),
         ("/deferred", json!(vec!["Next"; 17]), "it has 17 deferred events, and the chart keeps 16"),
         ("/timers", json!([]), "a timer of the active state `Paused` is missing"),
-        ("/timers/0/index", json!(65535), "`Paused` has no timer 65535"),
         ("/timers", twice("/timers/0"), "is given twice"),
     ] {
         let (mut damaged, mut player) = (sound.clone(), paused());

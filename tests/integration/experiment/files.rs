@@ -35,9 +35,16 @@ fn a_file_of_format_1_that_differs_and_a_live_one_get_a_note() {
     let folder = Folder::new();
     folder.command(&scaled(1.0), "--runs @r.csv").ok();
     folder.write("r.csv", folder.read("r.csv").replace("format=2", "format=1 replications=3"));
-    for line in ["--runs @all.csv @r.csv --resume --replications 4", "--runs @all.csv --resume", "--runs @r.csv --resume"] {
+    for line in [
+        "--runs @all.csv @r.csv --resume --replications 4",
+        "--runs @all.csv --resume",
+        "--runs @r.csv --resume",
+    ] {
         let outcome = folder.command(&scaled(2.0), line);
-        assert!(outcome.code == 0 && (line.contains("all.csv --resume") || outcome.err.contains("its results are kept")));
+        assert!(
+            outcome.code == 0
+                && (line.contains("all.csv --resume") || outcome.err.contains("its results are kept"))
+        );
     }
     assert!(folder.read("all.csv").contains("format=1"));
 
@@ -82,9 +89,15 @@ fn an_input_is_never_written_over() {
         Ok(())
     };
     let by_parameter = Experiment::new(move |_: &Input, model| build(model)).set("input", path.display());
-    let by_argument = Experiment::new(move |_: &Input, model| build(model)).subcommand([path.to_str().unwrap()]);
-    let by_code = Experiment::with_input(move |_: &Input| Ok(table::read::<Line>(&path)?), move |_, _, model| build(model));
-    for (experiment, what) in [(by_parameter, "the value of `input`"), (by_argument, "an argument"), (by_code, "read by the model")] {
+    let by_argument =
+        Experiment::new(move |_: &Input, model| build(model)).subcommand([path.to_str().unwrap()]);
+    let by_code = Experiment::with_input(
+        move |_: &Input| Ok(table::read::<Line>(&path)?),
+        move |_, _, model| build(model),
+    );
+    for (experiment, what) in
+        [(by_parameter, "the value of `input`"), (by_argument, "an argument"), (by_code, "read by the model")]
+    {
         for line in ["--csv @in.csv", "--csv @link.csv", "--tables @"] {
             let outcome = folder.command(&experiment, line);
             assert!(outcome.code > 0 && outcome.err.contains(what), "{line}: {outcome:?}");
@@ -134,7 +147,12 @@ fn a_shard_keeps_out_of_anothers_tables() {
 fn a_series_that_was_thinned_says_so() {
     let folder = Folder::new();
     assert_eq!(folder.command(&with_series(1024), "--tables @t").err, "");
-    assert!(folder.command(&with_series(3379), "--tables @t").err.contains("the series `course` had over 1024 points"));
+    assert!(
+        folder
+            .command(&with_series(3379), "--tables @t")
+            .err
+            .contains("the series `course` had over 1024 points")
+    );
 }
 
 #[test]
@@ -149,7 +167,8 @@ fn a_second_study_is_refused_while_the_first_runs() {
     let refusals = std::thread::scope(|scope| {
         scope.spawn(|| folder.command(&first, line).ok());
         gate.wait();
-        let refusals = [line, "--runs @r.csv --resume", "--tables @t"].map(|line| folder.command(&second, line));
+        let refusals =
+            [line, "--runs @r.csv --resume", "--tables @t"].map(|line| folder.command(&second, line));
         gate.wait();
         refusals
     });
@@ -178,7 +197,12 @@ fn a_table_takes_rows_from_any_partition_of_its_own_model_alone() {
         model.kernel().add_row(*kept.get_or_init(|| own), Line { x: 1.5 });
         Ok(())
     };
-    assert!(folder.command(&Experiment::new(build), "--tables @t --replications 2").err.contains("belongs to another model"));
+    assert!(
+        folder
+            .command(&Experiment::new(build), "--tables @t --replications 2")
+            .err
+            .contains("belongs to another model")
+    );
 }
 
 #[test]
@@ -195,7 +219,13 @@ fn a_row_with_a_replication_is_read_and_not_written() {
     assert!(runs.iter().map(|run| run.replication).eq(0..3) && runs[0].value > 0.0);
     let model = Model::new();
     model.table::<Run>("runs");
-    assert!(Simulation::new(model).run().unwrap_err().to_string().contains("has the column `replication` already"));
+    assert!(
+        Simulation::new(model)
+            .run()
+            .unwrap_err()
+            .to_string()
+            .contains("has the column `replication` already")
+    );
 }
 
 #[test]
@@ -205,7 +235,8 @@ fn scenarios_hide_no_point_and_gain_none() {
         folder.write("s.csv", text);
         folder.command(&queue(), "--scenarios @s.csv --csv -")
     };
-    run("capacity\n2\n3\n\ncapacity,arrival_rate\n4,0.8\n").assert_refused("line 5: this header differs from that on line 1");
+    run("capacity\n2\n3\n\ncapacity,arrival_rate\n4,0.8\n")
+        .assert_refused("line 5: this header differs from that on line 1");
     run("name,capacity\na,2\nb,3\nTotal,4\n").assert_refused("line 4, column 1: a row of totals is no point");
     assert_eq!(run("name,capacity\na,2\nb,3\nTotal,5\n").ok(), run("capacity\n2\n3\n").ok());
 }
@@ -221,7 +252,8 @@ fn with_metric(value: fn(&Model) -> f64) -> Experiment<()> {
 
 #[test]
 fn equal_or_undefined_values_show_no_precision() {
-    let rare = with_metric(|model| f64::from(model.kernel().chance(0.02))).max_replications(2000).run().unwrap();
+    let rare =
+        with_metric(|model| f64::from(model.kernel().chance(0.02))).max_replications(2000).run().unwrap();
     assert!((rare.estimate(&[], "x").unwrap().mean() - 0.02).abs() < 0.01);
     let cases: [(fn(&Model) -> f64, _, _); 3] = [
         (|_| 0.0, 300, "all 300 values of `x` were equal"),
@@ -238,7 +270,11 @@ fn equal_or_undefined_values_show_no_precision() {
 #[test]
 fn the_axis_of_a_perfetto_trace_is_scaled_to_fit() {
     let nanosecond = std::time::Duration::from_nanos(1);
-    for (unit, time, shown, scale) in [(nanosecond, 0.25, 250.0, Some("1e-6")), (nanosecond * 1_000_000_000, 1e11, 1e14, Some("1e3")), (nanosecond, 5.0, 0.005, None)] {
+    for (unit, time, shown, scale) in [
+        (nanosecond, 0.25, 250.0, Some("1e-6")),
+        (nanosecond * 1_000_000_000, 1e11, 1e14, Some("1e3")),
+        (nanosecond, 5.0, 0.005, None),
+    ] {
         let (folder, model) = (Folder::new(), Model::new());
         model.set_unit(unit);
         let trace = scaena::experiment::Trace::to_file(&model, folder.path("t.json")).unwrap();
@@ -248,6 +284,9 @@ fn the_axis_of_a_perfetto_trace_is_scaled_to_fit() {
         let text = folder.read("t.json");
         let events = text.parse::<serde_json::Value>().unwrap()["traceEvents"].take();
         assert_eq!(events.as_array().unwrap().last().unwrap()["ts"], shown);
-        assert_eq!(text.split_once("one second here is ").and_then(|(_, rest)| rest.split(' ').next()), scale);
+        assert_eq!(
+            text.split_once("one second here is ").and_then(|(_, rest)| rest.split(' ').next()),
+            scale
+        );
     }
 }

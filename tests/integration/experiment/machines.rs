@@ -2,10 +2,13 @@
 
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
+use std::sync::atomic::Ordering;
 
 use scaena::action::{Pool, Stage, Step};
 use scaena::experiment::MachineKind;
 use scaena::prelude::*;
+
+use crate::experiment::Calls;
 
 #[derive(Parameters)]
 struct Shop {
@@ -159,6 +162,9 @@ fn ctrl_c_ends_a_live_study_with_its_results() {
 #[ignore = "it is the program that the next test interrupts"]
 fn program_with_whole_replications() {
     let Ok(wait) = std::env::var("SCAENA_TEST_WAIT") else { return };
+    if std::env::var_os("SCAENA_TEST_HANDLER").is_some() {
+        signal_hook::flag::register(signal_hook::consts::SIGINT, Default::default()).unwrap();
+    }
     let calls = Calls::default();
     let build = move |_: &Shop, model: &Model| {
         let is_slow = calls.0.fetch_add(1, Ordering::Relaxed) == 2;
@@ -168,17 +174,24 @@ fn program_with_whole_replications() {
         Ok(())
     };
     let line = ["--machine", "real-time", "--replications", "3", "--threads", "1", "--csv", "-"];
-    assert_eq!(Experiment::new(build).main_with(line, &mut std::io::stdout(), &mut std::io::stdout()), ExitCode::SUCCESS);
+    assert_eq!(
+        Experiment::new(build).main_with(line, &mut std::io::stdout(), &mut std::io::stdout()),
+        ExitCode::SUCCESS
+    );
 }
 
 #[cfg(unix)]
 #[test]
 fn ctrl_c_keeps_only_whole_replications_and_leaves_another_handler_alone() {
-    // A shell's `trap ''` stands for a handler of the program's own, since the program inherits it.
-    for (trap, wait, expected) in [("", "1e9", "answer,42,0,2"), ("trap '' INT;", "0.5", "answer,28,")] {
+    const HANDLER: &str = "export SCAENA_TEST_HANDLER=1;";
+    let mut cases = vec![("", "1e9", "answer,42,0,2"), (HANDLER, "0.5", "answer,28,")];
+    if cfg!(target_os = "linux") {
+        cases.push(("trap '' INT;", "1e9", "answer,42,0,2"));
+    }
+    for (before, wait, expected) in cases {
         let test = "--exact experiment::machines::program_with_whole_replications --ignored --nocapture";
         let mut child = Command::new("sh")
-            .args(["-c", &format!("{trap} exec \"$0\" {test}")])
+            .args(["-c", &format!("{before} exec \"$0\" {test}")])
             .arg(std::env::current_exe().unwrap())
             .env("SCAENA_TEST_WAIT", wait)
             .stdout(Stdio::piped())
@@ -189,6 +202,10 @@ fn ctrl_c_keeps_only_whole_replications_and_leaves_another_handler_alone() {
         Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
         let out = lines.collect::<Vec<_>>().join("\n");
         assert!(child.wait().unwrap().success() && out.contains(expected), "{out}");
-        assert_eq!(out.contains("replications that it cut short are left out: 1"), trap.is_empty(), "{out}");
+        assert_eq!(
+            out.contains("replications that it cut short are left out: 1"),
+            before != HANDLER,
+            "{out}"
+        );
     }
 }

@@ -73,12 +73,7 @@ fn merged_shards_give_the_same_bytes() {
         assert_eq!(calls.take(), count);
 
         let second = folder.read("2.csv");
-        assert_eq!(
-            run(
-                "--resume --runs @all.csv @5.csv @4.csv @3.csv --runs @2.csv --runs @1.csv"
-            ),
-            csv
-        );
+        assert_eq!(run("--resume --runs @all.csv @5.csv @4.csv @3.csv --runs @2.csv --runs @1.csv"), csv);
         let filled = (1..=5).filter(|shard| folder.read(&format!("{shard}.csv")).lines().count() > 1).count();
         assert_eq!((calls.take(), folder.read("all.csv")), (filled * CHECK, folder.read("whole.csv")));
         assert_eq!(folder.read("2.csv"), second);

@@ -107,7 +107,8 @@ fn tables_resume_from_their_checkpoint_or_are_made_afresh() {
         calls.take();
         folder.command(&ward(&calls), line).ok();
         assert_eq!(files(), whole);
-        calls.take()
+        // One replication is always run again, as the check that the model is the same.
+        calls.take() - 1
     };
     assert_eq!(resume(), 0);
 

@@ -132,8 +132,9 @@ fn memory_stays_flat_while_actors_come_and_go() {
         let trace = start(&model, io::sink());
         model.kernel().send(model.add("shop", Shop), ());
         let mut run = Simulation::new(model);
-        run.run_until(100.0).unwrap();
-        let allocations = allocation_counter::measure(|| run.run_until(3000.0).unwrap());
+        // By then a Perfetto trace has moved its events from memory to a file.
+        run.run_until(4000.0).unwrap();
+        let allocations = allocation_counter::measure(|| run.run_until(7000.0).unwrap());
         assert!(allocations.bytes_max < 10_000, "{allocations:?}");
         trace.finish().unwrap();
     }

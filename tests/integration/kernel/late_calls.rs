@@ -41,7 +41,12 @@ impl Blinker {
 
 /// The share of time from `from` to the end in which a lamp is on.
 fn on_share(from: f64) -> f64 {
-    (0..(4.0 * END) as u32).map(|at| f64::from(at) / 4.0).filter(|&time| time >= from && time % 4.0 >= 2.0).count() as f64 / 4.0 / (END - from)
+    (0..(4.0 * END) as u32)
+        .map(|at| f64::from(at) / 4.0)
+        .filter(|&time| time >= from && time % 4.0 >= 2.0)
+        .count() as f64
+        / 4.0
+        / (END - from)
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -67,15 +72,30 @@ enum Call {
 const CALLS: [Call; 16] = {
     use Call::*;
     [
-        MeasureChart, MeasureHosted, MeasureAtomic, MeasureGroup, MeasureNet, Shares, Quantiles, TallyHistogram,
-        LevelHistogram, Unit, Resolution, WarmUp, Lookahead, Partition, Environment, Stage,
+        MeasureChart,
+        MeasureHosted,
+        MeasureAtomic,
+        MeasureGroup,
+        MeasureNet,
+        Shares,
+        Quantiles,
+        TallyHistogram,
+        LevelHistogram,
+        Unit,
+        Resolution,
+        WarmUp,
+        Lookahead,
+        Partition,
+        Environment,
+        Stage,
     ]
 };
 
 /// Makes the call at a time, or else before the start. Gives the figure that it bears on and its right value, if any.
 fn run(call: Call, time: Option<f64>) -> Result<(Results, Option<(&'static str, f64)>), RunError> {
     let model = Model::new();
-    let (lamp, hosted, blinker) = (model.add("lamp", Lamp::new()), model.add("plain", Plain::new()), model.add("blinker", Blinker));
+    let (lamp, hosted, blinker) =
+        (model.add("lamp", Lamp::new()), model.add("plain", Plain::new()), model.add("blinker", Blinker));
     let net = model.add("net", Net::from_tina("pl p (1) tr t [1,1] p -> p").unwrap());
     let (group, times, level) = (model.group("lamps"), model.tally("times"), model.level("level", 1.0));
     group.add(model.kernel(), lamp);
@@ -97,7 +117,10 @@ fn run(call: Call, time: Option<f64>) -> Result<(Results, Option<(&'static str, 
         Call::MeasureHosted => expected = Some((model.measure(hosted), ("plain.On", on_share(from))).1),
         Call::MeasureAtomic => expected = Some((model.measure(blinker), ("blinker.On", on_share(from))).1),
         Call::MeasureGroup => expected = Some((model.measure(group), ("lamps.On", on_share(from))).1),
-        Call::MeasureNet => expected = Some((model.measure(&net), ("net.fired.t.rate", (END - from.floor()) / (END - from))).1),
+        Call::MeasureNet => {
+            expected =
+                Some((model.measure(&net), ("net.fired.t.rate", (END - from.floor()) / (END - from))).1)
+        }
         Call::Shares => _ = model.shares::<usize>(clock.id(), [Some("Ticking")]),
         Call::Quantiles => expected = Some((model.quantiles(times, [0.0]), ("times.p0", 0.0)).1),
         Call::TallyHistogram => model.histogram(times, 0.0..100.0, 1),
@@ -167,7 +190,10 @@ fn a_part_of_another_partition_is_measured_or_named() {
     let (model, lamp) = build();
     model.process("late", async move |cx| cx.restructure(|model| Ok(drop(model.measure(lamp)))));
     let error = Simulation::new(model).run_until(END).unwrap_err().to_string();
-    assert!(error.contains("`lamp` lies in the partition `hall`") && error.contains("while the model is built"), "{error}");
+    assert!(
+        error.contains("`lamp` lies in the partition `hall`") && error.contains("while the model is built"),
+        "{error}"
+    );
 }
 
 #[test]
@@ -182,5 +208,11 @@ fn a_recording_or_a_replay_that_begins_late_gets_a_note() {
 
     let mut run = Simulation::new(Model::new());
     run.run().unwrap();
-    assert!(run.replay(&path).unwrap().results().notes().any(|note| note.contains("the replay began after the run")));
+    assert!(
+        run.replay(&path)
+            .unwrap()
+            .results()
+            .notes()
+            .any(|note| note.contains("the replay began after the run"))
+    );
 }

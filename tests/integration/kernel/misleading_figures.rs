@@ -57,7 +57,10 @@ fn the_steps_of_building_are_no_extremes() {
     }
     let mut run = Simulation::new(model);
     run.run_until(1.0).unwrap();
-    assert_eq!(["people.min", "people.Well.min", "stock.min"].map(|name| run.results().get(name)), [const { Ok(15.0) }; 3]);
+    assert_eq!(
+        ["people.min", "people.Well.min", "stock.min"].map(|name| run.results().get(name)),
+        [const { Ok(15.0) }; 3]
+    );
 }
 
 #[test]
@@ -130,7 +133,9 @@ fn the_closure_of_an_action_can_submit_another_but_not_read_the_pool() {
         let model = Model::new();
         let (oven, log) = (model.pool::<()>("oven"), model.probe());
         oven.submit_with(Action::new(()).work(2.0), model.kernel(), move |first, cx| {
-            oven.submit_with(Action::new(()).work(3.0), cx, move |second, cx| cx.send(log, first.ticket != second.ticket));
+            oven.submit_with(Action::new(()).work(3.0), cx, move |second, cx| {
+                cx.send(log, first.ticket != second.ticket)
+            });
             reads.then(|| oven.waiting(cx));
         });
         let mut run = Simulation::new(model).environment(Environment::new().pool("oven", Pool::of(1)));

@@ -4,7 +4,8 @@ use scaena::diagram::{Diagram, Edge, Node, Shape};
 use scaena::petri::Net;
 
 fn pnml(kind: &str, objects: &str) -> Result<Net, String> {
-    Net::from_pnml(&format!(r#"<pnml><net id="n" type="{kind}">{objects}</net></pnml>"#)).map_err(|error| error.to_string())
+    Net::from_pnml(&format!(r#"<pnml><net id="n" type="{kind}">{objects}</net></pnml>"#))
+        .map_err(|error| error.to_string())
 }
 
 fn tina(text: &str) -> Net {
@@ -47,11 +48,21 @@ fn an_unknown_type_of_net_is_refused() {
 
 #[test]
 fn yaspers_arcs_are_read_and_its_xor_is_refused() {
-    let yasper = |objects: &str| pnml("http://www.yasper.org/specs/epnml-1.1", &format!(r#"<place id="p"/>{objects}"#));
-    let with_arc = |kind| yasper(&format!(r#"<transition id="t"/><arc id="a" source="t" target="p"><type><text>{kind}</text></type></arc>"#));
+    let yasper = |objects: &str| {
+        pnml("http://www.yasper.org/specs/epnml-1.1", &format!(r#"<place id="p"/>{objects}"#))
+    };
+    let with_arc = |kind| {
+        yasper(&format!(
+            r#"<transition id="t"/><arc id="a" source="t" target="p"><type><text>{kind}</text></type></arc>"#
+        ))
+    };
     assert_eq!(with_arc("inhibitor"), Ok(tina("net n tr t p?-1 ->")));
     assert_eq!(with_arc("biflow"), Ok(tina("net n tr t p -> p")));
-    assert!(yasper(r#"<transition id="t"><type><text>XOR</text></type></transition>"#).unwrap_err().contains("XOR"));
+    assert!(
+        yasper(r#"<transition id="t"><type><text>XOR</text></type></transition>"#)
+            .unwrap_err()
+            .contains("XOR")
+    );
 }
 
 #[test]
@@ -64,15 +75,22 @@ fn tinas_names_are_shown_beside_its_ids() {
 #[test]
 fn pipes_priority_of_a_timed_transition_is_ignored() {
     let transition = |id, timed, priority| {
-        format!(r#"<transition id="{id}"><rate><value>1</value></rate><timed><value>{timed}</value></timed><priority><value>{priority}</value></priority></transition>"#)
+        format!(
+            r#"<transition id="{id}"><rate><value>1</value></rate><timed><value>{timed}</value></timed><priority><value>{priority}</value></priority></transition>"#
+        )
     };
-    let net = pnml("P/T net", &[transition("a", true, 5), transition("b", true, 1), transition("c", false, 1)].concat());
+    let net = pnml(
+        "P/T net",
+        &[transition("a", true, 5), transition("b", true, 1), transition("c", false, 1)].concat(),
+    );
     assert!(net.unwrap().analysis().classes().is_ok());
 }
 
 #[test]
 fn other_formats_are_named() {
-    for (text, format) in [("p 120.0 50.0 p0 1 n\nh line\n", ".ndr"), ("PLACE p, q;", "LoLA"), ("|0|\n|\n", "GreatSPN")] {
+    for (text, format) in
+        [("p 120.0 50.0 p0 1 n\nh line\n", ".ndr"), ("PLACE p, q;", "LoLA"), ("|0|\n|\n", "GreatSPN")]
+    {
         assert!(Net::from_tina(text).unwrap_err().to_string().contains(format));
     }
 }

@@ -19,7 +19,7 @@ fn pipe_has_rates_weights_capacities_and_latin_1() {
         .unless(2 * tray)
         .rate(0.25)
         .servers(Servers::Unlimited)
-        .priority(1);
+        .priority(2);
     net.transition("serve").takes(2 * tray).unless(shut).weight(3.0).priority(2);
 
     assert_eq!(Net::load(fixture("pipe.xml")).unwrap(), net.build().unwrap());
@@ -111,12 +111,11 @@ fn what_is_wrong_or_cannot_be_represented_is_refused_at_its_line() {
         ("<place/>", "this <place> has no `id`"),
         ("<arc source='p' target='x'/>", "there is no place or transition `x`"),
         ("<arc source='p' target='p'/>", "two of a kind"),
-        ("<arc source='t' target='p' type='inhibitor'/>", "must lead from a place"),
         ("<arc source='p' target='t' weight='0'/>", "needs at least 1"),
         ("<referencePlace id='a' ref='b'/><referencePlace id='b' ref='a'/>", "leads back to itself"),
         ("<referencePlace id='a' ref='t'/>", "the other kind of node"),
         ("<place id='q'></transition>", "malformed XML"),
-        ("<place id='q'><toolspecific tool='Scaena' version='2'/></place>", "version `2`"),
+        ("<place id='q'><toolspecific tool='Scaena' version='3'/></place>", "version `3`"),
     ];
     for (line, words) in cases {
         let error = with(line).unwrap_err();

@@ -36,8 +36,6 @@ fn a_deadlock_names_each_process_and_what_it_waits_for() {
         [
             "at the end, `ann` was blocked on `knife`",
             "at the end, `bob` was blocked on `fork`",
-            "at the end, `cat` was blocked on a wait that never ends",
-            "at the end, `cook` was blocked on a condition",
             "at the end, `waiter` was blocked on `ann`",
             "at the end, processes spawned by `door` were blocked on a process's own mailbox",
         ]

@@ -6,7 +6,9 @@ use scaena::resource::{Occupancy, Wait};
 use super::*;
 
 /// `a` holds the till until 10, and `b` and `c` ask at 1 and 2. `c` goes on with its wait after a time-out at 6.
-fn with_kept_wait(then: impl AsyncFnOnce(&ProcessContext, Wait<Occupancy, Grant>, Log) + 'static) -> (String, Results) {
+fn with_kept_wait(
+    then: impl AsyncFnOnce(&ProcessContext, Wait<Occupancy, Grant>, Log) + 'static,
+) -> (String, Results) {
     let (run, log) = try_run(|model, log| {
         let till = model.resource("r", 2);
         Job { units: 2, ..JOB }.add("a", till, model, log);
@@ -133,13 +135,17 @@ fn a_holder_that_loses_its_units_in_a_put_is_told_to_ask() {
         at(model, 2, "rush", async move |cx| drop(lathe.acquire(cx).priority(1).await));
         at(model, 3, "taker", async move |cx| buffer.get(cx).await);
     });
-    assert!(error.contains("ask `grant.is_held()` after any other wait") && !error.contains("delay"), "{error}");
+    assert!(
+        error.contains("ask `grant.is_held()` after any other wait") && !error.contains("delay"),
+        "{error}"
+    );
 }
 
 #[test]
 fn healthy_waiting_gets_no_note() {
     let model = Model::new();
-    let (till, orders, bell) = (model.resource("till", 1), model.store::<()>("orders", 5), model.mailbox::<()>("bell"));
+    let (till, orders, bell) =
+        (model.resource("till", 1), model.store::<()>("orders", 5), model.mailbox::<()>("bell"));
     at(&model, 0, "arrivals", async |cx| cx.delay(Time::INFINITY).await);
     at(&model, 0, "server", async move |cx| orders.get(cx).await);
     at(&model, 0, "porter", async move |cx| bell.receive(cx).await);

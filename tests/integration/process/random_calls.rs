@@ -102,7 +102,9 @@ impl Reference {
     fn fits(&self, request: &Request) -> bool {
         let stays = |holder: &&Request| !self.is_preemptive || holder.priority >= request.priority;
         match request.want {
-            Want::Units(units) => self.holders.iter().filter(stays).map(Request::units).sum::<usize>() + units <= self.capacity,
+            Want::Units(units) => {
+                self.holders.iter().filter(stays).map(Request::units).sum::<usize>() + units <= self.capacity
+            }
             Want::Put => self.items.len() < STORE,
             Want::Get(count) => self.items.len() >= count,
             Want::Fill(amount) => self.picture.levels[2] + amount <= TANK,
@@ -115,7 +117,8 @@ impl Reference {
         loop {
             self.waiting.sort_by_key(Request::place);
             let line = |at: usize| std::mem::discriminant(&self.waiting[at].want);
-            let is_due = |&at: &usize| (0..at).all(|ahead| line(ahead) != line(at)) && self.fits(&self.waiting[at]);
+            let is_due =
+                |&at: &usize| (0..at).all(|ahead| line(ahead) != line(at)) && self.fits(&self.waiting[at]);
             let Some(at) = (0..self.waiting.len()).find(is_due) else { return };
             let request @ Request { client, .. } = self.waiting.remove(at);
             self.picture.served[client] += usize::from(self.picture.grants[client].is_none());
@@ -144,11 +147,19 @@ impl Reference {
         let own = self.waiting.iter().position(|it| it.client == client).filter(|_| !has_grant);
         match (call, own) {
             (Call::Ask(want, priority, patience), None) if !has_grant => {
-                self.waiting.push(Request { client, want, priority, asked: now, deadline: deadline(now, patience, client) });
+                self.waiting.push(Request {
+                    client,
+                    want,
+                    priority,
+                    asked: now,
+                    deadline: deadline(now, patience, client),
+                });
             }
             (Call::Withdraw | Call::Try | Call::Remove, Some(at)) => _ = self.waiting.remove(at),
             (Call::Prioritise(priority), Some(at)) => self.waiting[at].priority = priority,
-            (Call::Resize(units), Some(at)) if self.waiting[at].units() > 0 => self.waiting[at].want = Want::Units(units),
+            (Call::Resize(units), Some(at)) if self.waiting[at].units() > 0 => {
+                self.waiting[at].want = Want::Units(units)
+            }
             (Call::Release | Call::Remove, None) => {
                 self.picture.grants[client] = None;
                 self.holders.retain(|it| it.client != client);
@@ -243,8 +254,12 @@ impl Plant {
                         limit = deadline(cx.now() as usize, patience, client);
                         Some(prioritise(self.ask(&cx, want), priority))
                     }
-                    (Call::Try, Some(Kept::Units(wait))) => wait.try_now().map(|_| unreachable!("its turn had not come")),
-                    (Call::Try, Some(Kept::Get(wait))) => wait.try_now().map(|_| unreachable!("its turn had not come")),
+                    (Call::Try, Some(Kept::Units(wait))) => {
+                        wait.try_now().map(|_| unreachable!("its turn had not come"))
+                    }
+                    (Call::Try, Some(Kept::Get(wait))) => {
+                        wait.try_now().map(|_| unreachable!("its turn had not come"))
+                    }
                     (Call::Withdraw | Call::Try, _) => None,
                     (Call::Prioritise(priority), kept) => kept.map(|kept| prioritise(kept, priority)),
                     (Call::Resize(units), Some(Kept::Units(wait))) => Some(Kept::Units(wait.units(units))),
@@ -281,11 +296,18 @@ fn any_call() -> impl Strategy<Value = (usize, Call)> {
 fn pictures(units: Units, calls: Vec<(usize, Call)>) -> Vec<Picture> {
     let model = Model::new();
     let (store, tank) = (model.store("store", STORE), model.container("tank", TANK as f64, 0.0));
-    let plant = Plant { units: model.resource("units", units), store, tank, picture: model.shared(Picture::default()) };
-    let boxes: Vec<Mailbox<Call>> = (0..CLIENTS).map(|client| model.mailbox(format!("calls{client}"))).collect();
+    let plant = Plant {
+        units: model.resource("units", units),
+        store,
+        tank,
+        picture: model.shared(Picture::default()),
+    };
+    let boxes: Vec<Mailbox<Call>> =
+        (0..CLIENTS).map(|client| model.mailbox(format!("calls{client}"))).collect();
     let (pictures, end) = (model.shared(Vec::new()), calls.len() as f64 + 1.0);
     model.process("director", async move |cx| {
-        let mut clients: Vec<_> = (0..CLIENTS).map(|client| plant.spawn(&cx, client, boxes[client])).collect();
+        let mut clients: Vec<_> =
+            (0..CLIENTS).map(|client| plant.spawn(&cx, client, boxes[client])).collect();
         for (now, (client, call)) in (1..).zip(calls) {
             cx.delay_until(f64::from(now)).await;
             // Those whom a row of the schedule lets in are served first.
@@ -299,7 +321,9 @@ fn pictures(units: Units, calls: Vec<(usize, Call)>) -> Vec<Picture> {
                 call => cx.send(boxes[client], call),
             }
             cx.delay(0.9).await;
-            let grant = |client: usize| clients[client].1.upgrade()?.borrow().as_ref().map(|it| (it.units(), it.is_held()));
+            let grant = |client: usize| {
+                clients[client].1.upgrade()?.borrow().as_ref().map(|it| (it.units(), it.is_held()))
+            };
             let picture = Picture {
                 grants: std::array::from_fn(grant),
                 levels: [plant.units.busy(&cx), store.level(&cx), tank.level(&cx) as usize],

@@ -36,8 +36,9 @@ impl Interrupt {
     pub(crate) fn listen(self: &Arc<Self>) {
         static HANDLER: Once = Once::new();
         lock(&LISTENERS).push(Arc::downgrade(self));
-        // This fails if the program has set a handler of its own, which then stays in charge.
-        HANDLER.call_once(|| drop(ctrlc::try_set_handler(tell_listeners)));
+        // Trying fails if the program has set a handler of its own, which then stays in charge.
+        let set = if is_ignored() { ctrlc::set_handler::<fn()> } else { ctrlc::try_set_handler };
+        HANDLER.call_once(|| drop(set(tell_listeners)));
     }
 
     pub(crate) fn has_come(&self) -> bool {
@@ -57,6 +58,14 @@ impl Interrupt {
         }
         state.running.entry(job).and_modify(|remotes| remotes.push(remote));
     }
+}
+
+/// A script's background jobs start with the signal ignored, and `kill -INT` should still end their studies.
+fn is_ignored() -> bool {
+    const SIGINT: u64 = 1 << 1;
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok()).is_some_and(|mask| mask & SIGINT != 0)
 }
 
 fn tell_listeners() {

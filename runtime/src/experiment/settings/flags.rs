@@ -171,7 +171,7 @@ pub(crate) const FLAGS: &[Flag] = &[
     flag(
         "rank",
         Takes::Value("R", |s, text| read_some(&mut s.distribution.rank, text)),
-        "The line of --hosts, counted from 0",
+        "The line of --hosts, from 0",
     )
     .showing(|_| Some("OMPI_COMM_WORLD_RANK, PMI_RANK or SLURM_PROCID".into())),
     flag(

@@ -48,8 +48,8 @@ impl Cluster {
     /// This process as one of several, with one worker each. Nothing is opened before the first run.
     ///
     /// The file has a line `host:port` for each process, and `rank` says which is this one, counted from 0. With
-    /// `None` it is read from `SLURM_PROCID` or `OMPI_COMM_WORLD_RANK`. The [secret](Self::secret) is that in
-    /// `SCAENA_SECRET`, if it is set.
+    /// `None` it is read from `OMPI_COMM_WORLD_RANK`, `PMI_RANK` or `SLURM_PROCID`. The
+    /// [secret](Self::secret) is that in `SCAENA_SECRET`, if it is set.
     ///
     /// # Errors
     /// If the file cannot be read, or has no line for the rank.

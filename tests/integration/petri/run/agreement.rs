@@ -28,7 +28,8 @@ fn race(tenths: &[u32], is_delayed: bool) -> Net {
     let point = |tenths: u32| f64::from(tenths) / 10.0..=f64::from(tenths) / 10.0;
     for (number, &length) in (1..).zip(tenths) {
         let next = net.place(format!("p{number}"), 0);
-        let step = net.transition(format!("step{number}")).takes(at).gives(next).within(point(length)).priority(1);
+        let step =
+            net.transition(format!("step{number}")).takes(at).gives(next).within(point(length)).priority(1);
         _ = if number == tenths.len() { step.takes(open) } else { step };
         at = next;
     }
@@ -40,7 +41,10 @@ fn race(tenths: &[u32], is_delayed: bool) -> Net {
 fn a_tenth_and_two_tenths_meet_three_tenths() {
     let net = race(&[1, 2], false);
     net.analysis().never(|marking| marking[net.place("late").unwrap()] > 0).assert_holds();
-    assert_eq!(firings_of(Model::new(), &net, Pick::Earliest, 1.0).last(), Some(&(0.3, net.transition("step2").unwrap())));
+    assert_eq!(
+        firings_of(Model::new(), &net, Pick::Earliest, 1.0).last(),
+        Some(&(0.3, net.transition("step2").unwrap()))
+    );
 }
 
 proptest! {
@@ -60,7 +64,10 @@ fn bounds_between_ticks_get_a_note() {
         let model = Model::new();
         model.set_resolution(resolution);
         model.add("net", race(&[1, 2], false));
-        assert_eq!(run_until(model, 1.0).results().notes().any(|note| note.contains("rounded to whole ticks")), is_noted);
+        assert_eq!(
+            run_until(model, 1.0).results().notes().any(|note| note.contains("rounded to whole ticks")),
+            is_noted
+        );
     }
 }
 
@@ -74,5 +81,8 @@ petri_net! {
 #[test]
 fn a_failure_that_assumes_a_guard_says_so_first() {
     let verdict = Limited::new().net().unwrap().analysis().bounded().to_string();
-    assert!(verdict.lines().next().unwrap().ends_with("assuming that the guard of `arrive` allows it"), "{verdict}");
+    assert!(
+        verdict.lines().next().unwrap().ends_with("assuming that the guard of `arrive` allows it"),
+        "{verdict}"
+    );
 }

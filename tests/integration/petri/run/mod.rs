@@ -1,7 +1,7 @@
 //! Nets in a running model.
 
-mod allocation;
 mod agreement;
+mod allocation;
 mod conflicts;
 mod declaring;
 mod failures;

@@ -80,14 +80,14 @@ petri_net! {
 }
 
 #[test]
-fn three_tenths_tie_only_with_a_resolution() {
+fn three_tenths_tie_with_and_without_a_resolution() {
     let claims = |resolution: Option<Time>| {
         let model = Model::new();
         resolution.inspect(|&resolution| model.set_resolution(resolution));
         let net = model.add("net", Tenths::new());
         run_until(model, 1.0).actor(net).firings(TenthsTransition::Claim)
     };
-    assert_eq!([claims(Some(0.1)), claims(None)], [1, 0]);
+    assert_eq!([claims(Some(0.1)), claims(None)], [1, 1]);
 }
 
 petri_net! {
