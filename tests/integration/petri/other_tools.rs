@@ -19,7 +19,7 @@ fn a_read_arc_is_written_as_a_loop_and_an_inhibitor_arc_as_pm4py_reads_it() {
     assert_eq!(text, include_str!("fixtures/extras-2.pnml"));
     assert_eq!(Net::from_pnml(&text).unwrap(), net);
     let as_others_see_it = Net::from_pnml(&text.replace("Scaena", "Another")).unwrap();
-    assert_eq!(as_others_see_it, tina("pl p (2) pl key (2) tr t p key*2 stop?-1 -> q key*2"));
+    assert_eq!(as_others_see_it, tina("net net pl p (2) pl key (2) tr t p key*2 stop?-1 -> q key*2"));
     assert!(text.contains("<arctype><text>inhibitor</text></arctype>"));
 }
 

@@ -2,6 +2,7 @@ use scaena::prelude::*;
 
 use Pilot::*;
 
+#[derive(Clone, Copy)]
 enum Pilot {
     Idle,
     Charge,
