@@ -1,7 +1,7 @@
 //! The examples give the same bytes on every machine.
 
-use crate::phold;
 use crate::processes::{Site, run_here};
+use crate::{phold, tank};
 
 #[track_caller]
 fn assert_same_everywhere(line: &str) {
@@ -27,6 +27,20 @@ fn phold_gives_the_same_bytes_everywhere() {
 #[test]
 fn the_central_station_gives_the_same_bytes_everywhere() {
     assert_same_everywhere("central_station --set scenario=2,3 --warm-up 1000 --until 5000");
+}
+
+#[test]
+fn the_tank_gives_the_same_bytes_everywhere() {
+    assert_same_everywhere("tank --set latency=0,0.5 --until 200");
+}
+
+#[test]
+fn the_tank_has_the_cycle_of_its_flows_and_latencies() {
+    // It fills for 20 s, is analysed for 6, drains for 10, and four signals take 0.5 each. It is full for 6 + 1.
+    let study = tank::experiment().until(38_000.0).run().unwrap();
+    let mean = |metric| study.estimate(&[], metric).unwrap().mean();
+    assert!((mean("batches") - 1000.0).abs() < 5.0, "{study}");
+    assert!((mean("level") - (30.0 * 50.0 + 7.0 * 100.0) / 38.0).abs() < 0.3, "{study}");
 }
 
 #[test]

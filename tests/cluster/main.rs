@@ -6,6 +6,9 @@ mod central_station;
 #[allow(dead_code, reason = "its `main` is the example's")]
 #[path = "../../examples/phold/main.rs"]
 mod phold;
+#[allow(dead_code, reason = "its `main` is the example's")]
+#[path = "../../examples/tank/main.rs"]
+mod tank;
 
 mod cases;
 mod common;
@@ -13,7 +16,9 @@ mod flags;
 mod hosts;
 mod live;
 mod migration;
+mod moving;
 mod order;
 mod processes;
 mod random_models;
+mod recordings;
 mod rules;

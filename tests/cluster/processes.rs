@@ -11,7 +11,7 @@ use scaena::prelude::*;
 use tempfile::TempDir;
 
 use crate::common::{command, does};
-use crate::{central_station, phold};
+use crate::{central_station, phold, tank};
 
 const LINE: &str = "SCAENA_TEST_LINE";
 /// Only a hang takes this long.
@@ -55,6 +55,7 @@ pub fn run_here(line: &str) -> (u8, String, String) {
     match line.split_once(' ').unwrap() {
         ("phold", flags) => command(&phold::experiment(), flags),
         ("central_station", flags) => command(&central_station::experiment(), flags),
+        ("tank", flags) => command(&tank::experiment(), flags),
         (_, flags) => command(&Experiment::new(trouble), flags),
     }
 }

@@ -2,7 +2,8 @@
 
 use syn::ReturnType;
 
-use super::model::{Atomic, Method, OWN_ARGUMENTS};
+use super::arguments::RESERVED;
+use super::model::{Atomic, Method};
 use super::syntax::Role;
 use crate::errors::Errors;
 use crate::text::text;
@@ -88,7 +89,7 @@ fn ports(atomic: &Atomic, errors: &mut Errors) {
     for (at, port) in atomic.ports().enumerate() {
         let name = &port.named.name;
         match (port.is_array, atomic.method(Role::Size, at)) {
-            _ if OWN_ARGUMENTS.iter().any(|own| name == own) => {
+            _ if RESERVED.iter().any(|own| name == own) => {
                 errors.at(
                     name.span(),
                     format!("a port cannot be named `{name}`, which methods take for something else"),
@@ -134,7 +135,7 @@ fn unreachable(atomic: &Atomic, errors: &mut Errors) {
         if !std::mem::replace(&mut is_reached[phase], true) {
             let ways = [Role::Internal, Role::External, Role::Confluent]
                 .into_iter()
-                .filter_map(|role| atomic.method(role, phase));
+                .flat_map(|role| atomic.methods_of(role, phase));
             open.extend(ways.flat_map(|method| &method.candidates));
         }
     }

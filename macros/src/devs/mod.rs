@@ -1,5 +1,7 @@
 //! `#[devs_atomic]`, as a pipeline: syntax, model, check, emit.
 
+mod arguments;
+mod cfg;
 mod check;
 mod emit;
 mod model;
@@ -17,6 +19,9 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
     let output = match syn::parse2::<syn::ItemImpl>(item.clone()) {
         Ok(mut block) => {
+            if let Some(again) = cfg::again(&arguments, &block) {
+                return again;
+            }
             let is_renamed = arguments.clone().into_iter().any(|token| token.to_string() == "crate");
             let atomic = match syntax::parse(arguments, &mut block, &mut errors) {
                 Ok(syntax) => {

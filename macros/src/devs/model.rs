@@ -1,12 +1,10 @@
 //! An atomic with every name resolved.
 
 use proc_macro2::{Ident, Span};
-use syn::ext::IdentExt;
-use syn::{FnArg, Pat, Path, ReturnType, Signature, Type};
+use syn::{Path, ReturnType, Signature, Type};
 
-use super::syntax::{Named, Port, Role, Rule, Syntax, type_name};
+use super::syntax::{Named, Port, Role, Rule, Selection, Syntax, type_name};
 use crate::errors::{Errors, suggestion};
-use crate::text::text;
 
 pub(super) struct Atomic {
     pub(super) root: Path,
@@ -30,6 +28,11 @@ pub(super) struct Method {
     pub(super) candidates: Vec<usize>,
     /// Whether it can keep the phase and its deadline.
     pub(super) keeps: bool,
+    /// The inputs after `on`.
+    pub(super) filter: Vec<usize>,
+    pub(super) discards: bool,
+    /// Whether it selects with `_`.
+    is_wildcard: bool,
     pub(super) arguments: Vec<(Argument, Type)>,
     /// Whether it can be called as written.
     pub(super) is_sound: bool,
@@ -41,14 +44,34 @@ pub(super) enum Argument {
     Output(usize),
     Phase,
     Elapsed,
+    Remaining,
+    Me,
     Context,
 }
-
-pub(super) const OWN_ARGUMENTS: [&str; 3] = ["phase", "elapsed", "cx"];
 
 impl Method {
     pub(super) fn is_fallible(&self) -> bool {
         matches!(&self.signature.output, ReturnType::Type(_, kind) if type_name(kind).is_some_and(|name| name == "Result"))
+    }
+
+    fn inputs(&self) -> impl Iterator<Item = usize> {
+        self.arguments
+            .iter()
+            .filter_map(|(argument, _)| if let Argument::Input(at) = *argument { Some(at) } else { None })
+    }
+
+    /// The inputs that an `external` method serves where it does not serve all.
+    pub(super) fn own_ports(&self) -> Vec<usize> {
+        if self.filter.is_empty() { self.inputs().collect() } else { self.filter.clone() }
+    }
+
+    /// Whether one phase can have both.
+    fn goes_with(&self, other: &Self) -> bool {
+        let (own, others) = (self.own_ports(), other.own_ports());
+        self.role == Role::External
+            && !own.is_empty()
+            && !others.is_empty()
+            && own.iter().all(|port| !others.contains(port))
     }
 
     /// Whether its value says which way to go.
@@ -75,7 +98,9 @@ impl Atomic {
         let mut atomic = Self { root, name, phases, inputs, outputs, methods: Vec::new(), is_whole: true };
         // `_` takes what is left, and for some roles that depends on which phases have a time advance.
         let mut rules = rules;
-        rules.sort_by_key(|rule| (rule.role != Role::TimeAdvance, rule.from.iter().any(|name| name == "_")));
+        rules.sort_by_key(|rule| {
+            (rule.role != Role::TimeAdvance, rule.selection.from.iter().any(|name| name == "_"))
+        });
         for rule in rules {
             let method = atomic.resolve(rule, errors);
             atomic.methods.push(method);
@@ -88,8 +113,19 @@ impl Atomic {
         self.inputs.iter().chain(&self.outputs)
     }
 
+    pub(super) fn methods_of(&self, role: Role, served: usize) -> impl Iterator<Item = &Method> {
+        self.methods.iter().filter(move |method| method.role == role && method.serves.contains(&served))
+    }
+
     pub(super) fn method(&self, role: Role, served: usize) -> Option<&Method> {
-        self.methods.iter().find(|method| method.role == role && method.serves.contains(&served))
+        self.methods_of(role, served).next()
+    }
+
+    /// Whether the phase's `external` methods each serve only their own ports.
+    pub(super) fn is_filtered(&self, phase: usize) -> bool {
+        self.methods_of(Role::External, phase)
+            .enumerate()
+            .any(|(at, method)| at > 0 || !method.filter.is_empty())
     }
 
     pub(super) fn initial(&self) -> Option<&Method> {
@@ -117,167 +153,104 @@ impl Atomic {
     }
 
     fn resolve(&self, rule: Rule, errors: &mut Errors) -> Method {
-        let Rule { role, span, from, to, method: signature } = rule;
-        let (all, mut serves, mut candidates) = (0..self.phases.len(), Vec::new(), Vec::new());
-        for name in from.iter().filter(|name| *name != "_") {
-            let Some(served) = self.find(name, role == Role::Size, errors) else { continue };
-            match self.method(role, served) {
-                Some(other) => errors.at(
-                    name.span(),
-                    format!(
-                        "`{name}` already has the `{}` method `{}`; merge the two",
-                        role.name(),
-                        other.signature.ident
-                    ),
-                ),
-                None if !serves.contains(&served) => serves.push(served),
+        let Rule { role, span, selection: Selection { from, to, on, discards }, method: signature } = rule;
+        let arguments = self.arguments(role, &signature, errors);
+        let mut method = Method {
+            role,
+            span,
+            signature,
+            serves: Vec::new(),
+            candidates: Vec::new(),
+            keeps: role == Role::External && to.is_empty(),
+            filter: Vec::new(),
+            discards,
+            is_wildcard: from.iter().any(|name| name == "_"),
+            is_sound: arguments.is_some(),
+            arguments: arguments.unwrap_or_default(),
+        };
+        self.resolve_filter(&mut method, &on, errors);
+        // Without all its ports, a method could only seem to clash with others.
+        if method.filter.len() == on.len() {
+            self.resolve_served(&mut method, &from, errors);
+        }
+        self.resolve_candidates(&mut method, &to, errors);
+        method
+    }
+
+    fn resolve_filter(&self, method: &mut Method, on: &[Ident], errors: &mut Errors) {
+        for name in on {
+            match self.find(name, true, errors) {
+                Some(at) if at < self.inputs.len() => method.filter.push(at),
+                Some(_) => errors.at(name.span(), format!("`{name}` is an output, and `on` takes inputs")),
                 None => {}
             }
         }
-        if from.iter().any(|name| name == "_") {
-            let is_left = |&served: &usize| self.method(role, served).is_none();
-            serves = match role {
-                Role::Size => self
-                    .ports()
-                    .enumerate()
-                    .filter(|(_, port)| port.is_array)
-                    .map(|(at, _)| at)
-                    .filter(is_left)
-                    .collect(),
-                Role::TimeAdvance | Role::External => all.clone().filter(is_left).collect(),
-                _ => all
-                    .clone()
-                    .filter(|&phase| self.method(Role::TimeAdvance, phase).is_some())
-                    .filter(is_left)
-                    .collect(),
-            };
+        let is_filtered = !on.is_empty() && method.filter.len() == on.len();
+        if let Some(at) = method.inputs().find(|at| is_filtered && !method.filter.contains(at)) {
+            let (name, port) = (&method.signature.ident, &self.inputs[at].named.name);
+            errors
+                .at(on[0].span(), format!("`{name}` takes `{port}`, which `on` leaves out; add `| {port}`"));
         }
-        let (mut keeps, mut is_sound) = (role == Role::External && to.is_empty(), true);
-        for name in &to {
+    }
+
+    fn resolve_served(&self, method: &mut Method, from: &[Ident], errors: &mut Errors) {
+        let role = method.role;
+        for name in from.iter().filter(|name| *name != "_") {
+            let Some(served) = self.find(name, role == Role::Size, errors) else { continue };
+            match self.methods_of(role, served).find(|other| !method.goes_with(other)) {
+                Some(other) => {
+                    let or = if role == Role::External {
+                        ", or give each its own ports with `, on port`"
+                    } else {
+                        ""
+                    };
+                    let (role, other) = (role.name(), &other.signature.ident);
+                    errors.at(
+                        name.span(),
+                        format!("`{name}` already has the `{role}` method `{other}`; merge the two{or}"),
+                    );
+                }
+                None if !method.serves.contains(&served) => method.serves.push(served),
+                None => {}
+            }
+        }
+        if method.is_wildcard {
+            // A method that names a phase and has no `on` runs for any input there, which a plain `_` must not change.
+            let leaves_room = |other: &Method| {
+                method.goes_with(other)
+                    && (other.is_wildcard || !other.filter.is_empty() || !method.filter.is_empty())
+            };
+            let can_have = |&served: &usize| match role {
+                Role::Size => self.ports().nth(served).is_some_and(|port| port.is_array),
+                Role::TimeAdvance | Role::External => true,
+                _ => self.method(Role::TimeAdvance, served).is_some(),
+            };
+            let count = if role == Role::Size { self.ports().count() } else { self.phases.len() };
+            method.serves = (0..count)
+                .filter(can_have)
+                .filter(|&served| self.methods_of(role, served).all(leaves_room))
+                .collect();
+        }
+    }
+
+    fn resolve_candidates(&self, method: &mut Method, to: &[Ident], errors: &mut Errors) {
+        for name in to {
             match &*name.to_string() {
-                "_" => candidates = all.clone().collect(),
-                "keep" if role == Role::External => keeps = true,
+                "_" => method.candidates = (0..self.phases.len()).collect(),
+                "keep" if method.role == Role::External => method.keeps = true,
                 "keep" => {
                     errors.at(
                         name.span(),
                         "only an `external` transition has a deadline to `keep`; name the next phase",
                     );
-                    is_sound = false;
+                    method.is_sound = false;
                 }
                 _ => {
                     let found = self.find(name, false, errors);
-                    is_sound &= found.is_some();
-                    candidates.extend(found.filter(|phase| !candidates.contains(phase)));
+                    method.is_sound &= found.is_some();
+                    method.candidates.extend(found.filter(|phase| !method.candidates.contains(phase)));
                 }
             }
         }
-        let arguments = self.arguments(role, &signature, errors);
-        is_sound &= arguments.is_some();
-        Method {
-            role,
-            span,
-            signature,
-            serves,
-            candidates,
-            keeps,
-            arguments: arguments.unwrap_or_default(),
-            is_sound,
-        }
-    }
-
-    /// The type of an argument that is a reference, for a message.
-    fn lent_as(&self, argument: Argument) -> Option<String> {
-        let (port, one, many) = match argument {
-            Argument::Input(at) => {
-                (&self.inputs[at], "`&[T]`, the bag of all that arrives in a step", "`&Bags<T>`")
-            }
-            Argument::Output(at) => (&self.outputs[at], "`&mut Out<T>`", "`&mut Outs<T>`"),
-            Argument::Context => return Some("`&AtomicContext`".into()),
-            Argument::Phase | Argument::Elapsed => return None,
-        };
-        Some(if port.is_array { many } else { one }.replace('T', &text(&port.kind)))
-    }
-
-    fn arguments(
-        &self,
-        role: Role,
-        signature: &Signature,
-        errors: &mut Errors,
-    ) -> Option<Vec<(Argument, Type)>> {
-        let ports = |ports: &[Port], argument: fn(usize) -> Argument| -> Vec<_> {
-            ports
-                .iter()
-                .enumerate()
-                .map(|(at, port)| (port.named.name.unraw().to_string(), argument(at)))
-                .collect()
-        };
-        let [phase, elapsed, cx] = [Argument::Phase, Argument::Elapsed, Argument::Context];
-        let own = |wanted: &[Argument]| -> Vec<_> {
-            OWN_ARGUMENTS
-                .map(str::to_owned)
-                .into_iter()
-                .zip([phase, elapsed, cx])
-                .filter(|one| wanted.contains(&one.1))
-                .collect()
-        };
-        let (inputs, outputs, every) = (
-            ports(&self.inputs, Argument::Input),
-            ports(&self.outputs, Argument::Output),
-            own(&[phase, elapsed, cx]),
-        );
-        let offered = match role {
-            Role::Size => Vec::new(),
-            Role::Initial => own(&[cx]),
-            Role::TimeAdvance => own(&[phase, cx]),
-            Role::Internal => every.clone(),
-            Role::Output => [&outputs[..], &every].concat(),
-            Role::External | Role::Confluent => [&inputs[..], &every].concat(),
-        };
-        let mut resolve = |typed: &syn::PatType| {
-            let Pat::Ident(pattern) = &*typed.pat else {
-                errors.over(&typed.pat, "an argument is passed by its name, so it needs one");
-                return None;
-            };
-            let written = pattern.ident.unraw().to_string();
-            let find = |list: &[(String, Argument)]| {
-                list.iter()
-                    .find(|one| one.0 == written || written.strip_prefix('_') == Some(&one.0))
-                    .map(|one| one.1)
-            };
-            let mistake = match (find(&offered), find(&inputs), find(&outputs), find(&every)) {
-                (Some(argument), ..) => match self.lent_as(argument).filter(|_| !is_reference(&typed.ty)) {
-                    None => return Some((argument, (*typed.ty).clone())),
-                    Some(lent) => {
-                        errors.over(&typed.ty, format!("take `{written}` as {lent}"));
-                        return None;
-                    }
-                },
-                (_, Some(_), ..) => {
-                    format!("`{written}` is an input, which only `external` and `confluent` methods see")
-                }
-                (_, _, Some(_), _) => {
-                    format!("`{written}` is an output, on which only an `output` method may send")
-                }
-                (.., Some(_)) => format!("`{}` methods cannot take `{written}`", role.name()),
-                _ => {
-                    let known: Vec<_> = offered.iter().map(|one| one.0.clone()).collect();
-                    format!("`{}` has no port `{written}`{}", self.name, suggestion(&written, &known))
-                }
-            };
-            errors.at(pattern.ident.span(), mistake);
-            None
-        };
-        let typed = signature
-            .inputs
-            .iter()
-            .filter_map(|input| if let FnArg::Typed(typed) = input { Some(typed) } else { None });
-        typed.map(&mut resolve).collect::<Vec<_>>().into_iter().collect()
-    }
-}
-
-fn is_reference(kind: &Type) -> bool {
-    match kind {
-        Type::Group(inner) => is_reference(&inner.elem),
-        kind => matches!(kind, Type::Reference(_)),
     }
 }

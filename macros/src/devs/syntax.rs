@@ -57,6 +57,10 @@ const ROLES: [(&str, Role); 7] = [
 ];
 
 impl Role {
+    pub(super) fn is_on(attribute: &Attribute) -> bool {
+        ROLES.iter().any(|role| attribute.path().is_ident(role.0))
+    }
+
     pub(super) fn name(self) -> &'static str {
         ROLES[self as usize].0
     }
@@ -66,11 +70,20 @@ impl Role {
 pub(super) struct Rule {
     pub(super) role: Role,
     pub(super) span: Span,
+    pub(super) selection: Selection,
+    pub(super) method: Signature,
+}
+
+/// What stands within an attribute's parentheses.
+#[derive(Default)]
+pub(super) struct Selection {
     /// The names before the arrow, `_` among them.
     pub(super) from: Vec<Ident>,
     /// The names after it.
     pub(super) to: Vec<Ident>,
-    pub(super) method: Signature,
+    /// The ports after `on`.
+    pub(super) on: Vec<Ident>,
+    pub(super) discards: bool,
 }
 
 #[derive(FromMeta)]
@@ -143,8 +156,8 @@ pub(super) fn parse(arguments: TokenStream, block: &mut ItemImpl, errors: &mut E
                     .over(attribute.path(), format!("unknown attribute `{written}`; did you mean `{name}`?"));
             }
             let role = ROLES.iter().find(|role| role.0 == name).map_or(Role::Size, |role| role.1);
-            let (from, to) = errors.keep(selection(attribute, role)).unwrap_or_default();
-            rules.push(Rule { role, span: attribute.path().span(), from, to, method: method.sig.clone() });
+            let selection = errors.keep(selection(attribute, role)).unwrap_or_default();
+            rules.push(Rule { role, span: attribute.path().span(), selection, method: method.sig.clone() });
             false
         });
     }
@@ -171,7 +184,7 @@ pub(super) fn type_name(kind: &Type) -> Option<Ident> {
     }
 }
 
-fn selection(attribute: &Attribute, role: Role) -> Result<(Vec<Ident>, Vec<Ident>)> {
+fn selection(attribute: &Attribute, role: Role) -> Result<Selection> {
     let names = |input: ParseStream| -> Result<Vec<Ident>> {
         Ok(Punctuated::<Ident, Token![|]>::parse_separated_nonempty_with(input, Ident::parse_any)?
             .into_iter()
@@ -180,7 +193,9 @@ fn selection(attribute: &Attribute, role: Role) -> Result<(Vec<Ident>, Vec<Ident
     let is_transition = matches!(role, Role::Internal | Role::External | Role::Confluent);
     if let Meta::Path(path) = &attribute.meta {
         let example = match role {
-            Role::Initial => return Ok((Vec::new(), vec![Ident::new("_", path.span())])),
+            Role::Initial => {
+                return Ok(Selection { to: vec![Ident::new("_", path.span())], ..Selection::default() });
+            }
             Role::Size => "port",
             _ if is_transition => "From => To",
             _ => "Phase",
@@ -188,12 +203,26 @@ fn selection(attribute: &Attribute, role: Role) -> Result<(Vec<Ident>, Vec<Ident
         return Err(Error::new_spanned(path, format!("expected `#[{}({example})]`", role.name())));
     }
     attribute.parse_args_with(|input: ParseStream| {
-        let first = names(input)?;
-        match role {
-            Role::Initial => Ok((Vec::new(), first)),
-            _ if input.is_empty() => Ok((first, Vec::new())),
-            _ if is_transition => input.parse::<Token![=>]>().and_then(|_| Ok((first, names(input)?))),
-            _ => Err(input.error(format!("`{}` only selects, so expected `|` or `)`", role.name()))),
+        let mut selection = Selection { from: names(input)?, ..Selection::default() };
+        if role == Role::Initial {
+            selection.to = std::mem::take(&mut selection.from);
+        } else if !is_transition && !input.is_empty() {
+            return Err(input.error(format!("`{}` only selects, so expected `|` or `)`", role.name())));
+        } else if !input.is_empty() && !input.peek(Token![,]) {
+            input.parse::<Token![=>]>()?;
+            selection.to = names(input)?;
         }
+        if is_transition && input.parse::<Option<Token![,]>>()?.is_some() {
+            let word = input.call(Ident::parse_any)?;
+            match (role, &*word.to_string()) {
+                (Role::External, "on") => selection.on = names(input)?,
+                (Role::Confluent, "discard") => selection.discards = true,
+                _ => {
+                    let text = "after the comma, `external` takes `on port`, and `confluent` takes `discard`";
+                    return Err(Error::new(word.span(), text));
+                }
+            }
+        }
+        Ok(selection)
     })
 }

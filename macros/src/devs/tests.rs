@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 
 /// Uses every part of the grammar, with spaces around each token that may be moved. `@` ends the arguments.
-const ATOMIC: &str = "crate = other , phases( A , B , C ), inputs( one : T , many : [u8] ), outputs( out : u8 , outs : [u8] ) @
+const ATOMIC: &str = "crate = other , phases( A , B , C ), inputs( one : T , two : u8 , many : [u8] ), outputs( out : u8 , outs : [u8] ) @
     impl <T> Thing<T> {
         #[ initial ( A | B )] fn first(&self, cx :&C) -> Result<P> {}
         #[ size ( _ )] fn len( &self ) -> usize {}
@@ -12,7 +12,8 @@ const ATOMIC: &str = "crate = other , phases( A , B , C ), inputs( one : T , man
         #[ internal ( B => _ )] fn end(&mut self, elapsed :f64) -> P {}
         #[ internal ( C )] fn again() {}
         #[ external ( A => keep | C )] fn hear(&mut self, one :&I, _many :&I) -> Option<P> {}
-        #[ external ( _ )] #[ confluent ( B => A )] fn note(&mut self) -> Result<()> {}
+        #[ external ( A , on two )] fn other(&mut self, remaining :f64, me :P) {}
+        #[ external ( _ )] #[ confluent ( B => A , discard )] fn note(&mut self) -> Result<()> {}
     }";
 
 fn expand(text: &str) -> Option<TokenStream> {

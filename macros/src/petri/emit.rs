@@ -182,6 +182,17 @@ impl Emitter<'_> {
                     type Figures = #root::petri::NetFigures<#own>;
                     fn measure(self, model: &#root::Model) -> Self::Figures { #root::petri::__private::measure(model, self.__handle) }
                 }
+
+                impl #parameters #root::kernel::Element for #own #bounds {
+                    type Array = #root::kernel::PortsArray<#ports #arguments>;
+                    fn __add_array(model: &#root::Model, name: &str, len: usize, make: impl ::core::ops::FnMut(usize) -> Self) -> Self::Array {
+                        #root::kernel::PortsArray::__add(model, name, len, make)
+                    }
+                }
+
+                impl #parameters #root::space::Member for #ports #arguments #bounds {
+                    fn __states() -> impl ::core::iter::Iterator<Item = &'static str> { <#own as #root::petri::PetriNet>::__PLACES.iter().copied() }
+                }
             };
         }
     }
@@ -227,6 +238,8 @@ impl Emitter<'_> {
         });
         let (names, indices) = (net.transitions.iter().map(|one| &one.name), 0..net.transitions.len());
         let (variants, structure) = (names.clone().map(variant), structure(net, root));
+        let place_names: Vec<_> = net.places.iter().map(|place| place.name.unraw().to_string()).collect();
+        let place_variants = net.places.iter().map(|place| variant(&place.name));
         let levels = net.attributes.iter().filter(|attribute| attribute.path().is_ident("allow"));
         quote! {
             #(#levels)*
@@ -246,6 +259,8 @@ impl Emitter<'_> {
                     type Event = #event;
                     type Ports = #ports #arguments;
 
+                    const __PLACES: &'static [&'static str] = &[#(#place_names),*];
+
                     fn net(&self) -> #built { <#data as #code>::__net(&self.data) }
 
                     fn __ports(wired: #root::petri::__private::Wired<Self>) -> Self::Ports {
@@ -257,6 +272,10 @@ impl Emitter<'_> {
                     }
 
                     #on_net
+                }
+
+                impl #root::space::CountedState for #place {
+                    fn __name(self) -> &'static str { match self { #(Self::#place_variants => #place_names),* } }
                 }
             };
         }

@@ -1,6 +1,7 @@
 //! What every pool reports.
 
 use super::job::Facts;
+use crate::kernel::ext::ModelExt;
 use crate::kernel::{Kernel, Model};
 use crate::stats::{Counter, Level, Tally};
 
@@ -26,6 +27,8 @@ pub struct PoolFigures {
     pub preemptions: Counter,
     /// The actions that completed after their deadline.
     pub missed: Counter,
+    /// How long after its deadline each of those completed.
+    pub missed_by: Tally,
 }
 
 impl PoolFigures {
@@ -38,6 +41,7 @@ impl PoolFigures {
             completed: scope.counter("completed"),
             preemptions: scope.counter("preemptions"),
             missed: scope.counter("missed"),
+            missed_by: scope.yielding().tally("missed_by"),
         }
     }
 
@@ -45,7 +49,10 @@ impl PoolFigures {
         kernel.record(self.wait, facts.waited);
         kernel.record(self.response, kernel.now() - facts.submitted);
         kernel.count(self.completed);
-        kernel.count_by(self.missed, (kernel.now() > facts.deadline).into());
+        if kernel.now() > facts.deadline {
+            kernel.count(self.missed);
+            kernel.record(self.missed_by, kernel.now() - facts.deadline);
+        }
     }
 }
 

@@ -36,6 +36,13 @@ pub trait Atomic: Sized + 'static {
     #[doc(hidden)]
     type Buffers;
 
+    /// Whether any method takes `remaining`. Only then is the deadline kept here too.
+    #[doc(hidden)]
+    const __TAKES_REMAINING: bool;
+    /// For the phases whose `external` methods serve only some ports: the phase, and the ports of each method.
+    #[doc(hidden)]
+    const __FILTERS: &'static [(Self::Phase, &'static [&'static [u32]])];
+
     /// The phases and transitions, which can be written as SVG, DOT or Mermaid.
     fn diagram() -> Diagram {
         super::draw::phases(Self::Phase::TABLE)
@@ -50,24 +57,25 @@ pub trait Atomic: Sized + 'static {
     #[doc(hidden)]
     fn __flatten(outlets: &mut Self::Outlets, buffers: &Self::Buffers, router: &mut Router, kernel: &Kernel);
     #[doc(hidden)]
-    fn __initial(&mut self, cx: &AtomicContext<'_>) -> Result<Self::Phase>;
+    fn __initial(&mut self, step: Step<'_, Self>) -> Result<Self::Phase>;
     #[doc(hidden)]
-    fn __time_advance(&mut self, phase: Self::Phase, cx: &AtomicContext<'_>) -> Result<Time>;
+    fn __time_advance(&mut self, phase: Self::Phase, remaining: Time, cx: &AtomicContext<'_>)
+    -> Result<Time>;
     #[doc(hidden)]
     fn __output(
         &mut self,
-        step: Step<'_, Self::Phase>,
+        step: Step<'_, Self>,
         outlets: &mut Self::Outlets,
         buffers: &mut Self::Buffers,
         router: &mut Router,
     ) -> Result<()>;
     #[doc(hidden)]
-    fn __internal(&mut self, step: Step<'_, Self::Phase>) -> Result<Self::Phase>;
+    fn __internal(&mut self, step: Step<'_, Self>) -> Result<Self::Phase>;
     /// `None` keeps the phase and its deadline.
     #[doc(hidden)]
     fn __external(
         &mut self,
-        step: Step<'_, Self::Phase>,
+        step: Step<'_, Self>,
         buffers: &mut Self::Buffers,
         received: Received<'_>,
     ) -> Result<Option<Self::Phase>>;
@@ -75,7 +83,7 @@ pub trait Atomic: Sized + 'static {
     #[doc(hidden)]
     fn __confluent(
         &mut self,
-        step: Step<'_, Self::Phase>,
+        step: Step<'_, Self>,
         buffers: &mut Self::Buffers,
         received: Received<'_>,
     ) -> Result<Option<Self::Phase>>;
@@ -85,15 +93,21 @@ pub trait Atomic: Sized + 'static {
     /// Whether input can leave the phase's deadline as it is.
     #[doc(hidden)]
     fn __may_keep(phase: Self::Phase) -> bool;
+    /// Whether input that comes with the deadline takes the place of the phase's output.
+    #[doc(hidden)]
+    fn __discards(phase: Self::Phase) -> bool;
 }
 
 /// What a method may take beside its ports.
-#[derive(Clone, Copy)]
-pub struct Step<'a, P> {
+pub struct Step<'a, A: Atomic> {
     /// The phase that the atomic is in.
-    pub phase: P,
+    pub phase: A::Phase,
     /// The time since its last transition.
     pub elapsed: Time,
+    /// The time until its deadline.
+    pub remaining: Time,
+    /// Its own ports.
+    pub me: &'a A::Ports,
     /// Its context.
     pub cx: &'a AtomicContext<'a>,
 }

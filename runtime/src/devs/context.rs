@@ -1,11 +1,15 @@
-//! The part of the kernel that an atomic may use.
+//! The kernel as an atomic sees it.
+
+use std::ops::Deref;
 
 use crate::Time;
-use crate::kernel::{Kernel, Model, Sample};
+use crate::action::{Action, Done, PoolHandle, Task, Ticket};
+use crate::kernel::{Address, Kernel, Model, Sample};
 use crate::random::Generator;
 use crate::stats::{Counter, Level, Recorder};
 
-/// The `cx` of an atomic's methods. It cannot send, since only `output` may emit.
+/// The `cx` of an atomic's methods. It dereferences to the [`Kernel`], for shared values, spaces, tables and the
+/// rest. It cannot send, since only `output` may emit.
 ///
 /// A unit test makes one from `Model::new().kernel()`.
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +26,19 @@ impl<'a> AtomicContext<'a> {
     #[inline]
     pub fn __kernel(&self) -> &'a Kernel {
         self.0
+    }
+
+    /// Submits an action. When it ends, the value that `reply` makes of the result goes to `to`, which is mostly one of
+    /// the atomic's own inputs. A method gets those by taking `me`.
+    pub fn submit<T: Task, A: Address>(
+        &self,
+        pool: PoolHandle<T>,
+        action: Action<'_, T>,
+        to: A,
+        reply: impl FnOnce(Done<T>) -> A::Message + 'static,
+    ) -> Ticket {
+        let to = to.addr();
+        pool.submit_with(action, self, move |done, kernel| kernel.send(to, reply(done)))
     }
 
     /// The model time.
@@ -84,4 +101,30 @@ impl<'a> AtomicContext<'a> {
     pub fn retire(&self) {
         self.0.retire();
     }
+}
+
+impl Deref for AtomicContext<'_> {
+    type Target = Kernel;
+
+    #[inline]
+    fn deref(&self) -> &Kernel {
+        self.0
+    }
+}
+
+#[doc(hidden)]
+#[diagnostic::on_unimplemented(
+    message = "an atomic cannot send through `cx`",
+    label = "only an `output` method may emit",
+    note = "declare a port in `outputs`, and go to a phase with a time advance of 0 whose `output` method sends on it"
+)]
+pub trait NeverSent {}
+
+/// These hide the kernel's calls of the same names, with a bound that nothing meets.
+#[doc(hidden)]
+impl AtomicContext<'_> {
+    pub fn send<A: NeverSent, M>(&self, _: A, _: M) {}
+    pub fn emit<A: NeverSent, M>(&self, _: A, _: M) {}
+    pub fn send_in<D, A: NeverSent, M>(&self, _: D, _: A, _: M) {}
+    pub fn send_at<A: NeverSent, M>(&self, _: Time, _: A, _: M) {}
 }

@@ -30,6 +30,7 @@ pub(super) struct DevsState {
     pub(super) kinds: RefCell<Vec<Rc<dyn Kind>>>,
     filled: RefCell<Vec<Rc<dyn Clear>>>,
     slot_count: Cell<u32>,
+    added: Cell<u64>,
     vacant: RefCell<Vec<u32>>,
     /// The slots of removed atomics, which lists of this step may still name.
     leaving: RefCell<Vec<u32>>,
@@ -51,6 +52,10 @@ impl DevsState {
 
     pub(super) fn new_slot(&self) -> u32 {
         self.vacant.borrow_mut().pop().unwrap_or_else(|| self.slot_count.replace(self.slot_count.get() + 1))
+    }
+
+    pub(super) fn count_added(&self) -> u64 {
+        self.added.replace(self.added.get() + 1)
     }
 
     pub(super) fn join(&self, slot: u32) {
@@ -125,6 +130,16 @@ impl Steps {
         service.leaving.borrow().iter().for_each(|&slot| router.schedule(slot, f64::INFINITY, cx));
     }
 
+    /// One at a time, so that of two rivals the first gives its output, and the second hears of it.
+    #[inline(never)]
+    fn output_or_discard(&mut self, service: &DevsState, router: &mut Router, cx: &Context<'_, u32>) {
+        router.undecided.sort_unstable();
+        self.batch.extend(router.undecided.drain(..).map(|(_, slot)| slot));
+        router.is_deciding = true;
+        self.run(service, router, |kind, slots, router| kind.output(slots, router, cx));
+        router.is_deciding = false;
+    }
+
     #[inline(never)]
     fn free_slots(service: &DevsState, router: &Router) {
         let (leaving, vacant) = (&mut *service.leaving.borrow_mut(), &mut *service.vacant.borrow_mut());
@@ -169,6 +184,9 @@ impl Steps {
             std::mem::swap(&mut self.batch, &mut router.due);
             self.batch.sort_unstable();
             self.run(service, router, |kind, slots, router| kind.output(slots, router, cx));
+            if !router.undecided.is_empty() {
+                self.output_or_discard(service, router, cx);
+            }
         }
         if service.has_changes.get() {
             Self::free_slots(service, router);

@@ -1,5 +1,6 @@
 //! An atomic in a model: its phase and ports, and its part in a step.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::convert::Infallible;
 use std::fmt;
@@ -25,12 +26,28 @@ pub struct Hosted<A: Atomic> {
     place: Box<Place<A>>,
 }
 
-/// What is needed only to join and to leave.
+/// What most steps do not need.
 struct Place<A: Atomic> {
     atomics: Rc<Atomics<A>>,
     slot: u32,
+    /// How many atomics were added before it. Slots are used again, and so do not say.
+    rank: u64,
     first_time_advance: Time,
     ports: A::Ports,
+    /// Kept only if a method takes `remaining`.
+    deadline: Time,
+}
+
+impl<A: Atomic> Place<A> {
+    #[inline]
+    fn remaining(&self, kernel: &Kernel) -> Time {
+        if A::__TAKES_REMAINING { kernel.instant((self.deadline - kernel.now()).max(0.0)) } else { 0.0 }
+    }
+
+    #[inline]
+    fn step<'a>(&'a self, phase: A::Phase, last_transition: Time, cx: &'a AtomicContext<'a>) -> Step<'a, A> {
+        Step { phase, elapsed: cx.since(last_transition), remaining: self.remaining(cx), me: &self.ports, cx }
+    }
 }
 
 impl<A: Atomic> Deref for Hosted<A> {
@@ -53,11 +70,6 @@ impl<A: Atomic> Hosted<A> {
         self.phase
     }
 
-    #[inline]
-    fn step<'a>(&self, cx: &'a AtomicContext<'a>) -> Step<'a, A::Phase> {
-        Step { phase: self.phase, elapsed: cx.__kernel().since(self.last_transition), cx }
-    }
-
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn enter(&mut self, phase: A::Phase, kernel: &Kernel) {
         if kernel.follows_states() {
@@ -68,7 +80,10 @@ impl<A: Atomic> Hosted<A> {
 
     #[inline]
     fn time_advance(&mut self, cx: &AtomicContext<'_>) -> Result<Time> {
-        let time = self.atomic.__time_advance(self.phase, cx)?;
+        let time = self.atomic.__time_advance(self.phase, self.place.remaining(cx), cx)?;
+        if A::__TAKES_REMAINING && time >= 0.0 {
+            self.place.deadline = cx.instant(cx.now() + cx.instant(time));
+        }
         if time >= 0.0 { Ok(time) } else { Err(bad_time_advance(self.phase.name(), time)) }
     }
 
@@ -76,7 +91,7 @@ impl<A: Atomic> Hosted<A> {
     #[inline]
     fn transition(
         &mut self,
-        is_imminent: bool,
+        status: Status,
         received: Received<'_>,
         buffers: &mut A::Buffers,
         now: Time,
@@ -84,26 +99,73 @@ impl<A: Atomic> Hosted<A> {
     ) -> Result<Option<Time>> {
         let (cx, has_input) = (&AtomicContext::new(kernel), !received.0.is_empty());
         let mut kept = None;
-        if is_imminent {
-            let step = self.step(cx);
-            let confluent = if has_input { self.atomic.__confluent(step, buffers, received)? } else { None };
-            let phase = confluent.map_or_else(|| self.atomic.__internal(step), Ok)?;
+        if status >= Status::Imminent {
+            let step = || self.place.step(self.phase, self.last_transition, cx);
+            // Input that came after the output is too late to take its place.
+            let collides = has_input && (!A::__discards(self.phase) || status == Status::Discarded);
+            let confluent = if collides { self.atomic.__confluent(step(), buffers, received)? } else { None };
+            let phase = confluent.map_or_else(|| self.atomic.__internal(step()), Ok)?;
             self.enter(phase, kernel);
             self.last_transition = now;
             if confluent.is_some() || !has_input {
                 return self.time_advance(cx).map(Some);
-            } else if A::__may_keep(phase) {
+            } else if A::__TAKES_REMAINING || A::__may_keep(phase) {
                 kept = Some(self.time_advance(cx)?);
             }
         }
+        if A::__FILTERS.is_empty() {
+            self.external(received, buffers, kept, now, cx)
+        } else {
+            self.external_for_each_port(received, buffers, kept, now, cx)
+        }
+    }
+
+    /// Returns the new time advance, or `kept` if the deadline stays.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn external(
+        &mut self,
+        received: Received<'_>,
+        buffers: &mut A::Buffers,
+        kept: Option<Time>,
+        now: Time,
+        cx: &AtomicContext<'_>,
+    ) -> Result<Option<Time>> {
         if !A::__hears(self.phase) {
             return Ok(kept);
         }
-        let next = self.atomic.__external(self.step(cx), buffers, received)?;
+        let next = self.atomic.__external(
+            self.place.step(self.phase, self.last_transition, cx),
+            buffers,
+            received,
+        )?;
         self.last_transition = now;
         let Some(phase) = next else { return Ok(kept) };
-        self.enter(phase, kernel);
+        self.enter(phase, cx);
         self.time_advance(cx).map(Some)
+    }
+
+    /// Takes the ports in order, each in the phase that those before it have led to.
+    fn external_for_each_port(
+        &mut self,
+        received: Received<'_>,
+        buffers: &mut A::Buffers,
+        mut kept: Option<Time>,
+        now: Time,
+        cx: &AtomicContext<'_>,
+    ) -> Result<Option<Time>> {
+        let mut unread = Cow::Borrowed(received.0);
+        while let Some(first) = unread.first().map(|delivery| delivery.port()) {
+            let Some((_, methods)) = A::__FILTERS.iter().find(|filters| filters.0 == self.phase) else {
+                return self.external(Received(&unread), buffers, kept, now, cx);
+            };
+            let served = methods.iter().find(|ports| ports.contains(&first));
+            if served.is_some() {
+                kept = self.external(Received(&unread), buffers, kept, now, cx)?;
+            }
+            let is_read = |port| served.map_or(port == first, |ports| ports.contains(&port));
+            unread = unread.iter().filter(|delivery| !is_read(delivery.port())).copied().collect();
+        }
+        Ok(kept)
     }
 }
 
@@ -123,7 +185,8 @@ impl<A: Atomic> Actor for Hosted<A> {
 
     fn start(&mut self, cx: &mut Context<Infallible>) -> Result<()> {
         let context = AtomicContext::new(cx);
-        (self.phase, self.last_transition) = (self.atomic.__initial(&context)?, cx.now());
+        self.last_transition = cx.now();
+        self.phase = self.atomic.__initial(self.place.step(self.phase, self.last_transition, &context))?;
         cx.state_changed(self.phase.into(), self.phase.name(), true);
         self.place.first_time_advance = self.time_advance(&context)?;
         let Place { atomics, slot, first_time_advance, .. } = &mut *self.place;
@@ -224,21 +287,34 @@ impl<A: Atomic> Kind for Atomics<A> {
     fn output(&self, slots: &[u32], router: &mut Router, cx: &Context<'_, u32>) -> usize {
         let context = AtomicContext::new(cx);
         self.each(slots, router, cx, |slot, hosted, buffers, router| {
-            // Input may have given it another deadline since it was listed.
-            if router.slots[slot as usize].status != Status::Due {
-                return Ok(());
+            match router.slots[slot as usize].status {
+                Status::Due if A::__discards(hosted.phase) => {
+                    router.put_off_output(slot, hosted.place.rank);
+                    return Ok(());
+                }
+                Status::Undecided
+                    if A::__discards(hosted.phase) && router.is_deciding && router.has_input(slot) =>
+                {
+                    router.slots[slot as usize].status = Status::Discarded;
+                    return Ok(());
+                }
+                Status::Due => {}
+                Status::Undecided if A::__discards(hosted.phase) && router.is_deciding => {}
+                // Input has given it another deadline since it was listed.
+                _ => return Ok(()),
             }
             router.slots[slot as usize].status = Status::Imminent;
             router.activate(slot);
-            hosted.atomic.__output(hosted.step(&context), &mut hosted.outlets, buffers, router)
+            let step = hosted.place.step(hosted.phase, hosted.last_transition, &context);
+            hosted.atomic.__output(step, &mut hosted.outlets, buffers, router)
         })
     }
 
     fn transition(&self, slots: &[u32], router: &mut Router, cx: &Context<'_, u32>) -> usize {
         let now = cx.now();
         self.each(slots, router, cx, |slot, hosted, buffers, router| {
-            let (is_imminent, received) = router.take_received(slot);
-            if let Some(time_advance) = hosted.transition(is_imminent, received, buffers, now, cx)? {
+            let (status, received) = router.take_received(slot);
+            if let Some(time_advance) = hosted.transition(status, received, buffers, now, cx)? {
                 router.schedule(slot, time_advance, cx);
             }
             Ok(())
@@ -258,7 +334,14 @@ impl<A: Atomic> Component<IsAtomic> for A {
         let (handle, slot) = (model.reserve(name), atomics.service.new_slot());
         let mut wiring = Wiring { model, atomic: handle.id(), slot };
         let (ports, outlets) = self.__wire(handle, &mut wiring);
-        let place = Box::new(Place { atomics, slot, first_time_advance: 0.0, ports });
+        let place = Box::new(Place {
+            rank: atomics.service.count_added(),
+            atomics,
+            slot,
+            first_time_advance: 0.0,
+            ports,
+            deadline: Time::INFINITY,
+        });
         model.install(
             handle,
             Hosted { atomic: self, phase: A::Phase::ALL[0], last_transition: 0.0, outlets, place },

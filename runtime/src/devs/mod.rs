@@ -42,13 +42,16 @@
 //!
 //! | On a method | It returns | It may take, by name |
 //! |---|---|---|
-//! | `#[initial]`, `#[initial(A \| B)]` | the first phase | `cx` |
-//! | `#[time_advance(A)]` | any [`Delay`](crate::kernel::Delay) | `phase`, `cx` |
-//! | `#[output(A)]` | nothing | outputs as `&mut Out<T>` or `&mut Outs<T>`, `phase`, `elapsed`, `cx` |
-//! | `#[internal(A => B)]` | nothing | `phase`, `elapsed`, `cx` |
-//! | `#[external(A => B)]` | nothing | inputs as `&[T]` or `&Bags<T>`, `phase`, `elapsed`, `cx` |
-//! | `#[confluent(A => B)]` | nothing | the same as `external` |
+//! | `#[initial]`, `#[initial(A \| B)]` | the first phase | `me`, `cx` |
+//! | `#[time_advance(A)]` | any [`Delay`](crate::kernel::Delay) | `phase`, `remaining`, `cx` |
+//! | `#[output(A)]` | nothing | outputs as `&mut Out<T>` or `&mut Outs<T>`, and what `internal` may |
+//! | `#[internal(A => B)]` | nothing | `phase`, `elapsed`, `remaining`, `me`, `cx` |
+//! | `#[external(A => B)]`, `#[external(A => B, on port)]` | nothing | inputs as `&[T]` or `&Bags<T>`, and what `internal` may |
+//! | `#[confluent(A => B)]`, `#[confluent(A => B, discard)]` | nothing | the same as `external` |
 //! | `#[size(port)]` | the length of an array | |
+//!
+//! `remaining` is the time until the deadline, and `me` is the atomic's own `NamePorts`. A phase may have one
+//! `external` method for each port. With `discard`, input that comes with the deadline takes the place of the output.
 //!
 //! `A | B` selects several phases, and `_` all that no other method of the kind names. With several candidates
 //! after the arrow, the method returns the one that it picks; if one of them is `keep`, it returns an `Option`,

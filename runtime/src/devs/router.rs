@@ -16,7 +16,7 @@ use crate::kernel::{ActorId, Context, Timer};
 pub(super) const NONE: u32 = u32::MAX;
 
 /// Where an atomic stands in the current step.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
 pub(super) enum Status {
     /// It has no deadline.
     Passive,
@@ -24,8 +24,12 @@ pub(super) enum Status {
     Timed,
     /// Its deadline is now, and its output is still to come.
     Due,
+    /// Like `Due`, but it waits for the others' output, since input would take the place of its own.
+    Undecided,
     /// Its output is out, and its transition is still to come.
     Imminent,
+    /// Like `Imminent`, but input has taken the place of its output.
+    Discarded,
 }
 
 #[derive(Clone, Copy)]
@@ -95,7 +99,7 @@ pub(super) struct Delivery {
 
 impl Delivery {
     #[inline]
-    fn port(&self) -> u32 {
+    pub(super) fn port(&self) -> u32 {
         (self.input >> 32) as u32
     }
 
@@ -115,6 +119,12 @@ impl Delivery {
 pub struct Received<'a>(pub(super) &'a [Delivery]);
 
 impl<'a> Received<'a> {
+    /// Whether the first port that has input is one of these.
+    #[inline]
+    pub fn begins_with(self, ports: &[u32]) -> bool {
+        self.0.first().is_some_and(|first| ports.contains(&first.port()))
+    }
+
     #[inline]
     pub(super) fn on(self, port: u32) -> &'a [Delivery] {
         match self.0 {
@@ -133,6 +143,10 @@ pub struct Router {
     pub(super) slots: Vec<Slot>,
     timers: Vec<Timer>,
     pub(super) due: Vec<u32>,
+    /// Each with its place in the order of adding.
+    pub(super) undecided: Vec<(u64, u32)>,
+    /// Whether it is their turn, which comes after that of all others that are due.
+    pub(super) is_deciding: bool,
     /// The atomics that are imminent or have input.
     pub(super) active: Vec<u32>,
     /// Those that are not their atomic's last.
@@ -222,9 +236,9 @@ impl Router {
         self.direct_sends.iter().for_each(|(route, values)| again(route, values));
     }
 
-    /// Takes an atomic out of the step, with whether it is imminent and what it has received.
+    /// Takes an atomic out of the step, with its status and what it has received.
     #[inline]
-    pub(super) fn take_received(&mut self, slot: u32) -> (bool, Received<'_>) {
+    pub(super) fn take_received(&mut self, slot: u32) -> (Status, Received<'_>) {
         let Self { slots, deliveries, taken, sorted, hops, .. } = self;
         let slot = &mut slots[slot as usize];
         (slot.is_active, *taken) = (false, slot.received);
@@ -235,7 +249,7 @@ impl Router {
         } else {
             line_up(taken, std::mem::take(&mut slot.is_jumbled), deliveries, hops, sorted)
         };
-        (slot.status == Status::Imminent, Received(received))
+        (slot.status, Received(received))
     }
 
     #[inline]
@@ -273,6 +287,16 @@ impl Router {
         }
         (self.timers[slot as usize], self.slots[slot as usize].status) = (timer, Status::Timed);
         true
+    }
+
+    pub(super) fn put_off_output(&mut self, slot: u32, rank: u64) {
+        self.slots[slot as usize].status = Status::Undecided;
+        self.undecided.push((rank, slot));
+        self.activate(slot);
+    }
+
+    pub(super) fn has_input(&self, slot: u32) -> bool {
+        self.slots[slot as usize].received.end != 0
     }
 
     #[inline]

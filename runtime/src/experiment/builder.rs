@@ -199,6 +199,18 @@ impl<P: Parameters> Experiment<P> {
         self.with(|settings| settings.tolerance = tolerance)
     }
 
+    /// [Records](crate::RealTime::record) the study's one live run. On several workers, each but the first adds its number to
+    /// the name.
+    pub fn record(self, path: impl Into<PathBuf>) -> Self {
+        self.with(|settings| settings.record = Some(path.into()))
+    }
+
+    /// [Replays](crate::Simulation::replay) a recording as the study's one run. It needs the same parameters and seed, and
+    /// as many workers.
+    pub fn replay(self, path: impl Into<PathBuf>) -> Self {
+        self.with(|settings| settings.replay = Some(path.into()))
+    }
+
     /// Shares the [partitions](Model::partition) of each run among this many threads of each process. It needs the
     /// feature `cluster`. Replications then run one after another, unless [`threads`](Self::threads) is set.
     pub fn workers(self, count: usize) -> Self {

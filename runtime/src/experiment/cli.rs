@@ -120,6 +120,12 @@ fn apply(matches: &ArgMatches, settings: &mut Settings) -> Result<(), Experiment
     if matches.contains_id("only-replication") {
         settings.forget_study();
     }
+    if matches.contains_id("record") || matches.contains_id("replay") {
+        (settings.replications, settings.precision, settings.max_replications) = Default::default();
+    }
+    if matches.contains_id("replay") {
+        (settings.machine, settings.record, settings.runs) = Default::default();
+    }
     for flag in FLAGS {
         match flag.takes {
             Takes::Nothing(apply) if matches.get_flag(flag.name) => apply(settings),

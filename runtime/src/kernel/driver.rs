@@ -3,11 +3,17 @@
 use std::rc::Rc;
 
 use super::outside::{Arrival, Origin, Payload};
+use super::portable::PortableType;
 use super::{Kernel, Outside};
 
 /// Whether any call has run the model.
 pub(crate) fn has_begun(kernel: &Kernel) -> bool {
     kernel.partition.all.has_begun.get()
+}
+
+/// Has a type listed in the error for any other that is not portable, if it is not either.
+pub(crate) fn expect_portable(kernel: &Kernel, tag: PortableType) {
+    kernel.expect_portable(tag);
 }
 
 /// Every inlet and pool, in the order of their indices.

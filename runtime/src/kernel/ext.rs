@@ -27,7 +27,8 @@ pub use super::outside::{Entrance, Origin, Payload};
 pub use super::portable::PortableType;
 pub use super::steering::Tie;
 use super::{
-    Actor, ActorId, Context, Handle, Happening, Kernel, Output, Result, Roster, RunErrorKind, Timer, ports,
+    Actor, ActorId, Context, Handle, Happening, Kernel, Model, Output, Result, Roster, RunErrorKind, Shared,
+    Timer, ports,
 };
 use crate::Time;
 use crate::stats::{Counter, Level};
@@ -36,6 +37,7 @@ mod sealed {
     pub trait Sealed {}
 
     impl Sealed for crate::kernel::Kernel {}
+    impl Sealed for crate::kernel::Model {}
     impl<M> Sealed for crate::kernel::Context<'_, M> {}
 }
 
@@ -99,6 +101,16 @@ pub trait KernelExt: sealed::Sealed {
     /// Has `listener` called for each [`Kernel::state_changed`], with the state's name and whether it is now active.
     /// It first hears of the states that are active already. Unlike an observer, it leaves deliveries as quick as they were.
     fn on_state_change(&self, listener: impl Fn(&Kernel, &str, bool) + 'static);
+
+    /// Whether there are observers, or listeners of [`on_state_change`](Self::on_state_change).
+    fn is_listened_to(&self) -> bool;
+
+    /// Tells those listeners alone of something that holds for the current actor as a state does, such as a marked
+    /// place. It may tell them what they know.
+    fn tell_listeners(&self, name: &str, is_active: bool);
+
+    /// The kernel of the partition that has a shared value. A running actor gets its own.
+    fn home_of_shared<T>(&self, shared: Shared<T>) -> Rc<Kernel>;
 
     /// Has `hook` decide the ties of this partition. It gets their kind and how many things tie, which is two or more,
     /// and returns the index of the one to go first. Index 0 is the one that is first in the usual order, unless
@@ -211,6 +223,19 @@ impl KernelExt for Kernel {
         self.measures.states.add_listener(Rc::new(listener));
     }
 
+    #[inline]
+    fn is_listened_to(&self) -> bool {
+        self.measures.states.is_heard.get()
+    }
+
+    fn tell_listeners(&self, name: &str, is_active: bool) {
+        self.call_listeners(name, is_active);
+    }
+
+    fn home_of_shared<T>(&self, shared: Shared<T>) -> Rc<Kernel> {
+        self.other_kernel_for_owner(shared.0.kernel).unwrap_or_else(|| self.share())
+    }
+
     fn steer(&self, hook: impl FnMut(Tie, usize) -> usize + 'static) {
         self.set_steering(Box::new(hook));
     }
@@ -227,6 +252,21 @@ impl KernelExt for Kernel {
 
     fn decode<T: 'static>(&self, bytes: &[u8]) -> Result<T> {
         self.read_portable(bytes)
+    }
+}
+
+/// The calls of a [`Model`] that only formalisms need.
+pub trait ModelExt: sealed::Sealed {
+    /// The same scope, for a component's statistics and figures that give way to the user's own of the same name. Their
+    /// handles work either way.
+    fn yielding(&self) -> Model;
+}
+
+impl ModelExt for Model {
+    fn yielding(&self) -> Model {
+        let mut view = Self::view(self.kernel.clone(), self.scope);
+        view.yields = true;
+        view
     }
 }
 

@@ -89,16 +89,19 @@ impl Model {
         figures: &[&str],
         add: impl FnOnce(&mut Statistics, String) -> u32,
     ) -> Place {
-        let name = self.claim(Space::Statistic, name);
-        let under = Self::view(self.kernel.clone(), name);
-        for figure in figures {
-            under.claim(Space::Statistic, figure);
+        let name = if self.yields {
+            self.scoped_name(name)
+        } else {
+            let under = Self::view(self.kernel.clone(), self.claim(Space::Statistic, name));
+            figures.iter().for_each(|figure| _ = under.claim(Space::Statistic, figure));
+            self.full_name(under.scope)
+        };
+        let statistics = &mut *self.kernel.measures.statistics.borrow_mut();
+        let index = add(statistics, name);
+        if self.yields {
+            statistics.let_last_yield();
         }
-        let name = self.full_name(name);
-        Place {
-            kernel: self.kernel.number,
-            index: add(&mut self.kernel.measures.statistics.borrow_mut(), name),
-        }
+        Place { kernel: self.kernel.number, index }
     }
 
     /// Adds a counter.
@@ -180,11 +183,12 @@ impl Model {
     }
 
     fn derive(&self, space: Space, name: &str, compute: Rc<dyn Fn(&Results) -> f64>) {
-        let name = self.full_name(self.claim(space, name));
+        let name = if self.yields { self.scoped_name(name) } else { self.full_name(self.claim(space, name)) };
         let derived = Derived {
             name,
             is_metric: space == Space::Metric,
             is_local: self.kernel.partition.all.is_running.get(),
+            yields: self.yields,
             compute,
         };
         self.kernel.measures.statistics.borrow_mut().derived.push(derived);
@@ -332,6 +336,7 @@ impl Kernel {
         let notes = self.measures.notes.borrow().clone();
         let mut notes: Vec<_> = notes.iter().flat_map(|notes| notes(self, results)).collect();
         notes.extend_from_slice(&self.measures.fixed_notes.borrow());
+        notes.extend(self.note_unportable_types());
         notes.extend(
             (self.clock.first_overflow.get().is_finite() && self.is_idle())
                 .then(|| self.clock.describe_overflow()),

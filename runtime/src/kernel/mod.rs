@@ -29,13 +29,14 @@ mod ports;
 mod reports;
 mod roster;
 mod run_ahead;
+mod sampling;
 mod shared;
 mod states;
 mod steering;
 mod streams;
 mod wiring;
 
-pub use array::Array;
+pub use array::{Array, Element, PortsArray};
 pub use component::Component;
 pub use engine::Engine;
 pub use error::{Error, Result, RunError, RunErrorKind};

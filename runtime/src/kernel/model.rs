@@ -34,6 +34,8 @@ pub struct Model {
     pub(super) scope: Name,
     /// False in the views that scopes and running actors get.
     owns_kernel: bool,
+    /// Whether its statistics give way to others of their name.
+    pub(super) yields: bool,
 }
 
 impl Default for Model {
@@ -63,11 +65,16 @@ impl Model {
 
     /// An empty model for one replication of a seed, counted from 0. Replications draw independently.
     pub fn with_replication(seed: u64, replication: u64) -> Self {
-        Self { kernel: Kernel::new(Seed::new(seed, replication)), scope: Name::default(), owns_kernel: true }
+        Self {
+            kernel: Kernel::new(Seed::new(seed, replication)),
+            scope: Name::default(),
+            owns_kernel: true,
+            yields: false,
+        }
     }
 
     pub(super) fn view(kernel: Rc<Kernel>, scope: Name) -> Self {
-        Self { kernel, scope, owns_kernel: false }
+        Self { kernel, scope, owns_kernel: false, yields: false }
     }
 
     /// The kernel, for sending the first messages and for reading what has been built.
@@ -194,7 +201,7 @@ impl Model {
     /// loop, so very deep hierarchies need no recursion. Only the outermost model can be run.
     pub fn nested(&self, name: impl AsRef<str>) -> Self {
         let scope = self.kernel.names.borrow_mut().add(self.scope, name.as_ref());
-        Self::view(self.kernel.clone(), scope)
+        Self { kernel: self.kernel.clone(), scope, owns_kernel: false, yields: self.yields }
     }
 
     /// The same model with every name put under that of an actor, for a component's ports and statistics. It

@@ -2,6 +2,7 @@
 
 use std::marker::PhantomData;
 
+use super::portable::PortableType;
 use super::{
     Actor, ActorId, Addr, Address, Array, Context, Coupling, Delay, Handle, Kernel, Model, Result, Role,
 };
@@ -184,6 +185,9 @@ impl Model {
         let pass = move |message, cx: &Kernel| {
             cx.send_in(delay.length(cx), to, message);
         };
+        if to.0.kernel() != self.kernel.number {
+            self.kernel.expect_portable(PortableType::of::<A::Message>());
+        }
         // A random delay takes its stream from the receiver, so that other wiring does not disturb it.
         let seed = self.kernel.plumbing_seed(self.seed_of(to.0));
         let role = Role::Adapter { to: to.0, is_delayed: true };
@@ -191,7 +195,11 @@ impl Model {
     }
 
     fn seed_of(&self, id: ActorId) -> Seed {
-        let kernel = &self.kernel;
+        let other = self.kernel.other_kernel_for_owner(id.kernel());
+        let kernel = other
+            .as_ref()
+            .filter(|other| other.is_seeded_as_main() || self.kernel.is_seeded_as_main())
+            .unwrap_or(&self.kernel);
         if kernel.is_present(id) { kernel.header(id).seed.get() } else { kernel.streams.seed() }
     }
 

@@ -16,7 +16,7 @@ use crate::typed_id::plain_data;
 /// # Panics
 /// The calls that take it panic if it belongs to another model, or if they are made from within a
 /// [`Kernel::update`] of the same value.
-pub struct Shared<T>(Place, PhantomData<fn(T) -> T>);
+pub struct Shared<T>(pub(super) Place, PhantomData<fn(T) -> T>);
 
 plain_data!(Shared);
 

@@ -41,7 +41,7 @@ type Listener = Rc<dyn Fn(&Kernel, &str, bool)>;
 pub(super) struct States {
     is_followed: Cell<bool>,
     /// Whether there are listeners or observers.
-    is_heard: Cell<bool>,
+    pub(super) is_heard: Cell<bool>,
     listeners: RefCell<Vec<Listener>>,
 }
 
@@ -131,10 +131,14 @@ impl Kernel {
 
     #[cold]
     fn tell_of_state(&self, name: &str, is_active: bool) {
+        self.call_listeners(name, is_active);
+        self.observe(|| if is_active { Happening::Entered(name) } else { Happening::Exited(name) });
+    }
+
+    pub(super) fn call_listeners(&self, name: &str, is_active: bool) {
         // A listener may add another.
         let listener = |index: usize| self.measures.states.listeners.borrow().get(index).cloned();
         (0..).map_while(listener).for_each(|listener| listener(self, name, is_active));
-        self.observe(|| if is_active { Happening::Entered(name) } else { Happening::Exited(name) });
     }
 
     /// The states that an actor has reported and not left; `None` if it has started and cannot say.

@@ -174,6 +174,11 @@ impl Kernel {
 
     /// A new seed under that of a scope or a receiver, which leaves the seeds of its spawned children alone.
     pub(super) fn plumbing_seed(&self, under: Seed) -> Seed {
+        if self.is_seeded_as_main()
+            && let Some(main) = self.other_kernel_for_owner(self.number - self.partition().index() as u32)
+        {
+            return main.plumbing_seed(under);
+        }
         let mut counts = self.streams.plumbing_seeds.borrow_mut();
         let count = counts.entry(under).or_default();
         *count += 1;

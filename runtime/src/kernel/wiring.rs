@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
 use super::core::Work;
+use super::portable::PortableType;
 use super::{ActorId, Addr, Kernel, Model, Output, RunErrorKind};
 
 /// One connection, which [`Model::disconnect`] takes. Couplings sort in the order in which they were made.
@@ -91,6 +92,9 @@ impl Model {
         } else if to.kernel() == kernel.number && kernel.local_messages::<M>(to).is_none() {
             // Only an address that was read from bytes can be of another type than it claims.
             return kernel.fail_with(Coupling { serial: 0, from }, RunErrorKind::ForeignHandle);
+        }
+        if to.kernel() != kernel.number {
+            kernel.expect_portable(PortableType::of::<M>());
         }
         kernel.header(from).has_couplings.set(true);
         // The coupling that closes a ring leads to a port that passes values on already.

@@ -9,6 +9,8 @@ use crate::stats::{Counter, Tally};
 
 pub(crate) const DEFAULT_TOLERANCE: Duration = Duration::from_millis(10);
 
+const BINS: usize = 100;
+
 /// An instant that was handled later than the tolerance.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -51,7 +53,7 @@ impl fmt::Debug for OnLate {
 
 #[derive(Debug)]
 pub(super) struct Lateness {
-    pub(super) tolerance: Duration,
+    tolerance: Duration,
     pub(super) policy: OnLate,
     milliseconds: Tally,
     late: Counter,
@@ -68,7 +70,15 @@ impl Lateness {
                     .then(|| "some instants were later than the tolerance; see `real_time.late`".to_owned()),
             )
         });
-        Self { tolerance: DEFAULT_TOLERANCE, policy: OnLate::GoOn, milliseconds, late }
+        let mut lateness = Self { tolerance: DEFAULT_TOLERANCE, policy: OnLate::GoOn, milliseconds, late };
+        lateness.set_tolerance(DEFAULT_TOLERANCE, model);
+        lateness
+    }
+
+    /// The histogram reaches to twice the tolerance, so that it shows both sides of it.
+    pub(super) fn set_tolerance(&mut self, tolerance: Duration, model: &Model) {
+        self.tolerance = tolerance;
+        model.histogram(self.milliseconds, 0.0..(2e3 * tolerance.as_secs_f64()).max(1.0), BINS);
     }
 
     /// Notes how late the current instant began. Returns the error if that ends the run.

@@ -18,7 +18,8 @@ use crate::stats::Results;
 /// Runs a model against a wall clock. Most of its calls are those of [`Machine`].
 ///
 /// A handler's `now` is the time at which its message was due, so lateness never adds up. The model's clock stands
-/// still between calls and during a pause. The results have `real_time.lateness_ms` and `real_time.late`.
+/// still between calls and during a pause. The results have `real_time.lateness_ms`, with a histogram, and
+/// `real_time.late`.
 ///
 /// ```
 /// use scaena::prelude::*;
@@ -110,7 +111,7 @@ impl RealTime {
     /// How late an instant may begin, on the wall clock, before it counts as late. The default is 10 ms.
     #[must_use]
     pub fn tolerance(mut self, tolerance: Duration) -> Self {
-        self.lateness.tolerance = tolerance;
+        self.lateness.set_tolerance(tolerance, self.engine.model());
         self
     }
 
@@ -179,7 +180,7 @@ impl RealTime {
         self.outside.set_clock(self.clock.clone());
         let started = self.engine.start();
         if let Some(recorder) = &mut self.recorder {
-            recorder.begin(self.stage, &self.outside, &self.engine);
+            recorder.begin(self.stage, None, &self.outside, &self.engine);
         }
         started.and_then(|()| self.engine.start())
     }

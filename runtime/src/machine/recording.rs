@@ -8,18 +8,51 @@
 //! - `failed TEXT`: the lateness policy ended the run;
 //! - `reached`: the run came at least this far;
 //! - `end`: the recording is whole.
+//!
+//! That is format 1. Each worker of a distributed run writes a file of format 2, whose first line goes on with the
+//! fields of [`WorkerHeader`]. It has two more kinds of line, before which no time passes:
+//!
+//! - `packet xHEX LABEL`: these bytes came from another worker;
+//! - `stopped`: a remote stopped the run.
 
-use std::fmt::Write as _;
 use std::fs::File;
 use std::io::Write as _;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use crate::Time;
 use crate::action::Stage;
 use crate::kernel::{Arrival, Engine, Kernel, Outside, Result, driver};
 
 pub(super) const MAGIC: &str = "scaena-recording";
-pub(super) const FORMAT: u32 = 1;
+
+/// What the recording of one worker says beside the stage and the seed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct WorkerHeader {
+    pub(super) index: usize,
+    pub(super) count: usize,
+    /// A number that is the same for the files of one run only.
+    pub(super) run: u64,
+    /// `None` on a machine with no clock.
+    pub(super) horizon: Option<Time>,
+}
+
+impl WorkerHeader {
+    fn text(self) -> String {
+        let horizon = self.horizon.map_or("untimed".into(), |time| format!("{time:?}"));
+        format!("{} {} {} {horizon}", self.index, self.count, self.run)
+    }
+
+    pub(super) fn parse(words: &[&str]) -> Option<Self> {
+        let [index, count, run, horizon] = words else { return None };
+        let horizon = if *horizon == "untimed" {
+            None
+        } else {
+            Some(horizon.parse().ok().filter(|time| *time >= 0.0)?)
+        };
+        Some(Self { index: index.parse().ok()?, count: count.parse().ok()?, run: run.parse().ok()?, horizon })
+    }
+}
 
 /// A run that is killed loses at most this much of its time.
 const BETWEEN_MARKS: Duration = Duration::from_secs(1);
@@ -32,11 +65,23 @@ pub(super) fn spelling(name: &str) -> String {
     }
 }
 
+fn hex(bytes: &[u8]) -> String {
+    let digits = bytes
+        .iter()
+        .flat_map(|byte| [byte >> 4, byte & 15])
+        .filter_map(|digit| char::from_digit(digit.into(), 16));
+    ['x'].into_iter().chain(digits).collect()
+}
+
 pub(super) enum RecordedInput<'a> {
     Arrival(&'a Arrival),
     Failed(&'a str),
     Reached,
     End,
+    #[cfg(feature = "cluster")]
+    Packet(usize, &'a [u8]),
+    #[cfg(feature = "cluster")]
+    Stopped,
 }
 
 pub(super) struct Recorder {
@@ -61,18 +106,23 @@ impl Recorder {
     }
 
     /// Writes the first line, unless it is there, and fails the run if something could not be recorded later.
-    pub(super) fn begin(&mut self, stage: Stage, outside: &Outside, engine: &Engine) {
+    pub(super) fn begin(
+        &mut self,
+        stage: Stage,
+        worker: Option<WorkerHeader>,
+        outside: &Outside,
+        engine: &Engine,
+    ) {
         if self.written.is_none() {
             let stage = Stage::NAMED.iter().find(|known| known.1 == stage).map_or("", |known| known.0);
-            let origins = driver::origins(outside);
-            let are_portable = origins
-                .iter()
-                .flat_map(|origin| origin.types())
-                .try_for_each(|tag| tag.check(engine.kernel()));
-            self.put(
-                are_portable.map(|()| format!("{MAGIC} {FORMAT} {stage} {:016x}", engine.seed_mark())),
-                engine.kernel(),
-            );
+            let (kernel, seed) = (engine.kernel(), engine.seed_mark());
+            let types: Vec<_> = driver::origins(outside).iter().flat_map(|origin| origin.types()).collect();
+            types.iter().for_each(|&tag| driver::expect_portable(kernel, tag));
+            let header = match worker {
+                None => format!("{MAGIC} 1 {stage} {seed:016x}"),
+                Some(worker) => format!("{MAGIC} 2 {stage} {seed:016x} {}", worker.text()),
+            };
+            self.put(types.iter().try_for_each(|tag| tag.check(kernel)).map(|()| header), kernel);
         }
     }
 
@@ -91,19 +141,22 @@ impl Recorder {
             RecordedInput::Failed(cause) => return Ok(format!("failed {cause}")),
             RecordedInput::Reached => return Ok("reached".into()),
             RecordedInput::End => return Ok("end".into()),
+            #[cfg(feature = "cluster")]
+            RecordedInput::Packet(label, bytes) => return Ok(format!("packet {} {label}", hex(bytes))),
+            #[cfg(feature = "cluster")]
+            RecordedInput::Stopped => return Ok("stopped".into()),
         };
         let (index, payload) = driver::contents(arrival);
         let origin = driver::origins(outside).swap_remove(index);
         let name = spelling(origin.name());
         let Some(payload) = payload else { return Ok(format!("closed {name}")) };
-        let (mut bytes, mut text) = (Vec::new(), "arrival x".to_owned());
+        let mut bytes = Vec::new();
         origin.encode(payload, &mut bytes, kernel)?;
         if !self.checked.contains(&index) {
             origin.decode(&bytes, kernel)?;
             self.checked.push(index);
         }
-        bytes.iter().try_for_each(|byte| write!(text, "{byte:02x}"))?;
-        Ok(format!("{text} {name}"))
+        Ok(format!("arrival {} {name}", hex(&bytes)))
     }
 
     /// Each line goes to the system at once, so that a crash loses none.

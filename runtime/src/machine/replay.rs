@@ -6,7 +6,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::recording::{FORMAT, MAGIC, spelling};
+use super::recording::{MAGIC, WorkerHeader, spelling};
 use crate::Time;
 use crate::action::{ActionSetup, Stage};
 use crate::kernel::{Engine, Outside, Result, RunError, driver};
@@ -30,10 +30,21 @@ pub(super) struct Replay {
     next: Option<Line>,
     outside: Rc<Outside>,
     was_cut: Rc<Cell<bool>>,
+    /// `None` for the recording of a whole run.
+    pub(super) worker: Option<WorkerHeader>,
+}
+
+/// Splits `xHEX REST`.
+fn bytes_and_rest(text: &str) -> Result<(Vec<u8>, &str)> {
+    let (hex, rest) =
+        text.strip_prefix('x').and_then(|text| text.split_once(' ')).ok_or("expected bytes and a name")?;
+    let byte = |at: usize| u8::from_str_radix(hex.get(at..at + 2)?, 16).ok();
+    Ok(((0..hex.len()).step_by(2).map(byte).collect::<Option<_>>().ok_or("the bytes are damaged")?, rest))
 }
 
 impl Replay {
-    pub(super) fn open(path: &Path, engine: &mut Engine) -> Result<Self> {
+    /// `place` is the index of the worker that replays it, and how many there are.
+    pub(super) fn open(path: &Path, place: Option<(usize, usize)>, engine: &mut Engine) -> Result<Self> {
         let file = File::open(path)
             .map_err(|error| format!("cannot read the recording `{}`: {error}", path.display()))?;
         let (outside, was_cut) = (Outside::of(engine.model()), Rc::new(Cell::new(false)));
@@ -44,9 +55,10 @@ impl Replay {
             next: None,
             outside,
             was_cut,
+            worker: None,
         };
         replay
-            .read_header(engine)
+            .read_header(place, engine)
             .and_then(|()| replay.read_next())
             .map_err(|cause| replay.located(&cause))?;
         replay.outside.shut();
@@ -75,17 +87,35 @@ impl Replay {
         Ok(is_whole.then(|| line.trim_ascii_end().to_owned()))
     }
 
-    fn read_header(&mut self, engine: &mut Engine) -> Result<()> {
+    fn read_header(&mut self, place: Option<(usize, usize)>, engine: &mut Engine) -> Result<()> {
         let line = self.read_line(256).ok().flatten().unwrap_or_default();
         let [MAGIC, format, ref rest @ ..] =
             line.trim_start_matches('\u{feff}').split(' ').collect::<Vec<_>>()[..]
         else {
             return Err("this is not a recording, or it was cut off in its first line".into());
         };
-        if format != FORMAT.to_string() {
-            return Err(format!("it has format {format}, and this version reads format {FORMAT}").into());
+        let [stage, seed, more @ ..] = rest else { return Err("expected a stage and a seed".into()) };
+        self.worker = match format {
+            "1" if more.is_empty() => None,
+            "1" => return Err("expected a stage and a seed".into()),
+            "2" => {
+                Some(WorkerHeader::parse(more).ok_or("expected a worker, their count, a run and a horizon")?)
+            }
+            _ => return Err(format!("it has format {format}, and this version reads formats 1 and 2").into()),
+        };
+        match (self.worker, place) {
+            (None, Some(_)) => return Err("it was recorded with no workers, so replay it with none".into()),
+            (Some(WorkerHeader { count, .. }), _) if place.is_none_or(|place| place.1 != count) => {
+                return Err(format!(
+                    "it is of a distributed run, so replay it on as many workers, as with `--workers {count}`"
+                )
+                .into());
+            }
+            (Some(WorkerHeader { index, .. }), Some((own, _))) if index != own => {
+                return Err(format!("it is the file of worker {index}, and not of worker {own}").into());
+            }
+            _ => {}
         }
-        let [stage, seed] = rest else { return Err("expected a stage and a seed".into()) };
         let (_, stage) = Stage::NAMED
             .iter()
             .find(|known| known.0 == *stage)
@@ -123,20 +153,11 @@ impl Replay {
         match what.split_once(' ').unwrap_or((&what, "")) {
             ("reached" | "closed", _) => {}
             ("failed", cause) => kernel.fail(cause),
-            ("arrival", _) if round != kernel.round() => {
+            ("arrival", _) if round != kernel.round() && self.worker.is_none() => {
                 return Err(format!("this came after round {round}, but the replay is at round {}, so the model is not the same", kernel.round()).into());
             }
             ("arrival", rest) => {
-                let (hex, name) = rest
-                    .strip_prefix('x')
-                    .and_then(|rest| rest.split_once(' '))
-                    .ok_or("expected bytes and a name")?;
-                let byte = |at: usize| u8::from_str_radix(hex.get(at..at + 2)?, 16).ok();
-                let bytes: Vec<_> = (0..hex.len())
-                    .step_by(2)
-                    .map(byte)
-                    .collect::<Option<_>>()
-                    .ok_or("the bytes are damaged")?;
+                let (bytes, name) = bytes_and_rest(rest)?;
                 let origin =
                     driver::origins(&self.outside).into_iter().find(|origin| spelling(origin.name()) == name);
                 let origin = origin.ok_or_else(|| format!("the model has no inlet or pool `{name}`"))?;
@@ -180,5 +201,45 @@ impl Replay {
             self.advance(engine)?;
         }
         Ok(true)
+    }
+}
+
+#[cfg(feature = "cluster")]
+impl Replay {
+    /// Does what one worker did up to `limit`, and has `accept` take its packets. Says whether the recording was whole.
+    pub(super) fn run_worker(
+        &mut self,
+        limit: Time,
+        engine: &mut Engine,
+        mut accept: impl FnMut(&mut Engine, usize, &[u8]),
+    ) -> bool {
+        // A failure stays with the kernel, and the caller reports it.
+        let _ = engine.start();
+        while let Some(Line { time, what, .. }) = self.next.as_ref().filter(|line| line.what != "end") {
+            let result = if *time > limit {
+                let _ = engine.run_until(limit);
+                return true;
+            } else if *time < engine.kernel().now() {
+                Err("its time lies before that of the line above".into())
+            } else if let Some(packet) = what.strip_prefix("packet ") {
+                let accepted = bytes_and_rest(packet).and_then(|(bytes, label)| {
+                    accept(engine, label.parse()?, &bytes);
+                    Ok(())
+                });
+                accepted.and_then(|()| self.read_next())
+            } else if what == "stopped" {
+                engine.kernel().stop();
+                self.read_next()
+            } else {
+                let _ = engine.run_until(*time);
+                engine.forget_rounds();
+                if engine.has_ended() { self.read_next() } else { self.act(engine) }
+            };
+            if let Err(cause) = result {
+                engine.kernel().fail(self.located(&cause));
+                return true;
+            }
+        }
+        self.next.is_some()
     }
 }

@@ -32,7 +32,7 @@ impl Simulation {
         if driver::has_begun(self.kernel()) {
             self.kernel().note("the replay began after the run, so the two may differ from the start".into());
         }
-        self.replay = Some(Replay::open(path.as_ref(), &mut self.engine)?);
+        self.replay = Some(Replay::open(path.as_ref(), None, &mut self.engine)?);
         Ok(self)
     }
 

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use crate::chart::State;
+use super::CountedState;
 use crate::collections::IdMap;
 use crate::kernel::ext::KernelExt;
 use crate::kernel::{ActorId, Kernel, Model};
@@ -21,13 +21,13 @@ impl Census {
         self.0.size
     }
 
-    /// The number of members in a chart's state.
+    /// The number of members in a chart's state or an atomic's phase, or with a token in a net's place.
     ///
     /// # Panics
     /// If no state of its name is counted.
     #[track_caller]
-    pub fn of(&self, state: impl State) -> Level {
-        self.named(state.name()).expect("the state is counted")
+    pub fn of(&self, state: impl CountedState) -> Level {
+        self.named(state.__name()).expect("the state is counted")
     }
 
     /// The number of members in the state of this name, if it is counted.

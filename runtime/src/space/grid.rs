@@ -2,7 +2,7 @@
 
 use super::sealed::Buckets;
 use super::{Layout, Occupant, Space};
-use crate::kernel::{ActorId, Kernel, Model};
+use crate::kernel::{ActorId, Address, Kernel, Model, Source};
 use crate::random::RngExt;
 
 const MOST_CELLS: u64 = 1 << 24;
@@ -129,6 +129,43 @@ impl Model {
         #[cfg(feature = "experiment")]
         super::view::Views::add(self, grid);
         grid
+    }
+
+    /// Lays `parts` out in cells, row by row, and couples each to every other in its neighbourhood. `ends` gets a
+    /// part and a neighbour, and picks the output of the first and the input of the second.
+    ///
+    /// ```
+    /// use scaena::prelude::*;
+    ///
+    /// let model = Model::new();
+    /// let cells: Vec<_> = (0..9).map(|cell| (model.port::<()>(format!("out{cell}")), model.probe())).collect();
+    /// model.connect_neighbours(cells.clone(), Cells::new(3, 3), Neighbourhood::VonNeumann(1), |from, to| (from.0, to.1));
+    /// model.kernel().send(cells[0].0, ());
+    ///
+    /// let mut run = Simulation::new(model);
+    /// run.run()?;
+    /// assert!((0..9).filter(|&cell| !run.actor(cells[cell].1).messages().is_empty()).eq([1, 3]));
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn connect_neighbours<P: Clone, S: Source, A: Address<Message = S::Value>>(
+        &self,
+        parts: impl IntoIterator<Item = P>,
+        cells: Cells,
+        neighbourhood: Neighbourhood,
+        mut ends: impl FnMut(P, P) -> (S, A),
+    ) {
+        let (parts, Cells { width, height, .. }) = (Vec::from_iter(parts), cells);
+        if parts.len() as u64 != u64::from(width) * u64::from(height) {
+            return self
+                .kernel()
+                .fail(format!("{} parts do not fill {width} by {height} cells", parts.len()));
+        }
+        for (at, part) in parts.iter().enumerate() {
+            for other in cells.around(cells.cell(at), neighbourhood).filter(|&other| other != at) {
+                let (from, to) = ends(part.clone(), parts[other].clone());
+                self.connect(from, to);
+            }
+        }
     }
 }
 

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use super::census::{Census, Count};
 use super::sealed::Buckets;
-use super::{Layout, Space};
-use crate::chart::{Chart, State};
-use crate::kernel::{Actor, ActorId, Address, Handle, Kernel, Measure, Model};
+use super::{Agent, Layout, Member, Space};
+use crate::kernel::ext::KernelExt;
+use crate::kernel::{ActorId, Address, Kernel, Measure, Model};
 
 /// A set of agents to iterate, sample, shuffle or broadcast to. Made by [`Model::group`]; [`Space`] has its
 /// other calls.
@@ -51,11 +51,19 @@ impl<T: 'static> Group<T> {
         self.place(cx, agent, (), value).ok();
     }
 
+    /// Makes the actor behind an address a member, or an atomic, with the address or the ports as its value.
+    pub fn add<K>(self, cx: &Kernel, member: T)
+    where
+        T: Agent<K>,
+    {
+        self.join(cx, member.__agent(), member);
+    }
+
     /// Counts the members in each of these states, whatever their formalism.
     ///
-    /// For a group of chart handles, [`Model::measure`] knows the names itself.
+    /// For a group of charts, atomics or nets, [`Model::measure`] knows the names itself.
     pub fn measure_states<'a>(self, model: &Model, states: impl IntoIterator<Item = &'a str>) -> Census {
-        let cx = model.kernel();
+        let cx = &*model.kernel().home_of_shared(self.0);
         let (name, members) = self.peek(cx, |placements| (placements.name.clone(), placements.by_arrival()));
         let count = cx.restructure(|root| Count::start(root, &name, states));
         members.into_iter().for_each(|member| count.set_member(cx, member, true));
@@ -66,11 +74,6 @@ impl<T: 'static> Group<T> {
 }
 
 impl<A: Address + 'static> Group<A> {
-    /// Makes the actor behind an address a member, with that address as its value.
-    pub fn add(self, cx: &Kernel, member: A) {
-        self.join(cx, member.addr().id(), member);
-    }
-
     /// Sends every member a copy of the message, in the order in which they joined.
     pub fn broadcast(self, cx: &Kernel, message: A::Message)
     where
@@ -82,11 +85,11 @@ impl<A: Address + 'static> Group<A> {
     }
 }
 
-/// Counts the members in each of the chart's states.
-impl<C: Actor + Chart> Measure for Group<Handle<C>> {
+/// Counts the members in each state of a chart or phase of an atomic, or with a token in each place of a net.
+impl<M: Member> Measure for Group<M> {
     type Figures = Census;
 
     fn measure(self, model: &Model) -> Census {
-        self.measure_states(model, C::State::all().map(State::name))
+        self.measure_states(model, M::__states())
     }
 }

@@ -23,6 +23,7 @@ mod census;
 mod error;
 mod grid;
 mod group;
+mod member;
 mod network;
 mod placements;
 mod plane;
@@ -35,6 +36,7 @@ pub use census::Census;
 pub use error::SpaceError;
 pub use grid::{Cell, Cell as GridCell, Cells, Grid, Neighbourhood};
 pub use group::{Group, Members};
+pub use member::{Agent, CountedState, Member};
 pub use network::{Links, Network};
 pub use plane::{Area, Plane, Point};
 

@@ -105,15 +105,17 @@ impl Results {
         }
     }
 
+    /// One with no name can be read only by its handle.
     pub(super) fn add_statistic(
         &mut self,
         kind: Kind,
-        name: &str,
+        name: Option<&str>,
         figures: Vec<(String, f64)>,
         histogram: Option<Histogram>,
     ) {
         let leading = [0, 1].map(|at| figures.get(at).map_or(f64::NAN, |figure| figure.1));
         self.leading.last_mut().into_iter().for_each(|partition| partition[kind as usize].push(leading));
+        let Some(name) = name else { return };
         for (suffix, value) in figures {
             self.set(format!("{name}{suffix}"), value, false);
         }
@@ -144,8 +146,11 @@ impl Results {
     /// Adds one derived figure, and gives its value.
     pub(crate) fn work_out(
         &mut self,
-        super::Derived { name, is_metric, compute, .. }: &super::Derived,
+        super::Derived { name, is_metric, yields, compute, .. }: &super::Derived,
     ) -> f64 {
+        if let Some(&at) = self.by_name.get(name).filter(|_| *yields) {
+            return self.figures[at].value;
+        }
         self.has_read_foreign = Flag::default();
         let value = compute(self);
         if *self.has_read_foreign.0.get_mut() {

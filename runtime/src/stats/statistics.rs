@@ -1,5 +1,6 @@
 //! All the statistics of one model.
 
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use super::level::LevelData;
@@ -16,6 +17,8 @@ pub(crate) struct Derived {
     pub(crate) is_metric: bool,
     /// Whether an actor of one of several partitions declared it, so that it sees only that one's statistics.
     pub(crate) is_local: bool,
+    /// Whether it gives way to another figure of its name.
+    pub(crate) yields: bool,
     pub(crate) compute: Rc<dyn Fn(&Results) -> f64>,
 }
 
@@ -33,6 +36,8 @@ pub(crate) struct Statistics {
     guest_tallies: Vec<Vec<Option<TallyData>>>,
     /// Every statistic's name, kind and index, in the order of registration.
     names: Vec<(String, Kind, usize)>,
+    /// The places in `names` of those that give way to another of their name.
+    yielding: Vec<usize>,
     since: Time,
     /// The counters that have a start of their own, and the statistics whose histogram has missed something.
     late_counters: Vec<(u32, Time)>,
@@ -63,6 +68,30 @@ impl Statistics {
     fn register(&mut self, name: String, kind: Kind, count: usize) -> u32 {
         self.names.push((name, kind, count - 1));
         count as u32 - 1
+    }
+
+    pub(crate) fn let_last_yield(&mut self) {
+        self.yielding.push(self.names.len() - 1);
+    }
+
+    fn yields(&self, place: usize) -> bool {
+        self.yielding.binary_search(&place).is_ok()
+    }
+
+    /// The names that yielding statistics cannot have.
+    fn taken_names<'a>(all: &[&'a Self]) -> HashSet<&'a str> {
+        let firm = |&own: &&'a Self| {
+            own.names
+                .iter()
+                .enumerate()
+                .filter(move |&(at, _)| !own.yields(at))
+                .map(|(_, entry)| entry.0.as_str())
+        };
+        if all.iter().all(|own| own.yielding.is_empty()) {
+            HashSet::new()
+        } else {
+            all.iter().flat_map(firm).collect()
+        }
     }
 
     pub(crate) fn name(&self, kind: Kind, index: usize) -> &str {
@@ -137,13 +166,14 @@ impl Statistics {
     /// Everything but the derived figures, which run the user's code.
     pub(crate) fn results(&self, kernel: u32, now: Time) -> Results {
         let mut results = Results::new(kernel, self.since, now);
-        self.add_to(&mut results, now);
+        self.add_to(&mut results, now, &Self::taken_names(&[self]));
         results
     }
 
     /// Those of all partitions, whose counters and tallies merge in the order of the partitions.
     pub(crate) fn combined(all: &[&Self], kernel: u32, now: Time) -> Results {
         let mut results = Results::new(kernel, all.first().map_or(0.0, |main| main.since), now);
+        let taken = Self::taken_names(all);
         for (partition, &own) in all.iter().enumerate() {
             let mut merged = own.clone();
             merged.tallies.iter_mut().for_each(TallyData::reset);
@@ -162,14 +192,15 @@ impl Statistics {
                     }
                 }
             }
-            merged.add_to(&mut results, now);
+            merged.add_to(&mut results, now, &taken);
         }
         results
     }
 
-    fn add_to(&self, results: &mut Results, now: Time) {
+    fn add_to(&self, results: &mut Results, now: Time, taken: &HashSet<&str>) {
         results.open_partition();
-        for (name, kind, index) in &self.names {
+        for (place, (name, kind, index)) in self.names.iter().enumerate() {
+            let shown = Some(name.as_str()).filter(|name| !self.yields(place) || !taken.contains(name));
             match kind {
                 Kind::Counter => {
                     let count = self.counters[*index] as f64;
@@ -178,7 +209,7 @@ impl Statistics {
                     let rate = if now > since { count / (now - since) } else { f64::NAN };
                     results.add_statistic(
                         *kind,
-                        name,
+                        shown,
                         vec![(String::new(), count), (".rate".into(), rate)],
                         None,
                     );
@@ -191,13 +222,15 @@ impl Statistics {
                         ));
                     }
                     let histogram = tally.detail.as_ref().and_then(|detail| detail.histogram.clone());
-                    results.add_statistic(*kind, name, tally.figures(), histogram);
+                    results.add_statistic(*kind, shown, tally.figures(), histogram);
                 }
                 Kind::Level => {
                     let level = self.levels[*index].closed(now);
-                    results.add_statistic(*kind, name, level.figures(), level.histogram.map(|boxed| *boxed));
+                    results.add_statistic(*kind, shown, level.figures(), level.histogram.map(|boxed| *boxed));
                 }
-                Kind::Series => results.add_series(name, &self.series[*index]),
+                Kind::Series => {
+                    shown.into_iter().for_each(|name| results.add_series(name, &self.series[*index]))
+                }
             }
             if self.late_histograms.contains(&(*kind, *index)) {
                 results

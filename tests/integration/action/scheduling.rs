@@ -2,6 +2,7 @@
 
 use proptest::prelude::*;
 use scaena::action::{Candidate, EarliestDeadlineFirst, FixedPriority, Pool, Scheduler, UnitStatus};
+use scaena::prelude::*;
 
 use super::Bench;
 
@@ -156,4 +157,34 @@ fn nothing_waits_in_an_unlimited_pool() {
     (0..500).for_each(|_| bench.submit(1.0, 2.0, |action| action));
     let record = bench.run(Pool::unlimited());
     assert_eq!((record.ends(), record.figure("pool.busy.max")), (vec![3.0; 500], 500.0));
+}
+
+struct Report;
+
+impl Task for Report {
+    type Output = ();
+}
+
+#[test]
+fn a_pool_tallies_by_how_much_deadlines_were_missed_unless_the_user_has_that_name() {
+    for has_own in [false, true] {
+        let model = Model::new();
+        let pool = model.pool("pool");
+        let missed_by = model.measure(pool).missed_by;
+        if has_own {
+            model.counter("pool.missed_by");
+        }
+        for deadline in [2.0, 3.0, 3.0] {
+            pool.submit_with(Action::new(Report).work(2.0).due_at(deadline), model.kernel(), |_, _| {});
+        }
+        let mut run = Simulation::new(model).environment(Environment::new().pool("pool", Pool::of(1)));
+        run.run().unwrap();
+        let results = run.results();
+        assert_eq!(results.mean(missed_by), 2.0);
+        let expected = if has_own { (0.0, None) } else { (2.0, Some(3.0)) };
+        assert_eq!(
+            (results.get("pool.missed_by").unwrap(), results.get("pool.missed_by.max").ok()),
+            expected
+        );
+    }
 }

@@ -8,6 +8,7 @@ mod connection;
 pub mod devstone;
 pub(crate) mod emergency;
 pub mod epidemic;
+mod fire;
 pub(crate) mod kettle;
 pub(crate) mod lip_sync;
 pub(crate) mod manufacturing;

@@ -39,14 +39,18 @@ fn bags(one: &[u64], many: &Bags<u64>) -> textbook::Bags {
 }
 
 #[devs_atomic(
-    phases(Idle, Plain, Stubborn, Deaf, Rival, Spent),
+    phases(Idle, Plain, Stubborn, Deaf, Rival, Shy, Picky, Hasty, Spent),
     inputs(one: u64, many: [u64]),
     outputs(single: u64, several: [u64]),
 )]
 impl Erratic {
     #[initial]
     fn first(&self) -> ErraticPhase {
-        if self.fuel == 0 { Spent } else { [Idle, Plain, Stubborn, Deaf, Rival][self.digit(0, 5) as usize] }
+        if self.fuel == 0 {
+            Spent
+        } else {
+            [Idle, Plain, Stubborn, Deaf, Rival, Shy, Picky][self.digit(0, 7) as usize]
+        }
     }
 
     #[size(_)]
@@ -54,7 +58,7 @@ impl Erratic {
         2
     }
 
-    #[time_advance(Plain | Stubborn | Deaf | Rival)]
+    #[time_advance(Plain | Stubborn | Deaf | Rival | Shy | Picky)]
     fn wait(&self) -> u64 {
         self.digit(1, 4)
     }
@@ -71,7 +75,7 @@ impl Erratic {
         self.absorb("internal", elapsed, Default::default())
     }
 
-    #[external(Idle | Plain | Rival => _)]
+    #[external(Idle | Plain | Rival | Shy => _)]
     fn react(&mut self, one: &[u64], many: &Bags<u64>, elapsed: Time) -> ErraticPhase {
         self.absorb("external", elapsed, bags(one, many))
     }
@@ -84,6 +88,32 @@ impl Erratic {
     #[confluent(Rival => _)]
     fn collide(&mut self, one: &[u64], many: &Bags<u64>, elapsed: Time) -> ErraticPhase {
         self.absorb("confluent", elapsed, bags(one, many))
+    }
+
+    #[confluent(Shy => _, discard)]
+    fn give_way(&mut self, one: &[u64], many: &Bags<u64>, elapsed: Time) -> ErraticPhase {
+        self.absorb("discard", elapsed, bags(one, many))
+    }
+
+    #[external(Picky => keep | _)]
+    fn take_one(&mut self, one: &[u64], elapsed: Time, remaining: Time) -> Option<ErraticPhase> {
+        Some(self.absorb("one", elapsed + 10.0 * remaining, [one.to_vec(), vec![], vec![]]))
+            .filter(|_| self.digit(7, 2) == 0)
+    }
+
+    #[external(Picky => Hasty)]
+    fn take_many(&mut self, many: &Bags<u64>, elapsed: Time) {
+        self.absorb("many", elapsed, bags(&[], many));
+    }
+
+    #[time_advance(Hasty)]
+    fn finish_in_time(&self, remaining: Time) -> Time {
+        remaining
+    }
+
+    #[external(Hasty, on many)]
+    fn notice(&mut self, elapsed: Time, remaining: Time) {
+        self.absorb("filtered", elapsed + 10.0 * remaining, Default::default());
     }
 }
 
@@ -131,13 +161,32 @@ impl Devs for Formal {
 
     fn external(&mut self, elapsed: f64, input: &textbook::Bags) {
         self.sigma -= elapsed;
-        if matches!(self.phase, Deaf | Spent) {
-            self.unnoticed += elapsed;
-            return;
-        }
-        let next = self.absorb("external", elapsed, input);
-        if self.phase != Stubborn || self.state.digit(7, 3) == 0 {
-            self.enter(next);
+        let (one, many) = ([input[0].clone(), vec![], vec![]], [vec![], input[1].clone(), input[2].clone()]);
+        let (has_one, has_many) = (!input[0].is_empty(), !many.concat().is_empty());
+        match self.phase {
+            Picky if has_one => {
+                let next = self.absorb("one", elapsed + 10.0 * self.sigma, &one);
+                if self.state.digit(7, 2) == 0 {
+                    self.enter(next);
+                }
+                if has_many {
+                    self.external(0.0, &many);
+                }
+            }
+            Picky => {
+                self.absorb("many", elapsed, &many);
+                self.phase = Hasty;
+            }
+            Hasty if has_many => {
+                _ = self.absorb("filtered", elapsed + 10.0 * self.sigma, &Default::default())
+            }
+            Deaf | Spent | Hasty => self.unnoticed += elapsed,
+            _ => {
+                let next = self.absorb("external", elapsed, input);
+                if self.phase != Stubborn || self.state.digit(7, 3) == 0 {
+                    self.enter(next);
+                }
+            }
         }
     }
 
@@ -149,5 +198,14 @@ impl Devs for Formal {
             self.internal();
             self.external(0.0, input);
         }
+    }
+
+    fn discards(&self) -> bool {
+        self.phase == Shy
+    }
+
+    fn discard(&mut self, input: &textbook::Bags) {
+        let next = self.absorb("discard", self.sigma, input);
+        self.enter(next);
     }
 }

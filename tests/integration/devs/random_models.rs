@@ -38,14 +38,17 @@ struct Twin {
     outputs: HashMap<Vec<usize>, [Output<u64>; PORTS]>,
     /// The inner sides of a coupled model's inputs and outputs.
     inner: HashMap<Vec<usize>, [[Port<u64>; PORTS]; 2]>,
+    added: usize,
 }
 
 impl Twin {
-    fn add(&mut self, root: &Model, path: &[usize], processor: &Processor<Formal>) {
+    fn add(&mut self, root: &Model, path: &[usize], processor: &mut Processor<Formal>) {
         let scope =
             |path: &[usize]| path.iter().fold(root.nested("top"), |outer, at| outer.nested(at.to_string()));
-        let (inputs, outputs) = match &processor.body {
+        let (inputs, outputs) = match &mut processor.body {
             Body::Atomic(formal, _) => {
+                self.added += 1;
+                processor.rank = self.added;
                 let atomic = scope(path).add("atomic", formal.state.clone());
                 self.atomics.insert(path.to_vec(), atomic);
                 let ErraticPorts { one, many, single, several, .. } = atomic;
@@ -55,7 +58,7 @@ impl Twin {
                 let ports = ["in", "out"].map(|name| scope(path).ports::<u64>(name, PORTS));
                 let ports = ports.map(|ports| std::array::from_fn(|at| ports.at(at)));
                 self.inner.insert(path.to_vec(), ports);
-                for (at, child) in children.iter().enumerate() {
+                for (at, child) in children.iter_mut().enumerate() {
                     self.add(root, &[path, &[at]].concat(), child);
                 }
                 couplings.iter().for_each(|&coupling| self.connect(root, path, coupling));
@@ -99,7 +102,7 @@ fn compare(seed: u64, prepare: impl Fn(&Model), is_changing: bool) -> Vec<(&'sta
     let (dice, model, mut twin) = (Dice(Model::with_seed(seed)), Model::new(), Twin::default());
     let mut book = dice.coupled(3);
     prepare(&model);
-    twin.add(&model, &[], &book);
+    twin.add(&model, &[], &mut book);
     let probes = twin.outputs[&[][..]].map(|output| {
         let probe = model.probe();
         model.connect(output, probe);
@@ -150,6 +153,7 @@ fn compare(seed: u64, prepare: impl Fn(&Model), is_changing: bool) -> Vec<(&'sta
 
 fn settle(book: &mut Processor<Formal>, now: Time, mut is_sent: bool, outputs: &mut [Vec<u64>; PORTS]) {
     while std::mem::take(&mut is_sent) || book.next() == now {
+        book.decide(now);
         outputs.iter_mut().zip(book.collect(now)).for_each(|(all, bag)| all.extend(bag));
         book.transit(now, Default::default());
     }
@@ -158,6 +162,9 @@ fn settle(book: &mut Processor<Formal>, now: Time, mut is_sent: bool, outputs: &
 #[test]
 fn fixed_hierarchies() {
     let all: Vec<_> = (0..300).flat_map(|seed| compare(seed, |_| {}, false)).collect();
+    for kind in ["discard", "one", "many", "filtered"] {
+        assert!(all.iter().filter(|one| one.0 == kind).count() > 100, "few of {kind}");
+    }
     for kind in ["external", "confluent"] {
         assert!(
             all.iter().filter(|one| one.0 == kind && one.1 > 2).count() > 100,

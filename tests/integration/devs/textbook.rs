@@ -13,6 +13,9 @@ pub trait Devs {
     fn internal(&mut self);
     fn external(&mut self, elapsed: f64, input: &Bags);
     fn confluent(&mut self, input: &Bags);
+    /// Whether input that comes with the deadline takes the place of the output.
+    fn discards(&self) -> bool;
+    fn discard(&mut self, input: &Bags);
 }
 
 /// A port of a child, or with `None` of the coupled model itself.
@@ -27,12 +30,16 @@ pub enum Body<A> {
 pub struct Processor<A> {
     pub body: Body<A>,
     last: f64,
+    /// When it was added to the model, among all atomics.
+    pub rank: usize,
+    /// Of an imminent atomic that discards: whether it has given its output, once that is decided.
+    has_output: Option<bool>,
     output: Bags,
 }
 
 impl<A: Devs> Processor<A> {
     pub fn new(body: Body<A>, now: f64) -> Self {
-        Self { body, last: now, output: Bags::default() }
+        Self { body, last: now, rank: 0, has_output: None, output: Bags::default() }
     }
 
     pub fn next(&self) -> f64 {
@@ -46,7 +53,9 @@ impl<A: Devs> Processor<A> {
     pub fn collect(&mut self, now: f64) -> &Bags {
         let is_imminent = self.next() == now;
         self.output = match &mut self.body {
-            Body::Atomic(atomic, _) if is_imminent => atomic.output(),
+            Body::Atomic(atomic, _) if is_imminent && self.has_output.unwrap_or(!atomic.discards()) => {
+                atomic.output()
+            }
             Body::Atomic(..) => Bags::default(),
             Body::Coupled(children, couplings) => {
                 children.iter_mut().for_each(|child| _ = child.collect(now));
@@ -56,13 +65,49 @@ impl<A: Devs> Processor<A> {
         &self.output
     }
 
+    /// Has the imminent atomics that discard decide one at a time, each seeing the outputs so far.
+    pub fn decide(&mut self, now: f64) {
+        let mut undecided = Vec::new();
+        self.find_undecided(now, &[], &mut undecided);
+        undecided.sort();
+        for (_, path) in undecided {
+            self.collect(now);
+            self.at(&path).has_output = Some(self.input_at(&path, &Bags::default()) == 0);
+        }
+    }
+
+    fn find_undecided(&self, now: f64, path: &[usize], found: &mut Vec<(usize, Vec<usize>)>) {
+        match &self.body {
+            Body::Atomic(atomic, _) => {
+                found.extend((self.next() == now && atomic.discards()).then(|| (self.rank, path.to_vec())))
+            }
+            Body::Coupled(children, _) => {
+                children
+                    .iter()
+                    .enumerate()
+                    .for_each(|(at, child)| child.find_undecided(now, &[path, &[at]].concat(), found));
+            }
+        }
+    }
+
+    /// How many values would reach an atomic.
+    fn input_at(&self, path: &[usize], input: &Bags) -> usize {
+        match &self.body {
+            Body::Atomic(_, direct) => input.concat().len() + direct.concat().len(),
+            Body::Coupled(children, couplings) => {
+                children[path[0]].input_at(&path[1..], &route(Some(path[0]), couplings, children, input))
+            }
+        }
+    }
+
     /// The second half: inputs go down, and transitions run.
     pub fn transit(&mut self, now: f64, mut input: Bags) {
-        let is_imminent = self.next() == now;
+        let (is_imminent, has_output) = (self.next() == now, self.has_output.take());
         match &mut self.body {
             Body::Atomic(atomic, direct) => {
                 input.iter_mut().zip(direct).for_each(|(bag, direct)| bag.append(direct));
                 match (is_imminent, input.iter().any(|bag| !bag.is_empty())) {
+                    (true, true) if has_output == Some(false) => atomic.discard(&input),
                     (true, true) => atomic.confluent(&input),
                     (true, false) => atomic.internal(),
                     (false, true) => atomic.external(now - self.last, &input),

@@ -16,6 +16,7 @@ mod ports;
 mod queue;
 mod random_runs;
 mod running_ahead;
+mod sampling;
 pub mod script;
 mod statistics;
 mod steering;

@@ -27,6 +27,9 @@ impl Emitter<'_> {
                 }
                 Argument::Phase => quote!(__phase),
                 Argument::Elapsed => quote!(__step.elapsed),
+                Argument::Remaining if method.role == Role::TimeAdvance => quote!(__remaining),
+                Argument::Remaining => quote!(__step.remaining),
+                Argument::Me => quote!(*__step.me),
                 Argument::Context => quote!(__cx),
             };
             let name = format_ident!(
@@ -57,9 +60,38 @@ impl Emitter<'_> {
             self.atomic.methods.iter().filter(|method| method.role == role && !method.serves.is_empty());
         let arm = |method: &Method| {
             let (selected, body) = (self.selected(&method.serves), body(method, self.call(method)));
-            quote!(#selected => #body,)
+            let guard = self.guard(method);
+            quote!(#selected #guard => #body,)
         };
         methods.filter(is_callable).map(arm).collect()
+    }
+
+    /// Where a phase has `external` methods for some ports, the first port with input decides among them.
+    fn guard(&self, method: &Method) -> Option<TokenStream> {
+        let is_filtered = |phase| method.role == Role::External && self.atomic.is_filtered(phase);
+        let serves_all = self.is_among(|phase| method.serves.contains(&phase) && !is_filtered(phase));
+        let ports = port_list(method);
+        method
+            .serves
+            .iter()
+            .copied()
+            .any(is_filtered)
+            .then(|| quote!(if #serves_all || __received.begins_with(#ports)))
+    }
+
+    fn constants(&self) -> TokenStream {
+        let Self { atomic, phase, .. } = self;
+        let mut arguments = atomic.methods.iter().flat_map(|method| &method.arguments);
+        let takes_remaining = arguments.any(|(argument, _)| *argument == Argument::Remaining);
+        let filters = (0..atomic.phases.len()).filter(|&at| atomic.is_filtered(at)).map(|at| {
+            let (phase, methods) =
+                (self.selected(&[at]), atomic.methods_of(Role::External, at).map(port_list));
+            quote!((#phase, &[#(#methods),*]))
+        });
+        quote! {
+            const __TAKES_REMAINING: bool = #takes_remaining;
+            const __FILTERS: &'static [(#phase, &'static [&'static [u32]])] = &[#(#filters),*];
+        }
     }
 
     /// Makes the call, and is the next phase or `None` to keep.
@@ -95,10 +127,8 @@ impl Emitter<'_> {
         })
     }
 
-    fn is_among(&self, holds: impl Fn(Option<&Method>) -> bool) -> TokenStream {
-        let phases: Vec<_> = (0..self.atomic.phases.len())
-            .filter(|&at| holds(self.atomic.method(Role::External, at)))
-            .collect();
+    fn is_among(&self, holds: impl Fn(usize) -> bool) -> TokenStream {
+        let phases: Vec<_> = (0..self.atomic.phases.len()).filter(|&at| holds(at)).collect();
         let selected = self.selected(&phases);
         if phases.is_empty() { quote!(false) } else { quote!(::core::matches!(__phase, #selected)) }
     }
@@ -125,12 +155,15 @@ impl Emitter<'_> {
         });
         let [internal, external, confluent] = [Role::Internal, Role::External, Role::Confluent]
             .map(|role| self.arms(role, |method, call| self.next(method, call)));
-        let (hears, may_keep) = (
-            self.is_among(|method| method.is_some()),
-            self.is_among(|method| method.is_none_or(|method| method.keeps)),
-        );
+        let hears = self.is_among(|at| atomic.method(Role::External, at).is_some());
+        let may_keep = self.is_among(|at| {
+            atomic.is_filtered(at) || atomic.method(Role::External, at).is_none_or(|method| method.keeps)
+        });
+        let discards =
+            self.is_among(|at| atomic.method(Role::Confluent, at).is_some_and(|method| method.discards));
+        let constants = self.constants();
         let (cx, step) =
-            (quote!(__cx: &#root::devs::AtomicContext<'_>), quote!(__step: #private::Step<'_, #phase>));
+            (quote!(__cx: &#root::devs::AtomicContext<'_>), quote!(__step: #private::Step<'_, Self>));
         let unpack = quote!(let (__phase, __cx) = (__step.phase, __step.cx););
         let on_input = |name, arms| {
             quote! {
@@ -144,12 +177,15 @@ impl Emitter<'_> {
         let (external, confluent) =
             (on_input(quote!(__external), external), on_input(quote!(__confluent), confluent));
         quote! {
-            fn __initial(&mut self, #cx) -> #root::Result<#phase> {
+            #constants
+
+            fn __initial(&mut self, #step) -> #root::Result<#phase> {
+                #unpack
                 #ok(::core::option::Option::unwrap_or(#initial, #first))
             }
 
             #[inline]
-            fn __time_advance(&mut self, __phase: #phase, #cx) -> #root::Result<f64> {
+            fn __time_advance(&mut self, __phase: #phase, __remaining: f64, #cx) -> #root::Result<f64> {
                 #ok(match __phase { #time_advance _ => f64::INFINITY })
             }
 
@@ -172,8 +208,16 @@ impl Emitter<'_> {
 
             #[inline]
             fn __may_keep(__phase: #phase) -> bool { #may_keep }
+
+            #[inline]
+            fn __discards(__phase: #phase) -> bool { #discards }
         }
     }
+}
+
+fn port_list(method: &Method) -> TokenStream {
+    let ports = method.own_ports().into_iter().map(|at| at as u32);
+    quote!(&[#(#ports),*])
 }
 
 /// Where the method's return type is written, or would be.

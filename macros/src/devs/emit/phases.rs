@@ -40,6 +40,10 @@ impl Emitter<'_> {
                     &#private::Table { name: #name, phases: &[#(#rows),*], initial: &[#(#initial),*], transitions: &[#(#transitions),*] };
             }
 
+            impl #root::space::CountedState for #phase {
+                fn __name(self) -> &'static str { #root::devs::Phase::name(self) }
+            }
+
             impl ::core::convert::From<#phase> for usize {
                 #[inline]
                 fn from(phase: #phase) -> usize { phase as usize }
@@ -48,14 +52,16 @@ impl Emitter<'_> {
         (declared, impls)
     }
 
-    /// The method's name, with the ports that it takes.
+    /// The method's name, with the ports that it takes or is limited to.
     fn label(&self, method: &Method) -> String {
         let ports = method.arguments.iter().filter_map(|(argument, _)| match *argument {
             Argument::Input(at) => Some(self.atomic.inputs[at].named.name.to_string()),
             Argument::Output(at) => Some(self.atomic.outputs[at].named.name.to_string()),
             _ => None,
         });
-        let (name, ports) = (&method.signature.ident, ports.collect::<Vec<_>>().join(", "));
+        let filter = method.filter.iter().map(|&at| self.atomic.inputs[at].named.name.to_string());
+        let ports: Vec<_> = if method.filter.is_empty() { ports.collect() } else { filter.collect() };
+        let (name, ports) = (&method.signature.ident, ports.join(", "));
         if ports.is_empty() { name.to_string() } else { format!("{name}({ports})") }
     }
 

@@ -41,6 +41,7 @@ impl Emitter<'_> {
             quote!(#name: #buffer<#kind>)
         });
         let (marker, name) = (quote!(__marker: ::core::marker::PhantomData<fn(#own)>), ports.to_string());
+        let phases = atomic.phases.iter().map(|phase| phase.name.to_string());
         let impls = quote! {
             pub struct __Outlets #parameters #bounds { #(#outlets,)* #marker }
             pub struct __Buffers #parameters #bounds { #(#buffers,)* #marker }
@@ -69,6 +70,21 @@ impl Emitter<'_> {
             impl #parameters #root::kernel::Measure for #ports #arguments #bounds {
                 type Figures = #root::kernel::Shares<#phase>;
                 fn measure(self, model: &#root::Model) -> Self::Figures { #private::measure(model, self.id()) }
+            }
+
+            impl #parameters #root::kernel::Element for #own #bounds {
+                type Array = #root::kernel::PortsArray<#ports #arguments>;
+                fn __add_array(model: &#root::Model, name: &str, len: usize, make: impl ::core::ops::FnMut(usize) -> Self) -> Self::Array {
+                    #root::kernel::PortsArray::__add(model, name, len, make)
+                }
+            }
+
+            impl #parameters #root::space::Agent<()> for #ports #arguments #bounds {
+                fn __agent(self) -> #root::kernel::ActorId { self.id() }
+            }
+
+            impl #parameters #root::space::Member for #ports #arguments #bounds {
+                fn __states() -> impl ::core::iter::Iterator<Item = &'static str> { ::core::iter::IntoIterator::into_iter([#(#phases),*]) }
             }
         };
         (declared, impls)

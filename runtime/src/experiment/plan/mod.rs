@@ -51,7 +51,7 @@ impl<'a> Plan<'a> {
         let targets = settings.precision.iter().map(|(figure, width)| Target::new(figure, width));
         let targets = targets.collect::<Result<_, _>>()?;
         let (points, interrupt) = (Points::new(fields, settings)?, Arc::default());
-        Ok(Self {
+        let plan = Self {
             fields,
             settings,
             points,
@@ -59,7 +59,16 @@ impl<'a> Plan<'a> {
             interrupt,
             is_cluster_broken: false.into(),
             first_open: 0.into(),
-        })
+        };
+        if settings.record.as_ref().or(settings.replay.as_ref()).is_some()
+            && (plan.least_count() > 1 || !plan.targets.is_empty())
+        {
+            return Err(
+                "a recording is of one run; give each parameter one value, and ask for one replication"
+                    .into(),
+            );
+        }
+        Ok(plan)
     }
 
     /// The replications that a point may get.

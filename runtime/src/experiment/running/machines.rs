@@ -22,13 +22,15 @@ pub(crate) fn run(
         plan.interrupt.add_remote(job, Outside::of(&model).remote());
     }
     let mut machine: Box<dyn Machine> = match settings.machine {
-        MachineKind::Simulation => Box::new(Simulation::new(model)),
-        MachineKind::RealTime => Box::new(
-            RealTime::new(model)
-                .stage(settings.stage)
-                .time_scale(settings.time_scale)
-                .tolerance(settings.tolerance),
-        ),
+        MachineKind::Simulation => {
+            Box::new(settings.replay.iter().try_fold(Simulation::new(model), Simulation::replay)?)
+        }
+        MachineKind::RealTime => {
+            let machine = RealTime::new(model).stage(settings.stage).time_scale(settings.time_scale);
+            Box::new(
+                settings.record.iter().try_fold(machine.tolerance(settings.tolerance), RealTime::record)?,
+            )
+        }
         MachineKind::Concurrent => {
             Box::new(Concurrent::new(model).stage(settings.stage).time_scale(settings.time_scale))
         }

@@ -46,19 +46,23 @@ impl Workers {
             format!("{} {:?} {:?}", plan.description(), plan.settings.shard, plan.points.values(job.point));
         let (cluster, build, _registration) =
             (&self.cluster, build(job, builder, plan), plan.interrupt.register(job));
+        let (record, replay) = (plan.settings.record.iter(), plan.settings.replay.iter());
         let outcome = match machine {
-            MachineKind::Simulation => DistributedSimulation::new(cluster, build)
+            MachineKind::Simulation => replay
+                .fold(DistributedSimulation::new(cluster, build), DistributedSimulation::replay)
                 .replication(seed, job.replication)
                 .label(label)
                 .run_until(until),
-            MachineKind::RealTime => DistributedRealTime::new(cluster, build)
+            MachineKind::RealTime => record
+                .fold(DistributedRealTime::new(cluster, build), DistributedRealTime::record)
                 .replication(seed, job.replication)
                 .label(label)
                 .stage(stage)
                 .time_scale(time_scale)
                 .tolerance(tolerance)
                 .run_until(until),
-            MachineKind::Concurrent => DistributedConcurrent::new(cluster, build)
+            MachineKind::Concurrent => record
+                .fold(DistributedConcurrent::new(cluster, build), DistributedConcurrent::record)
                 .replication(seed, job.replication)
                 .label(label)
                 .stage(stage)

@@ -158,6 +158,16 @@ pub(crate) const FLAGS: &[Flag] = &[
     )
     .showing(|s| Some(write_duration(s.tolerance))),
     flag(
+        "record",
+        Takes::Paths("FILE", |s, mut paths| s.record = paths.pop()),
+        "Write down all that comes into one live run from outside",
+    ),
+    flag(
+        "replay",
+        Takes::Paths("FILE", |s, mut paths| s.replay = paths.pop()),
+        "Repeat a recorded run exactly, as a simulation",
+    ),
+    flag(
         "workers",
         Takes::Value("N", |s, text| read_some(&mut s.distribution.workers, text)),
         "Threads of each process that share the partitions of one run",

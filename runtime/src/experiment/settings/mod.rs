@@ -59,6 +59,8 @@ pub(crate) struct Settings {
     pub(crate) stage: Stage,
     pub(crate) time_scale: f64,
     pub(crate) tolerance: Duration,
+    pub(crate) record: Option<PathBuf>,
+    pub(crate) replay: Option<PathBuf>,
     pub(crate) distribution: Distribution,
     pub(crate) takes_ctrl_c: bool,
     pub(crate) csv: Option<PathBuf>,
@@ -98,6 +100,8 @@ impl Default for Settings {
             stage: Stage::Real,
             time_scale: 1.0,
             tolerance: DEFAULT_TOLERANCE,
+            record: None,
+            replay: None,
             distribution: Distribution::default(),
             takes_ctrl_c: false,
             csv: None,
@@ -166,6 +170,24 @@ impl Settings {
             }
             _ if self.machine == MachineKind::Concurrent && self.stage == Stage::Simulated => {
                 "`--stage simulated` needs a clock, and `--machine concurrent` has none".into()
+            }
+            _ if self.record.is_some() && !self.machine.is_live() => {
+                "`--record` needs `--machine real-time`; a simulation is repeated by its seed".into()
+            }
+            _ if self.record.is_some()
+                && self.machine == MachineKind::Concurrent
+                && !self.distribution.is_wanted() =>
+            {
+                "`--machine concurrent` is recorded only on workers; add `--workers 1`".into()
+            }
+            _ if self.replay.is_some() && self.machine.is_live() => {
+                format!(
+                    "`--replay` runs as a simulation, and does not go with `--machine {}`",
+                    self.machine.to_text()
+                )
+            }
+            _ if self.replay.is_some() && !self.runs.is_empty() => {
+                "`--replay` does not go with `--runs`, which would mix it with simulations".into()
             }
             _ if most < first => format!("`--max-replications` ({most}) is below `--replications` ({first})"),
             _ => return Ok(()),
@@ -241,6 +263,7 @@ impl Settings {
         let files = [
             ("--csv", csv),
             ("--runs", self.runs.first()),
+            ("--record", self.record.as_ref()),
             ("--trace", self.trace.as_ref()),
             ("--report", self.report.as_ref()),
             ("--diagram", self.diagram.as_ref()),
@@ -253,7 +276,11 @@ impl Settings {
         let scenarios = self.scenarios.iter().chain(&self.preset_scenarios).take(1);
         let mut files = self.written_files();
         files.extend(scenarios.map(|path| ("--scenarios", path.as_path())));
-        let read = [("--hosts", &self.distribution.hosts), ("--secret-file", &self.distribution.secret_file)];
+        let read = [
+            ("--replay", &self.replay),
+            ("--hosts", &self.distribution.hosts),
+            ("--secret-file", &self.distribution.secret_file),
+        ];
         files.extend(read.into_iter().filter_map(|(flag, path)| Some((flag, path.as_deref()?))));
         files.extend(self.runs.iter().skip(1).map(|path| ("--runs", path.as_path())));
         files

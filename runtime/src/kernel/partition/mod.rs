@@ -3,6 +3,7 @@
 //! Each has a kernel of its own. What crosses is always written as bytes, and is delivered in the order of its
 //! [`Stamp`], its sender's partition and its number. So where a partition runs cannot change what it does.
 
+mod adapters;
 #[cfg(feature = "serde")]
 mod crossing;
 mod inbox;
@@ -79,6 +80,7 @@ pub(super) struct Partitions {
     /// Whether any was added since the last window.
     has_parcels: Cell<bool>,
     pub(super) codecs: Codecs,
+    adapters: adapters::Adapters,
     #[cfg(feature = "serde")]
     migrants: RefCell<Vec<migration::MigrantType>>,
 }
@@ -93,6 +95,8 @@ pub(super) struct Partition {
     /// When its failure came, if it has had one.
     failed_at: Cell<Stamp>,
     sent: Cell<u64>,
+    /// Whether [`Model::in_partition`] has been called for it.
+    is_seeded_as_main: Cell<bool>,
     /// Where each actor that has migrated from here went.
     emigrants: RefCell<HashMap<ActorId, u32>>,
     #[cfg(feature = "serde")]
@@ -113,6 +117,7 @@ impl Partition {
                 outboxes: RefCell::new(vec![Vec::new()]),
                 has_parcels: Cell::new(false),
                 codecs: Codecs::default(),
+                adapters: Default::default(),
                 #[cfg(feature = "serde")]
                 migrants: RefCell::default(),
             })
@@ -123,6 +128,7 @@ impl Partition {
             position: Cell::new(0),
             failed_at: Cell::new(0),
             sent: Cell::new(0),
+            is_seeded_as_main: Cell::new(false),
             emigrants: RefCell::default(),
             #[cfg(feature = "serde")]
             moves: Default::default(),
@@ -164,6 +170,22 @@ impl Model {
         if scope.is_empty() { whole } else { whole.nested(scope) }
     }
 
+    /// Runs `build` with all that it adds put in a [partition](Self::partition). The parts keep the names and the random
+    /// numbers that they have with no partition, and so do the random delays that lead to them.
+    ///
+    /// ```
+    /// use scaena::prelude::*;
+    ///
+    /// let model = Model::new();
+    /// let orders = model.in_partition("coast", |model| model.port::<u32>("orders"));
+    /// assert_eq!(model.partition("coast").kernel().name_of(orders.addr().id()), "orders");
+    /// ```
+    pub fn in_partition<R>(&self, name: impl AsRef<str>, build: impl FnOnce(&Self) -> R) -> R {
+        let model = self.partition(name);
+        model.kernel.partition.is_seeded_as_main.set(model.kernel.partition().0 != 0);
+        build(&model)
+    }
+
     /// Says how long a message between partitions takes at least. The default is 0. The longer it is, the less
     /// often workers wait for each other.
     pub fn set_lookahead(&self, lookahead: Time) {
@@ -203,6 +225,10 @@ impl Kernel {
     /// The least time that a message to another partition takes.
     pub fn lookahead(&self) -> Time {
         self.partition.all.lookahead.get()
+    }
+
+    pub(super) fn is_seeded_as_main(&self) -> bool {
+        self.partition.is_seeded_as_main.get()
     }
 
     #[inline]

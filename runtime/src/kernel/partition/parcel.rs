@@ -146,7 +146,11 @@ impl Kernel {
         } else if due < self.earliest_elsewhere() {
             self.refuse_short_delay(due, to);
         } else if due != NEVER {
-            let write = |bytes: &mut Vec<u8>| of.encode(message, bytes, self);
+            let advise = |error| match self.advise_on_adapter(to, false) {
+                Some(advice) => format!("{error}; or the value need not cross: {advice}").into(),
+                None => error,
+            };
+            let write = |bytes: &mut Vec<u8>| of.encode(message, bytes, self).map_err(advise);
             self.dispatch(to.kernel() % MOST_PARTITIONS, due, Kind::Message, to, &write);
         }
         Timer::elsewhere(to.kernel())
@@ -159,9 +163,12 @@ impl Kernel {
             self.partition_name(to.kernel()),
             self.lookahead(),
         );
+        let advice = self.advise_on_adapter(to, true);
+        let advice = advice
+            .as_deref()
+            .unwrap_or("send it with a delay, couple through `model.delayed`, or lower the lookahead");
         let text = format!(
-            "a message to the partition `{name}` takes {delay}, which is less than the lookahead of {lookahead}; \
-             send it with a delay, couple through `model.delayed`, or lower the lookahead"
+            "a message to the partition `{name}` takes {delay}, which is less than the lookahead of {lookahead}; {advice}"
         );
         self.fail_with((), RunErrorKind::Invalid(text));
     }

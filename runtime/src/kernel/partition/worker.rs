@@ -41,6 +41,7 @@ impl Worker {
                 RunErrorKind::Invalid("the lookahead is shorter than a tick; make it 0, or longer".into()),
             );
         }
+        main.with_partitions().for_each(Kernel::list_adapters);
         main.with_partitions().filter(|kernel| !kernel.is_here()).for_each(Kernel::drop_actors);
         let inboxes = main
             .with_partitions()

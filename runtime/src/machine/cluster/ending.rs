@@ -7,7 +7,7 @@ use crate::kernel::driver::cluster::{Partitioned, Stamp, Worker, reported_error}
 use crate::stats::Results;
 use crate::time::Key;
 
-/// The label of a packet that holds a cutoff. Any other is the partition that a batch is for.
+/// The label of a packet that holds a cutoff. That of a batch is the partition that it is for.
 const CUTOFF: usize = usize::MAX;
 
 pub(super) struct PacketSender {
@@ -20,14 +20,12 @@ impl PacketSender {
         Self { announced: Stamp::MAX }
     }
 
-    pub(super) fn receive(&mut self, worker: &mut Worker, exchanger: &Exchanger<'_>) {
-        for Packet { label, bytes, .. } in exchanger.take() {
-            if let (CUTOFF, Ok(cutoff)) = (label, bytes[..].try_into().map(Stamp::from_le_bytes)) {
-                self.announced = self.announced.min(cutoff);
-                worker.cut_off(cutoff);
-            } else {
-                worker.accept(label, &bytes);
-            }
+    pub(super) fn receive(&mut self, worker: &mut Worker, label: usize, bytes: &[u8]) {
+        if let (CUTOFF, Ok(cutoff)) = (label, bytes.try_into().map(Stamp::from_le_bytes)) {
+            self.announced = self.announced.min(cutoff);
+            worker.cut_off(cutoff);
+        } else {
+            worker.accept(label, bytes);
         }
     }
 

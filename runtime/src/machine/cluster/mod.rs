@@ -4,12 +4,15 @@
 //! carries the parcels, and knows the least stamp that can still arrive.
 
 mod alarm;
+mod clocks;
 mod dataflow;
 mod ending;
 mod error;
 mod hosts;
 mod job;
 mod live;
+mod pace;
+mod recordings;
 mod simulation;
 mod worker_threads;
 mod workers;

@@ -1,13 +1,15 @@
 //! Virtual time on several workers.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::dataflow::Peers;
 use super::ending::{PacketSender, conclude, share_failure};
 use super::job::{Build, Drive, Job};
-use super::{Cluster, ClusterError};
+use super::{Cluster, ClusterError, recordings};
 use crate::Time;
+use crate::action::Environment;
 use crate::kernel::driver::cluster::{self, Partitioned, Stamp, Worker};
 use crate::kernel::{Engine, Model, Result};
 use crate::stats::Results;
@@ -32,7 +34,6 @@ use crate::stats::Results;
 ///
 /// fn build(model: &Model) -> Result<()> {
 ///     model.set_lookahead(1.0);
-///     model.portable::<u32>();
 ///     let (west, hits) = (model.reserve("west"), model.counter("hits"));
 ///     let east = model.partition("far side").add("east", Player { other: west.addr(), hits });
 ///     model.install(west, Player { other: east.addr(), hits });
@@ -50,6 +51,7 @@ pub struct DistributedSimulation<'a> {
     pub(super) build: Build,
     pub(super) seed: (u64, u64),
     pub(super) label: String,
+    replay: Option<PathBuf>,
 }
 
 impl fmt::Debug for DistributedSimulation<'_> {
@@ -59,10 +61,21 @@ impl fmt::Debug for DistributedSimulation<'_> {
 }
 
 impl<'a> DistributedSimulation<'a> {
-    /// Takes the function that every worker builds the model with. If the model has actions, the function also
-    /// [applies](crate::action::Environment::apply) the environment.
+    /// Takes the function that every worker builds the model with.
     pub fn new(cluster: &'a Cluster, build: impl Fn(&Model) -> Result<()> + Send + Sync + 'static) -> Self {
-        Self { cluster, build: Arc::new(build), seed: (1, 0), label: String::new() }
+        Self { cluster, build: Arc::new(build), seed: (1, 0), label: String::new(), replay: None }
+    }
+
+    /// Gives the model the pools and bodies that do its actions. Each worker makes its own with this function.
+    pub fn environment(self, make: impl Fn() -> Environment + Send + Sync + 'static) -> Self {
+        let build = self.build;
+        Self { build: Arc::new(move |model| build(model).map(|()| make().apply(model))), ..self }
+    }
+
+    /// Has each worker do exactly what it did in a live run that was [recorded](super::DistributedRealTime::record) under this
+    /// name, and run no body. The cluster needs as many workers in all as that run had, which may be threads of one process.
+    pub fn replay(self, path: impl Into<PathBuf>) -> Self {
+        Self { replay: Some(path.into()), ..self }
     }
 
     /// The seed and the replication, as in [`Model::with_replication`]. The default is 1 and 0.
@@ -81,6 +94,10 @@ impl<'a> DistributedSimulation<'a> {
     /// # Errors
     /// If the model fails, or a worker does.
     pub fn run_until(self, time: Time) -> Result<Results, ClusterError> {
+        if let Some(path) = self.replay.clone() {
+            let drive = move |engine, peers: &mut Peers| recordings::replay(&path, engine, time, peers);
+            return self.launch(format!("replay until {time}"), Box::new(drive));
+        }
         self.launch(
             format!("simulation until {time}"),
             Box::new(move |engine, peers| drive(engine, time, peers)),
@@ -113,7 +130,7 @@ fn drive(mut engine: Engine, time: Time, peers: &mut Peers) -> Result<Results, C
         (Worker::of(&mut engine), peers.exchange(), PacketSender::new());
     worker.start();
     loop {
-        sender.receive(worker, &exchanger);
+        exchanger.take().iter().for_each(|packet| sender.receive(worker, packet.label, &packet.bytes));
         let frontier = exchanger.frontier();
         let has_run = worker.run_window(worker.end(limit).min(frontier.unwrap_or(Stamp::MAX)));
         sender.send(worker, &exchanger);

@@ -21,6 +21,10 @@ pub trait PetriNet: Sized + 'static {
     /// What `model.add` returns.
     type Ports;
 
+    /// The names of the places, if they are known while compiling.
+    #[doc(hidden)]
+    const __PLACES: &'static [&'static str] = &[];
+
     /// The net as plain data, to analyse, draw or write to a file.
     ///
     /// # Errors

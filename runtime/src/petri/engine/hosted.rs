@@ -10,7 +10,7 @@ use super::reporter::Reporter;
 use super::tables::Flow;
 use super::{NetContext, PetriNet};
 use crate::Time;
-use crate::kernel::ext::ContextExt;
+use crate::kernel::ext::{ContextExt, KernelExt};
 use crate::kernel::{Actor, Context, Result, Timer};
 use crate::petri::{Interval, Timing};
 
@@ -243,12 +243,23 @@ impl<N: PetriNet> Actor for Hosted<N> {
         crate::kernel::Role::Component(crate::typed_id::short_type_name::<N>())
     }
 
+    fn __states(&self) -> Option<Vec<(usize, &'static str)>> {
+        Some(
+            N::__PLACES
+                .iter()
+                .copied()
+                .enumerate()
+                .filter(|&(at, _)| self.net_state.tokens[at] > 0)
+                .collect(),
+        )
+    }
+
     fn portrait(&self) -> Option<crate::diagram::Diagram> {
         Some(self.net_state.net.diagram())
     }
 
     fn start(&mut self, cx: &mut Context<N::Event>) -> Result<()> {
-        if cx.is_observed() {
+        if cx.is_listened_to() {
             (0..self.net_state.tokens.len() as u32).for_each(|place| {
                 self.reporter.report_tokens(place, &self.net_state.net, &self.net_state.tokens, cx)
             });

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::{Hosted, NetContext, NetFigures, PetriNet, Pick, Wired, measure};
 use crate::Time;
-use crate::kernel::{ActorId, Addr, Address, Handle, Measure, Model, Output, Result};
+use crate::kernel::{ActorId, Addr, Address, Element, Handle, Measure, Model, Output, PortsArray, Result};
 use crate::petri::{Interval, Net, NetError, Place, Transition};
 
 /// A [`Net`] with a rule for choosing its firing times. Made by [`Net::drawn`].
@@ -86,6 +86,19 @@ impl<N: PetriNet> Measure for &NetPorts<N> {
 
 macro_rules! plain_net {
     ($kind:ty, |$own:ident| $parts:expr) => {
+        impl Element for $kind {
+            type Array = PortsArray<NetPorts<Self>>;
+
+            fn __add_array(
+                model: &Model,
+                name: &str,
+                len: usize,
+                make: impl FnMut(usize) -> Self,
+            ) -> Self::Array {
+                PortsArray::__add(model, name, len, make)
+            }
+        }
+
         impl PetriNet for $kind {
             type Place = Place;
             type Transition = Transition;

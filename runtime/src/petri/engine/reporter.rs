@@ -69,7 +69,7 @@ impl<N: PetriNet> Reporter<N> {
         kernel: &Kernel,
     ) {
         let is_unheard = self.listened[transition as usize] == (kernel.wiring_version(), false);
-        if !is_unheard || self.figures.is_some() || kernel.is_observed() {
+        if !is_unheard || self.figures.is_some() || kernel.is_listened_to() {
             self.tell_of_firing(transition, net, tables, tokens, kernel);
         }
     }
@@ -83,7 +83,7 @@ impl<N: PetriNet> Reporter<N> {
         kernel: &Kernel,
     ) {
         let at = transition as usize;
-        if self.figures.is_some() || kernel.is_observed() {
+        if self.figures.is_some() || kernel.is_listened_to() {
             let row = &tables.rows[at];
             self.figures.iter().for_each(|figures| kernel.count(figures.firings[at]));
             for flow in tables.flows(&(row.inputs.start..row.outputs.end)) {
@@ -105,8 +105,10 @@ impl<N: PetriNet> Reporter<N> {
         if let Some(figures) = &self.figures {
             kernel.record(figures.tokens[place as usize], tokens[place as usize] as f64);
         }
-        if kernel.is_observed() {
-            kernel.tokens_changed(net.places[place as usize].name(), tokens[place as usize]);
+        if kernel.is_listened_to() {
+            let (name, count) = (net.places[place as usize].name(), tokens[place as usize]);
+            kernel.tell_listeners(name, count > 0);
+            kernel.tokens_changed(name, count);
         }
     }
 
