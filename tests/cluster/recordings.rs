@@ -73,9 +73,6 @@ fn a_run_with_no_clock_replays() {
     let live = DistributedConcurrent::new(&cluster, relay).record(site.path("run")).run().unwrap();
     let replayed = DistributedSimulation::new(&cluster, relay).replay(site.path("run")).run().unwrap();
     assert_eq!([live, replayed].map(|results| results.get("heard").unwrap()), [7.0; 2]);
-    fs::create_dir_all("/work/main/tests/cluster/fixtures").unwrap(); //TMP
-    fs::copy(site.path("run"), "/work/main/tests/cluster/fixtures/recording-2.txt").unwrap(); //TMP
-    fs::copy(site.path("run.1"), "/work/main/tests/cluster/fixtures/recording-2.txt.1").unwrap(); //TMP
 }
 
 #[test]

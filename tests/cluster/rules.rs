@@ -23,8 +23,14 @@ fn in_the_east(model: &Model, act: impl Fn(Addr<u32>, &Kernel) + 'static) -> Res
 
 #[test]
 fn a_type_that_crosses_must_be_portable() {
-    assert_fails(&["culprit", "u32", "portable"], |model: &Model| {
-        in_the_east(model, |west, cx| _ = cx.send_in(2.0, west, 1))
+    struct Parcel;
+    assert_fails(&["culprit", "Parcel", "portable"], |model: &Model| {
+        model.set_lookahead(2.0);
+        let west = model.add("west", does(|_: Parcel, _| {}));
+        let culprit =
+            model.partition("east").add("culprit", does(move |(), cx| _ = cx.send_in(2.0, west, Parcel)));
+        model.kernel().send_in(1.0, culprit, ());
+        Ok(())
     });
 }
 

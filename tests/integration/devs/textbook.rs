@@ -72,7 +72,7 @@ impl<A: Devs> Processor<A> {
         undecided.sort();
         for (_, path) in undecided {
             self.collect(now);
-            self.at(&path).has_output = Some(self.input_at(&path, &Bags::default()) == 0);
+            self.at(&path).has_output = Some(self.input_at(now, &path, &Bags::default()) == 0);
         }
     }
 
@@ -91,11 +91,14 @@ impl<A: Devs> Processor<A> {
     }
 
     /// How many values would reach an atomic.
-    fn input_at(&self, path: &[usize], input: &Bags) -> usize {
+    fn input_at(&self, now: f64, path: &[usize], input: &Bags) -> usize {
         match &self.body {
-            Body::Atomic(_, direct) => input.concat().len() + direct.concat().len(),
+            // What is sent at time 0 has no delay, and so comes after every turn.
+            Body::Atomic(_, direct) => {
+                input.concat().len() + if now > 0.0 { direct.concat().len() } else { 0 }
+            }
             Body::Coupled(children, couplings) => {
-                children[path[0]].input_at(&path[1..], &route(Some(path[0]), couplings, children, input))
+                children[path[0]].input_at(now, &path[1..], &route(Some(path[0]), couplings, children, input))
             }
         }
     }

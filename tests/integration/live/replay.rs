@@ -188,7 +188,7 @@ fn a_recording_cut_at_any_byte_replays_up_to_the_cut_and_says_so() {
 #[test]
 fn a_damaged_recording_is_refused_with_its_line() {
     for (old, new, expected) in [
-        ("scaena-recording 1", "scaena-recording 2", "line 1: it has format 2"),
+        ("scaena-recording 1", "scaena-recording 3", "line 1: it has format 3"),
         ("scaena-recording", "time,value", "line 1: this is not a recording"),
         (" real ", " unreal ", "line 1: unknown stage"),
         ("0.5 0 arrival x03", "soon 0 arrival x03", "line 2: expected a time"),
@@ -225,9 +225,11 @@ fn a_recording_of_another_seed_is_refused() {
 #[test]
 fn a_type_that_cannot_be_recorded_is_refused_before_the_run() {
     let (model, file) = (Model::new(), tempfile::NamedTempFile::new().unwrap());
-    let _inlet = model.inlet("keys", model.probe::<char>(), 1);
-    let error = RealTime::new(model).record(&file).unwrap().run().unwrap_err();
-    assert!(error.to_string().contains("model.portable::<char>()"), "{error}");
+    #[derive(Clone)]
+    struct Key;
+    let _inlet = model.inlet("keys", model.probe::<Key>(), 1);
+    let error = RealTime::new(model).record(&file).unwrap().run_until(0.01).unwrap_err();
+    assert!(error.to_string().contains("model.portable::<Key>()"), "{error}");
 }
 
 #[test]
