@@ -71,7 +71,7 @@ fn default(parameter: &Parameter<'_>, private: &TokenStream) -> TokenStream {
             quote_spanned!(expr.span()=> #(#private)*::FromInteger::from_integer(#expr))
         }
         Some((Lit::Str(_), _)) => {
-            quote_spanned!(expr.span()=> <#ty as ::core::convert::From<&str>>::from(#expr))
+            quote_spanned!(expr.span()=> <#ty as #private::FromLiteral<_>>::from_literal(#expr))
         }
         _ => expr.to_token_stream(),
     }

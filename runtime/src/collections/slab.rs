@@ -40,6 +40,11 @@ impl<T> Slab<T> {
         self.free.push(index);
     }
 
+    /// Every place that was ever filled, with the freed ones.
+    pub(crate) fn places(&self) -> impl Iterator<Item = &T> {
+        self.items.iter()
+    }
+
     /// The most items that were ever held at once.
     pub(crate) fn peak(&self) -> usize {
         self.items.len()

@@ -38,7 +38,7 @@ pub use study::{Failure, Point, Study};
 
 /// What the derives emit paths to.
 pub(crate) mod private {
-    pub use super::settings::parameters::{FromInteger, Parameters, Visitor, mistaken};
+    pub use super::settings::parameters::{FromInteger, FromLiteral, Parameters, Visitor, mistaken};
     pub use crate::table::TableError;
     pub use crate::table::row::{Cells, Row};
     pub use crate::table::sheet::Column;

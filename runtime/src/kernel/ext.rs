@@ -31,7 +31,7 @@ use super::{
     Timer, ports,
 };
 use crate::Time;
-use crate::stats::{Counter, Level};
+use crate::stats::{Counter, Level, Place};
 
 mod sealed {
     pub trait Sealed {}
@@ -260,6 +260,9 @@ pub trait ModelExt: sealed::Sealed {
     /// The same scope, for a component's statistics and figures that give way to the user's own of the same name. Their
     /// handles work either way.
     fn yielding(&self) -> Model;
+
+    /// Adds a level that has no figures, and is read only by its handle.
+    fn unnamed_level(&self, value: f64) -> Level;
 }
 
 impl ModelExt for Model {
@@ -267,6 +270,12 @@ impl ModelExt for Model {
         let mut view = Self::view(self.kernel.clone(), self.scope);
         view.yields = true;
         view
+    }
+
+    fn unnamed_level(&self, value: f64) -> Level {
+        let index =
+            self.kernel.measures.statistics.borrow_mut().add_unnamed_level(self.kernel.clock.now(), value);
+        Level(Place { kernel: self.kernel.number, index })
     }
 }
 
@@ -334,6 +343,12 @@ impl<A: Actor> Actors<A> {
     #[inline]
     pub fn handle(&self, id: ActorId) -> Option<Handle<A>> {
         self.0.covers(id).then(|| Handle::new(id))
+    }
+
+    /// A small number for an actor of this type and kernel, which a later actor may get once it has retired.
+    #[inline]
+    pub fn index_of(&self, id: ActorId) -> Option<u32> {
+        self.0.covers(id).then(|| id.parts()[2])
     }
 
     /// Like [`Kernel::spawn_with`].

@@ -12,7 +12,8 @@ use crate::Time;
 use crate::collections::IdMap;
 use crate::stats::sealed::Kind;
 use crate::stats::{
-    Averaged, Counter, Derived, Histogram, Level, Place, Recorder, Results, Series, Statistics, Tally,
+    Averaged, Counter, Derived, Formula, Histogram, Level, Place, Recorder, Results, Series, Statistics,
+    Tally,
 };
 
 /// A component that has standard figures, which [`Model::measure`] adds.
@@ -83,7 +84,7 @@ impl Measures {
 
 impl Model {
     /// Also claims the names of the further figures, so that no other statistic hides one.
-    fn register(
+    pub(super) fn register(
         &self,
         name: &str,
         figures: &[&str],
@@ -153,7 +154,7 @@ impl Model {
         }
     }
 
-    fn home_of_statistic(&self, place: Place) -> Option<Rc<Kernel>> {
+    pub(super) fn home_of_statistic(&self, place: Place) -> Option<Rc<Kernel>> {
         let own = || self.kernel.owns(place.kernel).then(|| self.kernel.clone());
         self.kernel.other_kernel_for_owner(place.kernel).or_else(own)
     }
@@ -169,12 +170,18 @@ impl Model {
     /// model.metric("served_per_hour", move |results| results.rate(served) * 3600.0);
     /// ```
     pub fn metric(&self, name: impl AsRef<str>, compute: impl Fn(&Results) -> f64 + 'static) {
-        self.derive(Space::Metric, name.as_ref(), Rc::new(compute));
+        self.derive(Space::Metric, name.as_ref(), Formula::Function(Rc::new(compute)));
+    }
+
+    /// Declares the figure with a full name as one of the model's answers, with its periods if it has any. The two names
+    /// may be the same. If there is no such figure, the metric is NaN and a note says so.
+    pub fn metric_of(&self, name: impl AsRef<str>, figure: impl Into<String>) {
+        self.derive(Space::Metric, name.as_ref(), Formula::CopyOf(figure.into()));
     }
 
     /// Adds a derived figure that is not one of the model's answers, as a component does for itself.
     pub fn figure(&self, name: impl AsRef<str>, compute: impl Fn(&Results) -> f64 + 'static) {
-        self.derive(Space::Statistic, name.as_ref(), Rc::new(compute));
+        self.derive(Space::Statistic, name.as_ref(), Formula::Function(Rc::new(compute)));
     }
 
     /// Has `notes` say, whenever the results are read, what their reader should know beside the figures.
@@ -182,14 +189,14 @@ impl Model {
         self.kernel.measures.notes.borrow_mut().push(Rc::new(notes));
     }
 
-    fn derive(&self, space: Space, name: &str, compute: Rc<dyn Fn(&Results) -> f64>) {
+    fn derive(&self, space: Space, name: &str, formula: Formula) {
         let name = if self.yields { self.scoped_name(name) } else { self.full_name(self.claim(space, name)) };
         let derived = Derived {
             name,
             is_metric: space == Space::Metric,
             is_local: self.kernel.partition.all.is_running.get(),
             yields: self.yields,
-            compute,
+            formula,
         };
         self.kernel.measures.statistics.borrow_mut().derived.push(derived);
     }
@@ -219,19 +226,31 @@ impl Kernel {
         if counter.0.kernel != self.number {
             return self.count_elsewhere(counter.0, amount);
         }
-        let count = &mut self.measures.statistics.borrow_mut().counters[counter.0.index as usize];
+        let statistics = &mut *self.measures.statistics.borrow_mut();
+        let count = &mut statistics.counters[counter.0.index as usize];
         *count = count.saturating_add(amount);
+        if statistics.has_counter_profiles() {
+            statistics.count_in_period(counter.0, amount, self.clock.now());
+        }
     }
 
     #[inline(never)]
     fn count_elsewhere(&self, counter: Place, amount: u64) {
         if self.is_of_same_model(counter.kernel) || self.owns(counter.kernel) {
-            self.measures.statistics.borrow_mut().count_as_guest(counter, amount);
+            let original = || {
+                self.other_kernel(counter.kernel)?
+                    .measures
+                    .statistics
+                    .borrow()
+                    .counter_profile(counter)
+                    .cloned()
+            };
+            self.measures.statistics.borrow_mut().count_as_guest(counter, amount, self.clock.now(), original);
         }
     }
 
     /// A tally of another partition accumulates here, with the same quantiles and histogram.
-    fn record_elsewhere(&self, kind: Kind, place: Place, value: f64) {
+    fn record_elsewhere(&self, kind: Kind, place: Place, time: Time, value: f64) {
         if kind != Kind::Tally || !self.is_of_same_model(place.kernel) {
             self.owns(place.kernel);
         } else if !value.is_finite() {
@@ -246,7 +265,7 @@ impl Kernel {
                     .get(place.index as usize)
                     .cloned()
             };
-            self.measures.statistics.borrow_mut().record_as_guest(place, value, original);
+            self.measures.statistics.borrow_mut().record_as_guest(place, time, value, original);
         }
     }
 
@@ -269,14 +288,18 @@ impl Kernel {
 
     #[inline(never)]
     fn check_and_record(&self, kind: Kind, place: Place, value: f64) {
+        self.record_at(kind, place, self.clock.now(), value);
+    }
+
+    pub(super) fn record_at(&self, kind: Kind, place: Place, time: Time, value: f64) {
         let (Measures { statistics, level_signals, .. }, index) = (&self.measures, place.index as usize);
         if place.kernel != self.number {
-            self.record_elsewhere(kind, place, value);
+            self.record_elsewhere(kind, place, time, value);
         } else if !value.is_finite() {
             let text = format!("the statistic `{}` was given {value}", statistics.borrow().name(kind, index));
             self.fail_with((), RunErrorKind::Invalid(text));
         } else {
-            statistics.borrow_mut().record(kind, index, self.clock.now(), value);
+            statistics.borrow_mut().record(kind, index, time, value);
             if kind == Kind::Level
                 && let Some(signal) = level_signals.borrow().get(&place.index)
             {

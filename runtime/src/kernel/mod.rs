@@ -10,6 +10,7 @@
 //! has *settled*, and conditions are checked, one at a time, with the instant settling again after each.
 
 mod array;
+mod breakdown;
 mod component;
 mod core;
 pub(crate) mod driver;
@@ -37,6 +38,7 @@ mod streams;
 mod wiring;
 
 pub use array::{Array, Element, PortsArray};
+pub use breakdown::ByKey;
 pub use component::Component;
 pub use engine::Engine;
 pub use error::{Error, Result, RunError, RunErrorKind};

@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::cell::RefCell;
 use std::marker::PhantomData;
+use std::rc::Rc;
 
 use rand::distr::Distribution;
 
@@ -217,11 +218,45 @@ impl Model {
         name: impl AsRef<str>,
         distribution: impl Draw<T, K> + 'static,
     ) -> Stream<T> {
+        self.add_stream(name.as_ref(), move |now, generator| distribution.draw(now, generator))
+    }
+
+    fn add_stream<T: 'static>(
+        &self,
+        name: &str,
+        draw: impl Fn(Time, &mut Generator) -> T + 'static,
+    ) -> Stream<T> {
         let generator = self.rng(name);
-        let draw = move |now, generator: &mut Generator| distribution.draw(now, generator);
         let mut streams = self.kernel.streams.named.borrow_mut();
         streams.push(Box::new(Source { generator, draw }));
         Stream(Place { kernel: self.kernel.number, index: streams.len() as u32 - 1 }, PhantomData)
+    }
+
+    /// Adds a stream that gives the values of a list in order, such as recorded times between arrivals.
+    ///
+    /// Drawing beyond its end ends the run with an error. To go on, pass `list.into_iter().cycle()`, or chain
+    /// `std::iter::repeat(Time::INFINITY)`.
+    ///
+    /// # Errors
+    /// If the list is empty.
+    pub fn stream_of<T: Clone + 'static>(
+        &self,
+        name: impl AsRef<str>,
+        values: impl IntoIterator<Item = T, IntoIter: 'static>,
+    ) -> super::Result<Stream<T>> {
+        let (full_name, mut values) = (self.scoped_name(name.as_ref()), values.into_iter().peekable());
+        let first =
+            values.peek().cloned().ok_or_else(|| format!("the list of the stream `{full_name}` is empty"))?;
+        let (state, kernel) = (RefCell::new((values, 0u64)), Rc::downgrade(&self.kernel));
+        Ok(self.add_stream(name.as_ref(), move |_, _| {
+            let (values, drawn) = &mut *state.borrow_mut();
+            values.next().inspect(|_| *drawn += 1).unwrap_or_else(|| {
+                kernel.upgrade().inspect(|kernel| {
+                    kernel.fail(format!("the stream `{full_name}` has given all its {drawn} values"))
+                });
+                first.clone()
+            })
+        }))
     }
 
     /// A named generator, for drawing while the model is built.

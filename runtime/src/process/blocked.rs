@@ -40,7 +40,7 @@ fn with_causes(
     let executor = kernel.service::<Executor>();
     kernel.roster::<Process>().handles().into_iter().filter_map(move |process| {
         let on = match executor.as_ref()?.state_of(process).filter(|&reason| counts(reason))? {
-            Reason::Time => return None,
+            Reason::Time | Reason::Limit => return None,
             Reason::Forever => "a wait that never ends".to_owned(),
             Reason::Condition => "a condition".to_owned(),
             Reason::OwnMailbox => "a process's own mailbox".to_owned(),

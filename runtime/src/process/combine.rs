@@ -35,9 +35,11 @@ impl ProcessContext {
         second: impl IntoFuture<Output = B>,
     ) -> Either<A, B> {
         let (mut first, mut second) = (pin!(first.into_future()), pin!(second.into_future()));
-        poll_fn(|task| match first.as_mut().poll(task) {
-            Poll::Ready(value) => Poll::Ready(Either::First(value)),
-            Poll::Pending => second.as_mut().poll(task).map(Either::Second),
+        poll_fn(|task| {
+            self.0.racing(|| match first.as_mut().poll(task) {
+                Poll::Ready(value) => Poll::Ready(Either::First(value)),
+                Poll::Pending => second.as_mut().poll(task).map(Either::Second),
+            })
         })
         .await
     }
@@ -45,9 +47,11 @@ impl ProcessContext {
     /// Waits for at most a length of time. `None` if the time ran out, and the wait was withdrawn.
     pub async fn timeout<K, T>(&self, length: impl Delay<K>, wait: impl IntoFuture<Output = T>) -> Option<T> {
         let (mut wait, mut limit) = (pin!(wait.into_future()), pin!(self.delay(length)));
-        poll_fn(|task| match wait.as_mut().poll(task) {
-            Poll::Ready(value) => Poll::Ready(Some(value)),
-            Poll::Pending => limit.as_mut().poll(task).map(|()| None),
+        poll_fn(|task| {
+            self.0.racing(|| match wait.as_mut().poll(task) {
+                Poll::Ready(value) => Poll::Ready(Some(value)),
+                Poll::Pending => self.0.limiting(|| limit.as_mut().poll(task)).map(|()| None),
+            })
         })
         .await
     }
@@ -71,12 +75,14 @@ impl ProcessContext {
     pub async fn race_all<T>(&self, waits: impl IntoIterator<Item: IntoFuture<Output = T>>) -> (usize, T) {
         let mut waits: Vec<_> = waits.into_iter().map(|wait| Box::pin(wait.into_future())).collect();
         poll_fn(|task| {
-            let mut polls = waits
-                .iter_mut()
-                .enumerate()
-                .map(|(at, wait)| wait.as_mut().poll(task).map(|value| (at, value)));
-            polls.find(Poll::is_ready).unwrap_or_else(|| {
-                if waits.is_empty() { self.0.pend(Reason::Forever) } else { Poll::Pending }
+            self.0.racing(|| {
+                let mut polls = waits
+                    .iter_mut()
+                    .enumerate()
+                    .map(|(at, wait)| wait.as_mut().poll(task).map(|value| (at, value)));
+                polls.find(Poll::is_ready).unwrap_or_else(|| {
+                    if waits.is_empty() { self.0.pend(Reason::Forever) } else { Poll::Pending }
+                })
             })
         })
         .await

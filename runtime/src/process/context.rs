@@ -97,17 +97,25 @@ impl ProcessContext {
     pub async fn interruptible<T>(&self, wait: impl IntoFuture<Output = T>) -> Result<T, Interrupted> {
         let mut wait = pin!(wait.into_future());
         poll_fn(|task| {
-            let outer = self.0.time_left.replace(Time::NAN);
-            let poll = wait.as_mut().poll(task).map(Ok);
-            let left = self.0.time_left.get();
-            self.0.time_left.set(outer.min(left));
-            let next = || self.0.extras.borrow_mut().get_mut(&self.id())?.interruptions.pop_front();
-            match poll.is_pending().then(next).flatten() {
-                Some(by) => {
-                    self.0.go_on(Err(Interrupted { by, left: if left.is_nan() { 0.0 } else { left } }))
+            self.0.racing(|| {
+                let outer = self.0.time_left.replace(Time::NAN);
+                let poll = wait.as_mut().poll(task).map(Ok);
+                let left = self.0.time_left.get();
+                self.0.time_left.set(outer.min(left));
+                let next = || self.0.extras.borrow_mut().get_mut(&self.id())?.interruptions.pop_front();
+                match poll.is_pending().then(next).flatten() {
+                    Some(by) => {
+                        self.0.go_on(Err(Interrupted { by, left: if left.is_nan() { 0.0 } else { left } }))
+                    }
+                    None => {
+                        // An interruption is one more thing that may end the wait.
+                        if poll.is_pending() {
+                            self.0.count_wait();
+                        }
+                        poll
+                    }
                 }
-                None => poll,
-            }
+            })
         })
         .await
     }

@@ -2,7 +2,7 @@
 //!
 //! A process that another process wakes runs within the same turn, straight after it.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::{BTreeMap, VecDeque};
 use std::convert::Infallible;
 use std::pin::Pin;
@@ -12,6 +12,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{self, Poll, Wake, Waker};
 
 use super::ProcessContext;
+use super::pause::{Pause, PauseWatcher, Pending};
 use crate::Time;
 use crate::collections::Queue;
 use crate::kernel::ext::{Actors, KernelExt, Tie};
@@ -31,6 +32,8 @@ const FOREIGN: &str = "it awaits a future that is not Scaena's, such as one of t
 pub(crate) enum Reason {
     /// A time or an action, which will come by itself.
     Time,
+    /// Something else, but only until a time limit.
+    Limit,
     Forever,
     Condition,
     /// One that has no name, since a process made it.
@@ -65,7 +68,7 @@ impl Wake for WakerProbe {
 /// The model's service for processes.
 pub(crate) struct Executor {
     pub(crate) kernel: Rc<Kernel>,
-    pub(super) processes: Actors<Process>,
+    pub(crate) processes: Actors<Process>,
     /// The process that is being polled.
     current: Cell<Option<Handle<Process>>>,
     /// Whether any process has its turn, so that those which are woken can follow it.
@@ -83,7 +86,13 @@ pub(crate) struct Executor {
     /// Whether a process is being dropped where it waits.
     pub(crate) is_removing: Cell<bool>,
     /// What the waits of the current poll have said.
-    reason: Cell<Option<Reason>>,
+    pub(super) reason: Cell<Option<Reason>>,
+    pub(super) pending: Cell<Pending>,
+    pub(super) watcher: OnceCell<Rc<dyn PauseWatcher>>,
+    /// Whether the watcher is to hear how the current poll ends, and how every poll does.
+    pub(super) is_watched: Cell<bool>,
+    pub(super) is_always_watched: Cell<bool>,
+    last_number: Cell<u64>,
     /// The least time that their delays have left; NaN if they have none.
     pub(super) time_left: Cell<Time>,
     /// Whether conditions may be tested, as they may until one fires.
@@ -111,6 +120,11 @@ impl Executor {
             checks: Default::default(),
             is_removing: Default::default(),
             reason: Default::default(),
+            pending: Default::default(),
+            watcher: Default::default(),
+            is_watched: Default::default(),
+            is_always_watched: Default::default(),
+            last_number: Default::default(),
             time_left: Cell::new(Time::NAN),
             is_checking: Default::default(),
             extras: Default::default(),
@@ -137,10 +151,20 @@ impl Executor {
     /// Notes why a wait is not ready.
     #[inline]
     pub(crate) fn pend<T>(&self, reason: Reason) -> Poll<T> {
+        if !matches!(reason, Reason::Time | Reason::Forever) {
+            self.count_wait();
+        }
         if matches!(reason, Reason::Time) || matches!(self.reason.get(), None | Some(Reason::Forever)) {
             self.reason.set(Some(reason));
         }
         Poll::Pending
+    }
+
+    /// Numbers that ascend, for the order of arrival in all lines.
+    #[inline]
+    pub(crate) fn new_number(&self) -> u64 {
+        self.last_number.set(self.last_number.get() + 1);
+        self.last_number.get()
     }
 
     /// Lets a delay know its own alarm without asking the kernel. No token is used twice, so once they have run
@@ -181,7 +205,7 @@ impl Executor {
     }
 
     /// What a process waits for; `None` if it has ended. A condition that asks is checked again after its turns.
-    pub(super) fn state_of(&self, process: Handle<Process>) -> Option<Reason> {
+    pub(crate) fn state_of(&self, process: Handle<Process>) -> Option<Reason> {
         match self.host.get() {
             _ if process.id() == self.kernel.id() => Some(Reason::Time),
             Some((host, state)) if host == process.id() => state,
@@ -236,6 +260,8 @@ pub(crate) struct Process {
     executor: Rc<Executor>,
     reason: Reason,
     checks: u32,
+    /// Whether the watcher is to hear when it goes on.
+    is_held_up: bool,
 }
 
 type Body = Pin<Box<dyn Future<Output = Result<()>>>>;
@@ -253,7 +279,13 @@ impl Process {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(executor: &Rc<Executor>, body: Body) -> Self {
-        Self { body: Some(body), executor: executor.clone(), reason: Reason::Time, checks: 0 }
+        Self {
+            body: Some(body),
+            executor: executor.clone(),
+            reason: Reason::Time,
+            checks: 0,
+            is_held_up: false,
+        }
     }
 
     fn state(&self) -> Option<Reason> {
@@ -263,14 +295,23 @@ impl Process {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn poll(&mut self, me: Handle<Self>) {
         let (Some(body), executor) = (&mut self.body, &*self.executor) else { return };
+        if self.is_held_up {
+            self.is_held_up = false;
+            executor.tell_of_resuming(me.id());
+        }
         executor.current.set(Some(me));
         executor.reason.set(None);
+        executor.pending.set(Pending::default());
         executor.passed.set(0);
         executor.checks.set(self.checks);
         let poll = body.as_mut().poll(&mut task::Context::from_waker(&executor.waker));
         executor.current.set(None);
         if Arc::strong_count(&executor.waker_probe) > 2 || executor.waker_probe.0.load(Ordering::Relaxed) {
             return self.fail(poll);
+        }
+        if executor.is_watched.get() {
+            let pause = Pause::of(executor, executor.reason.get().filter(|_| poll.is_pending()));
+            self.is_held_up = executor.tell_of_pause(me.id(), pause);
         }
         match poll {
             Poll::Pending => match executor.reason.get() {
@@ -356,6 +397,9 @@ impl Actor for Process {
 
     #[inline]
     fn leave(&mut self, cx: &mut Context<Infallible>) -> Result<()> {
+        if self.is_held_up {
+            self.executor.tell_of_resuming(cx.id());
+        }
         self.executor.is_removing.set(true);
         self.body = None;
         self.executor.is_removing.set(false);

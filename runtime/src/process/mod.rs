@@ -33,6 +33,7 @@ mod combine;
 mod context;
 pub(crate) mod executor;
 mod handle;
+pub(crate) mod pause;
 mod waits;
 
 pub use blocked::Blocked;

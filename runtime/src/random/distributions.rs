@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use rand::Rng;
 use rand::distr::Distribution;
 use rand::distr::weighted::WeightedIndex;
+use rand::{Rng, RngExt};
 use rand_distr::{Exp1, Gamma};
 
 /// The parameters of a distribution are out of range.
@@ -119,5 +119,57 @@ impl<T> Empirical<T> {
 impl<T: Clone> Distribution<T> for Empirical<T> {
     fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> T {
         self.values[self.index.sample(rng)].clone()
+    }
+}
+
+/// A continuous distribution from data, whose cumulative distribution is a straight line between each two points.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Interpolated {
+    /// Each value with the share that lies at or below it.
+    points: Vec<(f64, f64)>,
+}
+
+impl Interpolated {
+    /// From observations. Each gap between two neighbours is as likely as any other, and nothing lies beyond the extremes.
+    ///
+    /// # Errors
+    /// If there are fewer than two, or one is not finite.
+    pub fn new(observations: impl IntoIterator<Item = f64>) -> Result<Self, InvalidDistribution> {
+        let mut values = Vec::from_iter(observations);
+        values.sort_by(f64::total_cmp);
+        let gaps = values.len().saturating_sub(1).max(1) as f64;
+        Self::cumulative(values.into_iter().enumerate().map(|(at, value)| (value, at as f64 / gaps)))
+    }
+
+    /// From points `(value, share)`, where the share is of the values at or below that one.
+    ///
+    /// # Errors
+    /// If a value is not finite, a value or a share is below the one before, or the shares do not go from 0 to 1.
+    pub fn cumulative(points: impl IntoIterator<Item = (f64, f64)>) -> Result<Self, InvalidDistribution> {
+        let points = Vec::from_iter(points);
+        let mut before = (f64::MIN, 0.0);
+        for (number, &(value, share)) in (1..).zip(&points) {
+            if !(value.is_finite() && value >= before.0 && share >= before.1) {
+                return Err(InvalidDistribution(format!(
+                    "point {number} of the distribution is ({value}, {share}), but values must be finite, and neither they nor the shares may fall"
+                )));
+            }
+            before = (value, share);
+        }
+        if points.first().is_none_or(|first| first.1 != 0.0) || (before.1 - 1.0).abs() > 1e-9 {
+            return Err(InvalidDistribution(
+                "a distribution needs two points or more, with shares from 0 to 1".into(),
+            ));
+        }
+        Ok(Self { points })
+    }
+}
+
+impl Distribution<f64> for Interpolated {
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        let share = rng.random::<f64>() * self.points[self.points.len() - 1].1;
+        let above = self.points.partition_point(|point| point.1 <= share).min(self.points.len() - 1);
+        let (low, high) = (self.points[above - 1], self.points[above]);
+        low.0 + (high.0 - low.0) * (share - low.1) / (high.1 - low.1)
     }
 }

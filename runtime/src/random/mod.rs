@@ -3,11 +3,15 @@
 //! Any [`Distribution`] of `rand` or `rand_distr` works in a model. The common ones are re-exported here,
 //! and both crates whole, so that a model needs no dependency of its own on them.
 
+mod adjust;
 mod arrivals;
+mod dist;
 mod distributions;
 
+pub use adjust::{Adjust, Adjusted};
 pub use arrivals::PoissonArrivals;
-pub use distributions::{Constant, Empirical, Erlang, HyperExp, InvalidDistribution};
+pub use dist::Dist;
+pub use distributions::{Constant, Empirical, Erlang, HyperExp, Interpolated, InvalidDistribution};
 pub use rand::distr::{Bernoulli, Distribution, Uniform};
 pub use rand::{self, RngExt};
 pub use rand_distr::{self, Exp, Gamma, LogNormal, Normal, Poisson, Triangular, Weibull};

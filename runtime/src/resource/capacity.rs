@@ -58,6 +58,11 @@ impl Units {
         Ok(())
     }
 
+    /// The greatest count.
+    pub(super) fn most(&self) -> usize {
+        self.changes.iter().map(|change| change.1).max().unwrap_or(0)
+    }
+
     /// The change with this number, counting on through the periods.
     pub(super) fn change(&self, number: u64) -> Option<(Time, usize)> {
         let (cycle, at) =

@@ -3,11 +3,24 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use crate::kernel::Kernel;
+
 /// A place in line. The least comes first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Place {
     pub(super) priority: Reverse<i32>,
+    /// From [`rank_of`].
+    pub(super) rank: i64,
     pub(super) number: u64,
+}
+
+/// An integer that sorts as the key does, with both zeros at 0. A key that is NaN ends the run.
+pub(super) fn rank_of(key: f64, kernel: &Kernel) -> i64 {
+    if key.is_nan() {
+        kernel.fail("a key to choose by is NaN");
+    }
+    let bits = (key + 0.0).to_bits() as i64;
+    if bits < 0 { bits ^ i64::MAX } else { bits }
 }
 
 /// Most join at the back and leave at the front, which a list does faster than a tree, in half the memory.
@@ -103,15 +116,24 @@ impl<W> Line<W> {
         listed.filter(|first| other.is_none_or(|other| first.0 < other.0)).or(other)
     }
 
+    pub(super) fn iter(&self) -> impl Iterator<Item = (Place, &W)> {
+        let listed = self.list[self.front..self.back].iter();
+        let mut listed = listed.filter_map(|(place, waiter)| Some((*place, waiter.as_ref()?))).peekable();
+        let mut others = self.others.iter().map(|(place, waiter)| (*place, waiter)).peekable();
+        std::iter::from_fn(move || {
+            listed
+                .next_if(|first| others.peek().is_none_or(|other| first.0 < other.0))
+                .or_else(|| others.next())
+        })
+    }
+
     /// The first for which `test` gives something.
     pub(super) fn find<R>(&self, test: impl Fn(Place, &W) -> Option<R>) -> Option<(Place, R)> {
-        let test = |place, waiter| Some((place, test(place, waiter)?));
-        let listed = self.list[self.front..self.back]
-            .iter()
-            .find_map(|(place, waiter)| test(*place, waiter.as_ref()?));
-        let mut ahead =
-            self.others.iter().take_while(|(place, _)| listed.as_ref().is_none_or(|found| **place < found.0));
-        ahead.find_map(|(place, waiter)| test(*place, waiter)).or(listed)
+        self.iter().find_map(|(place, waiter)| Some((place, test(place, waiter)?)))
+    }
+
+    pub(super) fn get(&self, place: Place) -> Option<&W> {
+        self.index_in_list(place).map_or_else(|| self.others.get(&place), |at| self.list[at].1.as_ref())
     }
 
     fn index_in_list(&self, place: Place) -> Option<usize> {
@@ -193,7 +215,7 @@ mod tests {
                         None
                     }
                     (3, ..) => left.pop(),
-                    _ => Some(Place { priority: Reverse(i32::from(index.index(20) == 0)), number }),
+                    _ => Some(Place { priority: Reverse(i32::from(index.index(20) == 0)), rank: 0, number }),
                 };
                 if let Some(place) = joining {
                     line.insert(place, || number);
@@ -201,6 +223,7 @@ mod tests {
                 }
                 let odd = |_, waiter: &u64| (waiter % 2 == 1).then_some(*waiter);
                 prop_assert_eq!(line.len(), map.len());
+                prop_assert!(line.iter().eq(map.iter().map(|(place, waiter)| (*place, waiter))));
                 prop_assert_eq!(line.first(), map.iter().next().map(|(place, waiter)| (*place, waiter)));
                 prop_assert_eq!(line.first_mut(), map.iter_mut().next().map(|(place, waiter)| (*place, waiter)));
                 prop_assert_eq!(line.find(odd), map.iter().find_map(|(place, waiter)| Some((*place, odd(*place, waiter)?))));

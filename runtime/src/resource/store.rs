@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use super::Wait;
-use super::line::Place;
+use super::line::{Place, rank_of};
 use super::supply::{Fit, Keeper, LineFigures, Stock, Supply, SupplyState};
 use super::wait::serve_or_enqueue;
+use super::{Wait, hand_over};
 use crate::kernel::{ActorId, Addr, Address, Context, Handle, Kernel, Measure, Model};
 use crate::process::ProcessContext;
 use crate::process::executor::{Executor, Reason};
@@ -43,7 +43,7 @@ impl<M> Address for Mailbox<M> {
 /// What a [`Wait`] for a [`Store`] or a [`Mailbox`] draws on.
 #[derive(Debug)]
 pub struct Shelf<T> {
-    items: VecDeque<T>,
+    pub(super) items: VecDeque<T>,
     capacity: usize,
 }
 
@@ -51,7 +51,31 @@ pub enum Request<T> {
     Put(T),
     One,
     Matching(Box<dyn Fn(&T) -> bool>),
+    Best(Box<dyn Fn(&T) -> f64>),
     Batch(usize),
+    /// In a store that holds nothing: a put whose item has been handed over, and a get that has been given one.
+    Handed,
+    Given(T),
+}
+
+impl<T> Request<T> {
+    /// Which of some items it takes, if it takes one.
+    pub(super) fn choose<'a, K>(
+        &self,
+        mut items: impl Iterator<Item = (K, &'a T)>,
+        kernel: &Kernel,
+    ) -> Option<K>
+    where
+        T: 'a,
+    {
+        let chosen = match self {
+            Self::One => items.next(),
+            Self::Matching(wanted) => items.find(|(_, item)| wanted(item)),
+            Self::Best(key) => items.min_by_key(|(_, item)| rank_of(key(item), kernel)),
+            _ => None,
+        };
+        chosen.map(|(which, _)| which)
+    }
 }
 
 pub enum Taken<T> {
@@ -84,14 +108,15 @@ impl<T: 'static> Stock for Shelf<T> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn side(want: &Request<T>) -> usize {
-        matches!(want, Request::Put(_)).into()
+        matches!(want, Request::Put(_) | Request::Handed).into()
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn fit(&self, want: &Request<T>, _: Place) -> Fit {
         let fits = match want {
             Request::Put(_) => self.items.len() < self.capacity,
-            Request::One => !self.items.is_empty(),
+            Request::One | Request::Best(_) => !self.items.is_empty(),
+            Request::Handed | Request::Given(_) => true,
             Request::Batch(count) => self.items.len() >= *count,
             Request::Matching(wanted) => {
                 return if self.items.iter().any(wanted) { Fit::Yes } else { Fit::Pass };
@@ -115,38 +140,49 @@ impl<T: 'static> Stock for Shelf<T> {
                 Taken::One(None)
             }
             Request::One => Taken::One(items.pop_front()),
-            Request::Matching(wanted) => Taken::One(items.remove(items.iter().position(wanted).unwrap_or(0))),
+
             Request::Batch(count) => Taken::Batch(items.drain(..count).collect()),
+            other => {
+                Taken::One(items.remove(other.choose(items.iter().enumerate(), supply.kernel()).unwrap_or(0)))
+            }
         };
         supply.record_level(items.len() as i64 as f64);
         taken
     }
 
     fn receive(supply: &Rc<Supply<Self>>, item: T, _: &Context<'_, T>) {
-        serve_or_enqueue(supply, Request::Put(item), 0, supply.id, |_, _| ());
+        serve_or_enqueue(supply, Request::Put(item), Place::default(), supply.id, |_, _| ());
+    }
+
+    fn take_matched(supply: &Rc<Supply<Self>>, side: usize, place: Place) -> Option<Taken<T>> {
+        hand_over::take(supply, side, place)
+    }
+
+    fn serve_matched(supply: &Rc<Supply<Self>>) {
+        hand_over::pair_all(supply);
+    }
+
+    fn withdrawn(&mut self, want: Request<T>) -> Request<T> {
+        let Request::Given(item) = want else { return want };
+        self.items.push_back(item);
+        Request::One
     }
 }
 
 impl<T> Store<T> {
     pub(super) fn add(model: &Model, name: &str, capacity: usize) -> Self {
-        let (actor, kernel) = (model.reserve(name), model.kernel());
-        if capacity == 0 {
-            kernel.on_behalf_of(actor.id(), || kernel.fail("a store must hold 1 item or more"));
-        }
+        let actor = model.reserve(name);
         let figures = LineFigures::of_stock(
             &model.scope_of(actor.id()),
             0.0,
             if capacity == usize::MAX { f64::INFINITY } else { capacity as f64 },
         );
-        model.install(
-            actor,
-            Keeper::of(Supply::new(
-                Executor::of(model),
-                actor.id(),
-                Shelf { items: VecDeque::new(), capacity },
-                figures,
-            )),
-        );
+        let supply =
+            Supply::new(Executor::of(model), actor.id(), Shelf { items: VecDeque::new(), capacity }, figures);
+        if capacity == 0 {
+            supply.make_matched();
+        }
+        model.install(actor, Keeper::of(supply));
         Self(actor)
     }
 
@@ -168,6 +204,11 @@ impl<T> Store<T> {
         Wait::new(self.0, cx, Request::Matching(Box::new(wanted)), Taken::one)
     }
 
+    /// Takes the item with the least key, and of those the oldest. It works out the key of every item.
+    pub fn get_best(self, cx: &Kernel, key: impl Fn(&T) -> f64 + 'static) -> Wait<Shelf<T>, T> {
+        Wait::new(self.0, cx, Request::Best(Box::new(key)), Taken::one)
+    }
+
     /// Takes so many items at once, when they are all there. More than the store can hold is an error.
     pub fn get_batch(self, cx: &Kernel, count: usize) -> Wait<Shelf<T>, Vec<T>> {
         let capacity = Supply::read(self.0, cx, |state| state.stock.capacity);
@@ -178,6 +219,13 @@ impl<T> Store<T> {
             ));
         }
         Wait::new(self.0, cx, Request::Batch(count), Taken::batch)
+    }
+
+    /// Looks at its items, the oldest first. `look` must not put into the store or take from it.
+    pub fn read<R>(self, cx: &Kernel, look: impl FnOnce(&VecDeque<T>) -> R) -> R {
+        let Some(supply) = Supply::find(self.0, cx) else { return look(&VecDeque::new()) };
+        cx.depend_on(&supply.signal);
+        look(&supply.state.borrow().stock.items)
     }
 
     /// How many items it holds.

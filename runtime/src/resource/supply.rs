@@ -2,9 +2,11 @@
 //!
 //! A process whose turn has come is only woken. It takes what it wants when it is polled, and stays at the head
 //! of the line until then. So a wait that is dropped has never taken anything, and nothing has to be undone.
+//!
+//! Most lines are served from their head. A *matched* supply says for itself whose turn it is, as a resource does whose
+//! units differ, and a store that holds nothing.
 
-use std::cell::{Cell, RefCell};
-use std::cmp::Reverse;
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use super::line::{Line, Place};
@@ -12,7 +14,7 @@ use crate::Time;
 use crate::kernel::ext::KernelExt;
 use crate::kernel::{Actor, ActorId, Context, Handle, Kernel, Model, Result, Signal};
 use crate::process::executor::{Executor, Process, Reason};
-use crate::stats::{Level, Tally};
+use crate::stats::{Counter, Level, Tally};
 
 /// Whether a want can be met now.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,6 +55,32 @@ pub trait Stock: Sized + 'static {
     fn receive(supply: &Rc<Supply<Self>>, message: Self::Message, cx: &Context<'_, Self::Message>);
     /// Applies the rows of its schedule whose time has come.
     fn follow_schedule(_: &Rc<Supply<Self>>) {}
+
+    /// For a matched supply: meets the want at a place, if its turn has come.
+    fn take_matched(_: &Rc<Supply<Self>>, _side: usize, _: Place) -> Option<Self::Got> {
+        None
+    }
+
+    /// For a matched supply: serves the actors whose turn has come, and wakes the processes.
+    fn serve_matched(_: &Rc<Supply<Self>>) {}
+
+    /// Hears that a want has joined a line or left it.
+    #[inline]
+    fn count(&self, _: &Self::Want, _: Move, _: &Supply<Self>) {}
+
+    /// Hears that a want has left its line unmet, and gives what its owner gets back.
+    fn withdrawn(&mut self, want: Self::Want) -> Self::Want {
+        want
+    }
+
+    /// Notes that the current process waits in line at a place.
+    #[inline]
+    fn note_wait(supply: &Supply<Self>, _: Place) {
+        // A mailbox has no figures, and holds nobody up: the reply may be for work that is done elsewhere.
+        if supply.figures[0].is_some() {
+            supply.executor.note_line();
+        }
+    }
 }
 
 type Reply<S> = Box<dyn FnOnce(<S as Stock>::Got, &Kernel)>;
@@ -62,6 +90,26 @@ pub(super) enum Who<S: Stock> {
     Process(Handle<Process>, bool),
     /// One that is served as soon as its turn comes, with who gets the reply.
     Actor(ActorId, Reply<S>),
+    /// One that is in line only while a matched supply works out whether it must wait.
+    Asker(ActorId),
+}
+
+impl<S: Stock> Who<S> {
+    pub(super) fn id(&self) -> ActorId {
+        match self {
+            Self::Process(process, _) => process.id(),
+            Self::Actor(actor, _) | Self::Asker(actor) => *actor,
+        }
+    }
+}
+
+/// How a want has moved.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Move {
+    /// It has joined as an asker, which no figure counts.
+    Asked,
+    Joined,
+    Left,
 }
 
 pub(super) struct Waiter<S: Stock> {
@@ -99,16 +147,9 @@ impl LineFigures {
 pub struct SupplyState<S: Stock> {
     pub(super) stock: S,
     pub(super) lines: [Line<Waiter<S>>; 2],
-    numbers: u64,
 }
 
 impl<S: Stock> SupplyState<S> {
-    #[inline]
-    pub(super) fn new_place(&mut self, priority: i32) -> Place {
-        self.numbers += 1;
-        Place { priority: Reverse(priority), number: self.numbers }
-    }
-
     /// The first in a line that cannot be passed, with whether it fits.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn head(&self, side: usize) -> Option<(Place, Fit)> {
@@ -133,10 +174,14 @@ pub struct Supply<S: Stock> {
     pub(super) state: RefCell<SupplyState<S>>,
     pub(super) figures: [Option<LineFigures>; 2],
     pub(super) signal: Signal,
-    /// How many are in its lines.
+    /// How many are in its lines, and one more if it is matched, since a change may then concern other lines.
     waiting: Cell<usize>,
-    is_serving: Cell<bool>,
-    pub(super) is_scheduled: bool,
+    /// How many want some of it, but stand in the line of another.
+    pub(super) guests: Cell<usize>,
+    pub(super) is_serving: Cell<bool>,
+    is_matched: Cell<bool>,
+    pub(super) balked: [OnceCell<Counter>; 2],
+    pub(super) is_scheduled: Cell<bool>,
 }
 
 impl<S: Stock> Supply<S> {
@@ -146,7 +191,7 @@ impl<S: Stock> Supply<S> {
         stock: S,
         figures: [Option<LineFigures>; 2],
     ) -> Self {
-        let state = RefCell::new(SupplyState { stock, lines: Default::default(), numbers: 0 });
+        let state = RefCell::new(SupplyState { stock, lines: Default::default() });
         Self {
             executor,
             id,
@@ -155,8 +200,11 @@ impl<S: Stock> Supply<S> {
             figures,
             signal: Signal::default(),
             waiting: Cell::new(0),
+            guests: Cell::new(0),
             is_serving: Cell::new(false),
-            is_scheduled: false,
+            is_matched: Cell::new(false),
+            balked: Default::default(),
+            is_scheduled: Cell::new(false),
         }
     }
 
@@ -191,7 +239,7 @@ impl<S: Stock> Supply<S> {
     /// A row of a schedule holds from the start of its instant, though the message for it may come later in that.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn catch_up(self: &Rc<Self>) {
-        if S::HAS_SCHEDULE && self.is_scheduled {
+        if S::HAS_SCHEDULE && self.is_scheduled.get() {
             S::follow_schedule(self);
         }
     }
@@ -218,19 +266,26 @@ impl<S: Stock> Supply<S> {
         waiter: impl FnOnce() -> Waiter<S>,
     ) {
         state.lines[side].insert(place, waiter);
+        if self.is_matched()
+            && let Some(waiter) = state.lines[side].get(place)
+        {
+            state.stock.count(&waiter.want, Move::Joined, self);
+        }
         self.record_queue(state, side);
     }
 
     /// For a want that could not be met, so nobody's turn has come.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn join_as_new(&self, place: Place, want: S::Want, who: impl FnOnce() -> Who<S>) {
+    pub(super) fn join_as_new(self: &Rc<Self>, place: Place, want: S::Want, who: impl FnOnce() -> Who<S>) {
         let since = Some(self.kernel().now());
         self.join(&mut self.state.borrow_mut(), S::side(&want), place, || Waiter { want, who: who(), since });
-        self.changed();
+        // In a matched supply its coming may be what another has waited for.
+        if self.is_matched() { self.serve() } else { self.changed() }
     }
 
     pub(super) fn leave(&self, state: &mut SupplyState<S>, side: usize, place: Place) -> Option<Waiter<S>> {
         let waiter = state.lines[side].remove(place)?;
+        state.stock.count(&waiter.want, Move::Left, self);
         self.record_queue(state, side);
         Some(waiter)
     }
@@ -266,11 +321,27 @@ impl<S: Stock> Supply<S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn record_queue(&self, state: &SupplyState<S>, side: usize) {
-        self.waiting.set(state.lines[0].len() + if S::TAKES_PUTS { state.lines[1].len() } else { 0 });
+    pub(super) fn record_queue(&self, state: &SupplyState<S>, side: usize) {
+        let puts = if S::TAKES_PUTS { state.lines[1].len() } else { 0 };
+        self.waiting.set(state.lines[0].len() + puts + usize::from(self.is_matched()));
         if let Some(figures) = &self.figures[side] {
-            self.kernel().record(figures.queue, state.lines[side].len() as i64 as f64);
+            self.kernel().record(figures.queue, self.queue(state, side) as i64 as f64);
         }
+    }
+
+    #[inline]
+    pub(super) fn queue(&self, state: &SupplyState<S>, side: usize) -> usize {
+        state.lines[side].len() + if S::TAKES_PUTS { 0 } else { self.guests.get() }
+    }
+
+    #[inline]
+    pub(super) fn is_matched(&self) -> bool {
+        self.is_matched.get()
+    }
+
+    pub(super) fn make_matched(&self) {
+        self.is_matched.set(true);
+        self.waiting.set(self.waiting.get() + 1);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -282,15 +353,20 @@ impl<S: Stock> Supply<S> {
         by: ActorId,
         since: Option<Time>,
     ) -> S::Got {
-        if let (Some(figures), Some(since)) = (&self.figures[S::side(&want)], since) {
+        self.record_wait(S::side(&want), since);
+        S::meet(state, want, place, by, self)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn record_wait(&self, side: usize, since: Option<Time>) {
+        if let (Some(figures), Some(since)) = (&self.figures[side], since) {
             self.kernel().record(figures.wait, self.kernel().now() - since);
         }
-        S::meet(state, want, place, by, self)
     }
 
     /// Has the conditions that read it checked again.
     #[inline]
-    fn changed(&self) {
+    pub(super) fn changed(&self) {
         self.kernel().notify(&self.signal);
     }
 
@@ -313,7 +389,9 @@ impl<S: Stock> Supply<S> {
             return;
         }
         self.catch_up();
-        if !self.wake_first(0) || (S::TAKES_PUTS && !self.wake_first(1)) {
+        if self.is_matched() {
+            S::serve_matched(self);
+        } else if !self.wake_first(0) || (S::TAKES_PUTS && !self.wake_first(1)) {
             self.serve_lines();
         }
     }
@@ -331,7 +409,7 @@ impl<S: Stock> Supply<S> {
 
     /// Says whether the waiter is a process.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn wake(&self, waiter: &mut Waiter<S>) -> bool {
+    pub(super) fn wake(&self, waiter: &mut Waiter<S>) -> bool {
         let Who::Process(process, is_woken) = &mut waiter.who else { return false };
         if !std::mem::replace(is_woken, true) {
             self.executor.wake(*process);
@@ -345,13 +423,17 @@ impl<S: Stock> Supply<S> {
         if !self.is_serving.replace(true) {
             while self.serve_head(0) | (S::TAKES_PUTS && self.serve_head(1)) {}
             self.is_serving.set(false);
+            // A reply may have made it so.
+            if self.is_matched() {
+                S::serve_matched(self);
+            }
         }
     }
 
     /// Says whether the line has moved.
     fn serve_head(self: &Rc<Self>, side: usize) -> bool {
         let mut state = self.state.borrow_mut();
-        let Some((place, Fit::Yes)) = state.head(side) else { return false };
+        let Some((place, Fit::Yes)) = state.head(side).filter(|_| !self.is_matched()) else { return false };
         if state.lines[side].get_mut(place).is_none_or(|head| self.wake(head)) {
             return false;
         }

@@ -6,15 +6,15 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
-use super::line::Place;
-use super::supply::{Fit, Keeper, Stock, Supply, Waiter, Who};
+use super::line::{Place, rank_of};
+use super::supply::{Fit, Keeper, Move, Stock, Supply, Waiter, Who};
 use crate::kernel::ext::KernelExt;
 use crate::kernel::{ActorId, Address, Handle, Kernel};
 use crate::process::executor::Reason;
 
 pub(super) enum WaitState<S: Stock> {
-    /// With its priority.
-    Fresh(S::Want, i32),
+    /// With a place that has no number yet.
+    Fresh(S::Want, Place),
     /// With the side of its line.
     InLine(Place, usize),
     Over,
@@ -27,9 +27,9 @@ pub(super) enum WaitState<S: Stock> {
 /// counts from when it first asked.
 #[must_use = "a wait does nothing until it is awaited, or told to `reply`"]
 pub struct Wait<S: Stock, T> {
-    supply: Option<Rc<Supply<S>>>,
+    pub(super) supply: Option<Rc<Supply<S>>>,
     pub(super) progress: WaitState<S>,
-    convert: fn(S::Got) -> T,
+    pub(super) convert: fn(S::Got) -> T,
 }
 
 impl<S: Stock, T> Unpin for Wait<S, T> {}
@@ -50,14 +50,29 @@ impl<S: Stock, T> Wait<S, T> {
         want: S::Want,
         convert: fn(S::Got) -> T,
     ) -> Self {
-        Self { supply: Supply::find(actor, kernel), progress: WaitState::Fresh(want, 0), convert }
+        Self {
+            supply: Supply::find(actor, kernel),
+            progress: WaitState::Fresh(want, Place::default()),
+            convert,
+        }
     }
 
     /// Its priority, in place of 0. The larger goes first.
     pub fn priority(mut self, priority: i32) -> Self {
         match &mut self.progress {
-            WaitState::Fresh(_, own) => *own = priority,
+            WaitState::Fresh(_, place) => place.priority = Reverse(priority),
             _ => self.change_in_line(|place, _| place.priority = Reverse(priority)),
+        }
+        self
+    }
+
+    /// Its key among those of its priority, in place of 0. The least goes first, so a job's length gives the shortest
+    /// job first, and its due date the earliest.
+    pub fn rank(mut self, key: f64) -> Self {
+        let rank = self.supply.as_ref().map_or(0, |supply| rank_of(key, supply.kernel()));
+        match &mut self.progress {
+            WaitState::Fresh(_, place) => place.rank = rank,
+            _ => self.change_in_line(|place, _| place.rank = rank),
         }
         self
     }
@@ -70,8 +85,9 @@ impl<S: Stock, T> Wait<S, T> {
         };
         let mut state = supply.state.borrow_mut();
         if let Some(mut waiter) = state.lines[*side].remove(*place) {
+            state.stock.count(&waiter.want, Move::Left, supply);
             change(place, &mut waiter);
-            state.lines[*side].insert(*place, || waiter);
+            supply.join(&mut state, *side, *place, || waiter);
         }
         drop(state);
         supply.serve();
@@ -83,10 +99,10 @@ impl<S: Stock, T> Wait<S, T> {
         if let WaitState::InLine(place, side) = self.progress {
             return take_in_turn(&supply, side, place, &mut self.progress).map(self.convert);
         }
-        let WaitState::Fresh(want, priority) = std::mem::replace(&mut self.progress, WaitState::Over) else {
+        let WaitState::Fresh(want, place) = std::mem::replace(&mut self.progress, WaitState::Over) else {
             return None;
         };
-        take_or_keep(&supply, want, priority).ok().map(self.convert)
+        take_or_keep(&supply, want, place).ok().map(self.convert)
     }
 
     /// The same as [`try_now`](Self::try_now).
@@ -102,13 +118,18 @@ impl<S: Stock, T> Wait<S, T> {
         let (to, convert) = (to.addr(), self.convert);
         let Some(supply) = self.supply.clone() else { return Claim(None) };
         let reply = move |got, kernel: &Kernel| kernel.send(to, message(convert(got)));
-        if matches!(self.progress, WaitState::InLine(..)) {
-            self.change_in_line(|_, waiter| waiter.who = Who::Actor(to.id(), Box::new(reply)));
-        } else if let WaitState::Fresh(want, priority) =
-            std::mem::replace(&mut self.progress, WaitState::Over)
-        {
+        if let WaitState::InLine(place, side) = self.progress {
+            match supply
+                .is_matched()
+                .then(|| take_in_turn(&supply, side, place, &mut self.progress))
+                .flatten()
+            {
+                Some(got) => reply(got, supply.kernel()),
+                None => self.change_in_line(|_, waiter| waiter.who = Who::Actor(to.id(), Box::new(reply))),
+            }
+        } else if let WaitState::Fresh(want, place) = std::mem::replace(&mut self.progress, WaitState::Over) {
             let side = S::side(&want);
-            let place = serve_or_enqueue(&supply, want, priority, to.id(), reply);
+            let place = serve_or_enqueue(&supply, want, place, to.id(), reply);
             self.progress = place.map_or(WaitState::Over, |place| WaitState::InLine(place, side));
         } else {
             let name = supply.kernel().name_of(supply.id);
@@ -140,11 +161,11 @@ impl<S: Stock, T> Wait<S, T> {
 pub(super) fn serve_or_enqueue<S: Stock>(
     supply: &Rc<Supply<S>>,
     want: S::Want,
-    priority: i32,
+    place: Place,
     actor: ActorId,
     reply: impl FnOnce(S::Got, &Kernel) + 'static,
 ) -> Option<Place> {
-    let (want, place) = match take_or_keep(supply, want, priority) {
+    let (want, place) = match take_or_keep(supply, want, place) {
         Ok(got) => {
             reply(got, supply.kernel());
             return None;
@@ -159,10 +180,12 @@ fn withdraw<S: Stock>(supply: &Rc<Supply<S>>, side: usize, place: Place) -> Opti
     let mut state = supply.state.borrow_mut();
     // A grant that was pre-empted waits at the place of its request, which was met.
     state.lines[side].get_mut(place)?.since?;
-    let waiter = supply.leave(&mut state, side, place)?;
+    let Waiter { want, who, .. } = supply.leave(&mut state, side, place)?;
+    let want = state.stock.withdrawn(want);
     drop(state);
     supply.serve();
-    Some(waiter.want)
+    drop(who);
+    Some(want)
 }
 
 /// Meets a new want if nobody is ahead of it, and else gives it back with its place.
@@ -170,11 +193,14 @@ fn withdraw<S: Stock>(supply: &Rc<Supply<S>>, side: usize, place: Place) -> Opti
 fn take_or_keep<S: Stock>(
     supply: &Rc<Supply<S>>,
     want: S::Want,
-    priority: i32,
+    place: Place,
 ) -> Result<S::Got, (S::Want, Place)> {
     supply.catch_up();
+    let place = Place { number: supply.executor.new_number(), ..place };
+    if supply.is_matched() {
+        return take_matched_or_keep(supply, want, place);
+    }
     let mut state = supply.state.borrow_mut();
-    let place = state.new_place(priority);
     if state.stock.fit(&want, place) != Fit::Yes
         || (supply.is_waited_for() && state.head(S::side(&want)).is_some_and(|(head, _)| head < place))
     {
@@ -186,6 +212,27 @@ fn take_or_keep<S: Stock>(
     Ok(got)
 }
 
+#[inline(never)]
+fn take_matched_or_keep<S: Stock>(
+    supply: &Rc<Supply<S>>,
+    want: S::Want,
+    place: Place,
+) -> Result<S::Got, (S::Want, Place)> {
+    let (side, kernel) = (S::side(&want), supply.kernel());
+    let mut state = supply.state.borrow_mut();
+    state.stock.count(&want, Move::Asked, supply);
+    state.lines[side].insert(place, || Waiter {
+        want,
+        who: Who::Asker(kernel.id()),
+        since: Some(kernel.now()),
+    });
+    drop(state);
+    S::take_matched(supply, side, place).ok_or_else(|| {
+        let waiter = supply.leave(&mut supply.state.borrow_mut(), side, place);
+        (waiter.expect("only its own call takes an asker out of line").want, place)
+    })
+}
+
 /// Meets a want that is in line, if its turn has come.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn take_in_turn<S: Stock>(
@@ -195,6 +242,9 @@ fn take_in_turn<S: Stock>(
     progress: &mut WaitState<S>,
 ) -> Option<S::Got> {
     supply.catch_up();
+    if supply.is_matched() {
+        return S::take_matched(supply, side, place).inspect(|_| *progress = WaitState::Over);
+    }
     let mut state = supply.state.borrow_mut();
     let (want, since) = supply.take_if_due(&mut state, side, place)?;
     *progress = WaitState::Over;
@@ -218,8 +268,8 @@ impl<S: Stock, T> Future for Wait<S, T> {
             if let Some((waiter, process)) = state.lines[side].get_mut(place).zip(supply.executor.current()) {
                 waiter.who = Who::Process(process, false);
             }
-        } else if let WaitState::Fresh(want, priority) = std::mem::replace(progress, WaitState::Over) {
-            match (take_or_keep(supply, want, priority), supply.executor.current()) {
+        } else if let WaitState::Fresh(want, place) = std::mem::replace(progress, WaitState::Over) {
+            match (take_or_keep(supply, want, place), supply.executor.current()) {
                 (Ok(got), _) => return supply.executor.go_on(convert(got)),
                 (Err((want, place)), Some(process)) => {
                     *progress = WaitState::InLine(place, S::side(&want));
@@ -227,6 +277,9 @@ impl<S: Stock, T> Future for Wait<S, T> {
                 }
                 (Err(_), None) => {}
             }
+        }
+        if let WaitState::InLine(place, _) = *progress {
+            S::note_wait(supply, place);
         }
         let is_putting = S::TAKES_PUTS && matches!(*progress, WaitState::InLine(_, 1));
         supply.executor.pend(if is_putting { Reason::Actor(supply.id) } else { supply.reason })
@@ -243,7 +296,7 @@ impl<S: Stock, T> Drop for Wait<S, T> {
 }
 
 /// An actor's place in a line. Dropping it changes nothing.
-pub struct Claim(Option<Box<dyn FnOnce() -> bool>>);
+pub struct Claim(pub(super) Option<Box<dyn FnOnce() -> bool>>);
 
 impl Claim {
     /// Leaves the line, and says whether that was in time. If not, the reply has been sent.

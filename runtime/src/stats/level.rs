@@ -1,6 +1,6 @@
 //! The running summary behind a level.
 
-use super::Histogram;
+use super::{Histogram, Profile};
 use crate::Time;
 
 #[derive(Clone)]
@@ -14,7 +14,14 @@ pub(crate) struct LevelData {
     most: f64,
     /// A level that is only ever 0 or 1 has no extremes worth reporting.
     is_share: bool,
-    pub(super) histogram: Option<Box<Histogram>>,
+    pub(super) detail: Option<Box<Detail>>,
+}
+
+#[derive(Clone, Default)]
+#[cfg_attr(feature = "cluster", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Detail {
+    pub(super) histogram: Option<Histogram>,
+    pub(super) profile: Option<Profile>,
 }
 
 impl LevelData {
@@ -27,19 +34,20 @@ impl LevelData {
             least: value,
             most: value,
             is_share,
-            histogram: None,
+            detail: None,
         }
     }
 
     pub(crate) fn set(&mut self, now: Time, value: f64) {
-        if let Some(histogram) = &mut self.histogram {
-            histogram.add(self.value, now - self.changed);
+        if let Some(detail) = &mut self.detail {
+            detail.histogram.iter_mut().for_each(|histogram| histogram.add(self.value, now - self.changed));
+            detail.profile.iter_mut().for_each(|profile| profile.add_span(self.changed, now, self.value));
         }
         self.hold(now, value);
         (self.least, self.most) = (self.least.min(value), self.most.max(value));
     }
 
-    /// Like [`set`](Self::set), if the value is no new extreme and there is no histogram. Says whether it did.
+    /// Like [`set`](Self::set), if the value is no new extreme and no detail is kept. Says whether it did.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn try_set(&mut self, now: Time, value: f64) -> bool {
         value >= self.least && value <= self.most && self.try_set_share(now, value)
@@ -48,7 +56,7 @@ impl LevelData {
     /// Like [`try_set`](Self::try_set) for a share, whose extremes are not reported.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn try_set_share(&mut self, now: Time, value: f64) -> bool {
-        if self.histogram.is_some() {
+        if self.detail.is_some() {
             return false;
         }
         self.hold(now, value);
@@ -67,14 +75,21 @@ impl LevelData {
 
     /// Says whether the histogram has missed any time.
     pub(super) fn keep_histogram(&mut self, histogram: Histogram, now: Time) -> bool {
-        self.hold(now, self.value);
-        self.histogram = Some(Box::new(histogram));
+        self.detail_from(now).histogram = Some(histogram);
         now > self.started
     }
 
+    pub(super) fn detail_from(&mut self, now: Time) -> &mut Detail {
+        self.set(now, self.value);
+        self.detail.get_or_insert_default()
+    }
+
     pub(super) fn reset(&mut self, now: Time) {
-        *self = Self { histogram: self.histogram.take(), ..Self::new(now, self.value, self.is_share) };
-        self.histogram.iter_mut().for_each(|histogram| histogram.clear());
+        *self = Self { detail: self.detail.take(), ..Self::new(now, self.value, self.is_share) };
+        if let Some(detail) = &mut self.detail {
+            detail.histogram.iter_mut().for_each(Histogram::clear);
+            detail.profile.iter_mut().for_each(|profile| profile.reset(now));
+        }
     }
 
     /// A copy that counts the current value up to `now`. Reading must not touch the original, whose sums

@@ -13,14 +13,16 @@
 mod histogram;
 mod level;
 pub(crate) mod moments;
+mod profile;
 mod results;
 mod series;
 mod statistics;
 mod tally;
 
 pub use histogram::Histogram;
+pub(crate) use profile::Profile;
 pub use results::{Figure, Results, UnknownFigure};
-pub(crate) use statistics::{Derived, Statistics};
+pub(crate) use statistics::{Derived, Formula, Statistics};
 
 /// The most partitions of a model. Its kernels have that many numbers in a row, the main one's first.
 pub(crate) const MOST_PARTITIONS: u32 = 4096;
@@ -62,6 +64,9 @@ pub trait Recorder: Copy + sealed::Sealed {}
 /// A statistic that has a mean and may have a histogram: a [`Tally`] or a [`Level`].
 pub trait Averaged: Recorder {}
 
+/// A statistic that can have figures [by period](crate::Model::by_period): a [`Counter`], a [`Tally`] or a [`Level`].
+pub trait Periodic: Copy + sealed::Sealed {}
+
 pub(crate) mod sealed {
     use super::Place;
 
@@ -99,3 +104,15 @@ recorders!(Tally Level Series);
 
 impl Averaged for Tally {}
 impl Averaged for Level {}
+
+impl Periodic for Counter {}
+impl Periodic for Tally {}
+impl Periodic for Level {}
+
+impl sealed::Sealed for Counter {
+    const KIND: sealed::Kind = sealed::Kind::Counter;
+
+    fn place(self) -> Place {
+        self.0
+    }
+}

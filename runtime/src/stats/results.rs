@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::sealed::Kind;
 use super::series::SeriesData;
-use super::{Averaged, Counter, Histogram, Place};
+use super::{Averaged, Counter, Formula, Histogram, Place, Profile};
 use crate::Time;
 use crate::suggest::did_you_mean;
 
@@ -25,6 +25,8 @@ pub struct Results {
     /// For counters, tallies and levels: the first two figures of each statistic.
     leading: Vec<[Vec<[f64; 2]>; 3]>,
     histograms: Vec<(String, Histogram)>,
+    /// The figures that have periods, each with the length and the labels of those.
+    periods: Vec<(String, Time, Vec<String>)>,
     series: Vec<(String, Vec<(Time, f64)>)>,
     /// The names of the series that had more points than they keep.
     thinned: Vec<String>,
@@ -48,6 +50,8 @@ pub struct Figure {
     name: String,
     value: f64,
     is_metric: bool,
+    /// What it is a mean over, if replications are pooled by that.
+    pub(crate) weight: Option<f64>,
 }
 
 impl Figure {
@@ -88,7 +92,7 @@ impl std::error::Error for UnknownFigure {}
 impl Results {
     pub(super) fn new(kernel: u32, since: Time, now: Time) -> Self {
         let (figures, by_name, metrics, leading, histograms, series) = Default::default();
-        let (thinned, notes, has_read_foreign) = Default::default();
+        let (periods, thinned, notes, has_read_foreign) = Default::default();
         Self {
             kernel,
             since,
@@ -98,6 +102,7 @@ impl Results {
             metrics,
             leading,
             histograms,
+            periods,
             series,
             thinned,
             notes,
@@ -120,6 +125,40 @@ impl Results {
             self.set(format!("{name}{suffix}"), value, false);
         }
         self.histograms.extend(histogram.map(|histogram| (name.to_owned(), histogram)));
+    }
+
+    pub(super) fn pool(&mut self, name: &str, weight: f64) {
+        self.by_name.get(name).into_iter().for_each(|&at| self.figures[at].weight = Some(weight));
+    }
+
+    pub(super) fn add_periods(&mut self, name: Option<&str>, profile: Option<&Profile>) {
+        let Some((name, profile)) = name.zip(profile) else { return };
+        let add = |(label, mean, weight)| {
+            self.set(format!("{name}[{label}]"), mean, false);
+            self.pool(&format!("{name}[{label}]"), weight);
+            label
+        };
+        let labels = profile.periods().map(add).collect();
+        self.periods.push((name.to_owned(), profile.length, labels));
+    }
+
+    /// Makes a metric of a figure and of its periods, and gives its value.
+    fn copy(&mut self, name: &str, source: &str) -> f64 {
+        let periods = self.periods.iter().find(|periods| periods.0 == source).cloned();
+        let suffixes = periods.iter().flat_map(|periods| &periods.2).map(|label| format!("[{label}]"));
+        for suffix in [String::new()].into_iter().chain(suffixes) {
+            let (source, name) = (format!("{source}{suffix}"), format!("{name}{suffix}"));
+            let value = self
+                .get(&source)
+                .inspect_err(|error| self.add_note(format!("the metric `{name}` is NaN, for {error}")));
+            let weight = self.by_name.get(&source).and_then(|&at| self.figures[at].weight);
+            self.set(name.clone(), value.unwrap_or(f64::NAN), true);
+            weight.into_iter().for_each(|weight| self.pool(&name, weight));
+        }
+        self.periods.extend(
+            periods.filter(|_| name != source).map(|(_, length, labels)| (name.to_owned(), length, labels)),
+        );
+        self.get(name).unwrap_or(f64::NAN)
     }
 
     pub(super) fn add_series(&mut self, name: &str, series: &SeriesData) {
@@ -146,11 +185,15 @@ impl Results {
     /// Adds one derived figure, and gives its value.
     pub(crate) fn work_out(
         &mut self,
-        super::Derived { name, is_metric, yields, compute, .. }: &super::Derived,
+        super::Derived { name, is_metric, yields, formula, .. }: &super::Derived,
     ) -> f64 {
         if let Some(&at) = self.by_name.get(name).filter(|_| *yields) {
             return self.figures[at].value;
         }
+        let compute = match formula {
+            Formula::Function(compute) => compute,
+            Formula::CopyOf(source) => return self.copy(name, source),
+        };
         self.has_read_foreign = Flag::default();
         let value = compute(self);
         if *self.has_read_foreign.0.get_mut() {
@@ -175,7 +218,7 @@ impl Results {
 
     /// A figure takes the place of an earlier one of its name.
     pub(crate) fn set(&mut self, name: String, value: f64, is_metric: bool) {
-        let figure = Figure { name: name.clone(), value, is_metric };
+        let figure = Figure { name: name.clone(), value, is_metric, weight: None };
         let at = *self.by_name.entry(name).or_insert(self.figures.len());
         self.metrics.extend(is_metric.then_some(at));
         match self.figures.get_mut(at) {

@@ -1,13 +1,13 @@
 //! All the statistics of one model.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::rc::Rc;
 
 use super::level::LevelData;
 use super::sealed::Kind;
 use super::series::SeriesData;
 use super::tally::TallyData;
-use super::{Histogram, Place, Results};
+use super::{Histogram, Place, Profile, Results};
 use crate::Time;
 
 /// A figure that is worked out from others.
@@ -19,7 +19,14 @@ pub(crate) struct Derived {
     pub(crate) is_local: bool,
     /// Whether it gives way to another figure of its name.
     pub(crate) yields: bool,
-    pub(crate) compute: Rc<dyn Fn(&Results) -> f64>,
+    pub(crate) formula: Formula,
+}
+
+#[derive(Clone)]
+pub(crate) enum Formula {
+    Function(Rc<dyn Fn(&Results) -> f64>),
+    /// Another figure, with its weight and its periods.
+    CopyOf(String),
 }
 
 #[derive(Clone, Default)]
@@ -34,6 +41,8 @@ pub(crate) struct Statistics {
     /// What this partition has added to the counters and tallies of each other one.
     guest_counters: Vec<Vec<u64>>,
     guest_tallies: Vec<Vec<Option<TallyData>>>,
+    /// The profiles of counters, by their partition and index. Those of other partitions hold what this one has added.
+    counter_profiles: BTreeMap<(u32, u32), Profile>,
     /// Every statistic's name, kind and index, in the order of registration.
     names: Vec<(String, Kind, usize)>,
     /// The places in `names` of those that give way to another of their name.
@@ -58,6 +67,18 @@ impl Statistics {
     pub(crate) fn add_level(&mut self, name: String, now: Time, value: f64, is_share: bool) -> u32 {
         self.levels.push(LevelData::new(now, value, is_share));
         self.register(name, Kind::Level, self.levels.len())
+    }
+
+    pub(crate) fn add_unnamed_level(&mut self, now: Time, value: f64) -> u32 {
+        let index = self.add_level(String::new(), now, value, false);
+        self.let_last_yield();
+        index
+    }
+
+    pub(crate) fn add_ratio(&mut self, name: String) -> u32 {
+        let index = self.add_tally(name);
+        self.tallies[index as usize].detail.get_or_insert_default().is_ratio = true;
+        index
     }
 
     pub(crate) fn add_series(&mut self, name: String) -> u32 {
@@ -126,20 +147,63 @@ impl Statistics {
 
     pub(crate) fn record(&mut self, kind: Kind, index: usize, now: Time, value: f64) {
         match kind {
-            Kind::Tally => self.tallies[index].record(value),
+            Kind::Tally => self.tallies[index].record(now, value),
             Kind::Level => self.levels[index].set(now, value),
             _ => self.series[index].record(now, value),
         }
     }
 
-    pub(crate) fn count_as_guest(&mut self, counter: Place, amount: u64) {
+    /// `original` gives the profile that the counter has in its own partition.
+    pub(crate) fn count_as_guest(
+        &mut self,
+        counter: Place,
+        amount: u64,
+        now: Time,
+        original: impl FnOnce() -> Option<Profile>,
+    ) {
         let count = guest(&mut self.guest_counters, counter);
-        *count = count.saturating_add(amount);
+        if std::mem::replace(count, count.saturating_add(amount)) == 0
+            && let Some(mut profile) = original()
+        {
+            profile.reset(now);
+            self.counter_profiles.insert(key_of(counter), profile);
+        }
+        self.count_in_period(counter, amount, now);
+    }
+
+    #[inline]
+    pub(crate) fn has_counter_profiles(&self) -> bool {
+        !self.counter_profiles.is_empty()
+    }
+
+    pub(crate) fn counter_profile(&self, counter: Place) -> Option<&Profile> {
+        self.counter_profiles.get(&key_of(counter))
+    }
+
+    #[inline(never)]
+    pub(crate) fn count_in_period(&mut self, counter: Place, amount: u64, now: Time) {
+        self.counter_profiles
+            .get_mut(&key_of(counter))
+            .into_iter()
+            .for_each(|profile| profile.add(now, amount as f64));
+    }
+
+    /// Says whether the statistic had one already.
+    pub(crate) fn keep_profile(&mut self, kind: Kind, place: Place, profile: Profile, now: Time) -> bool {
+        let old = match kind {
+            Kind::Counter => self.counter_profiles.insert(key_of(place), profile),
+            Kind::Tally => {
+                self.tallies[place.index as usize].detail.get_or_insert_default().profile.replace(profile)
+            }
+            _ => self.levels[place.index as usize].detail_from(now).profile.replace(profile),
+        };
+        old.is_some()
     }
 
     pub(crate) fn record_as_guest(
         &mut self,
         tally: Place,
+        time: Time,
         value: f64,
         original: impl FnOnce() -> Option<TallyData>,
     ) {
@@ -148,7 +212,7 @@ impl Statistics {
             copy.reset();
             copy
         };
-        guest(&mut self.guest_tallies, tally).get_or_insert_with(emptied).record(value);
+        guest(&mut self.guest_tallies, tally).get_or_insert_with(emptied).record(time, value);
     }
 
     pub(crate) fn reset(&mut self, now: Time) {
@@ -158,6 +222,7 @@ impl Statistics {
         self.late_histograms.clear();
         self.since = now;
         self.counters.fill(0);
+        self.counter_profiles.values_mut().for_each(|profile| profile.reset(now));
         self.tallies.iter_mut().for_each(TallyData::reset);
         self.levels.iter_mut().for_each(|level| level.reset(now));
         self.series.iter_mut().for_each(|series| series.reset(now));
@@ -166,7 +231,7 @@ impl Statistics {
     /// Everything but the derived figures, which run the user's code.
     pub(crate) fn results(&self, kernel: u32, now: Time) -> Results {
         let mut results = Results::new(kernel, self.since, now);
-        self.add_to(&mut results, now, &Self::taken_names(&[self]));
+        self.add_to(&mut results, kernel, now, &Self::taken_names(&[self]));
         results
     }
 
@@ -184,6 +249,13 @@ impl Statistics {
                     .iter_mut()
                     .zip(counts)
                     .for_each(|(sum, count)| *sum = sum.saturating_add(*count));
+                for (key, profile) in merged
+                    .counter_profiles
+                    .iter_mut()
+                    .filter(|(key, _)| key.0 == partition as u32 && at != partition)
+                {
+                    other.counter_profiles.get(key).into_iter().for_each(|part| profile.merge(part));
+                }
                 for (index, sum) in merged.tallies.iter_mut().enumerate() {
                     let guest = || other.guest_tallies.get(partition)?.get(index)?.as_ref();
                     let part = if at == partition { own.tallies.get(index) } else { guest() };
@@ -192,15 +264,16 @@ impl Statistics {
                     }
                 }
             }
-            merged.add_to(&mut results, now, &taken);
+            merged.add_to(&mut results, partition as u32, now, &taken);
         }
         results
     }
 
-    fn add_to(&self, results: &mut Results, now: Time, taken: &HashSet<&str>) {
+    fn add_to(&self, results: &mut Results, kernel: u32, now: Time, taken: &HashSet<&str>) {
         results.open_partition();
         for (place, (name, kind, index)) in self.names.iter().enumerate() {
-            let shown = Some(name.as_str()).filter(|name| !self.yields(place) || !taken.contains(name));
+            let shown = Some(name.as_str())
+                .filter(|name| !self.yields(place) || !(name.is_empty() || taken.contains(name)));
             match kind {
                 Kind::Counter => {
                     let count = self.counters[*index] as f64;
@@ -213,6 +286,8 @@ impl Statistics {
                         vec![(String::new(), count), (".rate".into(), rate)],
                         None,
                     );
+                    let profile = self.counter_profile(Place { kernel, index: *index as u32 });
+                    results.add_periods(shown, profile.map(|profile| profile.per_period(now)).as_ref());
                 }
                 Kind::Tally => {
                     let tally = &self.tallies[*index];
@@ -223,10 +298,19 @@ impl Statistics {
                     }
                     let histogram = tally.detail.as_ref().and_then(|detail| detail.histogram.clone());
                     results.add_statistic(*kind, shown, tally.figures(), histogram);
+                    shown
+                        .filter(|_| tally.is_ratio())
+                        .into_iter()
+                        .for_each(|name| results.pool(name, tally.moments.count as f64));
+                    results
+                        .add_periods(shown, tally.detail.as_ref().and_then(|detail| detail.profile.as_ref()));
                 }
                 Kind::Level => {
                     let level = self.levels[*index].closed(now);
-                    results.add_statistic(*kind, shown, level.figures(), level.histogram.map(|boxed| *boxed));
+                    let (figures, detail) =
+                        (level.figures(), level.detail.map(|boxed| *boxed).unwrap_or_default());
+                    results.add_statistic(*kind, shown, figures, detail.histogram);
+                    results.add_periods(shown, detail.profile.as_ref());
                 }
                 Kind::Series => {
                     shown.into_iter().for_each(|name| results.add_series(name, &self.series[*index]))
@@ -238,6 +322,10 @@ impl Statistics {
             }
         }
     }
+}
+
+fn key_of(counter: Place) -> (u32, u32) {
+    (counter.kernel % super::MOST_PARTITIONS, counter.index)
 }
 
 /// The place for a statistic of another partition, which is made if need be.

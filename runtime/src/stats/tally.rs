@@ -2,8 +2,9 @@
 
 use sketches_ddsketch::{Config, DDSketch};
 
-use super::Histogram;
 use super::moments::Moments;
+use super::{Histogram, Profile};
+use crate::Time;
 
 #[derive(Clone)]
 #[cfg_attr(feature = "cluster", derive(serde::Serialize, serde::Deserialize))]
@@ -18,6 +19,9 @@ pub(crate) struct TallyData {
 #[cfg_attr(feature = "cluster", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Detail {
     pub(super) histogram: Option<Histogram>,
+    pub(super) profile: Option<Profile>,
+    /// Whether it is a ratio, whose replications are pooled.
+    pub(super) is_ratio: bool,
     shares: Vec<f64>,
     sketch: Option<DDSketch>,
 }
@@ -34,11 +38,12 @@ impl Default for TallyData {
 }
 
 impl TallyData {
-    pub(super) fn record(&mut self, value: f64) {
+    /// The time says which period it counts for.
+    pub(super) fn record(&mut self, time: Time, value: f64) {
         self.moments.add(value);
         (self.least, self.most) = (self.least.min(value), self.most.max(value));
         if let Some(detail) = &mut self.detail {
-            detail.record(value);
+            detail.record(time, value);
         }
     }
 
@@ -75,6 +80,7 @@ impl TallyData {
         (self.least, self.most) = (self.least.min(other.least), self.most.max(other.most));
         if let (Some(own), Some(other)) = (&mut self.detail, &other.detail) {
             own.histogram.iter_mut().zip(&other.histogram).for_each(|(own, other)| own.merge(other));
+            own.profile.iter_mut().zip(&other.profile).for_each(|(own, other)| own.merge(other));
             // Merging fails only for sketches with other settings, and all have the same.
             own.sketch.iter_mut().zip(&other.sketch).for_each(|(own, other)| drop(own.merge(other)));
         }
@@ -84,6 +90,7 @@ impl TallyData {
         *self = Self { detail: self.detail.take(), ..Self::default() };
         if let Some(detail) = &mut self.detail {
             detail.histogram.iter_mut().for_each(Histogram::clear);
+            detail.profile.iter_mut().for_each(|profile| profile.reset(0.0));
             detail.sketch.iter_mut().for_each(|old| *old = sketch());
         }
     }
@@ -98,6 +105,9 @@ impl TallyData {
             (".min".into(), known(1, self.least)),
             (".max".into(), known(1, self.most)),
         ];
+        if self.is_ratio() {
+            figures.truncate(2);
+        }
         if let Some(Detail { shares, sketch: Some(sketch), .. }) = self.detail.as_deref() {
             figures.extend(shares.iter().map(|&share| {
                 let value = self.quantile(sketch, share).unwrap_or(f64::NAN);
@@ -105,6 +115,10 @@ impl TallyData {
             }));
         }
         figures
+    }
+
+    pub(super) fn is_ratio(&self) -> bool {
+        self.detail.as_ref().is_some_and(|detail| detail.is_ratio)
     }
 
     /// By nearest rank.
@@ -119,7 +133,8 @@ impl TallyData {
 }
 
 impl Detail {
-    fn record(&mut self, value: f64) {
+    fn record(&mut self, time: Time, value: f64) {
+        self.profile.iter_mut().for_each(|profile| profile.add(time, value));
         self.histogram.iter_mut().for_each(|histogram| histogram.add(value, 1.0));
         self.sketch.iter_mut().for_each(|sketch| sketch.add(value));
     }

@@ -23,12 +23,15 @@
 //! | Header | The one of the first 100 rows that names the most columns. Their order, letter case, spaces, hyphens and underscores do not matter. |
 //! | Skipped | Titles above the header, blank rows, repeated headers, a last row `Total` that holds the sums, other columns, and spaces around a cell. |
 //! | Numbers | A decimal point or comma, and groups of thousands. `1,234` is refused unless the separator or the file's other numbers show which it is. |
+//! | Times | [`TimeOfDay`], [`DateTime`] and `Duration` are fields like any other. |
 //! | Refused | A second table with other headings, and a double quote that is not closed. |
 //! | Empty cells | `None` in an `Option`, and otherwise an error. |
 //! | Size | Up to 256 MiB. |
 
+mod clock;
 mod decode;
 mod error;
+mod matrix;
 mod number;
 pub(crate) mod output;
 mod record;
@@ -38,7 +41,9 @@ pub(crate) mod sheet;
 pub(crate) mod value;
 pub(crate) mod write;
 
+pub use clock::{DateTime, TimeOfDay};
 pub use error::TableError;
+pub use matrix::Matrix;
 pub use output::Table;
 pub use row::Row;
 pub use rows::{Rows, parse, read};

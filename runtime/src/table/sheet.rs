@@ -9,8 +9,8 @@ use super::value::{folded, one_of, quoted};
 use super::{TableError, decode, write};
 
 /// Of those that split the header alike, the last is taken. So one column may have decimal commas.
-const SEPARATORS: [u8; 4] = [b'|', b'\t', b',', b';'];
-const HEADER_WITHIN: usize = 100;
+pub(super) const SEPARATORS: [u8; 4] = [b'|', b'\t', b',', b';'];
+pub(super) const HEADER_WITHIN: usize = 100;
 const TOTALS: [&str; 5] = ["total", "totals", "grandtotal", "sum", "sums"];
 
 /// A column that the reader of a table knows.

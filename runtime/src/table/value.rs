@@ -2,12 +2,14 @@
 
 use std::path::PathBuf;
 
+use crate::random::Dist;
 use crate::suggest::did_you_mean;
 
 /// A type that can be a parameter of an experiment or a cell of a table.
 ///
-/// Floats, integers, `bool`, `String`, `PathBuf`, [`Limit`](crate::experiment::Limit) and an `Option` of any
-/// of them have it. An enum with no fields derives it, and its variants are then written in snake case and
+/// Floats, integers, `bool`, `String`, `PathBuf`, `Duration`, [`TimeOfDay`](super::TimeOfDay),
+/// [`DateTime`](super::DateTime), [`Dist`], [`Limit`](crate::experiment::Limit) and an `Option` of any of them have it.
+/// An enum with no fields derives it, and its variants are then written in snake case and
 /// read in any case.
 ///
 /// ```
@@ -29,6 +31,10 @@ pub trait Value: Sized {
 
     /// Whether an empty cell of a table is one of its values.
     const IS_OPTIONAL: bool = false;
+
+    /// Whether a comma within brackets belongs to the value, in a list of values.
+    #[doc(hidden)]
+    const HAS_BRACKETS: bool = false;
 
     /// Reads a value.
     ///
@@ -195,10 +201,27 @@ impl Value for PathBuf {
     }
 }
 
+impl Value for Dist {
+    const HAS_BRACKETS: bool = true;
+
+    fn from_text(text: &str) -> Result<Self, String> {
+        text.parse().map_err(|cause| format!("{} is not a distribution: {cause}", quoted(text)))
+    }
+
+    fn to_text(&self) -> String {
+        self.to_string()
+    }
+
+    fn expected() -> String {
+        "a number, or a distribution such as `lognormal(mean=5 deviation=2)`".into()
+    }
+}
+
 /// `None` is the empty text.
 impl<T: Value> Value for Option<T> {
     const IS_NUMBER: bool = T::IS_NUMBER;
     const IS_OPTIONAL: bool = true;
+    const HAS_BRACKETS: bool = T::HAS_BRACKETS;
 
     fn from_text(text: &str) -> Result<Self, String> {
         if text.is_empty() { Ok(None) } else { T::from_text(text).map(Some) }

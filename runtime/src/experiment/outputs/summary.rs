@@ -62,7 +62,7 @@ impl Summary {
         // Most replications have the figures of the one before, in the same order.
         let pairs = point.estimates.iter_mut().zip(&measured.figures);
         let agreeing = pairs.take_while(|(estimate, reading)| estimate.name() == reading.name);
-        let added = agreeing.map(|(estimate, reading)| estimate.add(reading.value)).count();
+        let added = agreeing.map(|(estimate, reading)| estimate.add(reading.value, reading.weight)).count();
         if added < measured.figures.len() {
             self.add_by_name(job.point, &measured.figures[added..]);
         }
@@ -73,14 +73,14 @@ impl Summary {
         let estimates = &mut self.study.points[point].estimates;
         let known: HashMap<_, _> =
             estimates.iter().enumerate().map(|(at, one)| (one.name.clone(), at)).collect();
-        for Reading { name, value, is_metric } in readings {
+        for Reading { name, value, is_metric, weight } in readings {
             let at = known.get(name.as_str()).copied().unwrap_or_else(|| {
                 let name = self.names.get(name.as_str()).cloned().unwrap_or_else(|| name.as_str().into());
                 self.names.insert(name.clone());
                 estimates.push(Estimate::new(name, *is_metric));
                 estimates.len() - 1
             });
-            estimates[at].add(*value);
+            estimates[at].add(*value, *weight);
         }
     }
 

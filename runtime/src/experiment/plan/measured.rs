@@ -14,6 +14,8 @@ pub(crate) struct Reading {
     pub(crate) name: String,
     pub(crate) value: f64,
     pub(crate) is_metric: bool,
+    /// What it is a mean over, if replications are pooled by that.
+    pub(crate) weight: Option<f64>,
 }
 
 impl Measured {
@@ -23,6 +25,7 @@ impl Measured {
         let figures = results.figures().map(|figure| Reading {
             name: figure.name().to_owned(),
             value: figure.value(),
+            weight: figure.weight,
             is_metric: figure.is_metric() || (shows_lateness && figure.name().starts_with("real_time.")),
         });
         Self { figures: figures.collect(), notes: results.notes().map(str::to_owned).collect() }

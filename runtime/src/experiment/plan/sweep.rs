@@ -10,7 +10,7 @@ use crate::table::value::quoted;
 /// The values of a list such as `0..=20,unlimited`, each once.
 pub(crate) fn values(field: &Field, list: &str) -> Result<Vec<String>, String> {
     let (mut values, mut seen) = (Vec::new(), HashSet::new());
-    for item in items(list)? {
+    for item in items(list, field.has_brackets)? {
         let texts = if field.is_number && item.contains("..") { range(&item)? } else { vec![item] };
         for text in texts {
             let value = field.read(&text)?;
@@ -32,13 +32,13 @@ pub(crate) fn item(value: &str) -> String {
     if is_plain { value.to_owned() } else { format!("\"{}\"", value.replace('"', "\"\"")) }
 }
 
-/// Splits at commas, except within an item that is in double quotes.
-fn items(list: &str) -> Result<Vec<String>, String> {
+/// Splits at commas, except within an item that is in double quotes, or within brackets if those group.
+fn items(list: &str, has_brackets: bool) -> Result<Vec<String>, String> {
     let (mut items, mut rest) = (Vec::new(), list);
     loop {
         let (item, after) = match rest.trim_start().strip_prefix('"') {
             Some(inside) => in_quotes(inside).ok_or("a double quote is not closed")?,
-            None => match rest.split_at(rest.find(',').unwrap_or(rest.len())) {
+            None => match rest.split_at(item_end(rest, has_brackets)) {
                 (item, _) if item.trim().is_empty() => return Err("a value is missing".into()),
                 (item, after) => (item.trim().to_owned(), after),
             },
@@ -50,6 +50,15 @@ fn items(list: &str) -> Result<Vec<String>, String> {
             None => return Err(format!("a comma is missing before {}", quoted(after))),
         }
     }
+}
+
+fn item_end(text: &str, has_brackets: bool) -> usize {
+    let mut depth = 0;
+    let is_end = |letter| {
+        depth += i32::from(matches!(letter, '(' | '[')) - i32::from(matches!(letter, ')' | ']'));
+        letter == ',' && (depth <= 0 || !has_brackets)
+    };
+    text.find(is_end).unwrap_or(text.len())
 }
 
 /// The text up to the closing quote, and what follows it. A doubled quote stands for one.

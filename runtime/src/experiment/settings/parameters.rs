@@ -60,6 +60,7 @@ pub(crate) struct Field {
     pub(crate) default: String,
     pub(crate) expected: String,
     pub(crate) is_number: bool,
+    pub(crate) has_brackets: bool,
     pub(crate) bounds: [Option<f64>; 2],
     parse: fn(&str) -> Result<Parsed, String>,
 }
@@ -119,6 +120,7 @@ impl Visitor for Vec<Field> {
             default: value.to_text(),
             expected: T::expected(),
             is_number: T::IS_NUMBER,
+            has_brackets: T::HAS_BRACKETS,
             bounds,
             parse: |text| {
                 T::from_text(text).map(|value| Parsed { text: value.to_text(), number: value.to_number() })
@@ -186,3 +188,29 @@ impl FromInteger for Limit {
 pub fn mistaken<T>() -> T {
     unreachable!("the program does not compile")
 }
+
+/// A type whose default may be written as a string. `K` only keeps the implementations apart.
+#[diagnostic::on_unimplemented(message = "a string cannot be the default of a `{Self}`")]
+pub trait FromLiteral<K> {
+    /// Makes the default.
+    fn from_literal(text: &'static str) -> Self;
+}
+
+impl<T: From<&'static str>> FromLiteral<()> for T {
+    fn from_literal(text: &'static str) -> Self {
+        text.into()
+    }
+}
+
+macro_rules! read_from_literals {
+    ($($kind:ty)*) => {$(
+        impl FromLiteral<String> for $kind {
+            #[track_caller]
+            fn from_literal(text: &'static str) -> Self {
+                Self::from_text(text).unwrap_or_else(|cause| panic!("the default of a parameter is wrong: {cause}"))
+            }
+        }
+    )*};
+}
+
+read_from_literals!(crate::random::Dist crate::table::TimeOfDay crate::table::DateTime std::time::Duration);

@@ -7,22 +7,65 @@ use crate::stats::moments::Moments;
 
 /// The mean of one figure over the replications of one point, with its 95% Student interval.
 ///
+/// A [ratio](crate::Model::ratio) and a figure of a [period](crate::Model::by_period) are pooled: each replication counts
+/// by its observations or its time, and the interval is that of a ratio estimator.
+///
 /// A replication in which the figure is not defined (NaN) is left out. It prints as `mean ± half-width`.
 #[derive(Clone, PartialEq)]
 pub struct Estimate {
     pub(crate) name: Arc<str>,
     pub(crate) is_metric: bool,
     moments: Moments,
+    pooled: Option<Box<Pooled>>,
+}
+
+/// The sums of a ratio estimator, over each replication's weight `w` and total `y`.
+#[derive(Clone, Default, PartialEq)]
+struct Pooled {
+    /// The first value. Totals are of the differences from it, which keeps their squares precise.
+    origin: f64,
+    w: f64,
+    y: f64,
+    ww: f64,
+    wy: f64,
+    yy: f64,
+}
+
+impl Pooled {
+    fn add(&mut self, value: f64, w: f64) {
+        let y = (value - self.origin) * w;
+        *self = Self {
+            origin: self.origin,
+            w: self.w + w,
+            y: self.y + y,
+            ww: self.ww + w * w,
+            wy: self.wy + w * y,
+            yy: self.yy + y * y,
+        };
+    }
+
+    /// The variance of one replication's part in the ratio.
+    fn variance(&self, n: f64) -> f64 {
+        let ratio = self.y / self.w;
+        (self.yy - 2.0 * ratio * self.wy + ratio * ratio * self.ww).max(0.0)
+            / (n - 1.0)
+            / (self.w / n).powi(2)
+    }
 }
 
 impl Estimate {
     pub(crate) fn new(name: Arc<str>, is_metric: bool) -> Self {
-        Self { name, is_metric, moments: Moments::default() }
+        Self { name, is_metric, moments: Moments::default(), pooled: None }
     }
 
-    pub(crate) fn add(&mut self, value: f64) {
+    pub(crate) fn add(&mut self, value: f64, weight: Option<f64>) {
         if value.is_nan() {
             return;
+        }
+        if let Some(weight) = weight {
+            self.pooled
+                .get_or_insert_with(|| Box::new(Pooled { origin: value, ..Pooled::default() }))
+                .add(value, weight);
         }
         if value.is_finite() && self.moments.mean.is_finite() {
             self.moments.add(value);
@@ -45,14 +88,19 @@ impl Estimate {
 
     /// The mean; NaN if no replication defined the figure.
     pub fn mean(&self) -> f64 {
-        if self.n() == 0 { f64::NAN } else { self.moments.mean }
+        match &self.pooled {
+            Some(pooled) => pooled.origin + pooled.y / pooled.w,
+            None if self.n() == 0 => f64::NAN,
+            None => self.moments.mean,
+        }
     }
 
     /// Half the width of the interval; `None` with fewer than two values, or an infinite one.
     pub fn half_width(&self) -> Option<f64> {
         let n = self.n() as f64;
+        let variance = self.pooled.as_ref().map_or(self.moments.variance(), |pooled| pooled.variance(n));
         (self.n() > 1 && self.mean().is_finite())
-            .then(|| distrs::StudentsT::ppf(0.975, n - 1.0) * (self.moments.variance() / n).sqrt())
+            .then(|| distrs::StudentsT::ppf(0.975, n - 1.0) * (variance / n).sqrt())
     }
 
     /// How many replications defined the figure.

@@ -3,6 +3,8 @@
 //! The file is plain CSV. After the parameters come [`COLUMNS`]. `row` counts from 1 to `rows` within a
 //! replication, which shows whether all of it is there. `settings` is filled in the first row alone.
 
+use std::borrow::Cow;
+
 use csv::StringRecord;
 
 use crate::experiment::plan::Plan;
@@ -11,7 +13,7 @@ use crate::experiment::plan::measured::{Measured, Reading};
 use crate::table::value::quoted;
 use crate::table::{Value, write};
 
-/// The two versions have the same rows. A file of version 2 was written by a program that checks it on `--resume`.
+/// Version 2 adds rows of the kind `weight`, and its files were written by a program that checks it on `--resume`.
 const VERSIONS: [&str; 2] = ["1", "2"];
 /// These say only how many replications there are, so a resumed study may have others. Version 2 leaves them out.
 const COUNTS: [&str; 3] = ["replications", "precision", "max-replications"];
@@ -43,13 +45,17 @@ impl<'a> Format<'a> {
     }
 
     pub(super) fn rows(&self, job: Job, measured: &Measured, is_first: bool) -> String {
-        let figures = measured.figures.iter().map(|Reading { name, value, is_metric }| {
-            (name.as_str(), write::number(*value), if *is_metric { "metric" } else { "figure" })
+        let figures = measured.figures.iter().flat_map(|Reading { name, value, is_metric, weight }| {
+            let weight =
+                weight.map(|weight| (format!("{name}.weight").into(), write::number(weight), "weight"));
+            [(Cow::from(name), write::number(*value), if *is_metric { "metric" } else { "figure" })]
+                .into_iter()
+                .chain(weight)
         });
-        let notes = measured.notes.iter().map(|note| (note.as_str(), String::new(), "note"));
+        let notes = measured.notes.iter().map(|note| (note.into(), String::new(), "note"));
         let mut rows: Vec<_> = figures.chain(notes).collect();
         if rows.is_empty() {
-            rows.push(("", String::new(), "nothing"));
+            rows.push(("".into(), String::new(), "nothing"));
         }
         let start = format!("{}{},", write::prefix(self.plan.points.values(job.point)), job.replication);
         let (mut text, point) = (String::new(), job.point.to_string());
@@ -58,7 +64,7 @@ impl<'a> Format<'a> {
             let [row, count] = [at + 1, rows.len()].map(|number| number.to_string());
             text.extend([
                 start.as_str(),
-                &write::line([name, value.as_str(), kind, &point, &row, &count, settings]),
+                &write::line([&**name, value.as_str(), kind, &point, &row, &count, settings]),
             ]);
         }
         text
@@ -90,7 +96,11 @@ impl<'a> Format<'a> {
         match kind {
             "metric" | "figure" => {
                 let value = Option::from_text(value)?.unwrap_or(f64::NAN);
-                measured.figures.push(Reading { name, value, is_metric: kind == "metric" });
+                measured.figures.push(Reading { name, value, is_metric: kind == "metric", weight: None });
+            }
+            "weight" => {
+                measured.figures.last_mut().ok_or("a weight must follow its figure")?.weight =
+                    Some(f64::from_text(value)?)
             }
             "note" => measured.notes.push(name),
             "nothing" => {}
