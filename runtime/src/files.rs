@@ -60,22 +60,30 @@ pub(crate) fn resolved(path: &Path) -> PathBuf {
 pub(crate) mod reads {
     //! The tables and nets that a model reads, which its study must not write over.
 
-    use std::cell::RefCell;
     use std::collections::BTreeSet;
     use std::path::{Path, PathBuf};
+    use std::sync::{Arc, Mutex, Weak};
 
-    thread_local! {
-        static READ: RefCell<Option<BTreeSet<PathBuf>>> = const { RefCell::new(None) };
-    }
+    use crate::threads::lock;
+
+    type Paths = Mutex<BTreeSet<PathBuf>>;
+
+    /// For the whole process, since workers build their models on threads of their own.
+    static LISTENERS: Mutex<Vec<Weak<Paths>>> = Mutex::new(Vec::new());
 
     pub(crate) fn note(path: &Path) {
-        READ.with_borrow_mut(|read| read.iter_mut().for_each(|read| _ = read.insert(path.to_owned())));
+        lock(&LISTENERS)
+            .iter()
+            .filter_map(Weak::upgrade)
+            .for_each(|read| _ = lock(&read).insert(path.to_owned()));
     }
 
-    /// Runs `work`, and also gives the files that it read on this thread.
+    /// Runs `work`, and also gives the files that were read meanwhile.
     pub(crate) fn during<T>(work: impl FnOnce() -> T) -> (T, BTreeSet<PathBuf>) {
-        let outer = READ.replace(Some(BTreeSet::new()));
-        (work(), READ.replace(outer).unwrap_or_default())
+        let read = Arc::<Paths>::default();
+        lock(&LISTENERS).retain(|other| other.strong_count() > 0);
+        lock(&LISTENERS).push(Arc::downgrade(&read));
+        (work(), std::mem::take(&mut lock(&read)))
     }
 }
 

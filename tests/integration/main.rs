@@ -7,6 +7,7 @@ mod chart;
 mod contexts;
 mod devs;
 mod experiment;
+mod inputs;
 mod kernel;
 mod layers;
 mod live;

@@ -26,11 +26,17 @@ pages! {
 
     experiments
 
+    figures
+
     flags
+
+    inputs
 
     introduction
 
     petri
+
+    plants
 
     processes
 

@@ -37,7 +37,7 @@ pub(super) fn run(
     let settings = quiet.as_ref().unwrap_or(settings);
     let plan = Plan::new(fields, settings).map_err(ExperimentError::usage)?;
     let _locks = Lock::take_all(settings)?;
-    let files = Files::check(&plan)?;
+    let mut files = Files::check(&plan)?;
     Tables::check(&plan)?;
     let progress = Progress::new(settings.shows_progress);
     let rerun = |job| {
@@ -48,7 +48,9 @@ pub(super) fn run(
             replication::carry_out(order, &plan, workers.as_ref(), prepare, &progress).measured
         })
     };
-    let (mut runs, mut stored) = Runs::open(&plan, &rerun)?.unzip();
+    let (opened, inputs) = files::reads::during(|| Runs::open(&plan, &rerun));
+    files.add_read(&inputs)?;
+    let (mut runs, mut stored) = opened?.unzip();
     let mut notes = runs.as_mut().map(|runs| std::mem::take(&mut runs.notes)).unwrap_or_default();
     if let Some(path) = &settings.diagram {
         notes.extend(diagram::write(path, &plan, prepare)?);

@@ -111,6 +111,9 @@ impl Engine {
     /// If the run fails, or `time` has passed.
     pub fn run_until(&mut self, time: Time) -> Result<(), RunError> {
         let limit = self.limit(time)?;
+        if time.is_infinite() && self.kernel().is_partitioned() {
+            self.kernel().with_partitions().for_each(Kernel::refuse_endless_sampling);
+        }
         match self.worker() {
             Some(worker) => worker.run_until(limit),
             None => self.kernel().run_until(limit),

@@ -14,7 +14,9 @@ const ROUNDS_FOR_A_CONDITION: usize = 4;
 
 /// Actors that multiply would fill the memory long before the limit of rounds. So from this generation of one turn's
 /// spawns on, and in bounded rounds, twice that limit is also the most that may wait for a turn.
-const FIRST_BOUNDED_GENERATION: u32 = 2;
+const FIRST_BOUNDED_GENERATION: u32 = 8;
+/// The most that may wait in the generations before, other than the first two.
+const MOST_WAITING_EARLY: usize = 1 << 23;
 const FEWEST_WAITING_ALLOWED: usize = 1 << 16;
 
 /// Who takes part in the late rounds of an instant.
@@ -47,6 +49,7 @@ impl Kernel {
         let most = (limit as usize).saturating_mul(2).max(FEWEST_WAITING_ALLOWED);
         generation > limit
             || (generation >= FIRST_BOUNDED_GENERATION && unstarted > most)
+            || (generation >= 2 && unstarted > most.max(MOST_WAITING_EARLY))
             || (self.round() >= FIRST_BOUNDED_ROUND && self.scheduler.left_in_round() > most / 2)
     }
 

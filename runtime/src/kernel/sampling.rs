@@ -20,12 +20,16 @@ struct Sampled {
 
 impl Sampled {
     fn due(&self, kernel: &Kernel) -> Time {
-        kernel.instant(self.start + self.count * self.interval)
+        // An interval such as 0.1 is not exact in binary, and three of them would lie beyond a horizon of 0.3.
+        let per_unit = (1.0 / self.interval).round();
+        let passed =
+            if per_unit * self.interval == 1.0 { self.count / per_unit } else { self.count * self.interval };
+        kernel.instant(self.start + passed)
     }
 
     fn catch_up(&mut self, kernel: &Kernel) -> Result<()> {
         let now = kernel.clock.now();
-        if !kernel.is_later(self.interval) {
+        if !kernel.is_later(self.interval / 2.0) {
             return Err(format!("the interval of `{}` is too short to move the clock", self.name).into());
         } else if self.due(kernel) < now {
             kernel.note(format!(
@@ -79,7 +83,9 @@ impl Actor for Sampler {
         cx.cancel(self.alarm);
         if std::mem::take(&mut self.was_alone) && is_alone(cx) {
             // Reading the time has this checked again if the run goes on after all.
-            cx.now();
+            if cx.now() > 0.0 {
+                cx.note("with no horizon, the run went on to the next time of `sample_every`, and its figures count that time too".into());
+            }
         } else {
             let next = self.all.iter().map(|sampled| sampled.due(cx)).fold(Time::INFINITY, Time::min);
             self.alarm = cx.set_alarm_at(next, 0);
@@ -88,11 +94,23 @@ impl Actor for Sampler {
     }
 }
 
+impl Kernel {
+    /// Partitions go through each instant together, so their samplers cannot tell when nothing else is left.
+    pub(super) fn refuse_endless_sampling(&self) {
+        if self.service::<OnceCell<Handle<Sampler>>>().is_some() {
+            self.fail(
+                "a model with partitions and `sample_every` needs a horizon; use `run_until` or `--until`",
+            );
+        }
+    }
+}
+
 impl Model {
     /// Reads a value now and after every interval, once the messages of that instant have been handled.
     ///
     /// The samples feed the tally `name`, which is returned, and the series `name.course`. A simulation with no horizon
-    /// ends with the first sample after its last event. With partitions, or on a live machine, it needs a horizon.
+    /// ends with the first sample after its last event, and a note says so. With partitions, or on a live machine, it needs
+    /// a horizon. It reads only what is in the partition that it is called in.
     ///
     /// ```
     /// use scaena::prelude::*;

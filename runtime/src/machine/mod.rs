@@ -5,7 +5,7 @@ mod cluster;
 mod concurrent;
 mod lateness;
 mod real_time;
-mod recording;
+pub(crate) mod recording;
 mod replay;
 mod simulation;
 

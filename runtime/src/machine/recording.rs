@@ -9,9 +9,10 @@
 //! - `reached`: the run came at least this far;
 //! - `end`: the recording is whole.
 //!
-//! That is format 1. Each worker of a distributed run writes a file of format 2, whose first line goes on with the
-//! fields of [`WorkerHeader`]. It has two more kinds of line, before which no time passes:
+//! That is format 1. Studies and the workers of a distributed run write format 2. A worker's first line goes on with the
+//! fields of [`WorkerHeader`]. There are three more kinds of line, before which no time passes:
 //!
+//! - `parameters TEXT`, as the second line: the study's parameters;
 //! - `packet xHEX LABEL`: these bytes came from another worker;
 //! - `stopped`: a remote stopped the run.
 
@@ -24,7 +25,19 @@ use crate::Time;
 use crate::action::Stage;
 use crate::kernel::{Arrival, Engine, Kernel, Outside, Result, driver};
 
-pub(super) const MAGIC: &str = "scaena-recording";
+pub(crate) const MAGIC: &str = "scaena-recording";
+
+/// The service by which a study tells a recording and its replay of the model's parameters.
+pub(crate) struct RecordedParameters(pub(crate) String);
+
+#[cfg(any(feature = "cluster", feature = "experiment"))]
+pub(crate) fn file_of(path: &Path, worker: usize) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    if worker > 0 {
+        name.push(format!(".{worker}"));
+    }
+    name.into()
+}
 
 /// What the recording of one worker says beside the stage and the seed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -118,10 +131,12 @@ impl Recorder {
             let (kernel, seed) = (engine.kernel(), engine.seed_mark());
             let types: Vec<_> = driver::origins(outside).iter().flat_map(|origin| origin.types()).collect();
             types.iter().for_each(|&tag| driver::expect_portable(kernel, tag));
-            let header = match worker {
-                None => format!("{MAGIC} 1 {stage} {seed:016x}"),
-                Some(worker) => format!("{MAGIC} 2 {stage} {seed:016x} {}", worker.text()),
-            };
+            let parameters = kernel
+                .service::<RecordedParameters>()
+                .map(|given| format!("\n0.0 0 parameters {}", spelling(&given.0)));
+            let more: String =
+                worker.map(|worker| format!(" {}", worker.text())).into_iter().chain(parameters).collect();
+            let header = format!("{MAGIC} {} {stage} {seed:016x}{more}", if more.is_empty() { 1 } else { 2 });
             self.put(types.iter().try_for_each(|tag| tag.check(kernel)).map(|()| header), kernel);
         }
     }

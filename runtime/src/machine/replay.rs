@@ -6,9 +6,10 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::recording::{MAGIC, WorkerHeader, spelling};
+use super::recording::{MAGIC, RecordedParameters, WorkerHeader, spelling};
 use crate::Time;
 use crate::action::{ActionSetup, Stage};
+use crate::kernel::ext::KernelExt;
 use crate::kernel::{Engine, Outside, Result, RunError, driver};
 
 /// The longest line, which holds a message of half as many bytes.
@@ -60,6 +61,7 @@ impl Replay {
         replay
             .read_header(place, engine)
             .and_then(|()| replay.read_next())
+            .and_then(|()| replay.check_parameters(engine))
             .map_err(|cause| replay.located(&cause))?;
         replay.outside.shut();
         let was_cut = replay.was_cut.clone();
@@ -96,7 +98,7 @@ impl Replay {
         };
         let [stage, seed, more @ ..] = rest else { return Err("expected a stage and a seed".into()) };
         self.worker = match format {
-            "1" if more.is_empty() => None,
+            "1" | "2" if more.is_empty() => None,
             "1" => return Err("expected a stage and a seed".into()),
             "2" => {
                 Some(WorkerHeader::parse(more).ok_or("expected a worker, their count, a run and a horizon")?)
@@ -126,6 +128,18 @@ impl Replay {
         stage.apply(engine.model(), 1.0);
         ActionSetup::of(engine.model()).is_replay.set(true);
         Ok(())
+    }
+
+    fn check_parameters(&mut self, engine: &Engine) -> Result<()> {
+        let Some(theirs) = self.next.as_ref().and_then(|line| line.what.strip_prefix("parameters ")) else {
+            return Ok(());
+        };
+        match engine.kernel().service::<RecordedParameters>().map(|own| spelling(&own.0)) {
+            Some(own) if own != theirs => {
+                Err(format!("it was recorded with `{theirs}`, and this run has `{own}`").into())
+            }
+            _ => self.read_next(),
+        }
     }
 
     fn read_next(&mut self) -> Result<()> {
@@ -189,6 +203,17 @@ impl Replay {
         while !engine.has_ended() && self.next_time(engine) <= time {
             self.advance(engine)?;
             engine.run_until(engine.kernel().now())?;
+            if self.next.is_none()
+                && !self.was_cut.get()
+                && engine.has_ended()
+                && time.is_finite()
+                && engine.kernel().now() < time
+            {
+                engine.kernel().note(format!(
+                    "the recording ends at time {}, so the replay stopped there",
+                    engine.kernel().now()
+                ));
+            }
         }
         engine.run_until(time)
     }

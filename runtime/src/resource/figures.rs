@@ -42,6 +42,7 @@ impl ResourceFigures {
                 (results.mean(whole) - less.map_or(0.0, |less| results.mean(less))).max(0.0)
             });
         }
+        scope.figure("throughput", move |results| results.observations(line.wait) / results.measured_time());
         (Self { busy, capacity, preemptions, rest, recorded: [0; 4] }, line)
     }
 

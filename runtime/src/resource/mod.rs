@@ -61,7 +61,8 @@ mod sealed {
 pub trait Resources: sealed::Sealed {
     /// Adds a resource with a number of units, or with [`Units`] that are pre-emptive or follow a schedule.
     ///
-    /// Its figures are `busy`, `capacity`, `use` (busy time over offered time), `queue`, `wait` and `preemptions`, and the
+    /// Its figures are `busy`, `capacity`, `use` (busy time over offered time), `queue`, `wait`, `throughput` and
+    /// `preemptions`, and the
     /// mean numbers of units that are `idle`, `working`, `blocked`, `down` and `off_shift`.
     fn resource(&self, name: impl AsRef<str>, units: impl Into<Units>) -> Resource;
 

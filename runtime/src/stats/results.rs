@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::sealed::Kind;
 use super::series::SeriesData;
-use super::{Averaged, Counter, Formula, Histogram, Place, Profile};
+use super::{Averaged, Counter, Formula, Histogram, Place, Profile, Tally};
 use crate::Time;
 use crate::suggest::did_you_mean;
 
@@ -263,6 +263,11 @@ impl Results {
     /// The count of a counter in a unit of measured time.
     pub fn rate(&self, counter: Counter) -> f64 {
         self.leading(Kind::Counter, counter.0)[1]
+    }
+
+    /// How many observations a tally has.
+    pub(crate) fn observations(&self, tally: Tally) -> f64 {
+        self.leading(Kind::Tally, tally.0)[1]
     }
 
     /// The mean of a tally, or the time-weighted mean of a level.

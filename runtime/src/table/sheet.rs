@@ -131,7 +131,9 @@ impl Sheet {
         let tail =
             self.text.trim_end_matches(|letter: char| !letter.is_alphanumeric()).rsplit('\n').next()?;
         TOTALS.iter().find(|word| folded(tail).contains(*word))?;
-        let last = self.rows().flatten().last().filter(says_total)?;
+        let last = self.rows().flatten().last().filter(|last| {
+            last.filled().next().is_some_and(|(_, cell)| folded(cell).contains("total")) && says_total(last)
+        })?;
         let number = |record: &Record, at| {
             self.marks.plain(record.cell(at)?, self.separator).ok()?.parse::<f64>().ok()
         };
@@ -140,7 +142,7 @@ impl Sheet {
             let (count, sum) =
                 above.filter_map(|it| number(&it, at)).fold((0, 0.0), |(n, sum), one| (n + 1, sum + one));
             // A spreadsheet sums more digits than it shows.
-            count > 0 && (sum - total).abs() <= 1e-3 * total.abs()
+            count > 1 && (sum - total).abs() <= 1e-3 * total.abs()
         };
         let mut numbers = last.filled().filter_map(|(at, _)| Some((at, number(&last, at)?))).peekable();
         (numbers.peek().is_some() && numbers.all(is_sum)).then_some(last.line)

@@ -185,7 +185,10 @@ fn a_table_takes_rows_from_any_partition_of_its_own_model_alone() {
     let build = |(): &(), model: &Model| {
         let hall = model.partition("hall");
         let lines = hall.table("lines");
-        hall.process("writer", async move |cx| Ok(cx.add_row(lines, Line { x: 1.5 })));
+        hall.process("writer", async move |cx| {
+            cx.add_row(lines, Line { x: 1.5 });
+            Ok(())
+        });
         Ok(())
     };
     folder.command(&Experiment::new(build), "--tables @t").ok();
@@ -255,7 +258,8 @@ fn equal_or_undefined_values_show_no_precision() {
     let rare =
         with_metric(|model| f64::from(model.kernel().chance(0.02))).max_replications(2000).run().unwrap();
     assert!((rare.estimate(&[], "x").unwrap().mean() - 0.02).abs() < 0.01);
-    let cases: [(fn(&Model) -> f64, _, _); 3] = [
+    type Measure = fn(&Model) -> f64;
+    let cases: [(Measure, _, _); 3] = [
         (|_| 0.0, 300, "all 300 values of `x` were equal"),
         (|_| f64::NAN, 100, "`x` was not defined (NaN) in any of 100 replications"),
         (|_| f64::INFINITY, 10, "`x` is infinite"),

@@ -3,8 +3,10 @@
 mod command_line;
 mod failures;
 mod files;
+mod guarded_recordings;
 mod machines;
 mod parameters;
+mod pooling;
 mod precision;
 mod report;
 mod runs;

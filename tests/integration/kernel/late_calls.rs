@@ -92,7 +92,7 @@ const CALLS: [Call; 16] = {
 };
 
 /// Makes the call at a time, or else before the start. Gives the figure that it bears on and its right value, if any.
-fn run(call: Call, time: Option<f64>) -> Result<(Results, Option<(&'static str, f64)>), RunError> {
+fn run(call: Call, time: Option<f64>) -> Result<(Results, Option<Named>), RunError> {
     let model = Model::new();
     let (lamp, hosted, blinker) =
         (model.add("lamp", Lamp::new()), model.add("plain", Plain::new()), model.add("blinker", Blinker));
@@ -188,7 +188,10 @@ fn a_part_of_another_partition_is_measured_or_named() {
     assert_eq!((run.results().mean(on), run.results().histograms().count()), (0.5, 1));
 
     let (model, lamp) = build();
-    model.process("late", async move |cx| cx.restructure(|model| Ok(drop(model.measure(lamp)))));
+    model.process("late", async move |cx| {
+        cx.restructure(|model| model.measure(lamp));
+        Ok(())
+    });
     let error = Simulation::new(model).run_until(END).unwrap_err().to_string();
     assert!(
         error.contains("`lamp` lies in the partition `hall`") && error.contains("while the model is built"),
@@ -216,3 +219,5 @@ fn a_recording_or_a_replay_that_begins_late_gets_a_note() {
             .any(|note| note.contains("the replay began after the run"))
     );
 }
+
+type Named = (&'static str, f64);

@@ -32,7 +32,10 @@ fn sampling_alone_keeps_no_run_going_and_a_gap_is_noted() {
     let mut run = sampled(1.5);
     run.model().sample_every("other", 0.7, |_| 0.0);
     run.run().unwrap();
-    assert!(run.now() < 3.0 && run.results().notes().count() == 0);
+    assert!(
+        run.now() < 3.0
+            && run.results().notes().all(|note| note.contains("with no horizon, the run went on"))
+    );
     let later = run.model().probe();
     run.kernel().send_at(7.0, later, ());
     run.run_until(9.0).unwrap();
@@ -62,4 +65,18 @@ fn a_bad_interval_is_refused() {
             .to_string()
             .contains("too short to move the clock")
     );
+}
+
+#[test]
+fn the_last_sample_falls_on_a_decimal_horizon() {
+    let mut run = sampled(0.1);
+    run.run_until(0.3).unwrap();
+    assert_eq!(run.results().get("value.count").unwrap(), 4.0);
+}
+
+#[test]
+fn partitions_need_a_horizon() {
+    let mut run = sampled(1.0);
+    run.model().partition("east").probe::<()>();
+    assert!(run.run().unwrap_err().to_string().contains("needs a horizon"));
 }

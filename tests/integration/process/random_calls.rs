@@ -10,7 +10,7 @@ use std::pin::Pin;
 use std::rc::{Rc, Weak};
 
 use proptest::prelude::*;
-use scaena::resource::{Contents, Occupancy, Shelf, Wait};
+use scaena::resource::{Contents, Downtime, Occupancy, Shelf, Wait};
 
 use super::*;
 
@@ -30,7 +30,7 @@ enum Want {
 #[derive(Clone, Copy, Debug)]
 enum Call {
     /// With a priority and a patience.
-    Ask(Want, i32, usize),
+    Ask(Want, i32, usize, Terms),
     Withdraw,
     Try,
     Prioritise(i32),
@@ -38,6 +38,13 @@ enum Call {
     Release,
     Remove,
     SetCapacity(usize),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Terms {
+    rank: i32,
+    never_preempts: bool,
+    is_protected: bool,
 }
 
 fn deadline(asked: usize, patience: usize, client: usize) -> Time {
@@ -63,11 +70,12 @@ struct Request {
     priority: i32,
     asked: usize,
     deadline: Time,
+    terms: Terms,
 }
 
 impl Request {
-    fn place(&self) -> (Reverse<i32>, usize) {
-        (Reverse(self.priority), self.asked)
+    fn place(&self) -> (Reverse<i32>, i32, usize) {
+        (Reverse(self.priority), self.terms.rank, self.asked)
     }
 
     fn units(&self) -> usize {
@@ -92,15 +100,23 @@ impl Reference {
 
     fn make_room(&mut self, units: usize) {
         self.holders.sort_by_key(Request::place);
-        while self.is_preemptive && self.busy() + units > self.capacity {
-            let loser = self.holders.pop().unwrap();
+        while self.is_preemptive
+            && self.busy() + units > self.capacity
+            && let Some(at) = self.holders.iter().rposition(|it| !it.terms.is_protected)
+        {
+            let loser = self.holders.remove(at);
             self.picture.grants[loser.client] = Some((loser.units(), false));
             self.waiting.push(Request { deadline: Time::INFINITY, ..loser });
         }
     }
 
     fn fits(&self, request: &Request) -> bool {
-        let stays = |holder: &&Request| !self.is_preemptive || holder.priority >= request.priority;
+        let stays = |holder: &&Request| {
+            !self.is_preemptive
+                || holder.priority >= request.priority
+                || holder.terms.is_protected
+                || request.terms.never_preempts
+        };
         match request.want {
             Want::Units(units) => {
                 self.holders.iter().filter(stays).map(Request::units).sum::<usize>() + units <= self.capacity
@@ -146,12 +162,13 @@ impl Reference {
         let has_grant = self.picture.grants[client].is_some();
         let own = self.waiting.iter().position(|it| it.client == client).filter(|_| !has_grant);
         match (call, own) {
-            (Call::Ask(want, priority, patience), None) if !has_grant => {
+            (Call::Ask(want, priority, patience, terms), None) if !has_grant => {
                 self.waiting.push(Request {
                     client,
                     want,
                     priority,
                     asked: now,
+                    terms,
                     deadline: deadline(now, patience, client),
                 });
             }
@@ -207,13 +224,18 @@ struct Plant {
 type Held = RefCell<Option<Grant>>;
 
 impl Plant {
-    fn ask(self, cx: &Kernel, want: Want) -> Kept {
+    fn ask(self, cx: &Kernel, want: Want, terms: Terms) -> Kept {
+        let rank = f64::from(terms.rank);
         match want {
-            Want::Units(units) => Kept::Units(self.units.acquire(cx).units(units)),
-            Want::Put => Kept::Put(self.store.put(cx, cx.now() as usize)),
-            Want::Get(count) => Kept::Get(self.store.get_batch(cx, count)),
-            Want::Fill(amount) => Kept::Tank(self.tank.put(cx, amount as f64)),
-            Want::Draw(amount) => Kept::Tank(self.tank.get(cx, amount as f64)),
+            Want::Units(units) => {
+                let wait = self.units.acquire(cx).units(units).rank(rank);
+                let wait = if terms.never_preempts { wait.without_preempting() } else { wait };
+                Kept::Units(if terms.is_protected { wait.protected() } else { wait })
+            }
+            Want::Put => Kept::Put(self.store.put(cx, cx.now() as usize).rank(rank)),
+            Want::Get(count) => Kept::Get(self.store.get_batch(cx, count).rank(rank)),
+            Want::Fill(amount) => Kept::Tank(self.tank.put(cx, amount as f64).rank(rank)),
+            Want::Draw(amount) => Kept::Tank(self.tank.get(cx, amount as f64).rank(rank)),
         }
     }
 
@@ -250,9 +272,9 @@ impl Plant {
                     Kept::Tank(wait) => Kept::Tank(wait.priority(priority)),
                 };
                 kept = match (call, kept) {
-                    (Call::Ask(want, priority, patience), None) if held.borrow().is_none() => {
+                    (Call::Ask(want, priority, patience, terms), None) if held.borrow().is_none() => {
                         limit = deadline(cx.now() as usize, patience, client);
-                        Some(prioritise(self.ask(&cx, want), priority))
+                        Some(prioritise(self.ask(&cx, want, terms), priority))
                     }
                     (Call::Try, Some(Kept::Units(wait))) => {
                         wait.try_now().map(|_| unreachable!("its turn had not come"))
@@ -280,8 +302,11 @@ fn any_call() -> impl Strategy<Value = (usize, Call)> {
         1 => (1..5usize).prop_map(Want::Fill),
         1 => (1..5usize).prop_map(Want::Draw),
     ];
+    let terms = (-1..2, prop::bool::weighted(0.2), prop::bool::weighted(0.2))
+        .prop_map(|(rank, never_preempts, is_protected)| Terms { rank, never_preempts, is_protected });
+    let terms = prop_oneof![Just(Terms::default()), terms];
     let call = prop_oneof![
-        10 => (want, 0..3, 0..25usize).prop_map(|(want, priority, patience)| Call::Ask(want, priority, patience)),
+        10 => (want, 0..3, 0..25usize, terms).prop_map(|(want, priority, patience, terms)| Call::Ask(want, priority, patience, terms)),
         1 => Just(Call::Withdraw),
         1 => Just(Call::Try),
         2 => (0..4).prop_map(Call::Prioritise),
@@ -293,7 +318,8 @@ fn any_call() -> impl Strategy<Value = (usize, Call)> {
     (0..CLIENTS, call)
 }
 
-fn pictures(units: Units, calls: Vec<(usize, Call)>) -> Vec<Picture> {
+/// With `matching` 1 the resource is linked to another, and with 2 its units are told apart. Neither may change anything.
+fn pictures(units: Units, matching: u8, calls: Vec<(usize, Call)>) -> Vec<Picture> {
     let model = Model::new();
     let (store, tank) = (model.store("store", STORE), model.container("tank", TANK as f64, 0.0));
     let plant = Plant {
@@ -302,6 +328,13 @@ fn pictures(units: Units, calls: Vec<(usize, Call)>) -> Vec<Picture> {
         tank,
         picture: model.shared(Picture::default()),
     };
+    match matching {
+        1 => {
+            drop(plant.units.acquire(model.kernel()).and(model.resource("other", 1).acquire(model.kernel())))
+        }
+        2 => plant.units.add_downtime(&model, "never", Downtime::at(1e9, 1.0)),
+        _ => {}
+    }
     let boxes: Vec<Mailbox<Call>> =
         (0..CLIENTS).map(|client| model.mailbox(format!("calls{client}"))).collect();
     let (pictures, end) = (model.shared(Vec::new()), calls.len() as f64 + 1.0);
@@ -345,12 +378,13 @@ proptest! {
     #[test]
     fn no_unit_is_lost_and_nobody_waits_who_could_be_served(
         is_preemptive: bool,
+        matching in 0..3u8,
         shifts in prop::collection::vec(0..5usize, 1..5),
         calls in prop::collection::vec(any_call(), 0..80),
     ) {
         let rows = (0..).step_by(4).map(f64::from).zip(shifts.clone());
         let units = Units::schedule(rows).every(4.0 * shifts.len() as f64);
-        let found = pictures(if is_preemptive { units.preemptive() } else { units }, calls.clone());
+        let found = pictures(if is_preemptive { units.preemptive() } else { units }, matching, calls.clone());
         prop_assert_eq!(found.len(), calls.len());
         let mut reference = Reference { is_preemptive, capacity: shifts[0], ..Reference::default() };
         for ((now, (client, call)), found) in (1..).zip(calls).zip(found) {

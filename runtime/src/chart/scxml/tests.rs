@@ -72,3 +72,9 @@ fn patterns_give_their_variants_as_events() {
         assert_eq!(events(pattern).0, names, "{pattern}");
     }
 }
+
+#[test]
+fn the_data_model_is_one_that_every_tool_has() {
+    let text = scxml(&TABLE, &TEXT);
+    assert_eq!(Document::parse(&text).unwrap().root_element().attribute("datamodel"), Some("null"));
+}

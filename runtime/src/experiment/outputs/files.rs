@@ -1,5 +1,5 @@
-//! The one rule for every path of a study: no file is written that is also read, written under another flag, or a
-//! runs file.
+//! The one rule for every path of a study: no file is written that is also read, written under another flag, a runs
+//! file or a recording.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File, OpenOptions};
@@ -9,6 +9,10 @@ use std::path::{Path, PathBuf};
 use crate::experiment::plan::Plan;
 use crate::experiment::study::error::ExperimentError;
 use crate::files::{is_device, resolved};
+use crate::machine::recording::{MAGIC as RECORDING_MAGIC, file_of as recording_file};
+
+/// How many workers' recordings are looked for when only the other hosts know how many there are.
+const MOST_WORKERS: usize = 1024;
 
 /// What makes two paths one file.
 #[derive(PartialEq)]
@@ -77,9 +81,39 @@ impl<'a> Files<'a> {
                 );
                 return Err(ExperimentError::usage(text));
             }
+            if is_recording(path) {
+                return Err(ExperimentError::usage(format!(
+                    "`{flag}` would write over the recording `{}`; remove it, or give another name",
+                    path.display()
+                )));
+            }
             check_writable(path)?;
         }
+        files.check_recordings()?;
         Ok(files)
+    }
+
+    /// A recording is written as its run goes, before it is known what the model reads. So its files must be new or empty.
+    fn check_recordings(&self) -> Result<(), ExperimentError> {
+        let (settings, distribution) = (self.plan.settings, &self.plan.settings.distribution);
+        let Some(first) = &settings.record else { return Ok(()) };
+        let workers =
+            if distribution.hosts.is_some() { MOST_WORKERS } else { distribution.workers.unwrap_or(1) };
+        let is_filled =
+            |path: &Path| !is_device(path) && fs::metadata(path).is_ok_and(|found| found.len() > 0);
+        let is_flagged = |path: &Path| {
+            settings.files().iter().any(|&(flag, other)| flag != "--record" && are_same(path, other))
+        };
+        match (0..workers)
+            .map(|worker| recording_file(first, worker))
+            .find(|path| is_filled(path) || is_flagged(path))
+        {
+            Some(path) => Err(ExperimentError::usage(format!(
+                "`--record` would write over `{}`; remove it, or give another name",
+                path.display()
+            ))),
+            None => Ok(()),
+        }
     }
 
     /// Takes the files that a replication has read.
@@ -107,6 +141,12 @@ impl<'a> Files<'a> {
         let runs = || is_runs_file(path).then(|| "a runs file".to_owned());
         flagged.map(|(flag, _)| format!("the file of `{flag}`")).or_else(input).or_else(runs)
     }
+}
+
+fn is_recording(path: &Path) -> bool {
+    let mut start = [0; RECORDING_MAGIC.len()];
+    let mut read = || File::open(path)?.read_exact(&mut start);
+    path.is_file() && !is_device(path) && read().is_ok() && start == RECORDING_MAGIC.as_bytes()
 }
 
 /// Of any model and any format.

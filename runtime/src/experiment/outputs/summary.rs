@@ -137,7 +137,12 @@ impl Summary {
             ("seed", settings.seed.to_text()),
             ("only-replication", job.replication.to_text()),
         ];
-        let flags = settings.machine_flags().into_iter().chain(flags);
+        let replay = settings.replay.iter().flat_map(|path| {
+            [("replay", path.to_text())]
+                .into_iter()
+                .chain(settings.distribution.workers.map(|count| ("workers", count.to_text())))
+        });
+        let flags = settings.machine_flags().into_iter().chain(replay).chain(flags);
         let heeded = flags.filter(|(flag, _)| settings.machine.uses_flag(flag));
         words.extend(heeded.flat_map(|(flag, value)| [format!("--{flag}"), value]));
         words.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")

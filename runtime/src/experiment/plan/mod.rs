@@ -168,6 +168,18 @@ impl<'a> Plan<'a> {
         words.join(" ")
     }
 
+    /// What a recording of this point says of its parameters, if there is one to write or to replay.
+    pub(crate) fn recorded_parameters(&self, point: usize) -> Option<String> {
+        let pairs = self
+            .fields
+            .iter()
+            .zip(self.points.values(point))
+            .map(|(field, value)| format!("{}={value}", field.name));
+        let is_wanted =
+            (self.settings.record.is_some() || self.settings.replay.is_some()) && !self.fields.is_empty();
+        is_wanted.then(|| Vec::from_iter(pairs).join(" "))
+    }
+
     /// The names of the parameters and then these. One that is taken gets a number.
     pub(crate) fn headings(&self, others: &[&str]) -> Vec<String> {
         let mut headings: Vec<_> = self.fields.iter().map(|field| field.name.to_owned()).collect();

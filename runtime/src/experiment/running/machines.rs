@@ -5,6 +5,7 @@ use crate::experiment::plan::Plan;
 use crate::experiment::plan::job::Job;
 use crate::experiment::settings::machine_kind::MachineKind;
 use crate::kernel::{Kernel, Model, Outside, Result};
+use crate::machine::recording::RecordedParameters;
 use crate::machine::{Concurrent, Machine, RealTime, Simulation};
 use crate::stats::Results;
 
@@ -21,6 +22,7 @@ pub(crate) fn run(
     if settings.machine.is_live() {
         plan.interrupt.add_remote(job, Outside::of(&model).remote());
     }
+    plan.recorded_parameters(job.point).map(|text| model.service(|| RecordedParameters(text)));
     let mut machine: Box<dyn Machine> = match settings.machine {
         MachineKind::Simulation => {
             Box::new(settings.replay.iter().try_fold(Simulation::new(model), Simulation::replay)?)

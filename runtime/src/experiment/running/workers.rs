@@ -9,6 +9,7 @@ use crate::experiment::plan::job::{Job, SharedBuilder};
 use crate::experiment::settings::Settings;
 use crate::experiment::settings::machine_kind::MachineKind;
 use crate::kernel::{Model, Outside, Result};
+use crate::machine::recording::RecordedParameters;
 use crate::machine::{
     Cluster, ClusterError, DistributedConcurrent, DistributedRealTime, DistributedSimulation,
 };
@@ -99,13 +100,14 @@ fn build(
     plan: &Plan<'_>,
 ) -> impl Fn(&Model) -> Result<()> + Send + Sync + use<> {
     let Settings { warm_up, machine, only_replication, .. } = *plan.settings;
-    let interrupt = plan.interrupt.clone();
+    let (interrupt, parameters) = (plan.interrupt.clone(), plan.recorded_parameters(job.point));
     move |model| {
         let build = builder.get().ok_or("the input was not loaded")?.as_ref().map_err(String::as_str)?;
         panics::catch(only_replication.is_none(), || build(model))?;
         if warm_up > 0.0 && machine.uses_flag("warm-up") {
             model.set_warm_up(warm_up);
         }
+        parameters.clone().map(|text| model.service(|| RecordedParameters(text)));
         if machine.is_live() {
             interrupt.add_remote(job, Outside::of(model).remote());
         }

@@ -17,6 +17,8 @@ pub struct Estimate {
     pub(crate) is_metric: bool,
     moments: Moments,
     pooled: Option<Box<Pooled>>,
+    /// Whether it is pooled and nothing has fallen in it, as in an hour in which a shop is shut.
+    pub(crate) has_no_weight: bool,
 }
 
 /// The sums of a ratio estimator, over each replication's weight `w` and total `y`.
@@ -55,10 +57,11 @@ impl Pooled {
 
 impl Estimate {
     pub(crate) fn new(name: Arc<str>, is_metric: bool) -> Self {
-        Self { name, is_metric, moments: Moments::default(), pooled: None }
+        Self { name, is_metric, moments: Moments::default(), pooled: None, has_no_weight: false }
     }
 
     pub(crate) fn add(&mut self, value: f64, weight: Option<f64>) {
+        self.has_no_weight = self.n() == 0 && weight == Some(0.0);
         if value.is_nan() {
             return;
         }

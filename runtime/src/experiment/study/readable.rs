@@ -95,12 +95,10 @@ impl<'a> Readable<'a> {
     /// The figures to show, and how many others there are.
     pub(crate) fn figures(&self) -> (Vec<&'a str>, usize) {
         let mut seen = HashSet::new();
-        let all = self
-            .study
-            .points
-            .iter()
-            .flat_map(Point::estimates)
-            .filter(|estimate| seen.insert(estimate.name()));
+        let all =
+            self.study.points.iter().flat_map(Point::estimates).filter(|estimate| {
+                (self.shows_all || !estimate.has_no_weight) && seen.insert(estimate.name())
+            });
         let (metrics, others): (Vec<_>, Vec<_>) = all.partition(|estimate| estimate.is_metric());
         let hidden = if self.shows_all || metrics.is_empty() { 0 } else { others.len() };
         let shown = metrics.into_iter().chain(others.into_iter().skip(hidden));

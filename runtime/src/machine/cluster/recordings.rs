@@ -3,7 +3,7 @@
 //! What a worker does depends only on what reaches it, and on how far it had run by then. So each writes down both,
 //! and replays alone.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::ClusterError;
 use super::dataflow::Peers;
@@ -13,17 +13,9 @@ use crate::action::Stage;
 use crate::kernel::driver::cluster::{self, Worker};
 use crate::kernel::ext::KernelExt;
 use crate::kernel::{Engine, Outside};
-use crate::machine::recording::{RecordedInput, Recorder, WorkerHeader};
+use crate::machine::recording::{RecordedInput, Recorder, WorkerHeader, file_of};
 use crate::machine::replay::Replay;
 use crate::stats::Results;
-
-fn file_of(path: &Path, worker: usize) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    if worker > 0 {
-        name.push(format!(".{worker}"));
-    }
-    name.into()
-}
 
 /// One worker's recording, or nothing.
 #[derive(Default)]
@@ -85,6 +77,12 @@ pub(super) fn replay(
     }
     Worker::of(&mut engine);
     share_failure(&engine, peers)?;
+    if let Some(horizon) = header
+        .and_then(|header| header.horizon)
+        .filter(|&horizon| index == 0 && time.is_finite() && horizon < time)
+    {
+        engine.kernel().note(format!("the recording ends at time {horizon}, so the replay stopped there"));
+    }
     let time = header
         .and_then(|header| header.horizon)
         .map_or(Time::INFINITY, |horizon| if time > horizon { horizon } else { time });

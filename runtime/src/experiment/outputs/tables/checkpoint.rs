@@ -32,8 +32,8 @@ pub(super) fn shard(folder: &Path) -> Option<String> {
     Some(saved["study"].as_str()?.rsplit_once("shard=")?.1.to_owned())
 }
 
-/// What was saved for this study, if the files still hold it. Without it, the tables are made afresh.
-pub(super) fn load(folder: &Path, study: &str) -> Option<(Job, Files)> {
+/// What was saved for a study and a last job that fit, if the files still hold it. Without it, the tables are made afresh.
+pub(super) fn load(folder: &Path, fits: impl Fn(&str, Job) -> bool) -> Option<(Job, Files)> {
     let mut saved = read(folder)?;
     let (point, replication) = serde_json::from_value(saved.get_mut("last")?.take()).ok()?;
     let files: Files = serde_json::from_value(saved.get_mut("files")?.take()).ok()?;
@@ -41,8 +41,10 @@ pub(super) fn load(folder: &Path, study: &str) -> Option<(Job, Files)> {
         Path::new(name).file_name() == Some(name.as_ref())
             && folder.join(name).metadata().is_ok_and(|found| found.len() >= *length)
     };
-    (saved["format"] == VERSION && saved["study"] == study && files.iter().all(is_whole))
-        .then_some((Job { point, replication }, files))
+    (saved["format"] == VERSION
+        && fits(saved["study"].as_str()?, Job { point, replication })
+        && files.iter().all(is_whole))
+    .then_some((Job { point, replication }, files))
 }
 
 pub(super) fn remove(folder: &Path) -> io::Result<()> {

@@ -68,7 +68,18 @@ impl<'a> Tables<'a> {
     pub(crate) fn open(plan: &'a Plan<'a>, folder: &'a Path) -> Result<Self, ExperimentError> {
         let (index, count) = plan.settings.shard.unwrap_or((1, 1));
         let study = format!("{} shard={index}/{count}", plan.description());
-        let (last, files) = plan.settings.resumes.then(|| checkpoint::load(folder, &study)).flatten().unzip();
+        // Only with one point do further replications all come after those that the files hold.
+        let can_grow = plan.points.len() == 1 && count == 1 && plan.targets.is_empty();
+        let without_count = |study: &str| {
+            Vec::from_iter(study.split(' ').filter(|word| !word.starts_with("replications="))).join(" ")
+        };
+        let fits = |theirs: &str, last: Job| {
+            theirs == study
+                || (can_grow
+                    && plan.replications().contains(&last.replication)
+                    && without_count(theirs) == without_count(&study))
+        };
+        let (last, files) = plan.settings.resumes.then(|| checkpoint::load(folder, fits)).flatten().unzip();
         let files = files.unwrap_or_default();
         if last.is_none() {
             checkpoint::remove(folder).map_err(|cause| ExperimentError::cannot_write(folder, cause))?;
