@@ -54,9 +54,30 @@ pub fn pin_study<P: Parameters>(name: &str, experiment: impl Fn() -> Experiment<
     }
 }
 
+/// The lines and fields that every version of a trace has. The first also showed internal actors, and a process's mailbox as
+/// a `Keeper`.
+fn common_to_all_versions(trace: &[u8]) -> Vec<u8> {
+    const EVENTS: [&str; 7] = ["message", "alarm", "entered", "exited", "tokens", "retired", "end"];
+    let is_kept = |line: &&str| {
+        let event = line.split_once(r#""event":""#).and_then(|(_, rest)| rest.split('"').next());
+        event.is_some_and(|event| EVENTS.contains(&event))
+            && !["Coordinator#", "Adapter#"].iter().any(|name| line.contains(name))
+    };
+    let fields = |line: &str| {
+        let end = [r#","value":"#, r#","from":"#]
+            .iter()
+            .filter_map(|field| line.find(field))
+            .min()
+            .unwrap_or(line.len() - 1);
+        line[..end].replace("Keeper#", "Store#") + "\n"
+    };
+    std::str::from_utf8(trace).unwrap().lines().filter(is_kept).map(fields).collect::<String>().into_bytes()
+}
+
 /// A later release may add figures, so only those of the fixture are compared. `PIN=NAME` writes a fixture anew.
 fn compare(name: &str, figures: &Figures, trace: &[u8]) {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("release/fixtures/{name}.txt"));
+    let trace = &*common_to_all_versions(trace);
     let lines = trace.iter().filter(|&&byte| byte == b'\n').count();
     let digest = format!("trace of {lines} lines with the CRC-32 {:08x}", crc32fast::hash(trace));
     if std::env::var("PIN").is_ok_and(|wanted| name.starts_with(&wanted)) {

@@ -34,6 +34,7 @@ fn a_deadlock_names_each_process_and_what_it_waits_for() {
     assert_eq!(
         Vec::from_iter(run.results().notes()),
         [
+            "deadlock: `ann` holds `fork` and has waited for `knife` since time 1; `bob` holds `knife` and has waited for `fork` since time 1",
             "at the end, `ann` was blocked on `knife`",
             "at the end, `bob` was blocked on `fork`",
             "at the end, `waiter` was blocked on `ann`",

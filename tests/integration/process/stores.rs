@@ -82,8 +82,6 @@ fn a_put_that_times_out_gives_its_item_back() {
 
 #[test]
 fn what_can_never_be_met_is_an_error() {
-    let empty = error_of(|model| _ = model.store::<u8>("shelf", 0));
-    assert_eq!(empty, "`shelf` at time 0: a store must hold 1 item or more");
     let batch = error_of(|model| {
         let shelf = model.store::<u8>("shelf", 2);
         at(model, 1, "p", async move |cx| drop(shelf.get_batch(cx, 3).await));

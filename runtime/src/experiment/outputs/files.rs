@@ -166,7 +166,9 @@ fn check_writable(path: &Path) -> Result<(), ExperimentError> {
         // Opening and closing a pipe would end it for its reader.
         _ if is_device(path) => Ok(()),
         Err(error) if error.kind() == ErrorKind::NotFound && !path.is_symlink() => {
-            File::create_new(path).map(drop).and_then(|()| fs::remove_file(path))
+            // The processes of one run may share a folder, and try the same name at once.
+            let made = File::create_new(path).map(drop).and_then(|()| fs::remove_file(path));
+            made.or_else(|error| if error.kind() == ErrorKind::AlreadyExists { Ok(()) } else { Err(error) })
         }
         _ => OpenOptions::new().append(true).create(true).open(path).map(drop),
     };
