@@ -70,6 +70,7 @@ fn a_matrix_reads_as_spreadsheets_save_it() {
         "from,red,blue\nred,0,2.5\nblue,4,0",
         "\u{feff}Set-ups, in minutes\r\n\r\n;Blue;Red\r\nred;2,5;0\r\nblue;0;4\r\n;;\r\n",
         ",,,\n,,red,blue\n,red,0,2.5\n,blue,4,0",
+        "from,red,blue,Total\nred,0,2.5,2.5\nblue,4,0,4\nTotal,4,2.5,6.5",
         "\tred\tblue\nred\t0\t2.5\n\tred\tblue\nblue\t4\t0",
     ] {
         let matrix = Matrix::<f64>::parse("m.csv", text).unwrap();
@@ -80,7 +81,13 @@ fn a_matrix_reads_as_spreadsheets_save_it() {
     assert_eq!(gaps.get("b", "b"), Ok(&None));
     assert!(gaps.get("b", "c").unwrap_err().to_string().contains("no column `c`"));
     let refusal = |text| Matrix::<f64>::parse("m.csv", text).unwrap_err().to_string();
-    assert_eq!(refusal(",a,b\na,0,1\nb,,0"), "m.csv, line 3, column 2: the cell is empty");
+    assert!(refusal(",a,b\na,0,1\nb,,0").starts_with("m.csv, line 3, column 2: the cell has no value"));
+    for narrow in ["a,b\na,0,1\nb,2,0", "from,a,b\na,0,1,5\nb,2,5,0", "from,a,\na,0,1\nb,2,0"] {
+        assert!(refusal(narrow).contains("line 2: this row has"), "{narrow}");
+    }
+    assert!(refusal("from,a,b").contains("no row below"));
+    let laws = Matrix::<scaena::random::Dist>::parse("m.csv", ";a;b\na;2,5;1.000\nb;0;exp(mean=2)").unwrap();
+    assert_eq!(["a", "b"].map(|column| laws.get("a", column).unwrap().to_string()), ["2.5", "1000"]);
     assert!(
         refusal(",a,b\na,0,1\na,1,0").contains("`a` comes twice")
             && refusal(",a,b\na,0,1,5\nb,1,0").contains("no heading")

@@ -34,7 +34,7 @@ pub(crate) fn expand(input: &DeriveInput) -> TokenStream {
         #[automatically_derived]
         impl #generics #private::Row for #name #arguments #bounds {
             const COLUMNS: &'static [#private::Column] = &[
-                #(#private::Column { name: #columns, is_number: #values::IS_NUMBER }),*
+                #(#private::Column { name: #columns, is_number: #values::MAY_BE_NUMBER }),*
             ];
 
             fn from_cells(__cells: &#private::Cells<'_>) -> ::core::result::Result<Self, #private::TableError> {

@@ -263,6 +263,9 @@ pub trait ModelExt: sealed::Sealed {
 
     /// Adds a level that has no figures, and is read only by its handle.
     fn unnamed_level(&self, value: f64) -> Level;
+
+    /// The same for a counter.
+    fn unnamed_counter(&self) -> Counter;
 }
 
 impl ModelExt for Model {
@@ -276,6 +279,13 @@ impl ModelExt for Model {
         let index =
             self.kernel.measures.statistics.borrow_mut().add_unnamed_level(self.kernel.clock.now(), value);
         Level(Place { kernel: self.kernel.number, index })
+    }
+
+    fn unnamed_counter(&self) -> Counter {
+        let statistics = &mut *self.kernel.measures.statistics.borrow_mut();
+        let index = statistics.add_counter(String::new());
+        statistics.let_last_yield();
+        Counter(Place { kernel: self.kernel.number, index })
     }
 }
 

@@ -202,6 +202,13 @@ impl FromStr for Dist {
         let words = inside
             .split(|letter: char| letter.is_whitespace() || ",;".contains(letter))
             .filter(|word| !word.is_empty());
+        if words.clone().any(|word| word.starts_with(|letter: char| letter.is_ascii_digit()))
+            && inside.contains('=')
+        {
+            return Err(InvalidDistribution(
+                "write each number with a name, and with a decimal point in place of a comma".into(),
+            ));
+        }
         // A word that is no `key=number` fits no form, and so gets the error that shows the right ones.
         let pair =
             |word| match str::split_once(word, '=').and_then(|(key, value)| Some((key, number(value)?))) {

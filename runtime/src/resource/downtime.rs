@@ -5,7 +5,7 @@ use std::future::poll_fn;
 use std::rc::Rc;
 use std::task::Poll;
 
-use super::figures::Activity;
+use super::figures::{self, Activity};
 use super::holders::{Item, KEEPS_DOWN};
 use super::holding::UNLISTED;
 use super::occupancy::Occupancy;
@@ -66,7 +66,7 @@ impl Downtime {
         Self { start, period: None, length, needs: None, is_between_jobs: false }
     }
 
-    /// A unit goes down once it has been up for a time, whether it works or not.
+    /// A unit goes down a time after this downtime last ended, whatever it does meanwhile.
     pub fn after<K, L>(up: impl Delay<K> + 'static, length: impl Delay<L> + 'static) -> Self {
         Self::new(Start::After(erased(up)), erased(length))
     }
@@ -96,8 +96,11 @@ impl Downtime {
         Self { is_between_jobs: true, ..self }
     }
 
-    fn check(&self) -> Result<(), String> {
+    fn check(&self, name: &str) -> Result<(), String> {
         match (&self.start, self.period) {
+            _ if figures::is_taken(name) => {
+                Err("needs a name that none of a resource's own figures has".into())
+            }
             (Start::At(time), _) if time.is_nan() || *time < 0.0 => {
                 Err(format!("cannot start at time {time}"))
             }
@@ -138,7 +141,7 @@ impl<U> Resource<U> {
     pub fn add_downtime(self, model: &Model, name: impl AsRef<str>, downtime: Downtime) {
         let (scope, name) = (model.scope_of(self.0.id()), name.as_ref().to_owned());
         let Some(supply) = Supply::find(self.0, scope.kernel()) else { return };
-        if let Err(error) = downtime.check() {
+        if let Err(error) = downtime.check(&name) {
             return scope
                 .kernel()
                 .on_behalf_of(supply.id, || scope.kernel().fail(format!("the downtime `{name}` {error}")));

@@ -128,7 +128,7 @@ impl<U: 'static> Resource<U> {
         Supply::read(self.0, cx, |state| state.stock.busy)
     }
 
-    /// How many units are down.
+    /// How many units are down, but for those that are free and outside their own shifts.
     pub fn down(self, cx: &Kernel) -> usize {
         Supply::read(self.0, cx, |state| state.stock.down())
     }

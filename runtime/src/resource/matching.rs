@@ -117,7 +117,15 @@ pub(super) fn take(supply: &Member, place: Place) -> Option<Option<Hold>> {
         std::iter::from_fn(|| walk.next_due())
             .find(|(entry, _)| entry.place == place && entry.stock.actor.id() == supply.id)
             .map(|due| due.1)
-    })?;
+    });
+    let Some(picks) = picks else {
+        // A key has changed since it was woken, so the turn is that of another, who has not been.
+        let was_woken = |waiter: &Waiter<_>| matches!(waiter.who, Who::Process(_, true));
+        if supply.state.borrow().lines[0].get(place).is_some_and(was_woken) {
+            serve(supply);
+        }
+        return None;
+    };
     let (got, _) = grant(&members, supply, place, picks)?;
     serve(supply);
     Some(got)
@@ -179,9 +187,14 @@ fn grant(
     let (holders, own) = (state.stock.holders.clone(), state.stock.number);
     let Waiter { want, who, since } = supply.leave(&mut state, 0, place)?;
     drop(state);
-    want.counted_at(own)
-        .filter_map(|number| holders.resource(number))
-        .for_each(|counting| counting.record_wait(0, since));
+    for (number, counting) in
+        want.counted_at(own).filter_map(|number| Some((number, holders.resource(number)?)))
+    {
+        counting.record_wait(0, since);
+        if picks.iter().all(|pick| pick.resource != number) {
+            supply.kernel().count(counting.state.borrow().stock.figures.served_elsewhere);
+        }
+    }
     supply.changed();
 
     let (regains, mut holds, mut used) = (want.regains(), Vec::new(), Vec::new());
@@ -195,6 +208,9 @@ fn grant(
         let (source, wishes) = (holders.resource(resource)?, want.asks(own).nth(ask)?.wishes);
         // Two holdings of one resource cannot have one place.
         let number = if used.contains(&resource) { source.executor.new_number() } else { place.number };
+        if !used.contains(&resource) && want.counted_at(own).all(|counting| counting != resource) {
+            supply.kernel().count(source.state.borrow().stock.figures.served_for_others);
+        }
         used.push(resource);
         let share = Share { units, indices, wishes, regains };
         holds.extend(source.state.borrow_mut().stock.give(

@@ -174,10 +174,16 @@ impl<U: 'static> Wait<Occupancy, Grant<U>> {
         self
     }
 
-    /// Takes only units whose value will do. It holds up nobody who can use the others.
+    /// Takes only units whose value will do, for each such call. It holds up nobody who can use the others.
     pub fn only(self, will_do: impl Fn(&U) -> bool + 'static) -> Self {
         let only = of_unit(move |unit, _| will_do(unit));
-        self.wishing(|wishes| wishes.only = Some(only.clone()))
+        self.wishing(|wishes| {
+            let only = only.clone();
+            wishes.only = Some(match wishes.only.take() {
+                Some(earlier) => Rc::new(move |unit, kernel| earlier(unit, kernel) && only(unit, kernel)),
+                None => only,
+            });
+        })
     }
 
     /// Of the free units that will do, takes that with the least key. Without this, or in a tie, it takes the one that has

@@ -186,18 +186,20 @@ impl Occupancy {
     pub(super) fn refresh(&mut self, index: usize, supply: &Supply<Self>) {
         let unit = &mut self.units[index];
         let activity = match unit.holding {
+            None if !unit.is_on_shift => Activity::OffShift,
             _ if !unit.down_by.is_empty() => Activity::Down,
             Some(id) if self.holdings[id].is_blocked || !self.holdings[id].is_held => Activity::Blocked,
             Some(_) => Activity::Working,
-            None if unit.is_on_shift => Activity::Idle,
-            None => Activity::OffShift,
+            None => Activity::Idle,
         };
         let old = std::mem::replace(&mut unit.activity, activity);
         self.activities[old as usize] -= 1;
         self.activities[activity as usize] += 1;
         self.blocked = self.activities[Activity::Blocked as usize];
         self.busy = self.activities[Activity::Working as usize] + self.blocked;
-        unit.figures.iter().for_each(|figures| figures.record(supply.kernel(), old, activity));
+        unit.figures
+            .iter()
+            .for_each(|figures| figures.record(supply.kernel(), old, activity, unit.is_on_shift));
         unit.watchers.drain(..).for_each(|watcher| supply.executor.wake(watcher));
     }
 }

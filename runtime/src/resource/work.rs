@@ -11,6 +11,7 @@ use super::occupancy::Occupancy;
 use super::supply::Supply;
 use super::{Claim, Grant};
 use crate::Time;
+use crate::kernel::ext::KernelExt;
 use crate::kernel::{ActorId, Address, Delay, Timer};
 use crate::process::SpawnProcess;
 use crate::process::executor::Reason;
@@ -46,6 +47,14 @@ impl Used {
         (holding.is_live && holding.place.number == self.number).then_some(holding.holder)
     }
 
+    fn note_unseen_downtime(&self) {
+        let kernel = self.supply.kernel();
+        if !self.supply.state.borrow().stock.downtimes.is_empty() {
+            let name = kernel.name_of(self.supply.id);
+            kernel.note(format!("a unit of `{name}` went down while its holder spent time outside `work`, and that time ran on"));
+        }
+    }
+
     fn hand_to(&self, holder: ActorId, is_lent: bool) {
         if self.holder().is_some() {
             let stock = &mut self.supply.state.borrow_mut().stock;
@@ -65,7 +74,12 @@ impl fmt::Debug for Work<'_> {
 impl<U> Grant<U> {
     /// Uses the units for a length of time. It stops while they are pre-empted or down, and then goes on by itself.
     pub fn work<K>(&self, length: impl Delay<K>) -> Work<'_> {
-        let left = length.length(self.0.supply.kernel());
+        let kernel = self.0.supply.kernel();
+        let left = length.length(kernel);
+        if left.is_nan() || left < 0.0 {
+            kernel.fail(format!("the length of work must be 0 or more, not {left}"));
+        }
+        let left = left.max(0.0);
         Work { first: Used::of(&self.0), others: Vec::new(), left, running: None, grants: PhantomData }
     }
 }
@@ -144,6 +158,10 @@ impl Future for Work<'_> {
         for used in self.grants() {
             used.supply.catch_up();
             let (has_units, unseen) = used.supply.use_holding(used.id, me);
+            if self.running.is_none() && unseen.is_some_and(|(time, by)| by.is_none() && time < kernel.now())
+            {
+                used.note_unseen_downtime();
+            }
             (is_held, lost_at) =
                 (is_held && has_units, unseen.map_or(lost_at, |(time, _)| lost_at.min(time)));
         }
@@ -154,7 +172,8 @@ impl Future for Work<'_> {
             let has_rung = self.running.is_some_and(|(timer, _)| kernel.remaining(timer).is_none());
             if is_stale || !is_held || has_rung {
                 self.stop();
-                self.left = left.max(0.0);
+                // What rounding leaves must not keep the work waiting for a repair.
+                self.left = if left > 8.0 * f64::EPSILON * kernel.now() { left } else { 0.0 };
                 if self.left == 0.0 {
                     return Poll::Ready(());
                 }

@@ -155,9 +155,13 @@ impl Value for Duration {
     fn from_text(text: &str) -> Result<Self, String> {
         let plain = text.trim().to_uppercase().replace(',', ".");
         let seconds = plain.strip_prefix('P').map_or_else(|| seconds_on_clock(&plain), seconds_in_iso);
-        seconds
-            .and_then(|seconds| Self::try_from_secs_f64(seconds).ok())
-            .ok_or_else(|| format!("{} is not {}", quoted(text), Self::expected()))
+        seconds.and_then(|seconds| Self::try_from_secs_f64(seconds).ok()).ok_or_else(|| {
+            if seconds_on_clock(&format!("{plain}:00")).is_some() {
+                format!("{} may be in hours or in minutes; write `{plain}:00` for hours", quoted(text))
+            } else {
+                format!("{} is not {}", quoted(text), Self::expected())
+            }
+        })
     }
 
     fn to_text(&self) -> String {

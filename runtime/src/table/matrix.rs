@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
-use super::number::Marks;
+use super::number::{Marks, is_number};
 use super::record::{Record, records};
 use super::sheet::{HEADER_WITHIN, SEPARATORS};
 use super::value::{folded, quoted};
@@ -13,6 +13,7 @@ use crate::suggest::did_you_mean;
 /// A value for each pair of a row's and a column's heading, such as the time to set up from one family to another.
 ///
 /// It reads the same files as [`read`](super::read). The corner may hold anything, and a cell may be empty if `T` is an `Option`.
+/// A last row or column of numbers that is headed `Total` is left out.
 ///
 /// ```
 /// use scaena::table::Matrix;
@@ -105,10 +106,29 @@ impl<T: Value> Matrix<T> {
         let (separator, (_, usual)) = shapes.max_by_key(|shape| shape.1.0).ok_or_else(no_header)?;
         let mut all = records(&text, separator).skip_while(|record| width(record) < usual);
         let header = all.next().ok_or_else(no_header)?;
-        let body: Vec<_> = all.filter(|record| !record.filled().eq(header.filled())).collect();
+        // Headings that are fewer than the cells below them must not pass for a title.
+        let above = records(&text, separator).take_while(|record| width(record) < usual).last();
+        let has_values = header.filled().skip(1).all(|(_, cell)| is_number(cell));
+        if let Some(above) =
+            above.filter(|above| above.filled().count() > 1 && (has_values || width(above) + 1 == usual))
+        {
+            let cause = format!(
+                "this row has {usual} cells, and the headings above it {}; give each column a heading, also the first, and put a decimal comma in double quotes",
+                width(&above)
+            );
+            return Err(TableError::new(name, cause).on_line(header.line()));
+        }
+        let mut body: Vec<_> = all.filter(|record| !record.filled().eq(header.filled())).collect();
+        if body.is_empty() {
+            return Err(TableError::new(name, "there is no row below the headings"));
+        }
+        let (rows_above, end) = (body.len() - 1, width(&header));
+        let is_total = |cell: &str| T::IS_NUMBER && folded(cell).trim_end_matches(':') == "total";
+        body.pop_if(|last| rows_above > 1 && last.filled().next().is_some_and(|(_, cell)| is_total(cell)));
         // A table that does not start in the first column has empty ones before its rows' headings.
         let first = body.iter().filter_map(|record| Some(record.filled().next()?.0)).min().unwrap_or(0);
-        let places = first + 1..width(&header);
+        let has_totals = end > first + 3 && header.cell(end - 1).is_some_and(is_total);
+        let places = first + 1..end - usize::from(has_totals);
 
         let (mut rows, mut columns, mut cells, mut marks) =
             (Headings::default(), Headings::default(), Vec::new(), Marks::default());
@@ -122,14 +142,20 @@ impl<T: Value> Matrix<T> {
         for record in &body {
             if record.has_open_quote(separator) {
                 return Err(error(record, first, "a double quote is not closed".into()));
-            } else if width(record) > places.end {
+            } else if width(record) > end {
                 return Err(error(record, width(record) - 1, "the column has no heading".into()));
             }
             rows.add(record.cell(first).unwrap_or_default()).map_err(|cause| error(record, first, cause))?;
             for at in places.clone() {
                 let value = match record.cell(at).unwrap_or_default() {
+                    "-" | "\u{2013}" if T::IS_NUMBER && T::IS_OPTIONAL => T::from_text(""),
+                    "" | "-" | "\u{2013}" if T::MAY_BE_NUMBER && !T::IS_OPTIONAL => {
+                        Err("the cell has no value; write one, or read a matrix of `Option`s".into())
+                    }
                     "" if !T::IS_OPTIONAL => Err("the cell is empty".into()),
-                    cell if T::IS_NUMBER => marks.plain(cell, separator).and_then(|text| T::from_text(&text)),
+                    cell if T::MAY_BE_NUMBER => {
+                        marks.plain(cell, separator).and_then(|text| T::from_text(&text))
+                    }
                     cell => T::from_text(write::unguarded(cell)),
                 };
                 cells.push(value.map_err(|cause| error(record, at, cause))?);

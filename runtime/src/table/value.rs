@@ -32,6 +32,10 @@ pub trait Value: Sized {
     /// Whether an empty cell of a table is one of its values.
     const IS_OPTIONAL: bool = false;
 
+    /// Whether a cell that holds a plain number is read by the table's rules for numbers.
+    #[doc(hidden)]
+    const MAY_BE_NUMBER: bool = Self::IS_NUMBER;
+
     /// Whether a comma within brackets belongs to the value, in a list of values.
     #[doc(hidden)]
     const HAS_BRACKETS: bool = false;
@@ -202,6 +206,7 @@ impl Value for PathBuf {
 }
 
 impl Value for Dist {
+    const MAY_BE_NUMBER: bool = true;
     const HAS_BRACKETS: bool = true;
 
     fn from_text(text: &str) -> Result<Self, String> {
@@ -221,6 +226,7 @@ impl Value for Dist {
 impl<T: Value> Value for Option<T> {
     const IS_NUMBER: bool = T::IS_NUMBER;
     const IS_OPTIONAL: bool = true;
+    const MAY_BE_NUMBER: bool = T::MAY_BE_NUMBER;
     const HAS_BRACKETS: bool = T::HAS_BRACKETS;
 
     fn from_text(text: &str) -> Result<Self, String> {

@@ -163,3 +163,41 @@ fn an_item_whose_taker_withdraws_in_the_same_instant_goes_to_the_next() {
         });
     });
 }
+
+#[test]
+fn a_key_that_changes_after_its_owner_was_woken_passes_the_turn_on() {
+    let log = story(|model, log| {
+        let (desk, favourite) = (model.resource("desk", 1), model.shared("a"));
+        at(model, 0, "holder", async move |cx| {
+            desk.acquire(cx).await.work(2.0).await;
+            cx.set(favourite, "b");
+        });
+        for name in ["a", "b"] {
+            at(model, 1, name, async move |cx| {
+                let grant = desk.acquire(cx).rank_by(move |_, cx| (cx.get(favourite) != name).into()).await;
+                log.say(cx, name);
+                grant.work(1.0).await;
+            });
+        }
+    });
+    assert_eq!(log, "b at 2, a at 3");
+}
+
+#[test]
+fn every_only_holds_and_throughput_is_that_of_the_resource_that_served() {
+    let (run, _) = try_run(|model, _| {
+        let units = || [1, 2, 3].map(|value| scaena::resource::Unit::new(value.to_string(), value));
+        let [first, second] = ["first", "second"].map(|name| model.resource_of(name, units()));
+        at(model, 0, "job", async move |cx| {
+            let ask = |it: Resource<i32>| it.acquire(cx).only(|&unit| unit > 1).only(|&unit| unit < 3);
+            let (one, other) = (ask(first).await, ask(first).or(ask(second)).await);
+            assert_eq!([one.read(|unit| *unit), other.read(|unit| *unit)], [2, 2]);
+            cx.delay(1.0).await;
+        });
+    })
+    .unwrap();
+    assert_eq!(
+        ["first.throughput", "second.throughput"].map(|name| run.results().get(name).unwrap()),
+        [1.0; 2]
+    );
+}

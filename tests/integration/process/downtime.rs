@@ -1,6 +1,6 @@
 //! Failures, breaks, work that goes on after them, and the split of a resource's time.
 
-use scaena::resource::Downtime;
+use scaena::resource::{Downtime, Unit};
 
 use super::*;
 
@@ -190,5 +190,38 @@ fn bad_downtimes_are_refused() {
     assert!(refusal(1, Downtime::after(1.0, 1.0).every(2.0)).contains("`every` is for"));
     assert!(refusal(1, Downtime::at(1.0, 1.0).every(0.0)).contains("the period 0"));
     assert!(refusal(1, Downtime::after(-1.0, 1.0)).contains("not -1"));
+    let named_down =
+        |model: &Model| model.resource("lathe", 1).add_downtime(model, "down", Downtime::at(1.0, 1.0));
+    assert!(error_of(named_down).contains("needs a name"));
     assert!(refusal(usize::MAX, Downtime::at(1.0, 1.0)).contains("may have 100000"));
+}
+
+#[test]
+fn a_unit_that_is_off_shift_is_not_down_and_overtime_counts_as_use() {
+    let (run, _) = run_until(20.0, |model, _| {
+        let clerks = model.resource_of("clerks", [Unit::new("early", ()).shift(0.0, 4.0).measured()]);
+        clerks.add_downtime(model, "lunch", Downtime::at(12.0, 1.0));
+        at(model, 3, "job", async move |cx| clerks.acquire(cx).await.work(2.0).await);
+    });
+    assert_eq!(split(&run, "clerks"), [3.0, 2.0, 0.0, 0.0, 15.0]);
+    assert_eq!(["clerks.use", "clerks.early.use"].map(|name| run.results().get(name).unwrap()), [0.5; 2]);
+}
+
+#[test]
+fn a_delay_through_a_failure_before_work_gets_a_note_and_negative_work_is_an_error() {
+    let (run, _) = run_until(20.0, |model, _| {
+        let lathe = model.resource("lathe", 1);
+        lathe.add_downtime(model, "service", Downtime::at(1.0, 1.0));
+        at(model, 0, "job", async move |cx| {
+            let grant = lathe.acquire(cx).await;
+            cx.delay(3.0).await;
+            grant.work(1.0).await;
+        });
+    });
+    assert!(run.results().notes().any(|note| note.contains("`lathe` went down")));
+    let negative = |model: &Model| {
+        let lathe = model.resource("lathe", 1);
+        at(model, 0, "job", async move |cx| lathe.acquire(cx).await.work(-1.0).await);
+    };
+    assert!(error_of(negative).contains("the length of work must be 0 or more, not -1"));
 }

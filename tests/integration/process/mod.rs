@@ -14,6 +14,7 @@ mod preemption;
 mod races;
 mod random_calls;
 mod random_requests;
+mod random_work;
 mod resources;
 mod scale;
 mod several;

@@ -206,7 +206,7 @@ impl Reference {
             counts: [0, 1, 2].map(|at| {
                 [
                     count(at, |unit| unit.holder.is_some() && !unit.is_down),
-                    count(at, |unit| unit.is_down),
+                    count(at, |unit| unit.is_down && (!unit.is_off || unit.holder.is_some())),
                     self.queue(at),
                 ]
             }),
