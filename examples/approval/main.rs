@@ -17,6 +17,7 @@ use model::Role::{Director, Manager};
 use scaena::prelude::*;
 
 fn main() -> Result<()> {
+    scaena_examples::refuse_arguments();
     let stories: [(&str, &[_]); 3] = [
         ("All goes well", &[(0.0, Submit { amount: 80 }), (5.0, Approve(Manager)), (9.0, Paid)]),
         ("The manager is away", &[(0.0, Submit { amount: 300 }), (50.0, Reject)]),

@@ -23,7 +23,7 @@ impl Task for Client {
     type Output = ();
 }
 
-/// Has each client served, and passes it on. Queueing and pre-emption are the pool's business.
+/// Has each client served, and passes it on. Queueing and preemption are the pool's business.
 struct Station {
     pool: PoolHandle<Client>,
     service: Stream,

@@ -11,7 +11,7 @@ use scaena::prelude::*;
 
 use super::model::{self, Receipt, Request};
 
-/// The CRC-32 of a file. After each block it can be pre-empted.
+/// The CRC-32 of a file. After each block it can be preempted.
 fn checksum(request: &Request, progress: &Progress) -> Result<u32> {
     let (mut file, mut hasher) = (File::open(&request.path)?, crc32fast::Hasher::new());
     let (mut block, mut done) = (vec![0; 1 << 16], 0);

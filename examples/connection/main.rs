@@ -33,6 +33,7 @@ async fn serve(stream: DuplexStream) -> std::io::Result<()> {
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), Box<dyn Error>> {
+    scaena_examples::refuse_arguments();
     let (near, far) = tokio::io::duplex(1024);
     let (sender, values) = tokio::sync::mpsc::channel(8);
     for value in [1, 2, 3] {

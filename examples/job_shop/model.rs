@@ -81,6 +81,7 @@ struct Station {
 struct Plant {
     rule: Rule,
     allowance: f64,
+    families: Vec<String>,
     routes: Vec<Vec<(Station, Dist)>>,
     setups: Vec<Vec<Time>>,
     operators: Resource,
@@ -93,6 +94,7 @@ async fn job(cx: ProcessContext, plant: Rc<Plant>, family: usize) -> Result<()> 
         plant.routes[family].iter().map(|&(station, time)| (station, cx.sample(time))).collect();
     let came = cx.now();
     let due = came + plant.allowance * steps.iter().map(|step| step.1).sum::<Time>();
+    cx.set_name(format!("{} due {due:.0}", plant.families[family]));
     let mut last_machine = None;
     for (station, time) in steps {
         let place = station.buffer.acquire(&cx).await;
@@ -136,6 +138,7 @@ pub fn build(shop: &Shop, data: &Data, model: &Model) -> Result<()> {
     let plant = Rc::new(Plant {
         rule: shop.rule,
         allowance: shop.allowance,
+        families: data.families.clone(),
         routes: data.families.iter().map(route).collect(),
         setups: data.setups.clone(),
         operators,

@@ -16,6 +16,7 @@ use scaena::prelude::*;
 use scaena_firmware::Event;
 
 fn main() -> Result<()> {
+    scaena_examples::refuse_arguments();
     for litres in [1.0, 0.0] {
         let model = Model::new();
         let (kettle, commands) = (model::build(litres, &model), model.probe());

@@ -19,6 +19,7 @@ use scaena::prelude::*;
 const TEN_MINUTES: Time = 600_000.0;
 
 fn main() -> Result<()> {
+    scaena_examples::refuse_arguments();
     let audio = LipSyncPlace::Audio.into();
     for rule in [Rule::AndMaster(audio), Rule::Master(audio), Rule::StrongOr, Rule::PureAnd] {
         let (name, playback) = (rule.name(), play(Model::new(), rule, TEN_MINUTES)?);

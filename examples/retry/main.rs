@@ -13,6 +13,7 @@ mod model;
 use scaena::prelude::*;
 
 fn main() -> Result<()> {
+    scaena_examples::refuse_arguments();
     for time_out in [7.9, 8.1] {
         let (replies, duplicates) = model::simulate(Model::new(), time_out, 10_000.0)?;
         println!(

@@ -214,3 +214,11 @@ pub(crate) fn has_top_level(tokens: TokenStream, word: &str) -> bool {
         _ => false,
     })
 }
+
+/// An expression for the `Debug` of a type, which is `None` unless the type is known to have one.
+pub(crate) fn debug_of(root: &impl quote::ToTokens, kind: &impl quote::ToTokens) -> TokenStream {
+    quote::quote!({
+        use #root::__private::NoDebug as _;
+        #root::__private::DebugOf::<#kind>::WRITE
+    })
+}

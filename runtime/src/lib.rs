@@ -51,6 +51,7 @@ pub mod action;
 pub mod chart;
 #[cfg(feature = "std")]
 mod collections;
+mod debug_of;
 #[cfg(feature = "std")]
 pub mod devs;
 #[cfg(feature = "std")]
@@ -132,6 +133,7 @@ pub mod prelude {
 
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::debug_of::{DebugOf, NoDebug, WriteValue};
     #[cfg(feature = "experiment")]
     pub use crate::experiment::private::*;
 }

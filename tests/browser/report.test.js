@@ -33,7 +33,7 @@ async function withReport(example, flags, use) {
   const command = `run --locked --quiet --example ${example} -- ${flags} --report`;
   execFileSync("cargo", [...command.split(" "), path], { cwd: new URL("../..", import.meta.url) });
 
-  const page = await browser.newPage();
+  const page = await browser.newPage({ hasTouch: true });
   const seen = /** @type {string[]} */ ([]);
   page.on("request", (request) => seen.push(request.url()));
   page.on("console", (message) => seen.push(message.text()));
@@ -41,7 +41,15 @@ async function withReport(example, flags, use) {
   await page.goto(pathToFileURL(path).href);
   await use(page);
   await page.close();
-  assert.deepEqual(seen, [pathToFileURL(path).href]);
+  assert.deepEqual([...new Set(seen)], [pathToFileURL(path).href]);
+}
+
+/**
+ * @param {Page} page
+ * @returns {Promise<number>} The time that the replay shows.
+ */
+async function timeOf(page) {
+  return Number((await page.locator("#clock").textContent())?.replace("time ", ""));
 }
 
 /**
@@ -83,6 +91,10 @@ test("the keyboard sorts the table and replays the charts", () =>
     assert.deepEqual(await lit(station), ["Processing"]);
     await page.getByRole("button", { name: "Whole run" }).press("Enter");
     assert.deepEqual([await lit(station), await station.textContent()], [[], averages]);
+
+    const plot = page.locator("figure", { has: page.locator(".plot") }).first();
+    await plot.locator(".plot").press("Home");
+    assert.match((await plot.locator("output").textContent()) ?? "", /^capacity=10: /);
   }));
 
 test("the slider moves tokens", () =>
@@ -98,6 +110,12 @@ test("the slider moves tokens", () =>
       }
     });
     assert.deepEqual([await tokens("inside"), await tokens("open"), await tokens("closed")], ["1", "", "1"]);
+
+    const name = (await page.locator(".transitions li").first().textContent()) ?? "";
+    await page.locator("#state").selectOption({ index: await page.locator("[data-key]").count() });
+    await page.getByRole("button", { name: "Next entry" }).click();
+    assert.ok(await page.locator(`.has-fired[data-node="${name}"]`).isVisible());
+    assert.ok((await page.locator(".fired").textContent())?.startsWith(`Fired at ${await page.locator("#clock").textContent()}:`));
   }));
 
 test("the replay plays, and draws every agent of a space in its state", () =>
@@ -109,8 +127,10 @@ test("the replay plays, and draws every agent of a space in its state", () =>
     assert.deepEqual(await dots(), [147, 3, 0]);
     await page.getByRole("button", { name: "Play" }).click();
     await page.locator("#clock", { hasText: /time 0\.[1-9]|time [1-9]/ }).waitFor();
-    await page.locator("#slider").press("End");
-    const counts = (await page.locator(".readings dd").allTextContents()).map(Number);
+    await page.getByLabel("Go to time").fill("12.345");
+    await page.getByLabel("Go to time").press("Enter");
+    assert.equal(await page.locator("[data-space] figcaption").textContent(), "time 12.345");
+    const counts = (await page.locator(".readings dd:not(.first)").allTextContents()).map(Number);
     assert.deepEqual(await dots(), counts);
     assert.ok(counts[2] > 3 && (await page.getByRole("button", { name: "Play" }).isVisible()));
   }));
@@ -122,9 +142,92 @@ test("the timeline of units follows the slider", () =>
       const [outer, inner] = [await page.locator(".timeline").boundingBox(), await mark.boundingBox()];
       return outer !== null && inner !== null && inner.x > outer.x && inner.x < outer.x + outer.width;
     };
-    const marks = [page.locator(".timeline rect").first(), page.locator(".cursor")];
+    const marks = [page.locator(".timeline rect").first(), page.locator(".timeline .cursor")];
     await page.locator("#slider").press("ArrowRight");
     assert.deepEqual(await Promise.all(marks.map(isInView)), [true, true]);
     await page.locator("#slider").press("End");
     assert.deepEqual(await Promise.all(marks.map(isInView)), [false, true]);
+  }));
+
+test("the replay starts at a chosen time, finds the next entry of a state, and survives Back", () =>
+  withReport("manufacturing", "--until 3000 --report-from 100", async (page) => {
+    const robot = page.locator("[data-panel]", { hasText: "robot" });
+    await page.locator("#slider").press("Home");
+    await page.locator("#slider").press("ArrowRight");
+    assert.ok((await timeOf(page)) > 100 && (await timeOf(page)) < 103);
+    await page.locator("#state").selectOption("robot: Broken");
+    await page.getByRole("button", { name: "Next entry" }).click();
+    assert.ok((await lit(robot)).includes("Broken"));
+    await page.getByRole("button", { name: "Previous change" }).click();
+    assert.ok(!(await lit(robot)).includes("Broken"));
+
+    await page.getByLabel("Go to time").fill("1e9");
+    await page.getByLabel("Go to time").press("Enter");
+    assert.match((await page.locator("#status").textContent()) ?? "", /covers only time 100 to/);
+    await page.getByRole("button", { name: "Next entry" }).click();
+    assert.match((await page.locator("#status").textContent()) ?? "", /no later one/);
+
+    await page.goto("about:blank");
+    await page.goBack();
+    const isAtEnd = (await page.locator("#slider").inputValue()) === "1000";
+    assert.equal(isAtEnd, (await page.locator("#clock").textContent()) !== "");
+  }));
+
+test("queues fill in the replay, plots are read out, and the speed is heeded", () =>
+  withReport("emergency", "--until 400 --replications 3", async (page) => {
+    const figure = page.locator("#queues figure").first();
+    const [plot, reading] = [figure.locator(".plot"), figure.locator("output")];
+    await plot.hover({ position: { x: 1, y: 50 } });
+    assert.match((await reading.textContent()) ?? "", /^waiting, 00:15: [\d.]+ ± /);
+    await plot.press("ArrowRight");
+    assert.match((await reading.textContent()) ?? "", /00:45/);
+    await plot.tap({ position: { x: ((await plot.boundingBox())?.width ?? 0) - 2, y: 50 } });
+    assert.match((await reading.textContent()) ?? "", /23:45/);
+
+    // At 6:00 of a day there are two doctors, and the cursor is a quarter along the plot of the day.
+    await page.getByLabel("Go to time").fill("198");
+    await page.getByLabel("Go to time").press("Enter");
+    assert.match((await page.locator("[data-meter]", { hasText: "doctors" }).locator("td").first().textContent()) ?? "", /^\d of 2$/);
+    assert.match((await plot.locator(".cursor").getAttribute("d")) ?? "", /^M117 /);
+
+    await page.locator("#slider").press("Home");
+    await page.locator(".timeline").locator("..").press("ArrowDown");
+    assert.match((await page.locator("figure", { has: page.locator(".timeline") }).locator("output").textContent()) ?? "", /^door\/Process#\d+, /);
+
+    await page.clock.install();
+    await page.clock.pauseAt(Date.now() + 60_000);
+    await page.getByLabel("Speed").selectOption("0.1");
+    await page.getByRole("button", { name: "Play" }).click();
+    await page.clock.runFor(3000);
+    assert.ok(Math.abs((await timeOf(page)) - (168 + 2.32)) < 0.05, String(await timeOf(page)));
+  }));
+
+test("the keyboard and the pointer pick the nearest of several lines", () =>
+  withReport("manufacturing", "--set capacity=0,5 --set rate=6,9 --until 2000", async (page) => {
+    const figure = page.locator("#plots figure").first();
+    const texts = await figure.locator(".estimate title").allTextContents();
+    await figure.locator(".estimate circle").last().hover({ force: true });
+    assert.equal(await figure.locator("output").textContent(), texts[3]);
+    await figure.locator(".plot").press("ArrowUp");
+    assert.equal(await figure.locator("output").textContent(), texts[1]);
+  }));
+
+test("on a phone nothing is lost, and in print no column is", () =>
+  withReport("manufacturing", "--set capacity=0,5 --until 50 --all", async (page) => {
+    await page.setViewportSize({ width: 390, height: 800 });
+    assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= 390));
+    const scales = await page.locator(".diagram svg").evaluateAll((all) => all.map((svg) => svg.clientWidth / Number(svg.getAttribute("width"))));
+    assert.ok(scales.length > 0 && scales.every((scale) => scale > 0.79));
+    assert.ok(!(await page.getByLabel("Speed").isVisible()));
+    await page.getByRole("button", { name: "More" }).click();
+    assert.ok(await page.getByLabel("Speed").isVisible());
+
+    const table = page.locator("table.sortable").first();
+    await table.locator("..").evaluate((box) => (box.scrollLeft = 400));
+    const label = await table.locator("tbody th").first().boundingBox();
+    assert.ok(label !== null && label.x >= 0);
+
+    await page.evaluate(() => dispatchEvent(new Event("beforeprint")));
+    await page.emulateMedia({ media: "print" });
+    assert.equal(await page.locator("table.printed td:visible").count(), await table.locator("td").count());
   }));

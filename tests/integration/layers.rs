@@ -6,7 +6,7 @@ use walkdir::WalkDir;
 
 /// From the bottom up. Modules of one layer do not use each other.
 const LAYERS: &[&[&str]] = &[
-    &["encoding", "suggest", "threads", "time", "typed_id"],
+    &["debug_of", "encoding", "suggest", "threads", "time", "typed_id"],
     &["collections", "diagram", "random", "stats"],
     &["kernel"],
     &["action", "chart", "petri"],

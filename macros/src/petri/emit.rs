@@ -241,6 +241,7 @@ impl Emitter<'_> {
         let place_names: Vec<_> = net.places.iter().map(|place| place.name.unraw().to_string()).collect();
         let place_variants = net.places.iter().map(|place| variant(&place.name));
         let levels = net.attributes.iter().filter(|attribute| attribute.path().is_ident("allow"));
+        let write_event = crate::tokens::debug_of(root, &event);
         quote! {
             #(#levels)*
             const _: () = {
@@ -260,6 +261,7 @@ impl Emitter<'_> {
                     type Ports = #ports #arguments;
 
                     const __PLACES: &'static [&'static str] = &[#(#place_names),*];
+                    const __WRITE_EVENT: #root::__private::WriteValue<#event> = #write_event;
 
                     fn net(&self) -> #built { <#data as #code>::__net(&self.data) }
 

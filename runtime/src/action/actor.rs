@@ -4,6 +4,7 @@ use super::command::Command;
 use super::job::check_threshold;
 use super::pool::{MOST_UNITS, PoolActor};
 use super::{Ending, Pool, Stage};
+use crate::debug_of::WriteValue;
 use crate::kernel::ext::KernelExt;
 use crate::kernel::{Actor, Context, Outside, Result};
 
@@ -39,6 +40,8 @@ impl PoolActor {
 
 impl Actor for PoolActor {
     type Message = Command;
+
+    const __WRITE_MESSAGE: WriteValue<Command> = Some(|command, f| f.write_str(command.name()));
 
     fn __role(&self) -> crate::kernel::Role {
         crate::kernel::Role::Component("Pool")

@@ -14,3 +14,18 @@ pub(super) enum Command {
     Rest(usize, usize),
     Report(Box<Report>),
 }
+
+impl Command {
+    /// What traces call it.
+    pub(super) fn name(&self) -> &'static str {
+        match self {
+            Self::Submit(_) => "submit",
+            Self::Order(_, Order::Run, _) => "resume",
+            Self::Order(_, Order::Suspend, _) => "suspend",
+            Self::Order(_, Order::Stop, _) => "stop",
+            Self::Complete(_) => "complete",
+            Self::Rest(..) => "rest",
+            Self::Report(_) => "report",
+        }
+    }
+}

@@ -31,7 +31,7 @@ impl PoolActor {
                 evictions += 1;
                 if evictions > 4 * self.jobs.len() * self.units.all.len() {
                     return Err(
-                        "the scheduler pre-empts without end; `preempts` must agree with `urgency`".into()
+                        "the scheduler preempts without end; `preempts` must agree with `urgency`".into()
                     );
                 }
                 self.evict(number, cx)?;

@@ -110,7 +110,7 @@ impl Environment {
     }
 
     /// Provides the body that does a task in the real stage, on a thread of its own. It should call
-    /// [`Progress::checkpoint`] often, since only there can it be pre-empted or stopped.
+    /// [`Progress::checkpoint`] often, since only there can it be preempted or stopped.
     pub fn real<T: Task>(
         mut self,
         body: impl Fn(&T, &Progress) -> Result<T::Output> + Send + Sync + 'static,

@@ -124,7 +124,7 @@ pub(super) struct Job {
     pub(super) order: Order,
     /// Requests that are answered once it has left its unit.
     pub(super) replies: Vec<Reply>,
-    /// Whether it leaves its unit at the model's request, which is no pre-emption.
+    /// Whether it leaves its unit at the model's request, which is no preemption.
     pub(super) leaves_on_request: bool,
     /// The work done before it last got a unit, when that was, and when it is then to end.
     worked: Time,

@@ -42,7 +42,7 @@ pub trait Scheduler: 'static {
     }
 }
 
-/// Serves actions in the order of their submission, and never pre-empts.
+/// Serves actions in the order of their submission, and never preempts.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FirstComeFirstServed;
 
@@ -52,7 +52,7 @@ impl Scheduler for FirstComeFirstServed {
     }
 }
 
-/// Serves the highest priority first, and pre-empts the lowest.
+/// Serves the highest priority first, and preempts the lowest.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FixedPriority;
 
@@ -66,7 +66,7 @@ impl Scheduler for FixedPriority {
     }
 }
 
-/// Serves the earliest deadline first, and pre-empts the latest.
+/// Serves the earliest deadline first, and preempts the latest.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct EarliestDeadlineFirst;
 

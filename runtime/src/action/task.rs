@@ -53,7 +53,7 @@ impl<T> fmt::Debug for Action<'_, T> {
 }
 
 impl<'a, T: Task> Action<'a, T> {
-    /// An action that takes no time, has priority 0 and no deadline, and can be pre-empted.
+    /// An action that takes no time, has priority 0 and no deadline, and can be preempted.
     pub fn new(task: T) -> Self {
         Self { task, lengths: Vec::new(), terms: Terms::default() }
     }
@@ -95,7 +95,7 @@ impl<'a, T: Task> Action<'a, T> {
         self
     }
 
-    /// Keeps other actions from pre-empting it. A unit that goes down still interrupts it.
+    /// Keeps other actions from preempting it. A unit that goes down still interrupts it.
     pub fn non_preemptible(mut self) -> Self {
         self.terms.is_protected = true;
         self

@@ -78,7 +78,7 @@ impl Progress {
         lock(&self.state)
     }
 
-    /// Says what share of the work is done, from 0 to 1, and blocks while the action is pre-empted or suspended.
+    /// Says what share of the work is done, from 0 to 1, and blocks while the action is preempted or suspended.
     ///
     /// # Errors
     /// If the action was stopped, is to start again, or the run has ended.
@@ -155,7 +155,7 @@ pub(super) fn preliminary_body(step: Step) -> Runner {
                 .until
                 .map_or(Duration::MAX, |until| until.saturating_duration_since(Instant::now()));
             match step {
-                // A completion that races a pre-emption wins.
+                // A completion that races a preemption wins.
                 _ if left.is_zero() => return Ok(None),
                 _ if state.signal != Signal::Run => drop(progress.follow_signal(state)?),
                 Step::Sleep => drop(progress.changed.wait_timeout(state, left)),

@@ -1,4 +1,4 @@
-//! The units of a pool: which are free, which can be pre-empted, and when each rests.
+//! The units of a pool: which are free, which can be preempted, and when each rests.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::convert::Infallible;
@@ -36,7 +36,7 @@ struct RestPlanner {
 pub(super) struct Unit {
     /// The number of its action's ticket.
     pub(super) job: Option<u64>,
-    /// Where it is among those that can be pre-empted.
+    /// Where it is among those that can be preempted.
     victim: Option<Place>,
     pub(super) is_vacating: bool,
     /// Whether it is in [`Units::free`].
@@ -72,7 +72,7 @@ impl Actor for Track {
 pub(super) struct Units {
     pub(super) all: Vec<Unit>,
     pub(super) free: BTreeSet<usize>,
-    /// The units whose actions can be pre-empted, the least urgent last.
+    /// The units whose actions can be preempted, the least urgent last.
     pub(super) victims: BTreeMap<Place, usize>,
     pub(super) busy: usize,
     pub(super) vacating: usize,
@@ -93,12 +93,12 @@ impl Units {
         self.tell(self.all.len() - 1, UnitEvent::Created, cx)
     }
 
-    /// The place of the unit's action, if that can be pre-empted.
+    /// The place of the unit's action, if that can be preempted.
     pub(super) fn victim_on(&self, index: usize) -> Option<Place> {
         self.all[index].victim.filter(|place| self.victims.contains_key(place))
     }
 
-    /// `victim` is the action's place if it can be pre-empted.
+    /// `victim` is the action's place if it can be preempted.
     pub(super) fn take(
         &mut self,
         index: usize,

@@ -1,18 +1,22 @@
 //! Plain charts in a model, so that the firmware that ships is the one that was simulated.
 
+use std::cell::{Cell, OnceCell};
 use std::fmt;
 use std::ops::Deref;
 use std::time::Duration;
 
 use super::actor::{active_states, report, shares};
+use super::outcome::Outcome;
 use super::plain::{Call, Plain};
 use super::state::{Chart, Configuration, State};
 use super::table::Id;
 use crate::Time;
+use crate::kernel::ext::{KernelExt, ModelExt, Traced};
 use crate::kernel::{
     Actor, Addr, Address, Component, Context, Delay, Error, Handle, Measure, Model, Output, Result, Shares,
     Source, Timer,
 };
+use crate::stats::Counter;
 
 /// The handle of a plain chart in a model: an address for its events `E`, and an output for what it emits.
 ///
@@ -33,10 +37,30 @@ pub struct Hosted<C, E, O = (), Io = ()> {
     /// What the chart's clock read at a time of the model.
     origin: (Duration, Time),
     alarm: Option<(Duration, Timer)>,
+    ignored: Counter,
 }
 
-/// Returns the next deadline.
-type Drive<C, E, O, Io> = fn(&mut C, Call<E>, &mut Io, &mut dyn FnMut(O)) -> Result<Option<Duration>>;
+/// Returns what became of an event, and the next deadline.
+type Drive<C, E, O, Io> =
+    fn(&mut C, Call<E>, &mut Io, &mut dyn FnMut(O)) -> Result<(Outcome, Option<Duration>)>;
+
+/// So many charts of a partition count their own ignored events. A crowd would swamp the results with figures.
+const MOST_COUNTED_APART: u32 = 1000;
+
+#[derive(Default)]
+struct IgnoredCounters {
+    apart: Cell<u32>,
+    together: OnceCell<Counter>,
+}
+
+fn ignored_counter(model: &Model, scope: &Model) -> Counter {
+    let counters = model.service(IgnoredCounters::default);
+    if counters.apart.get() < MOST_COUNTED_APART {
+        counters.apart.set(counters.apart.get() + 1);
+        return scope.yielding().counter("ignored");
+    }
+    *counters.together.get_or_init(|| model.yielding().counter("other_charts.ignored"))
+}
 
 impl<C, E, O, Io> Hosted<C, E, O, Io> {
     /// The io that the chart is lent.
@@ -77,7 +101,12 @@ impl<C: Chart, E: 'static, O: 'static, Io> Hosted<C, E, O, Io> {
             let result =
                 (self.call)(&mut self.chart, call, &mut self.io, &mut |value| cx.emit(output, value));
             report_difference(before, self.chart.configuration(), cx);
-            deadline = result?;
+            let outcome;
+            (outcome, deadline) = result?;
+            if outcome == Outcome::Ignored {
+                cx.count(self.ignored);
+                cx.__trace(Traced::Ignored);
+            }
         }
         if deadline != self.alarm.map(|alarm| alarm.0) {
             if let Some((_, timer)) = self.alarm {
@@ -184,14 +213,17 @@ where
 
     fn add_to(self, model: &Model, name: &str) -> Self::Handle {
         let handle = model.reserve(name);
-        let output = model.scope_of(handle.id()).port("out").output();
+        let scope = model.scope_of(handle.id());
+        let (output, ignored) = (scope.port("out").output(), ignored_counter(model, &scope));
+        model.kernel().__show(C::WRITE_EVENT);
+        model.kernel().__show(C::WRITE_OUTPUT);
         let call: Drive<C, E, O, Io> = |chart, call, io, sink| match chart.call(call, io, sink) {
-            Ok(_) => Ok(chart.deadline()),
+            Ok(outcome) => Ok((outcome, chart.deadline())),
             Err(error) => Err(error.split().map_or_else(Error::from, |own| format!("{own:?}").into())),
         };
         let (chart, io) = self;
         let (clock, origin) = (chart.now(), (Duration::ZERO, 0.0));
-        model.install(handle, Hosted { chart, io, output, call, clock, origin, alarm: None });
+        model.install(handle, Hosted { chart, io, output, call, clock, origin, alarm: None, ignored });
         HostedHandle { handle, output }
     }
 }

@@ -9,6 +9,7 @@ use super::protocol::{Blocks, Countdown, Cue, Host, Raised, Step, common_calls};
 use super::select::select;
 use super::state::{Chart, Configuration, State};
 use super::table::Id;
+use crate::debug_of::WriteValue;
 
 /// The `cx` of a plain `chart` with states `S`, events `E`, outputs `O` and lent `Io`.
 pub struct ChartContext<'a, S: State, E, O = (), Io: ?Sized = ()> {
@@ -193,6 +194,11 @@ pub enum Call<E> {
 
 /// The calls of every plain chart, in one shape. The user's types are parameters, so they may be private.
 pub trait Plain<E, O, Io: ?Sized, F>: Chart {
+    /// How traces write its events.
+    const WRITE_EVENT: WriteValue<E>;
+    /// The same for its outputs.
+    const WRITE_OUTPUT: WriteValue<O>;
+
     /// Makes a call that runs blocks.
     fn call(&mut self, call: Call<E>, io: &mut Io, sink: &mut dyn FnMut(O))
     -> Result<Outcome, ChartError<F>>;

@@ -52,6 +52,9 @@ pub trait Atomic: Sized + 'static {
     fn __wire(&self, handle: Handle<Hosted<Self>>, wiring: &mut Wiring<'_>) -> (Self::Ports, Self::Outlets);
     #[doc(hidden)]
     fn __each_port(ports: Self::Ports, visit: &mut dyn FnMut(crate::kernel::ActorId));
+    /// Has traces show the values of its ports and of itself, as far as those have `Debug`.
+    #[doc(hidden)]
+    fn __show(kernel: &Kernel);
     #[doc(hidden)]
     fn __buffers(model: &Model) -> Self::Buffers;
     #[doc(hidden)]

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::coordinator::{Clear, DevsState};
 use super::router::{Delivery, Hop, NONE, Received, Route, Router, Target};
 use super::{Bags, Out, Outs};
+use crate::kernel::ext::KernelExt;
 use crate::kernel::{Actor, Addr, Context, Kernel, Model, Output, Result, Role};
 
 /// Flattening stops here. Only couplings that fan out and in again, level after level, come near it.
@@ -135,14 +136,14 @@ fn refuse_flood(kernel: &Kernel) {
 /// Shows observers the deliveries that flattening has skipped.
 #[cold]
 fn announce<T: Clone + 'static>(port: Output<T>, value: &T, kernel: &Kernel) {
-    let mut open = vec![(port.id(), Some(port))];
-    while let Some((id, port)) = open.pop() {
-        kernel.on_behalf_of(id, || kernel.announce(value));
+    let mut open = vec![(kernel.id(), port.id(), Some(port))];
+    while let Some((from, id, port)) = open.pop() {
+        kernel.__announce_between(from, id, value);
         let start = open.len();
         let mut add = |_, to: Addr<T>| {
             let port = kernel.as_port(to);
             if port.is_some() || kernel.downcast::<Inbox<T>>(to.id()).is_some() {
-                open.push((to.id(), port));
+                open.push((id, to.id(), port));
             }
         };
         if let Some(port) = port {

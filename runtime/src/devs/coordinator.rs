@@ -198,6 +198,8 @@ impl Steps {
 impl Actor for Coordinator {
     type Message = u32;
 
+    const __IS_INTERNAL: bool = true;
+
     fn start(&mut self, cx: &mut Context<u32>) -> Result<()> {
         self.steps.wiring_version = cx.wiring_version();
         Ok(())

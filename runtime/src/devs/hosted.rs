@@ -13,7 +13,7 @@ use super::router::{Received, Router, Slot, Status};
 use super::wiring::Wiring;
 use super::{Atomic, AtomicContext, Phase};
 use crate::Time;
-use crate::kernel::ext::{Actors, KernelExt};
+use crate::kernel::ext::{Actors, KernelExt, Traced};
 use crate::kernel::{Actor, ActorId, Component, Context, Kernel, Model, Result, Role, Shares};
 
 /// An atomic in a model, as [`Machine::actor`](crate::Machine::actor) and
@@ -74,6 +74,7 @@ impl<A: Atomic> Hosted<A> {
     fn enter(&mut self, phase: A::Phase, kernel: &Kernel) {
         if kernel.follows_states() {
             report_change(self.phase, phase, kernel);
+            kernel.__trace(Traced::Data(&self.atomic));
         }
         self.phase = phase;
     }
@@ -139,7 +140,10 @@ impl<A: Atomic> Hosted<A> {
             received,
         )?;
         self.last_transition = now;
-        let Some(phase) = next else { return Ok(kept) };
+        let Some(phase) = next else {
+            cx.__trace(Traced::Data(&self.atomic));
+            return Ok(kept);
+        };
         self.enter(phase, cx);
         self.time_advance(cx).map(Some)
     }
@@ -188,6 +192,7 @@ impl<A: Atomic> Actor for Hosted<A> {
         self.last_transition = cx.now();
         self.phase = self.atomic.__initial(self.place.step(self.phase, self.last_transition, &context))?;
         cx.state_changed(self.phase.into(), self.phase.name(), true);
+        cx.__trace(Traced::Data(&self.atomic));
         self.place.first_time_advance = self.time_advance(&context)?;
         let Place { atomics, slot, first_time_advance, .. } = &mut *self.place;
         let (service, router) = (&atomics.service, &mut *atomics.service.router.borrow_mut());
@@ -242,6 +247,7 @@ struct Atomics<A: Atomic> {
 impl<A: Atomic> Atomics<A> {
     fn of(model: &Model) -> Rc<Self> {
         model.kernel().service().unwrap_or_else(|| {
+            A::__show(model.kernel());
             let service = DevsState::of(model);
             let index = service.kinds.borrow().len() as u32;
             let buffers = RefCell::new(A::__buffers(model));

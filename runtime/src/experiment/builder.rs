@@ -279,15 +279,36 @@ impl<P: Parameters> Experiment<P> {
         self.with(|settings| settings.tables = Some(folder.into()))
     }
 
-    /// Records the first replication of the first point, as [`Trace::to_file`](super::Trace::to_file) does.
+    /// Records the first replication of the first point, as [`Trace::to_file`](super::Trace::to_file) does. `-` prints it
+    /// as text.
     pub fn trace(self, path: impl Into<PathBuf>) -> Self {
         self.with(|settings| settings.trace = Some(path.into()))
+    }
+
+    /// Starts the trace at this model time.
+    pub fn trace_from(self, time: Time) -> Self {
+        self.with(|settings| settings.trace_span.0 = time)
+    }
+
+    /// Ends the trace at this model time.
+    pub fn trace_until(self, time: Time) -> Self {
+        self.with(|settings| settings.trace_span.1 = time)
+    }
+
+    /// Limits the trace to some actors and resources, as [`Trace::only`](super::Trace::only) does.
+    pub fn trace_actors(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.with(|settings| settings.trace_actors.extend(names.into_iter().map(Into::into)))
     }
 
     /// Writes one HTML file that works offline: the table, plots, and a replay of one replication, which is
     /// the first of the point that is nearest the parameters' defaults.
     pub fn report(self, path: impl Into<PathBuf>) -> Self {
         self.with(|settings| settings.report = Some(path.into()))
+    }
+
+    /// Starts the report's replay at this model time, in place of the end of the warm-up.
+    pub fn report_from(self, time: Time) -> Self {
+        self.with(|settings| settings.report_from = Some(time))
     }
 
     /// Before the study runs, draws the model's couplings with each chart, atomic and net inside its box. The
@@ -321,7 +342,9 @@ impl<P: Parameters> Experiment<P> {
     ///
     /// On a live machine, Ctrl-C ends the study and prints the results so far. A second one ends the program.
     pub fn main(self) -> ExitCode {
-        self.progress().main_with(std::env::args_os().skip(1), &mut io::stdout(), &mut io::stderr())
+        let (Self { fields, prepare, settings, .. }, arguments) =
+            (self.progress(), std::env::args_os().skip(1).collect());
+        cli::main(&fields, &*prepare, settings, arguments, &mut io::stdout(), &mut io::stderr())
     }
 
     /// Does what [`main`](Self::main) does, with these arguments (without the program's name), and these
@@ -333,6 +356,7 @@ impl<P: Parameters> Experiment<P> {
         err: &mut dyn Write,
     ) -> ExitCode {
         let arguments = arguments.into_iter().map(Into::into).collect();
-        cli::main(&self.fields, &*self.prepare, self.settings.clone(), arguments, out, err)
+        let settings = Settings { has_own_output: true, ..self.settings.clone() };
+        cli::main(&self.fields, &*self.prepare, settings, arguments, out, err)
     }
 }

@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
+use super::outputs::files::unless_closed;
 use super::plan::job::Prepare;
 use super::runner;
-use super::runner::unless_closed;
 use super::settings::Settings;
 use super::settings::flags::{FLAGS, Flag, Takes};
 use super::settings::parameters::Field;
@@ -149,7 +149,13 @@ fn apply(matches: &ArgMatches, settings: &mut Settings) -> Result<(), Experiment
 /// The program's own settings may be for another machine, but a flag that would do nothing is a mistake.
 fn refuse_idle_flags(matches: &ArgMatches, settings: &Settings) -> Result<(), String> {
     let is_given = |flag: &&str| matches.contains_id(flag);
-    if let Some((flag, needed)) = settings.distribution.idle_flags().find(|(flag, _)| is_given(flag)) {
+    let of_trace = ["trace-from", "trace-until", "trace-actors"]
+        .map(|flag| settings.trace.is_none().then_some((flag, "trace")));
+    let of_files =
+        of_trace.into_iter().flatten().chain(settings.report.is_none().then_some(("report-from", "report")));
+    if let Some((flag, needed)) =
+        settings.distribution.idle_flags().chain(of_files).find(|(flag, _)| is_given(flag))
+    {
         return Err(format!("`--{flag}` does nothing without `--{needed}`"));
     }
     let is_idle = |flag: &&str| match *flag {

@@ -1,17 +1,20 @@
 //! Running one replication.
 
 use std::collections::BTreeSet;
+use std::io;
 use std::path::{Path, PathBuf};
 
+use super::outputs::files::unless_closed;
 use super::outputs::tables;
 use super::outputs::trace::Trace;
 use super::plan::Plan;
 use super::plan::job::{Job, Prepare, SharedBuilder};
 use super::plan::measured::Measured;
-use super::report::{Keep, RunRecorder, SampleRun};
+use super::report::{Keep, SampleRun, Seen, Watch};
 use super::running::progress::Progress;
 use super::running::workers::Workers;
 use super::running::{machines, panics};
+use super::settings::Settings;
 use super::study::error::ExperimentError;
 use crate::files::reads;
 use crate::kernel::{Model, Result};
@@ -77,15 +80,15 @@ fn run(
         let results = workers.run(job, builder.clone(), plan, progress);
         let sample = order
             .report
-            .and(results.as_ref().ok())
-            .map(|results| Box::new(SampleRun::new(job, results, None)));
+            .zip(results.as_ref().ok())
+            .map(|(keep, results)| Box::new(SampleRun::new(job, keep, results, Seen::default())));
         let measured = results.map(|results| Measured::new(&results, settings));
         return Outcome { sample, ..Outcome::new(job, measured, is_stored) };
     }
 
     // The seed does not depend on the point, so that points are compared under common random numbers.
     let model = Model::with_replication(settings.seed, job.replication);
-    let trace = order.trace.map(|path| (path, Trace::to_file(&model, path)));
+    let trace = order.trace.map(|path| (path, start_trace(&model, path, settings)));
     let spools = order.tables.map(|folder| tables::attach(&model, folder, &values(), job));
     let (mut tables, mut sample, mut notes) = (Vec::new(), None, Vec::new());
     let measured = panics::catch(is_quiet, || {
@@ -94,11 +97,10 @@ fn run(
         if settings.warm_up > 0.0 && settings.machine.uses_flag("warm-up") {
             model.set_warm_up(settings.warm_up);
         }
-        let recorder = (order.report == Some(Keep::CurvesAndReplay)).then(|| RunRecorder::new(&model));
-        let mut recording = None;
-        let results =
-            machines::run(model, job, plan, progress, |cx| recording = recorder.map(|it| it.finish(cx)))?;
-        sample = order.report.map(|_| Box::new(SampleRun::new(job, &results, recording)));
+        let (watch, mut seen) = (order.report.map(|keep| Watch::new(&model, keep, settings)), None);
+        let results = machines::run(model, job, plan, progress, |cx| seen = watch.map(|it| it.finish(cx)))?;
+        sample =
+            order.report.zip(seen).map(|(keep, seen)| Box::new(SampleRun::new(job, keep, &results, seen)));
         if let Some(spools) = &spools {
             tables = tables::collect(spools, &results)?;
             notes.extend(results.thinned_series().iter().map(|name| {
@@ -108,7 +110,18 @@ fn run(
         Ok(Measured::new(&results, settings))
     });
     let traced = trace.map(|(path, trace)| {
-        trace.and_then(Trace::finish).map_err(|cause| ExperimentError::cannot_write(path, cause))
+        let unmatched = trace.iter().flat_map(Trace::unmatched);
+        notes.extend(
+            unmatched.map(|name| format!("`--trace-actors`: nothing happened to an actor named `{name}`")),
+        );
+        unless_closed(trace.and_then(Trace::finish))
+            .map_err(|cause| ExperimentError::cannot_write(path, cause))
     });
     Outcome { tables, sample, traced, notes, ..Outcome::new(job, measured, is_stored) }
+}
+
+fn start_trace(model: &Model, path: &Path, settings: &Settings) -> io::Result<Trace> {
+    let trace =
+        if path == Path::new("-") { Trace::text(model, io::stdout()) } else { Trace::to_file(model, path)? };
+    Ok(trace.between(settings.trace_span.0, settings.trace_span.1).only(&settings.trace_actors))
 }

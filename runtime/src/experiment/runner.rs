@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock};
 
 use super::outputs::diagram;
-use super::outputs::files::Files;
+use super::outputs::files::{Files, unless_closed};
 use super::outputs::lock::Lock;
 use super::outputs::runs::Runs;
 use super::outputs::tables::Tables;
@@ -39,7 +39,15 @@ pub(super) fn run(
     let _locks = Lock::take_all(settings)?;
     let mut files = Files::check(&plan)?;
     Tables::check(&plan)?;
-    let progress = Progress::new(settings.shows_progress);
+    let progress = Progress::new(settings.shows_progress && !settings.prints_trace());
+    let spool = || {
+        tempfile::Builder::new()
+            .suffix(".txt")
+            .tempfile()
+            .map_err(|cause| ExperimentError::cannot_write("-".as_ref(), cause))
+    };
+    let mut printed_trace = (settings.prints_trace() && settings.has_own_output).then(spool).transpose()?;
+    let trace_path = printed_trace.as_ref().map(|file| file.path().to_owned()).or(settings.trace.clone());
     let rerun = |job| {
         progress.expect(1);
         let order =
@@ -71,7 +79,7 @@ pub(super) fn run(
     let tasks = jobs.take_while(|_| goes_on()).enumerate().map(|(place, (job, builder))| {
         progress.expect(plan.is_extra(job).into());
         let found = stored.as_mut().map_or(Ok(None), |stored| stored.take(job))?;
-        let trace = settings.trace.as_deref().filter(|_| place == 0);
+        let trace = trace_path.as_deref().filter(|_| place == 0);
         let tables = settings.tables.as_deref().filter(|_| Some(job) > last_in_tables);
         let report = chosen.as_ref().and_then(|chosen| chosen.keep(job));
         Ok(match found {
@@ -89,7 +97,8 @@ pub(super) fn run(
     let work = |order| replication::carry_out(order, &plan, workers.as_ref(), prepare, &progress);
     let ended = pool::in_order(tasks, threads, lead, work, |outcome| recorder.take(outcome));
     drop(progress);
-    match ended {
+    let printed = unless_closed(printed_trace.iter_mut().try_for_each(|file| io::copy(file, out).map(drop)));
+    match ended.and(printed.map_err(|cause| ExperimentError::cannot_write("-".as_ref(), cause))) {
         Ok(()) => {
             let (study, samples, errors) = recorder.finish();
             conclude(study, &samples, errors, out)
@@ -124,9 +133,4 @@ fn conclude(
     } else {
         Err(ExperimentError::of(study, &errors))
     }
-}
-
-/// A reader that has seen enough, such as `head`, is no error.
-pub(super) fn unless_closed(written: io::Result<()>) -> io::Result<()> {
-    written.or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
 }

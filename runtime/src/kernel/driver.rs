@@ -29,8 +29,38 @@ pub(crate) fn contents(arrival: &Arrival) -> (usize, Option<&Payload>) {
 /// For reports and traces.
 #[cfg(feature = "experiment")]
 pub(crate) mod reporting {
+    use std::any::Any;
+    use std::fmt;
+
     use crate::Time;
-    use crate::kernel::{ActorId, Kernel, Observation};
+    use crate::kernel::ext::Traced;
+    use crate::kernel::{ActorId, Kernel, Model};
+
+    /// Has `tracer` hear of all that happens, with the kernel of the partition in which it does.
+    pub(crate) fn trace(model: &Model, tracer: impl FnMut(&Kernel, Traced<'_>) + 'static) {
+        trace_levels(model, tracer);
+        model.each_kernel(|kernel| kernel.start_tracing(true));
+    }
+
+    /// The same for the changes of levels. It hears of the rest only if something else traces that.
+    pub(crate) fn trace_levels(model: &Model, tracer: impl FnMut(&Kernel, Traced<'_>) + 'static) {
+        model.kernel.tracing.common.tracers.borrow_mut().push(Box::new(tracer));
+        model.each_kernel(|kernel| kernel.start_tracing(false));
+    }
+
+    /// Writes a value, if its type is one that traces show.
+    pub(crate) fn writer_of(
+        kernel: &Kernel,
+        value: &dyn Any,
+    ) -> Option<impl Fn(&mut fmt::Formatter<'_>) -> fmt::Result> {
+        let write = kernel.tracing.common.writers.borrow().get(&value.type_id())?.clone();
+        Some(move |f: &mut fmt::Formatter<'_>| write(value, f))
+    }
+
+    /// The longest cycle of the figures by period.
+    pub(crate) fn longest_cycle(kernel: &Kernel) -> Option<Time> {
+        kernel.measures.statistics.borrow().longest_cycle()
+    }
 
     /// Every actor that has not retired, by type and then by index.
     pub(crate) fn actors(kernel: &Kernel) -> Vec<ActorId> {
@@ -50,11 +80,6 @@ pub(crate) mod reporting {
     /// The main kernel, and then those of the other partitions.
     pub(crate) fn partitions(main: &Kernel) -> impl Iterator<Item = &Kernel> {
         main.with_partitions()
-    }
-
-    /// The kernel of the partition in which it happened.
-    pub(crate) fn kernel_of<'a>(observation: &Observation<'a>) -> &'a Kernel {
-        observation.kernel
     }
 }
 

@@ -26,11 +26,14 @@ use super::names::Space;
 pub use super::outside::{Entrance, Origin, Payload};
 pub use super::portable::PortableType;
 pub use super::steering::Tie;
+#[doc(hidden)]
+pub use super::tracing::{Sender, Traced};
 use super::{
     Actor, ActorId, Context, Handle, Happening, Kernel, Model, Output, Result, Roster, RunErrorKind, Shared,
     Timer, ports,
 };
 use crate::Time;
+use crate::debug_of::WriteValue;
 use crate::stats::{Counter, Level, Place};
 
 mod sealed {
@@ -97,6 +100,22 @@ pub trait KernelExt: sealed::Sealed {
 
     /// Tells the observers what has happened to the current actor. With none, `what` is not called.
     fn report<'a>(&self, what: impl FnOnce() -> Happening<'a>);
+
+    /// Like [`Kernel::announce`], for a message between two other actors.
+    #[doc(hidden)]
+    fn __announce_between<M: 'static>(&self, from: ActorId, to: ActorId, message: &M);
+
+    /// Whether a trace or a report follows the run.
+    #[doc(hidden)]
+    fn __is_traced(&self) -> bool;
+
+    /// Tells them of something, if they do.
+    #[doc(hidden)]
+    fn __trace(&self, what: Traced<'_>);
+
+    /// Has them write the values of a type.
+    #[doc(hidden)]
+    fn __show<T: 'static>(&self, write: WriteValue<T>);
 
     /// Has `listener` called for each [`Kernel::state_changed`], with the state's name and whether it is now active.
     /// It first hears of the states that are active already. Unlike an observer, it leaves deliveries as quick as they were.
@@ -216,6 +235,26 @@ impl KernelExt for Kernel {
     #[inline]
     fn report<'a>(&self, what: impl FnOnce() -> Happening<'a>) {
         self.observe(what);
+    }
+
+    fn __announce_between<M: 'static>(&self, from: ActorId, to: ActorId, message: &M) {
+        self.announce_between(from, to, message);
+    }
+
+    #[inline]
+    fn __is_traced(&self) -> bool {
+        self.tracing.is_on()
+    }
+
+    #[inline]
+    fn __trace(&self, what: Traced<'_>) {
+        if self.tracing.is_on() {
+            self.tell_tracers(what);
+        }
+    }
+
+    fn __show<T: 'static>(&self, write: WriteValue<T>) {
+        self.add_writer(write);
     }
 
     fn on_state_change(&self, listener: impl Fn(&Kernel, &str, bool) + 'static) {

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::ext::KernelExt;
 use super::names::Space;
 use super::states::States;
+use super::tracing::Traced;
 use super::{Kernel, Model, RunErrorKind, Signal};
 use crate::Time;
 use crate::collections::IdMap;
@@ -41,7 +42,8 @@ pub(super) struct Measures {
     pub(super) states: States,
     /// Only for the levels that conditions have read.
     level_signals: RefCell<IdMap<u32, Signal>>,
-    has_level_signals: Cell<bool>,
+    /// Whether a condition or a tracer may have to hear of a level's change.
+    are_levels_heard: Cell<bool>,
     notes: RefCell<Vec<Notes>>,
     /// Those of `KernelExt::note`.
     fixed_notes: RefCell<Vec<String>>,
@@ -64,6 +66,11 @@ impl Measures {
         if notes.len() < MOST_FIXED_NOTES && !notes.contains(&text) {
             notes.push(text);
         }
+    }
+
+    /// Has every change of a level take the way on which others hear of it.
+    pub(super) fn tell_of_levels(&self) {
+        self.are_levels_heard.set(true);
     }
 
     pub(super) fn dropped(&self) -> u64 {
@@ -274,7 +281,7 @@ impl Kernel {
     pub fn record<S: Recorder>(&self, statistic: S, value: f64) {
         let Place { kernel, index } = statistic.place();
         let is_done = kernel == self.number
-            && (S::KIND != Kind::Level || !self.measures.has_level_signals.get())
+            && (S::KIND != Kind::Level || !self.measures.are_levels_heard.get())
             && self.measures.statistics.borrow_mut().try_record(
                 S::KIND,
                 index as usize,
@@ -305,13 +312,16 @@ impl Kernel {
             {
                 self.notify(signal);
             }
+            if kind == Kind::Level && self.measures.are_levels_heard.get() {
+                self.tell_tracers(Traced::Level(Level(place), value));
+            }
         }
     }
 
     /// Raises a level, or lowers it by a negative amount.
     #[inline]
     pub fn adjust(&self, level: Level, amount: f64) {
-        let is_done = level.0.kernel == self.number && !self.measures.has_level_signals.get() && {
+        let is_done = level.0.kernel == self.number && !self.measures.are_levels_heard.get() && {
             let data = &mut self.measures.statistics.borrow_mut().levels[level.0.index as usize];
             data.try_set(self.clock.now(), data.value + amount)
         };
@@ -328,7 +338,7 @@ impl Kernel {
     /// The current value of a level. A condition that reads it is checked again when it changes.
     pub fn level(&self, level: Level) -> f64 {
         if self.conditions.is_checking() {
-            self.measures.has_level_signals.set(true);
+            self.measures.tell_of_levels();
             self.depend_on(self.measures.level_signals.borrow_mut().entry(level.0.index).or_default());
         }
         self.peek_level(level)
@@ -349,7 +359,7 @@ impl Kernel {
         let (value, mut statistics) =
             (if is_active { 1.0 } else { 0.0 }, self.measures.statistics.borrow_mut());
         let Some(level) = statistics.levels.get_mut(index as usize) else { return };
-        if self.measures.has_level_signals.get() || !level.try_set_share(self.clock.now(), value) {
+        if self.measures.are_levels_heard.get() || !level.try_set_share(self.clock.now(), value) {
             drop(statistics);
             self.check_and_record(Kind::Level, Place { kernel: self.number, index }, value);
         }

@@ -35,6 +35,7 @@ mod shared;
 mod states;
 mod steering;
 mod streams;
+mod tracing;
 mod wiring;
 
 pub use array::{Array, Element, PortsArray};

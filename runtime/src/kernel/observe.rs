@@ -4,6 +4,7 @@ use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use super::tracing::Traced;
 use super::{ActorId, Kernel, Model};
 use crate::Time;
 use crate::typed_id::short_type_name;
@@ -11,7 +12,7 @@ use crate::typed_id::short_type_name;
 /// One thing that happened in a run, as [`Model::observe`] reports it.
 #[derive(Debug)]
 pub struct Observation<'a> {
-    pub(super) kernel: &'a Kernel,
+    kernel: &'a Kernel,
     what: Happening<'a>,
 }
 
@@ -115,7 +116,7 @@ impl Kernel {
     #[inline]
     pub fn announce<M: 'static>(&self, message: &M) {
         if self.is_observed() {
-            self.tell_observers(Happening::Message { value: message, type_name: short_type_name::<M>() });
+            self.announce_message(message, short_type_name::<M>(), None);
         }
     }
 
@@ -127,12 +128,20 @@ impl Kernel {
     #[inline]
     pub(super) fn observe<'a>(&self, what: impl FnOnce() -> Happening<'a>) {
         if self.is_observed() {
-            self.tell_observers(what());
+            self.tell_all(what());
         }
     }
 
     #[cold]
-    fn tell_observers(&self, what: Happening<'_>) {
+    fn tell_all(&self, what: Happening<'_>) {
+        if let Happening::Message { value, type_name } = what {
+            return self.announce_message(value, type_name, None);
+        }
+        self.tell_observers(what);
+        self.trace_own(Traced::Happened(what));
+    }
+
+    pub(super) fn tell_observers(&self, what: Happening<'_>) {
         let observation = Observation { kernel: self, what };
         self.observers.all.borrow_mut().iter_mut().for_each(|observer| observer(&observation));
     }

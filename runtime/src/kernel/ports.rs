@@ -115,6 +115,8 @@ type Pass<M> = Box<dyn FnMut(M, &Kernel)>;
 impl<M: 'static> Actor for Adapter<M> {
     type Message = M;
 
+    const __IS_INTERNAL: bool = true;
+
     fn handle(&mut self, message: M, cx: &mut Context<M>) -> Result<()> {
         (self.0)(message, cx);
         Ok(())

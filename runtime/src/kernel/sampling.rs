@@ -66,6 +66,8 @@ fn is_alone(kernel: &Kernel) -> bool {
 impl Actor for Sampler {
     type Message = Sampled;
 
+    const __IS_INTERNAL: bool = true;
+
     fn handle(&mut self, sampled: Sampled, cx: &mut Context<Sampled>) -> Result<()> {
         self.all.push(sampled);
         cx.request_check();

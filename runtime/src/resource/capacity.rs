@@ -8,7 +8,7 @@ use crate::Time;
 pub struct Units {
     /// Each count with the time from which it holds.
     changes: Vec<(Time, usize)>,
-    period: Option<Time>,
+    pub(super) period: Option<Time>,
     pub(super) is_preemptive: bool,
 }
 

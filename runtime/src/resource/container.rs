@@ -45,6 +45,10 @@ impl Stock for Contents {
         supply.record_level(state.stock.level);
     }
 
+    fn asked(supply: &Supply<Self>, change: &f64) -> Vec<(ActorId, f64)> {
+        vec![(supply.id, change.abs())]
+    }
+
     fn receive(_: &Rc<Supply<Self>>, message: Infallible, _: &Context<'_, Infallible>) {
         match message {}
     }
@@ -60,10 +64,9 @@ impl Container {
             kernel.on_behalf_of(actor.id(), || kernel.fail(error));
         }
         let figures = LineFigures::of_stock(&model.scope_of(actor.id()), level, capacity);
-        model.install(
-            actor,
-            Keeper::of(Supply::new(Executor::of(model), actor.id(), Contents { level, capacity }, figures)),
-        );
+        let supply = Supply::new(Executor::of(model), actor.id(), Contents { level, capacity }, figures);
+        supply.list(model, capacity);
+        model.install(actor, Keeper::of(supply));
         Self(actor)
     }
 

@@ -19,7 +19,7 @@ pub struct Demand {
 #[derive(Default)]
 pub(super) struct Terms {
     pub(super) wishes: Wishes,
-    /// The holding that wants its units back, if it was pre-empted.
+    /// The holding that wants its units back, if it was preempted.
     pub(super) regains: Option<u32>,
     /// What it asks of other resources, in the order of the parts.
     pub(super) others: Vec<OtherAsk>,

@@ -11,6 +11,7 @@ use super::holding::UNLISTED;
 use super::occupancy::Occupancy;
 use super::supply::Supply;
 use super::unit::{Identity, UnitState};
+use super::view::{LineEvent, Step};
 use super::{Grant, Resource, Wait};
 use crate::Time;
 use crate::kernel::ext::{KernelExt, ModelExt};
@@ -254,8 +255,14 @@ impl Cycle {
         let stock = &mut state.stock;
         let unit = &mut stock.units[self.index];
         unit.stops[self.slot] = stop;
+        let was_up = unit.down_by.is_empty();
         unit.down_by.retain(|&other| other != cx.id());
         unit.down_by.extend(is_down.then(|| cx.id()));
+        if unit.down_by.is_empty() != was_up && cx.__is_traced() {
+            let event =
+                LineEvent::new(if was_up { Step::Down } else { Step::Up }, supply.id, cx.id(), 0, 1.0);
+            LineEvent { indices: vec![self.index], ..event }.trace(cx);
+        }
         let (row, item) = (
             supply.executor.processes.index_of(cx.id()).unwrap_or(UNLISTED),
             Item { resource: stock.number, holding: KEEPS_DOWN },

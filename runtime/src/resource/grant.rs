@@ -13,6 +13,7 @@ use super::holders::{Item, Need};
 use super::holding::{Holding, UNLISTED};
 use super::occupancy::Occupancy;
 use super::supply::Supply;
+use super::view::Step;
 use crate::Time;
 use crate::kernel::{ActorId, Address, Delay, Handle};
 use crate::process::Sleep;
@@ -20,7 +21,7 @@ use crate::process::executor::Process;
 
 /// Units of a [`Resource`]. Dropping it gives them back.
 ///
-/// A grant that is pre-empted goes back to its place in line, and regains its units in its turn. Its holder
+/// A grant that is preempted goes back to its place in line, and regains its units in its turn. Its holder
 /// must see that, and any downtime, through [`work`](Self::work), [`hold`](Self::hold), [`is_held`](Self::is_held) or
 /// [`notify`](Self::notify): one that goes on unaware ends the run with an error when it drops the grant.
 #[must_use = "dropping a grant gives its units back at once; keep it in a variable such as `_grant`, but not `_`"]
@@ -44,7 +45,7 @@ pub struct Preempted {
 
 impl fmt::Display for Preempted {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "the grant was pre-empted with {} left", self.left)
+        write!(f, "the grant was preempted with {} left", self.left)
     }
 }
 
@@ -67,7 +68,7 @@ impl<U: 'static> Grant<U> {
         Resource::of(self.0.supply.state.borrow().stock.actor)
     }
 
-    /// Which units it has, for [`Resource::read`]. After a pre-emption they may be others. It is empty for a resource
+    /// Which units it has, for [`Resource::read`]. After a preemption they may be others. It is empty for a resource
     /// that only counts its units.
     pub fn indices(&self) -> Vec<usize> {
         self.with(|holding| holding.indices().to_vec())
@@ -109,7 +110,7 @@ impl<U> Grant<U> {
         self.with(|holding| holding.units)
     }
 
-    /// Whether it has its units now, and none is down. Asking counts as having seen any pre-emption.
+    /// Whether it has its units now, and none is down. Asking counts as having seen any preemption.
     pub fn is_held(&self) -> bool {
         self.0.supply.catch_up();
         self.0.supply.kernel().depend_on(&self.0.supply.signal);
@@ -135,7 +136,7 @@ impl<U> Grant<U> {
             let Some(me) = executor.current() else { return Poll::Pending };
             let (is_held, unseen) = self.0.supply.use_holding(self.0.id, me);
             let poll = match (&mut sleep, unseen) {
-                // Work that ends at the very instant of its pre-emption is done.
+                // Work that ends at the very instant of its preemption is done.
                 (Some(sleep), Some((_, by))) if sleep.left() > 0.0 => {
                     Poll::Ready(Err(Preempted { by, left: sleep.left() }))
                 }
@@ -211,6 +212,7 @@ impl Drop for Hold {
     fn drop(&mut self) {
         let (mut state, kernel) = (self.supply.state.borrow_mut(), self.supply.kernel());
         let stock = &mut state.stock;
+        stock.trace(Step::Release, self.id, &self.supply);
         match stock.holdings[self.id] {
             Holding {
                 units, holder, is_held: true, is_blocked: false, unseen: None, detail: None, ..

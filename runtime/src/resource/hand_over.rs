@@ -9,6 +9,7 @@ use std::rc::Rc;
 use super::line::Place;
 use super::store::{Request, Shelf, Taken};
 use super::supply::{Supply, Waiter, Who};
+use super::view::Step;
 use crate::kernel::ext::KernelExt;
 
 type StoreSupply<T> = Rc<Supply<Shelf<T>>>;
@@ -37,7 +38,7 @@ fn pair_one<T: 'static>(supply: &StoreSupply<T>) -> Option<()> {
     if matches!(state.lines[0].get(taker)?.who, Who::Actor(actor, _) if supply.kernel().has_retired(actor)) {
         let waiter = supply.leave(&mut state, 0, taker);
         drop(state);
-        return waiter.map(drop);
+        return waiter.map(|waiter| supply.trace(Step::GiveUp, &waiter.want, taker, supply.id));
     }
     let item = match source {
         Source::Left(at) => state.stock.items.remove(at)?,
@@ -91,6 +92,7 @@ fn finish<T: 'static>(
     state.lines[side].get(place).filter(is_over)?;
     let Waiter { want, who, since } = supply.leave(&mut state, side, place)?;
     supply.record_wait(side, since);
+    supply.trace(Step::Grant, &want, place, who.id());
     supply.changed();
     Some((Taken::One(if let Request::Given(item) = want { Some(item) } else { None }), who))
 }

@@ -41,7 +41,7 @@ impl Queued {
         self.who
     }
 
-    /// When it asked; `None` for a grant that was pre-empted.
+    /// When it asked; `None` for a grant that was preempted.
     pub fn since(&self) -> Option<Time> {
         self.since
     }
@@ -61,7 +61,9 @@ impl Resource {
     pub(super) fn add(model: &Model, name: &str, units: Units) -> Self {
         let actor = model.reserve(name);
         let units = checked(units.check(), actor.id(), model.kernel()).map_or(Units::of(0), |()| units);
-        Self::install(model, actor, units)
+        let resource = Self::install(model, actor, units);
+        Supply::find(actor, model.kernel()).inspect(|supply| supply.list_resource(model));
+        resource
     }
 }
 
@@ -81,7 +83,10 @@ impl<U: 'static> Resource<U> {
         let states: Vec<_> = checked(states.collect(), actor.id(), model.kernel()).unwrap_or_default();
         let on_shift = states.iter().filter(|state| state.is_on_shift).count();
         let resource = Self::install(model, actor, Units::of(on_shift));
-        Supply::find(actor, model.kernel()).inspect(|supply| supply.track(Identity::Named, states));
+        if let Some(supply) = Supply::find(actor, model.kernel()) {
+            supply.track(Identity::Named, states);
+            supply.list_resource(model);
+        }
         resource
     }
 

@@ -28,7 +28,7 @@ pub(super) const KEEPS_DOWN: u32 = u32::MAX;
 #[derive(Clone, Copy)]
 pub(super) enum Need {
     Request(u32, Place),
-    /// The units of a grant that was pre-empted, or is down.
+    /// The units of a grant that was preempted, or is down.
     Regain(Item),
 }
 

@@ -9,7 +9,9 @@ use super::line::Place;
 use super::occupancy::Occupancy;
 use super::supply::{Supply, SupplyState, Waiter, Who};
 use super::unit::Identity;
+use super::view::{LineEvent, Step};
 use crate::Time;
+use crate::kernel::ext::KernelExt;
 use crate::kernel::{ActorId, Handle, Kernel};
 use crate::process::executor::Process;
 
@@ -56,6 +58,12 @@ impl Holding {
         self.detail.as_ref().map_or(&[], |detail| &detail.indices)
     }
 
+    #[cold]
+    fn trace(&self, step: Step, supply: &Supply<Occupancy>) {
+        let event = LineEvent::new(step, supply.id, self.holder, self.place.number, self.units as f64);
+        LineEvent { indices: self.indices().to_vec(), ..event }.trace(supply.kernel());
+    }
+
     #[inline(never)]
     pub(super) fn tell(&mut self, supply: &Supply<Occupancy>) {
         if let Some(process) = self.process {
@@ -73,7 +81,7 @@ pub(super) struct Share<'a> {
     pub(super) units: usize,
     pub(super) indices: Vec<usize>,
     pub(super) wishes: &'a Wishes,
-    /// The holding that gets them back, if it was pre-empted.
+    /// The holding that gets them back, if it was preempted.
     pub(super) regains: Option<u32>,
 }
 
@@ -115,6 +123,13 @@ impl Occupancy {
         holding.is_live = false;
         self.holders.unlist(holding.row, Item { resource: self.number, holding: id });
         self.holdings.free(id);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn trace(&self, step: Step, id: u32, supply: &Supply<Self>) {
+        if supply.kernel().__is_traced() {
+            self.holdings[id].trace(step, supply);
+        }
     }
 
     /// Makes another process or actor the holder.
@@ -195,12 +210,13 @@ impl Occupancy {
         }
         self.count_units(id, true, supply);
         self.record_all(supply.kernel());
+        self.trace(if regains.is_some() { Step::Regain } else { Step::Grant }, id, supply);
         regains.is_none().then(|| Hold { supply: supply.clone(), id })
     }
 }
 
 impl SupplyState<Occupancy> {
-    /// Meets the request at the head of a line that is not matched, if it has terms or may have to pre-empt.
+    /// Meets the request at the head of a line that is not matched, if it has terms or may have to preempt.
     #[inline(never)]
     pub(super) fn meet_on_terms(
         &mut self,
@@ -219,7 +235,7 @@ impl SupplyState<Occupancy> {
         )
     }
 
-    /// Pre-empts until there is room for so many more units.
+    /// Preempts until there is room for so many more units.
     pub(super) fn make_room(&mut self, units: usize, by: Option<ActorId>, supply: &Supply<Occupancy>) {
         while self.stock.busy.saturating_add(units) > self.stock.capacity
             && let Some((_, &id)) = self.stock.evictable.last_key_value()
@@ -230,6 +246,7 @@ impl SupplyState<Occupancy> {
 
     /// Takes a holding's units, and puts it back at its place in line.
     pub(super) fn evict(&mut self, id: u32, by: Option<ActorId>, supply: &Supply<Occupancy>) {
+        self.stock.trace(Step::Preempt(by), id, supply);
         self.stock.count_units(id, false, supply);
         let holding = &mut self.stock.holdings[id];
         let (place, was_held) = (holding.place, holding.is_held);

@@ -14,6 +14,7 @@ use super::occupancy::Occupancy;
 use super::offer::Pick;
 use super::supply::{Move, Supply, Waiter, Who};
 use super::unit::Identity;
+use super::view::Step;
 use super::walk::{Entry, Walk};
 use crate::kernel::ext::KernelExt;
 
@@ -165,7 +166,7 @@ fn serve_one(members: &[Member]) -> Option<()> {
     let supply = holders.resource(number)?;
     if supply.kernel().has_retired(id) {
         let waiter = supply.leave(&mut supply.state.borrow_mut(), 0, place);
-        return waiter.map(drop);
+        return waiter.map(|waiter| supply.trace(Step::GiveUp, &waiter.want, place, supply.id));
     }
     if let (got, Who::Actor(_, reply)) = grant(members, &supply, place, picks)? {
         reply(got, supply.kernel());

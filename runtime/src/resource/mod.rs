@@ -9,6 +9,7 @@
 mod balk;
 mod line;
 mod supply;
+pub(crate) mod view;
 mod wait;
 
 // Stores and containers.
@@ -59,7 +60,7 @@ mod sealed {
 
 /// Gives [`Model`] its resources. All but a mailbox report their own figures, under their name.
 pub trait Resources: sealed::Sealed {
-    /// Adds a resource with a number of units, or with [`Units`] that are pre-emptive or follow a schedule.
+    /// Adds a resource with a number of units, or with [`Units`] that are preemptive or follow a schedule.
     ///
     /// Its figures are `busy`, `capacity`, `use` (busy time over offered time), `queue`, `wait`, `throughput` and
     /// `preemptions`, and the

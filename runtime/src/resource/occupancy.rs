@@ -14,6 +14,7 @@ use super::line::Place;
 use super::matching::{self, Links};
 use super::supply::{Fit, Keeper, LineFigures, Move, Stock, Supply, SupplyState};
 use super::unit::{Identity, UnitState};
+use super::view::{Capacity, LineView, LineViews, Step};
 use crate::Time;
 use crate::collections::Slab;
 use crate::kernel::{ActorId, Context, Handle, Kernel, Model};
@@ -30,7 +31,7 @@ pub struct Occupancy {
     pub(super) busy: usize,
     pub(super) blocked: usize,
     pub(super) holdings: Slab<Holding>,
-    /// The holdings that may be pre-empted, the first to lose its units last.
+    /// The holdings that may be preempted, the first to lose its units last.
     pub(super) evictable: BTreeMap<Place, u32>,
     pub(super) schedule: Units,
     /// The number of the schedule's next row.
@@ -100,7 +101,7 @@ impl Occupancy {
             })
     }
 
-    /// The holdings that a request at this place may pre-empt, in the order in which they lose.
+    /// The holdings that a request at this place may preempt, in the order in which they lose.
     pub(super) fn evictable_by(&self, place: Place) -> impl Iterator<Item = u32> {
         self.evictable
             .iter()
@@ -133,6 +134,20 @@ impl Supply<Occupancy> {
         stock.number = stock.holders.add_resource(self);
         stock.record_all(self.kernel());
         self.start_schedule(stock);
+    }
+
+    /// Makes it known to traces and reports.
+    pub(super) fn list_resource(&self, model: &Model) {
+        let (stock, Some(LineFigures { level, queue, .. })) = (&self.state.borrow().stock, self.figures[0])
+        else {
+            return;
+        };
+        let period =
+            stock.units.iter().filter_map(UnitState::period).chain(stock.schedule.period).reduce(f64::max);
+        let (id, name, capacity) =
+            (self.id, self.kernel().name_of(self.id), Capacity::Varying(stock.figures.capacity));
+        let units = stock.units.iter().map(|unit| unit.name.clone()).collect();
+        LineViews::add(model, LineView { id, name, level, queue, put_queue: None, capacity, units, period });
     }
 
     pub(super) fn start_schedule(&self, stock: &Occupancy) {
@@ -198,6 +213,7 @@ impl Stock for Occupancy {
         let id = stock.add_holding(units, place, by, supply);
         stock.busy += units;
         stock.record_busy(supply.kernel());
+        stock.trace(Step::Grant, id, supply);
         Some(Hold { supply: supply.clone(), id })
     }
 
@@ -210,6 +226,12 @@ impl Stock for Occupancy {
             cx.send_at(time, cx.me(), number + 1);
         }
         Self::follow_schedule(supply);
+    }
+
+    fn asked(supply: &Supply<Self>, demand: &Demand) -> Vec<(ActorId, f64)> {
+        let stock = &supply.state.borrow().stock;
+        let firsts = (0..demand.parts()).filter_map(|part| demand.asks_of(stock.number, part).next());
+        firsts.filter_map(|ask| Some((stock.holders.resource(ask.resource)?.id, ask.units as f64))).collect()
     }
 
     #[inline(never)]

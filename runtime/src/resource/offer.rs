@@ -47,7 +47,7 @@ impl<'a> Offer<'a> {
         Self { stock, kernel, now, given: 0, free, reserved: Vec::new(), is_closed: false }
     }
 
-    /// Whether the capacity allows so many more units in use, once some have been pre-empted.
+    /// Whether the capacity allows so many more units in use, once some have been preempted.
     fn has_room(&self, more: usize, freed: usize) -> bool {
         self.stock.identity == Identity::Named
             || (self.stock.busy - freed + self.given).saturating_add(more) <= self.stock.capacity
@@ -128,7 +128,7 @@ impl<'a> Offer<'a> {
     pub(super) fn give(&mut self, pick: &Pick) {
         self.given += pick.units;
         self.free.retain(|index| !pick.indices.contains(index));
-        // What a pre-emption leaves over is offered once it has taken place.
+        // What a preemption leaves over is offered once it has taken place.
         self.is_closed |= !pick.evicted.is_empty();
     }
 

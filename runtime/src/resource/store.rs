@@ -154,6 +154,10 @@ impl<T: 'static> Stock for Shelf<T> {
         serve_or_enqueue(supply, Request::Put(item), Place::default(), supply.id, |_, _| ());
     }
 
+    fn asked(supply: &Supply<Self>, want: &Request<T>) -> Vec<(ActorId, f64)> {
+        vec![(supply.id, if let Request::Batch(count) = want { *count as f64 } else { 1.0 })]
+    }
+
     fn take_matched(supply: &Rc<Supply<Self>>, side: usize, place: Place) -> Option<Taken<T>> {
         hand_over::take(supply, side, place)
     }
@@ -172,16 +176,14 @@ impl<T: 'static> Stock for Shelf<T> {
 impl<T> Store<T> {
     pub(super) fn add(model: &Model, name: &str, capacity: usize) -> Self {
         let actor = model.reserve(name);
-        let figures = LineFigures::of_stock(
-            &model.scope_of(actor.id()),
-            0.0,
-            if capacity == usize::MAX { f64::INFINITY } else { capacity as f64 },
-        );
+        let room = if capacity == usize::MAX { f64::INFINITY } else { capacity as f64 };
+        let figures = LineFigures::of_stock(&model.scope_of(actor.id()), 0.0, room);
         let supply =
             Supply::new(Executor::of(model), actor.id(), Shelf { items: VecDeque::new(), capacity }, figures);
         if capacity == 0 {
             supply.make_matched();
         }
+        supply.list(model, room);
         model.install(actor, Keeper::of(supply));
         Self(actor)
     }

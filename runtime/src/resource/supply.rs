@@ -10,6 +10,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use super::line::{Line, Place};
+use super::view::{Capacity, LineEvent, LineView, LineViews, Step};
 use crate::Time;
 use crate::kernel::ext::KernelExt;
 use crate::kernel::{Actor, ActorId, Context, Handle, Kernel, Model, Result, Signal};
@@ -38,7 +39,7 @@ pub trait Stock: Sized + 'static {
     /// Whether it may have a schedule.
     const HAS_SCHEDULE: bool = false;
 
-    /// What diagrams call it.
+    /// What diagrams and traces call it.
     const NAME: &str;
 
     /// Which of the two lines it waits in: 0 to take, or 1 to put.
@@ -53,6 +54,8 @@ pub trait Stock: Sized + 'static {
         supply: &Rc<Supply<Self>>,
     ) -> Self::Got;
     fn receive(supply: &Rc<Supply<Self>>, message: Self::Message, cx: &Context<'_, Self::Message>);
+    /// For traces: each line that a want counts in, with how much it asks of that.
+    fn asked(supply: &Supply<Self>, want: &Self::Want) -> Vec<(ActorId, f64)>;
     /// Applies the rows of its schedule whose time has come.
     fn follow_schedule(_: &Rc<Supply<Self>>) {}
 
@@ -354,6 +357,10 @@ impl<S: Stock> Supply<S> {
         since: Option<Time>,
     ) -> S::Got {
         self.record_wait(S::side(&want), since);
+        // A resource traces its grants once it has picked their units.
+        if S::TAKES_PUTS {
+            self.trace(Step::Grant, &want, place, by);
+        }
         S::meet(state, want, place, by, self)
     }
 
@@ -361,6 +368,31 @@ impl<S: Stock> Supply<S> {
     pub(super) fn record_wait(&self, side: usize, since: Option<Time>) {
         if let (Some(figures), Some(since)) = (&self.figures[side], since) {
             self.kernel().record(figures.wait, self.kernel().now() - since);
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn trace(&self, step: Step, want: &S::Want, place: Place, who: ActorId) {
+        if self.kernel().__is_traced() {
+            self.tell_tracers(step, want, place.number, who);
+        }
+    }
+
+    #[cold]
+    fn tell_tracers(&self, step: Step, want: &S::Want, request: u64, who: ActorId) {
+        // A mailbox is no line that anybody is held up in.
+        for (line, amount) in S::asked(self, want).into_iter().filter(|_| self.figures[0].is_some()) {
+            LineEvent { is_put: S::side(want) == 1, ..LineEvent::new(step, line, who, request, amount) }
+                .trace(self.kernel());
+        }
+    }
+
+    /// Makes a store or a container known to traces and reports.
+    pub(super) fn list(&self, model: &Model, capacity: f64) {
+        if let [Some(LineFigures { level, queue, .. }), Some(puts)] = self.figures {
+            let (id, name, capacity) = (self.id, self.kernel().name_of(self.id), Capacity::Fixed(capacity));
+            let (put_queue, units, period) = (Some(puts.queue), Vec::new(), None);
+            LineViews::add(model, LineView { id, name, level, queue, put_queue, capacity, units, period });
         }
     }
 
@@ -444,6 +476,7 @@ impl<S: Stock> Supply<S> {
         // One that has retired takes nothing, though what it had put still goes in.
         if side == 0 && self.kernel().has_retired(actor) {
             drop(state);
+            self.trace(Step::GiveUp, &want, place, self.id);
             return true;
         }
         let got = self.meet(&mut state, want, place, actor, since);
@@ -453,7 +486,7 @@ impl<S: Stock> Supply<S> {
     }
 }
 
-/// The actor that gives a supply its name and its address. Traces show the name of this type.
+/// The actor that gives a supply its name and its address.
 pub struct Keeper<S: Stock>(pub(super) Rc<Supply<S>>);
 
 impl<S: Stock> Keeper<S> {
@@ -472,6 +505,8 @@ impl<S: Stock> Drop for Keeper<S> {
 
 impl<S: Stock> Actor for Keeper<S> {
     type Message = S::Message;
+
+    const __NAME: Option<&'static str> = Some(S::NAME);
 
     fn __role(&self) -> crate::kernel::Role {
         crate::kernel::Role::Component(S::NAME)

@@ -173,6 +173,11 @@ impl UnitState {
         self.is_on_shift && self.down_by.is_empty() && self.stops.iter().all(|&stop| stop > now)
     }
 
+    /// After how long its shifts repeat.
+    pub(super) fn period(&self) -> Option<Time> {
+        self.shifts.as_ref()?.0.period
+    }
+
     fn next_change(&self) -> Time {
         self.shifts
             .as_ref()

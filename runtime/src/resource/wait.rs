@@ -8,6 +8,7 @@ use std::task::{Context, Poll};
 
 use super::line::{Place, rank_of};
 use super::supply::{Fit, Keeper, Move, Stock, Supply, Waiter, Who};
+use super::view::Step;
 use crate::kernel::ext::KernelExt;
 use crate::kernel::{ActorId, Address, Handle, Kernel};
 use crate::process::executor::Reason;
@@ -102,7 +103,9 @@ impl<S: Stock, T> Wait<S, T> {
         let WaitState::Fresh(want, place) = std::mem::replace(&mut self.progress, WaitState::Over) else {
             return None;
         };
-        take_or_keep(&supply, want, place).ok().map(self.convert)
+        let give_up =
+            |(want, place): &(S::Want, Place)| supply.trace(Step::GiveUp, want, *place, supply.kernel().id());
+        take_or_keep(&supply, want, place).inspect_err(give_up).ok().map(self.convert)
     }
 
     /// The same as [`try_now`](Self::try_now).
@@ -178,11 +181,12 @@ pub(super) fn serve_or_enqueue<S: Stock>(
 
 fn withdraw<S: Stock>(supply: &Rc<Supply<S>>, side: usize, place: Place) -> Option<S::Want> {
     let mut state = supply.state.borrow_mut();
-    // A grant that was pre-empted waits at the place of its request, which was met.
+    // A grant that was preempted waits at the place of its request, which was met.
     state.lines[side].get_mut(place)?.since?;
     let Waiter { want, who, .. } = supply.leave(&mut state, side, place)?;
     let want = state.stock.withdrawn(want);
     drop(state);
+    supply.trace(Step::GiveUp, &want, place, who.id());
     supply.serve();
     drop(who);
     Some(want)
@@ -197,6 +201,7 @@ fn take_or_keep<S: Stock>(
 ) -> Result<S::Got, (S::Want, Place)> {
     supply.catch_up();
     let place = Place { number: supply.executor.new_number(), ..place };
+    supply.trace(Step::Request, &want, place, supply.kernel().id());
     if supply.is_matched() {
         return take_matched_or_keep(supply, want, place);
     }

@@ -133,7 +133,7 @@ impl<'a> Walk<'a> {
         None
     }
 
-    /// The first ask of a part that can be met, and of those the first that pre-empts nobody.
+    /// The first ask of a part that can be met, and of those the first that preempts nobody.
     fn pick(&self, entry: Entry<'a>, part: usize, others: &[Pick]) -> Option<Pick> {
         let picks =
             entry.asks_of(part).filter_map(|ask| self.offer(ask.1.resource)?.pick(ask, entry.place, others));

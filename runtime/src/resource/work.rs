@@ -1,4 +1,4 @@
-//! Spending working time on grants, through any pre-emptions and downtime.
+//! Spending working time on grants, through any preemptions and downtime.
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -16,7 +16,7 @@ use crate::kernel::{ActorId, Address, Delay, Timer};
 use crate::process::SpawnProcess;
 use crate::process::executor::Reason;
 
-/// Work on one or more grants, which stops while any of them is pre-empted or down. Made by [`Grant::work`].
+/// Work on one or more grants, which stops while any of them is preempted or down. Made by [`Grant::work`].
 #[must_use = "work does nothing until it is awaited, or told to `reply`"]
 pub struct Work<'a> {
     first: Used,
@@ -72,7 +72,7 @@ impl fmt::Debug for Work<'_> {
 }
 
 impl<U> Grant<U> {
-    /// Uses the units for a length of time. It stops while they are pre-empted or down, and then goes on by itself.
+    /// Uses the units for a length of time. It stops while they are preempted or down, and then goes on by itself.
     pub fn work<K>(&self, length: impl Delay<K>) -> Work<'_> {
         let kernel = self.0.supply.kernel();
         let left = length.length(kernel);

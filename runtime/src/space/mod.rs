@@ -124,6 +124,7 @@ impl<L: Layout, T: 'static> Space<L, T> {
         let target = self.peek(cx, |placements| placements.admit(cx, agent, at))?;
         // The old value is dropped outside the update, since its `Drop` may use the space.
         drop(cx.update(self.0, |placements| placements.insert(cx, agent, target, value)));
+        self.trace(cx, agent);
         Ok(())
     }
 
@@ -140,13 +141,16 @@ impl<L: Layout, T: 'static> Space<L, T> {
             Ok((index, placements.admit_move(agent, to)?))
         })?;
         cx.update(self.0, |placements| placements.relocate(index, target));
+        self.trace(cx, agent);
         Ok(())
     }
 
     /// Takes an agent out, and returns its value if it was in.
     pub fn remove(self, cx: &Kernel, agent: ActorId) -> Option<T> {
         let index = self.peek(cx, |placements| placements.index_of(agent))?;
-        Some(cx.update(self.0, |placements| placements.remove(cx, index)))
+        let value = cx.update(self.0, |placements| placements.remove(cx, index));
+        self.trace(cx, agent);
+        Some(value)
     }
 
     /// Changes an agent's value in place; `None` if it is not in the space.
@@ -173,6 +177,16 @@ impl<L: Layout, T: 'static> Space<L, T> {
     /// Whether no agent is in the space.
     pub fn is_empty(self, cx: &Kernel) -> bool {
         self.len(cx) == 0
+    }
+
+    /// Tells a report where an agent is now.
+    #[inline]
+    #[cfg_attr(not(feature = "experiment"), allow(unused_variables, reason = "only reports draw spaces"))]
+    fn trace(self, cx: &Kernel, agent: ActorId) {
+        #[cfg(feature = "experiment")]
+        if crate::kernel::ext::KernelExt::__is_traced(cx) {
+            view::trace_move(self, cx, agent);
+        }
     }
 
     /// Reads for a call that changes the space, which no condition should come to depend on.

@@ -22,12 +22,23 @@ pub(super) struct Placements<L: Layout, T> {
     /// Indices of entries.
     buckets: Vec<Vec<usize>>,
     arrivals: u64,
+    #[cfg(feature = "experiment")]
+    pub drawing: Option<super::view::Drawing<L::Position>>,
 }
 
 impl<L: Layout, T> Placements<L, T> {
     pub fn new(name: String, layout: L) -> Self {
         let buckets = vec![Vec::new(); layout.bucket_count()];
-        Self { name, layout, entries: Vec::new(), indices: IdMap::default(), buckets, arrivals: 0 }
+        Self {
+            name,
+            layout,
+            entries: Vec::new(),
+            indices: IdMap::default(),
+            buckets,
+            arrivals: 0,
+            #[cfg(feature = "experiment")]
+            drawing: None,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -40,11 +51,6 @@ impl<L: Layout, T> Placements<L, T> {
 
     pub fn at(&self, index: usize) -> &Occupant<L::Position, T> {
         &self.entries[index].occupant
-    }
-
-    #[cfg(feature = "experiment")]
-    pub fn rank(&self, index: usize) -> usize {
-        self.entries[index].rank
     }
 
     pub fn get(&self, agent: ActorId) -> Option<&Occupant<L::Position, T>> {

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 
 use super::{Area, Cells, Layout, Links, Space};
+use crate::kernel::ext::{KernelExt, Traced};
 use crate::kernel::{ActorId, Kernel, Model};
 
 const MOST_LINKS: usize = 500;
@@ -15,15 +16,35 @@ pub(crate) enum Outline {
 pub(crate) struct View {
     pub name: String,
     pub outline: Outline,
-    /// Each has its x and y, or in a network its node and its rank among the agents there.
-    pub occupants: Vec<(ActorId, (f64, f64))>,
-    pub left_out: usize,
+    pub occupants: Vec<(ActorId, Spot)>,
+}
+
+/// An x and a y, or in a network a node and 0.
+pub(crate) type Spot = (f64, f64);
+
+/// A space's place among the views, and where its positions are drawn.
+pub(super) type Drawing<P> = (usize, fn(P) -> Spot);
+
+/// An agent has come to a spot, or has left the space.
+pub(crate) struct Move {
+    pub space: usize,
+    pub agent: ActorId,
+    pub to: Option<Spot>,
+}
+
+#[cold]
+pub(super) fn trace_move<L: Layout, T: 'static>(space: Space<L, T>, cx: &Kernel, agent: ActorId) {
+    let found = space.peek(cx, |placements| {
+        let (space, spot) = placements.drawing?;
+        Some(Move { space, agent, to: placements.get(agent).map(|occupant| spot(occupant.position)) })
+    });
+    found.iter().for_each(|found| cx.__trace(Traced::Event(found)));
 }
 
 pub(super) trait Drawn: Layout {
     fn outline(&self) -> Outline;
 
-    fn coordinates(position: Self::Position, rank: usize) -> (f64, f64);
+    fn spot(position: Self::Position) -> Spot;
 }
 
 impl Drawn for Cells {
@@ -31,7 +52,7 @@ impl Drawn for Cells {
         Outline::Rectangle { width: self.width.into(), height: self.height.into(), is_grid: true }
     }
 
-    fn coordinates((x, y): Self::Position, _: usize) -> (f64, f64) {
+    fn spot((x, y): Self::Position) -> Spot {
         (f64::from(x) + 0.5, f64::from(y) + 0.5)
     }
 }
@@ -41,7 +62,7 @@ impl Drawn for Area {
         Outline::Rectangle { width: self.x.length, height: self.y.length, is_grid: false }
     }
 
-    fn coordinates(point: Self::Position, _: usize) -> (f64, f64) {
+    fn spot(point: Self::Position) -> Spot {
         point
     }
 }
@@ -57,12 +78,12 @@ impl Drawn for Links {
         }
     }
 
-    fn coordinates(node: usize, rank: usize) -> (f64, f64) {
-        (node as f64, rank as f64)
+    fn spot(node: usize) -> Spot {
+        (node as f64, 0.0)
     }
 }
 
-type Viewer = Box<dyn Fn(usize, &Kernel) -> View>;
+type Viewer = Box<dyn Fn(&Kernel) -> View>;
 
 /// A model's grids, planes and networks.
 #[derive(Default)]
@@ -70,33 +91,26 @@ pub(crate) struct Views(RefCell<Vec<Viewer>>);
 
 impl Views {
     pub(super) fn add<L: Drawn, T: 'static>(model: &Model, space: Space<L, T>) {
-        let viewer = move |most: usize, cx: &Kernel| {
+        let viewer = move |cx: &Kernel| {
             space.peek(cx, |placements| {
-                let shown = (0..placements.len()).step_by(placements.len().div_ceil(most).max(1));
-                let dot = |index| {
-                    (
-                        placements.at(index).id,
-                        L::coordinates(placements.at(index).position, placements.rank(index)),
-                    )
-                };
-                let (left_out, occupants) = (placements.len() - shown.len(), shown.map(dot).collect());
+                let occupants = (0..placements.len()).map(|index| placements.at(index));
                 View {
                     name: placements.name.clone(),
                     outline: placements.layout.outline(),
-                    occupants,
-                    left_out,
+                    occupants: occupants.map(|occupant| (occupant.id, L::spot(occupant.position))).collect(),
                 }
             })
         };
-        model.service(Self::default).0.borrow_mut().push(Box::new(viewer));
+        let views = model.service(Self::default);
+        model.kernel().update(space.0, |placements| placements.drawing = Some((views.len(), L::spot)));
+        views.0.borrow_mut().push(Box::new(viewer));
     }
 
     pub(crate) fn len(&self) -> usize {
         self.0.borrow().len()
     }
 
-    /// One space, with at most this many of its occupants.
-    pub(crate) fn get(&self, index: usize, most: usize, cx: &Kernel) -> View {
-        self.0.borrow()[index](most, cx)
+    pub(crate) fn get(&self, index: usize, cx: &Kernel) -> View {
+        self.0.borrow()[index](cx)
     }
 }

@@ -13,7 +13,7 @@
 mod histogram;
 mod level;
 pub(crate) mod moments;
-mod profile;
+pub(crate) mod profile;
 mod results;
 mod series;
 mod statistics;

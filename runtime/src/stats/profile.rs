@@ -4,13 +4,13 @@ use crate::Time;
 
 const MOST_PERIODS: usize = 10_000;
 /// The length of a day in hours, minutes and seconds. Periods of such a cycle are named by the clock.
-const DAYS: [Time; 3] = [24.0, 1440.0, 86_400.0];
+pub(crate) const DAYS: [Time; 3] = [24.0, 1440.0, 86_400.0];
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "cluster", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Profile {
     pub(super) length: Time,
-    cycle: Time,
+    pub(super) cycle: Time,
     /// When it began to measure.
     since: Time,
     /// For each period, the sum of the values and of their weights.
@@ -45,7 +45,7 @@ impl Profile {
     }
 
     /// Adds a value that has held from one time to another.
-    pub(super) fn add_span(&mut self, from: Time, to: Time, value: f64) {
+    pub(crate) fn add_span(&mut self, from: Time, to: Time, value: f64) {
         let (first, last, count) = (self.periods_before(from), self.periods_before(to), self.sums.len());
         if first == last {
             return self.add_to(first, value, to - from);
@@ -80,7 +80,7 @@ impl Profile {
     }
 
     /// The label, mean and weight of each period.
-    pub(super) fn periods(&self) -> impl Iterator<Item = (String, f64, f64)> {
+    pub(crate) fn periods(&self) -> impl Iterator<Item = (String, f64, f64)> {
         let mean = |[sum, weight]: [f64; 2]| if weight > 0.0 { sum / weight } else { f64::NAN };
         self.sums.iter().enumerate().map(move |(at, &sums)| (self.label(at), mean(sums), sums[1]))
     }

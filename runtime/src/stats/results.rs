@@ -171,6 +171,12 @@ impl Results {
         &self.thinned
     }
 
+    /// The figures that have periods, each with the length and the labels of those.
+    #[cfg(feature = "experiment")]
+    pub(crate) fn periods(&self) -> &[(String, Time, Vec<String>)] {
+        &self.periods
+    }
+
     /// The statistics that are added from now on are those of the next partition.
     pub(super) fn open_partition(&mut self) {
         self.leading.push(Default::default());

@@ -188,6 +188,17 @@ impl Statistics {
             .for_each(|profile| profile.add(now, amount as f64));
     }
 
+    #[cfg(feature = "experiment")]
+    pub(crate) fn longest_cycle(&self) -> Option<Time> {
+        let tallies = self.tallies.iter().filter_map(|tally| tally.detail.as_ref()?.profile.as_ref());
+        let levels = self.levels.iter().filter_map(|level| level.detail.as_ref()?.profile.as_ref());
+        tallies
+            .chain(levels)
+            .chain(self.counter_profiles.values())
+            .map(|profile| profile.cycle)
+            .reduce(f64::max)
+    }
+
     /// Says whether the statistic had one already.
     pub(crate) fn keep_profile(&mut self, kind: Kind, place: Place, profile: Profile, now: Time) -> bool {
         let old = match kind {

@@ -45,7 +45,7 @@ fn a_bad_pool_is_refused() {
         (Pool::of(0), "units, not 0"),
         (Pool::of(usize::MAX), "a pool has from 1"),
         (Pool::of(1).incremental(-0.5), "from 0 to 1"),
-        (Pool::of(1).scheduler(Greedy), "pre-empts without end"),
+        (Pool::of(1).scheduler(Greedy), "preempts without end"),
         (Pool::unlimited().behaviour(Failures::new(1.0, 1.0)), "takes no behaviour"),
         (Pool::of(1).behaviour(Maintenance::after_uses(0, 1.0)), "1 use or more"),
         (Pool::of(1).behaviour(Maintenance::after_uses(1, -1.0)), "cannot rest from 1 until 0"),

@@ -1,4 +1,4 @@
-//! Random submissions, requests, pre-emptions and breakdowns. Times are whole, so ties are common and sums exact.
+//! Random submissions, requests, preemptions and breakdowns. Times are whole, so ties are common and sums exact.
 
 use std::cell::RefCell;
 use std::collections::HashMap;

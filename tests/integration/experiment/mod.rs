@@ -9,10 +9,12 @@ mod parameters;
 mod pooling;
 mod precision;
 mod report;
+mod report_of_lines;
 mod runs;
 mod scenarios;
 mod tables;
 mod trace;
+mod trace_contents;
 
 use std::fs;
 use std::sync::Arc;

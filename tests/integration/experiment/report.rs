@@ -45,7 +45,7 @@ impl Actor for Boss {
     }
 }
 
-fn report_of<P: Parameters>(experiment: Experiment<P>) -> String {
+pub(super) fn report_of<P: Parameters>(experiment: Experiment<P>) -> String {
     let folder = Folder::new();
     experiment.report(folder.path("report.html")).run().unwrap();
     folder.read("report.html")
@@ -58,13 +58,13 @@ fn lamps(count: usize) -> Experiment<()> {
     })
 }
 
-fn recording(page: &str) -> Json {
+pub(super) fn recording(page: &str) -> Json {
     let data = page.split_once(r#"id="recording">"#).unwrap().1;
     serde_json::from_str(data.split_once("</script>").unwrap().0).unwrap()
 }
 
 /// Every inline picture, each of which must be well-formed.
-fn pictures(page: &str) -> Vec<roxmltree::Document<'_>> {
+pub(super) fn pictures(page: &str) -> Vec<roxmltree::Document<'_>> {
     let picture = |(start, _)| &page[start..start + page[start..].find("</svg>").unwrap() + "</svg>".len()];
     page.match_indices("<svg").map(|found| roxmltree::Document::parse(picture(found)).unwrap()).collect()
 }
@@ -94,11 +94,13 @@ fn a_sweep_has_a_plot_of_each_metric_against_each_parameter() {
 }
 
 #[test]
-fn states_are_tinted_by_the_time_after_the_warm_up_and_replayed_from_the_start() {
+fn states_are_tinted_by_the_time_after_the_warm_up_and_replayed_from_then_or_from_a_chosen_time() {
     let page = report_of(lamps(1).warm_up(2.0).until(6.0));
     assert_eq!([heat(&page, "Dark"), heat(&page, "Lit")], [0.75, 0.25]);
-    let changes = json!([[0.0, 0, 0, 1], [3.0, 0, 0, 0], [3.0, 0, 1, 1], [4.0, 0, 1, 0], [4.0, 0, 0, 1]]);
+    let changes = json!([[2.0, 0, 0, 1], [3.0, 0, 0, 0], [3.0, 0, 1, 1], [4.0, 0, 1, 0], [4.0, 0, 0, 1]]);
     assert_eq!(recording(&page)["changes"], changes);
+    let late = report_of(lamps(1).report_from(99.5).until(99.9));
+    assert!(recording(&late)["changes"] == json!([[99.5, 0, 1, 1]]) && late.contains("first at 3<"));
     assert_eq!(heat(&report_of(lamps(1).warm_up(3.0).until(5.0)), "Lit"), 0.5);
 }
 
@@ -134,6 +136,7 @@ fn nets_units_series_and_histograms_are_drawn() {
         report_of(experiment.environment(|()| Ok(Environment::new().pool("crew", Pool::of(2)))).until(8.0));
     // Three tokens wait for 2, 4 and 6.
     assert!(page.contains("<dt>waiting</dt><dd>1.5</dd>") && heat(&page, "waiting") == 0.75);
+    assert_eq!(recording(&page)["firings"], json!([[2.0, 0, 0], [4.0, 0, 0], [6.0, 0, 0]]));
     assert!(page.contains("stock against time") && page.contains("up to 50.0% lies outside"));
 
     let pictures = pictures(&page);
@@ -153,7 +156,7 @@ fn planes_and_networks_are_drawn() {
         roads.link(cx, 0, 2, 1.0)?;
         Ok(roads.place(cx, agent, 2, ())?)
     }));
-    assert_eq!(recording(&page)["frames"], json!([[0.0, [[[999, 500]], [[80, 500]]]]]));
+    assert_eq!(recording(&page)["dots"], json!([[0, 0, 3000, 1500, 0], [0, 0, 270, 1500, 0]]));
     assert!(page.contains(r#"class="links""#));
 }
 
@@ -167,8 +170,27 @@ fn the_size_is_bounded_and_the_page_says_what_it_left_out() {
         wide.len() < 1_500_000 && wide.contains("of the rows") && wide.contains("400 of the 3000 points")
     );
 
-    let crowded = report_of(Experiment::new(epidemic::model::build).set("people", 3000).until(3.0));
-    assert!(crowded.len() < 2_500_000 && crowded.contains("1500 of the agents"));
+    let crowded = report_of(Experiment::new(epidemic::model::build).set("people", 12_000).until(12.0));
+    assert!(
+        crowded.len() < 2_500_000
+            && crowded.contains("6000 of the agents")
+            && crowded.contains("only the last of its moves")
+    );
+}
+
+#[test]
+fn no_agent_hides_another_and_a_whole_grid_is_drawn() {
+    let page = report_of(Experiment::new(|(): &(), model: &Model| {
+        let grid = model.grid("field", Cells::new(50, 50));
+        for index in 0..2510 {
+            let cell = if index < 2500 { (index % 50, index / 50) } else { (7, 7) };
+            grid.place(model.kernel(), model.probe::<()>().id(), cell, ())?;
+        }
+        Ok(())
+    }));
+    let dots: Vec<i64> = serde_json::from_value(recording(&page)["dots"][0].take()).unwrap();
+    let places: std::collections::HashSet<_> = dots.chunks(5).map(|dot| (dot[2], dot[3])).collect();
+    assert_eq!(places.len(), 2510);
 }
 
 #[test]

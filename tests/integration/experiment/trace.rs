@@ -32,13 +32,20 @@ fn lamp() -> Experiment<()> {
 }
 
 #[test]
-fn json_lines_match_format_1() {
+fn json_lines_of_format_2_only_add_fields_to_those_of_format_1() {
     let folder = Folder::new();
     lamp().until(4.0).trace(folder.path("run.jsonl")).run().unwrap();
-    let text = folder.read("run.jsonl");
-    assert_eq!(text, include_str!("fixtures/trace-1.jsonl"));
-    let events: Vec<Json> = text.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    assert_eq!(events[1]["actor"], "</script>\n");
+    let parse = |text: &str| {
+        Vec::<Json>::from_iter(text.lines().skip(1).map(|line| serde_json::from_str(line).unwrap()))
+    };
+    let (new, old) = (parse(&folder.read("run.jsonl")), parse(include_str!("fixtures/trace-1.jsonl")));
+    assert!(new.len() == old.len() && new[0]["actor"] == "</script>\n" && new[0]["value"] == "0");
+    for (new, old) in new.iter().zip(old) {
+        assert!(
+            old.as_object().unwrap().iter().all(|(field, value)| new[field] == *value),
+            "{new} is not {old}"
+        );
+    }
 }
 
 /// The name, start and end of every slice of a Perfetto trace, by thread.
@@ -127,7 +134,7 @@ fn memory_stays_flat_while_actors_come_and_go() {
         }
     }
 
-    for start in [Trace::perfetto, Trace::json_lines] {
+    for start in [Trace::perfetto, Trace::json_lines, Trace::text] {
         let model = Model::new();
         let trace = start(&model, io::sink());
         model.kernel().send(model.add("shop", Shop), ());

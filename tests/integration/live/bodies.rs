@@ -279,7 +279,7 @@ fn no_thread_outlives_a_run_that_ends_or_is_stopped() {
     }
     for is_stopped in [false, true] {
         let (service, token, (start, started)) = (Service::with_units(2), Arc::new(()), channel());
-        // The last two pre-empt the first two, so both running and blocked threads are left at a stop.
+        // The last two preempt the first two, so both running and blocked threads are left at a stop.
         for (job, terms) in [PLAIN, PLAIN, URGENT, URGENT].into_iter().enumerate() {
             let (token, start) = (Arc::downgrade(&token), start.clone());
             service.submit(job, terms, move |progress| {

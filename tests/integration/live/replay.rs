@@ -120,7 +120,7 @@ fn replay_text(text: &[u8]) -> Result<(Vec<String>, String)> {
     replay(file.path())
 }
 
-/// Three requests for two units. The third pre-empts the first, and the second fails.
+/// Three requests for two units. The third preempts the first, and the second fails.
 const FORMAT_1: &str = include_str!("fixtures/recording-1.txt");
 
 #[test]

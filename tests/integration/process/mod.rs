@@ -79,7 +79,7 @@ fn at(
     })
 }
 
-/// One request for a resource, which is held for `length` in all, through any pre-emptions.
+/// One request for a resource, which is held for `length` in all, through any preemptions.
 #[derive(Clone, Copy)]
 struct Job {
     comes: u32,

@@ -62,7 +62,7 @@ fn the_error_says_who_did_it() {
             log.say(cx, format!("{lost} by {}", cx.name_of(lost.by.unwrap())));
         });
     });
-    assert_eq!(story, "repair starts at 2, the grant was pre-empted with 8 left by repair at 2");
+    assert_eq!(story, "repair starts at 2, the grant was preempted with 8 left by repair at 2");
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Random jobs on a pre-emptive machine that wears, and whose fitter takes breaks, against a reference that steps from
+//! Random jobs on a preemptive machine that wears, and whose fitter takes breaks, against a reference that steps from
 //! one change to the next. The times are drawn as floats, so that no two things happen at once.
 
 use proptest::prelude::*;

@@ -8,6 +8,7 @@ use syn::spanned::Spanned;
 use super::Emitter;
 use crate::devs::check::misfit;
 use crate::devs::syntax::{Port, Role};
+use crate::tokens::debug_of;
 
 impl Emitter<'_> {
     /// The struct, and its impls with the hidden structs of outlets and buffers.
@@ -145,6 +146,8 @@ impl Emitter<'_> {
             }
         });
         let outputs = atomic.outputs.iter().map(|port| &port.named.name);
+        let writers =
+            atomic.ports().map(|port| debug_of(root, &port.kind)).chain([debug_of(root, &quote!(Self))]);
         let marker = quote!(__marker: ::core::marker::PhantomData);
         quote! {
             type Outlets = __Outlets #arguments;
@@ -157,6 +160,10 @@ impl Emitter<'_> {
 
             fn __each_port(__ports: Self::Ports, __visit: &mut dyn ::core::ops::FnMut(#root::kernel::ActorId)) {
                 #(#visits)*
+            }
+
+            fn __show(__kernel: &#root::kernel::Kernel) {
+                #(#root::kernel::ext::KernelExt::__show(__kernel, #writers);)*
             }
 
             fn __buffers(__model: &#root::Model) -> Self::Buffers {

@@ -5,6 +5,7 @@ use quote::quote;
 
 use super::Emitter;
 use crate::statechart::model::ROOT;
+use crate::tokens::debug_of;
 
 /// A field of the chart's struct.
 struct Field {
@@ -160,9 +161,11 @@ impl Emitter<'_> {
         };
         let [start, handle, alarm, check] =
             [quote!(Start), quote!(Event(event)), quote!(Alarm(token)), quote!(Check)].map(turn);
+        let write_event = debug_of(root, event);
         quote! {
             impl #parameters #root::Actor for #own #bounds {
                 type Message = #event;
+                const __WRITE_MESSAGE: #root::__private::WriteValue<#event> = #write_event;
                 fn start(&mut self, #context) -> #root::Result<()> { #start.map(::core::mem::drop) }
                 #[inline]
                 fn handle(&mut self, event: #event, #context) -> #root::Result<()> { #handle.map(::core::mem::drop) }
@@ -186,8 +189,12 @@ impl Emitter<'_> {
         let (parameters, _, bounds) = generics.split_for_impl();
         let (clock, keep_clock) =
             (self.value("clock"), self.has_clock.then(|| quote!(self.clock = cx.__clock();)));
+        let (write_event, write_output) = (debug_of(root, event), debug_of(root, output));
         quote! {
             impl #parameters #private::Plain<#event, #output, #io, #fault> for #own #bounds {
+                const WRITE_EVENT: #root::__private::WriteValue<#event> = #write_event;
+                const WRITE_OUTPUT: #root::__private::WriteValue<#output> = #write_output;
+
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn call(&mut self, call: #private::Call<#event>, io: &mut #io, sink: &mut dyn ::core::ops::FnMut(#output))
                     -> ::core::result::Result<#root::chart::Outcome, #root::chart::ChartError<#fault>>

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, File, OpenOptions};
-use std::io::{BufRead, BufReader, ErrorKind, Read};
+use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use crate::experiment::plan::Plan;
@@ -54,7 +54,9 @@ impl<'a> Files<'a> {
         for (at, &(flag, path)) in flagged.iter().enumerate() {
             let first = identities[..at].iter().position(|other| *other == identities[at]);
             if path == Path::new("-") {
-                return Err(ExperimentError::usage(format!("`{flag}` needs a file; only `--csv` takes `-`")));
+                return Err(ExperimentError::usage(format!(
+                    "`{flag}` needs a file; only `--csv` and `--trace` take `-`"
+                )));
             } else if let Some(first) = first.filter(|_| !is_device(path)) {
                 let text = format!("`{}` and `{flag}` both name `{}`", flagged[first].0, path.display());
                 return Err(ExperimentError::usage(text));
@@ -173,4 +175,9 @@ fn check_writable(path: &Path) -> Result<(), ExperimentError> {
         _ => OpenOptions::new().append(true).create(true).open(path).map(drop),
     };
     checked.map_err(|cause| ExperimentError::cannot_write(path, cause).before_the_run())
+}
+
+/// A reader that has seen enough, such as `head`, is no error.
+pub(crate) fn unless_closed(written: io::Result<()>) -> io::Result<()> {
+    written.or_else(|error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
 }

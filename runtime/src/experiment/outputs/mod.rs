@@ -9,6 +9,8 @@ pub(super) mod summary;
 
 pub(super) mod diagram;
 
+pub(super) mod lines;
+
 pub(super) mod trace;
 
 pub(super) mod tables;

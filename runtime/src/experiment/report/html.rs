@@ -79,6 +79,16 @@ impl Section {
         }
     }
 
+    pub(super) fn size(&self) -> usize {
+        self.body.len()
+    }
+
+    /// Keeps only its heading.
+    pub(super) fn leave_out(&mut self) {
+        self.body.clear();
+        self.note("This part is left out for size.");
+    }
+
     pub(super) fn link(&self) -> String {
         format!(r##"<a href="#{}">{}</a>"##, self.id, self.title)
     }
@@ -103,4 +113,26 @@ pub(super) fn brief(value: f64) -> String {
         0.0 | 1e-4..1e3 => format!("{value:.3e}").parse().unwrap_or(value).to_string(),
         _ => format!("{value:.3e}"),
     }
+}
+
+/// A time to six significant digits, so that a late one can be told from the next.
+pub(super) fn instant(time: f64) -> String {
+    match time.abs() {
+        1e5..1e15 => format!("{time:.0}"),
+        0.0 | 1e-4..1e5 => format!("{time:.5e}").parse().unwrap_or(time).to_string(),
+        _ => format!("{time:.5e}"),
+    }
+}
+
+/// A share in per cent.
+pub(super) fn percent(share: f64) -> String {
+    format!("{:.1}%", 100.0 * share)
+}
+
+/// A table that scrolls within the page, and keeps its headings in view.
+pub(super) fn scrolling_table(label: &str, class: &str, headings: &str) -> [String; 2] {
+    let start = format!(
+        r#"<div class="scroll" tabindex="0" role="group" aria-label="{label}"><table class="{class}"><thead><tr>{headings}</tr></thead><tbody>"#
+    );
+    [start, "</tbody></table></div>".into()]
 }

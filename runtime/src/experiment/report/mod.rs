@@ -1,25 +1,35 @@
 //! The report: one HTML file with a study's results and its model at work.
 //!
-//! Everything is drawn here, as HTML and inline SVG. The script only sorts tables and drives the replay.
+//! Everything is drawn here, as HTML and inline SVG. The script only sorts tables, reads plots out and drives the replay.
 
 // Each file uses only those before it.
 mod html;
 
 mod plot;
 
-mod frames;
-
 mod recording;
+
+mod courses;
 
 mod sample_run;
 
 mod sweeps;
 
+mod meanings;
+
 mod table;
 
 mod curves;
 
+mod queues;
+
+mod overview;
+
 mod panels;
+
+mod flows;
+
+mod meters;
 
 mod spaces;
 
@@ -29,27 +39,69 @@ mod replay;
 
 use std::path::Path;
 
-pub(super) use recording::RunRecorder;
-pub(super) use sample_run::{Keep, SampleChoice, SampleRun};
+pub(super) use sample_run::{Keep, SampleChoice, SampleRun, Seen, Watch};
 
+use self::curves::Curves;
 use self::html::{Section, fill, put, xml};
+use self::meanings::Meanings;
+use self::queues::Queues;
 use super::outputs::summary::shell_word;
 use super::settings::parameters::Field;
 use super::study::{Point, Study};
 use crate::table::Value;
 
 const FAILURES_SHOWN: usize = 10;
+/// For all sections together, which leaves the rest of the page room within 5 MB.
+const MOST_BYTES: usize = 4_800_000;
+
+const SCRIPTS: [&str; 5] = [
+    include_str!("script/dom.js"),
+    include_str!("script/tables.js"),
+    include_str!("script/plots.js"),
+    include_str!("script/stage.js"),
+    include_str!("script/controls.js"),
+];
 
 pub(super) fn render(study: &Study, samples: &[SampleRun]) -> String {
-    let sections = [
-        sweeps::section(study),
-        table::section(study),
-        curves::series(study, samples),
-        curves::histograms(study, samples),
-        replay::section(study, samples),
-        Some(parameters(study)),
-    ];
-    let sections: Vec<_> = sections.into_iter().flatten().collect();
+    let (queues, curves) = (Queues::new(study, samples), Curves::new(study, samples));
+    let meanings = Meanings::new(queues.as_ref().map_or(&[], Queues::names));
+    let has_metrics = study.points.iter().flat_map(Point::estimates).any(|estimate| estimate.is_metric());
+    let mut overview = queues.as_ref().map(|queues| overview::section(study, queues));
+    let (replay, has_controls) = replay::section(study, samples).unzip();
+    let (results, mut late_results) = (table::section(study, &meanings), None);
+    // With no metrics, the table of all figures would bury what matters.
+    let results = if has_metrics || overview.is_none() {
+        results
+    } else {
+        std::mem::replace(&mut late_results, results)
+    };
+    let mut parts = [
+        vec![
+            overview.take_if(|_| !has_metrics),
+            sweeps::section(study),
+            results,
+            overview,
+            curves.histograms(),
+        ],
+        vec![curves.periods(), queues.as_ref().map(Queues::section), curves.series(), replay],
+        vec![late_results, Some(parameters(study))],
+    ]
+    .map(|part| Vec::from_iter(part.into_iter().flatten()));
+    while parts.iter().flatten().map(Section::size).sum::<usize>() > MOST_BYTES {
+        parts
+            .iter_mut()
+            .flatten()
+            .max_by_key(|section| section.size())
+            .into_iter()
+            .for_each(Section::leave_out);
+    }
+    let [first, timed, last] = parts.each_ref().map(|part| String::from_iter(part.iter().map(Section::html)));
+    let controls = if has_controls == Some(true) { include_str!("controls.html") } else { "" };
+    // The scripts become one module, in which they need not import each other.
+    let script = SCRIPTS
+        .iter()
+        .flat_map(|script| script.split_inclusive('\n'))
+        .filter(|line| !line.starts_with("import "));
     let program = Path::new(&study.settings.program).file_stem().unwrap_or_default().to_string_lossy();
     fill(
         include_str!("page.html"),
@@ -57,9 +109,9 @@ pub(super) fn render(study: &Study, samples: &[SampleRun]) -> String {
             ("title", &xml(&program)),
             ("style", include_str!("style.css")),
             ("summary", &summary(study, &program)),
-            ("links", &sections.iter().map(Section::link).collect::<String>()),
-            ("sections", &sections.iter().map(Section::html).collect::<String>()),
-            ("script", include_str!("script.js")),
+            ("links", &parts.iter().flatten().map(Section::link).collect::<String>()),
+            ("sections", &format!("{first}<div>\n{timed}{controls}</div>\n{last}")),
+            ("script", &String::from_iter(script)),
         ],
     )
 }

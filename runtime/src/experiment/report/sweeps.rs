@@ -34,6 +34,14 @@ pub(super) fn describe(point: &Point, fields: &[usize]) -> String {
     fields.iter().map(pair).collect::<Vec<_>>().join(" ")
 }
 
+/// ` of rate=8`, or nothing if the study has one point.
+pub(super) fn of_point(study: &Study, point: usize) -> String {
+    Some(describe(&study.points[point], &swept(study)))
+        .filter(|text| !text.is_empty())
+        .map(|text| format!(" of {text}"))
+        .unwrap_or_default()
+}
+
 pub(super) fn section(study: &Study) -> Option<Section> {
     let (figures, _) = Readable { study, shows_all: study.settings.shows_all }.figures();
     let swept = swept(study);
@@ -115,14 +123,14 @@ impl<'a> Sweep<'a> {
     }
 
     fn plot(&self, figure: &str, swept: &[usize]) -> String {
-        let find = |point: &'a Point| point.estimates.iter().find(|it| it.name() == figure);
+        let find = |point: &'a Point| point.find(figure);
         let all = || self.lines.iter().flat_map(|line| &line.1);
         let ends = |it: &Estimate| [-1.0, 1.0].map(|side| it.mean() + side * it.half_width().unwrap_or(0.0));
         let x = if self.is_numeric { Scale::tight(all().map(|it| it.0)) } else { Scale::named(&self.values) };
         let mut plot = Plot::new(x, Scale::round(all().filter_map(|it| find(it.1)).flat_map(ends)));
         for (colour, (_, points)) in self.lines.iter().enumerate() {
             if self.is_joined {
-                plot.line(
+                plot.join(
                     colour,
                     points.iter().map(|&(x, it)| (x, find(it).map_or(f64::NAN, Estimate::mean))),
                 );

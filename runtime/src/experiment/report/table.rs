@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::html::{Section, xml};
+use super::html::{Section, scrolling_table, xml};
+use super::meanings::Meanings;
 use super::sweeps::swept;
 use crate::experiment::study::estimate::Estimate;
 use crate::experiment::study::readable::Readable;
@@ -11,7 +12,7 @@ use crate::experiment::study::{Point, Study};
 const MOST_COLUMNS: usize = 100;
 const BYTES_OF_A_TABLE: usize = 300_000;
 
-pub(super) fn section(study: &Study) -> Option<Section> {
+pub(super) fn section(study: &Study, meanings: &Meanings<'_>) -> Option<Section> {
     let (all, _) = Readable { study, shows_all: true }.figures();
     let (_, hidden) = Readable { study, shows_all: study.settings.shows_all }.figures();
     let (first, others) = all.split_at(all.len() - hidden);
@@ -22,28 +23,29 @@ pub(super) fn section(study: &Study) -> Option<Section> {
     if study.points.iter().any(|point| point.replications > 1) {
         section.note("Means over the replications, ± the half-width of the 95% interval.");
     }
-    table(&mut section, study, first);
+    table(&mut section, study, first, meanings);
     if !others.is_empty() {
         section.push(&format!("<details><summary>Other figures ({hidden})</summary>"));
-        table(&mut section, study, others);
+        table(&mut section, study, others, meanings);
         section.push("</details>");
     }
     Some(section)
 }
 
 /// One point has a row for each figure. Several have a row each.
-fn table(section: &mut Section, study: &Study, figures: &[&str]) {
+fn table(section: &mut Section, study: &Study, figures: &[&str], meanings: &Meanings<'_>) {
     section.allow(BYTES_OF_A_TABLE);
     if let [point] = &study.points[..] {
         let estimates = by_name(point);
+        let has_meanings = figures.iter().any(|name| meanings.of(name).is_some());
         let row = |name: &&str| {
-            format!(
-                r#"<tr><th scope="row">{}</th>{}</tr>"#,
-                xml(name),
-                cell(estimates.get(name).copied(), point)
-            )
+            let meaning = has_meanings
+                .then(|| format!(r#"<td class="meaning">{}</td>"#, meanings.of(name).unwrap_or_default()));
+            let mean = cell(estimates.get(name).copied(), point);
+            format!(r#"<tr><th scope="row">{}</th>{mean}{}</tr>"#, xml(name), meaning.unwrap_or_default())
         };
-        return rows(section, &["figure", "mean"], figures.iter().map(row));
+        let headings = &["figure", "mean", "meaning"][..2 + usize::from(has_meanings)];
+        return rows(section, headings, meanings, figures.iter().map(row));
     }
     let (keys, shown) = (swept(study), &figures[..figures.len().min(MOST_COLUMNS)]);
     let counts_differ = study.points.iter().any(|it| it.replications != study.points[0].replications);
@@ -56,7 +58,7 @@ fn table(section: &mut Section, study: &Study, figures: &[&str]) {
         let cells = shown.iter().map(|name| cell(estimates.get(name).copied(), point));
         format!("<tr>{}</tr>", keys.chain(count).chain(cells).collect::<String>())
     };
-    rows(section, &headings, study.points.iter().map(row));
+    rows(section, &headings, meanings, study.points.iter().map(row));
     section.left_out(figures.len() - shown.len(), "columns, which --csv has");
 }
 
@@ -64,13 +66,21 @@ fn by_name(point: &Point) -> HashMap<&str, &Estimate> {
     point.estimates.iter().map(|estimate| (estimate.name(), estimate)).collect()
 }
 
-fn rows(section: &mut Section, headings: &[&str], rows: impl ExactSizeIterator<Item = String>) {
-    let headings: String =
-        headings.iter().map(|name| format!(r#"<th scope="col">{}</th>"#, breakable(name))).collect();
-    section.push(r#"<div class="scroll" tabindex="0" role="group" aria-label="Table of estimates">"#);
-    section.push(&format!(r#"<table class="sortable"><thead><tr>{headings}</tr></thead><tbody>"#));
+fn rows(
+    section: &mut Section,
+    headings: &[&str],
+    meanings: &Meanings<'_>,
+    rows: impl ExactSizeIterator<Item = String>,
+) {
+    let heading = |name: &&str| {
+        let title = meanings.of(name).map(|meaning| format!(r#" title="{meaning}""#)).unwrap_or_default();
+        format!(r#"<th scope="col"{title}>{}</th>"#, breakable(name))
+    };
+    let [start, end] =
+        scrolling_table("Table of estimates", "sortable", &String::from_iter(headings.iter().map(heading)));
+    section.push(&start);
     let left_out = section.fit(rows);
-    section.push("</tbody></table></div>");
+    section.push(&end);
     section.left_out(left_out, "rows, which --csv has");
 }
 
@@ -79,7 +89,7 @@ fn breakable(name: &str) -> String {
     xml(name).replace('_', "_<wbr>").replace('.', ".<wbr>")
 }
 
-fn cell(estimate: Option<&Estimate>, point: &Point) -> String {
+pub(super) fn cell(estimate: Option<&Estimate>, point: &Point) -> String {
     let Some(estimate) = estimate.filter(|it| !it.mean().is_nan()) else { return "<td>–</td>".into() };
     let (mean, half) = estimate.rounded();
     let mut rest = half.map(|half| format!(" ± {half}")).unwrap_or_default();

@@ -7,6 +7,7 @@ use crate::diagram::Diagram;
 pub(crate) enum TraceKind {
     JsonLines,
     Perfetto,
+    Text,
 }
 
 impl TraceKind {
@@ -14,7 +15,10 @@ impl TraceKind {
         match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("jsonl" | "ndjson") => Ok(Self::JsonLines),
             Some("json") => Ok(Self::Perfetto),
-            _ => Err("the name of a trace ends in `.jsonl` for JSON Lines, or in `.json` for Perfetto"),
+            Some("txt") => Ok(Self::Text),
+            _ => Err(
+                "the name of a trace ends in `.jsonl` for JSON Lines, in `.json` for Perfetto, or in `.txt` for text",
+            ),
         }
     }
 }

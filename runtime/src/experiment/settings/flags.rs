@@ -78,6 +78,15 @@ fn shard(settings: &mut Settings, text: &str) -> Result<(), String> {
     Ok(())
 }
 
+fn trace_actors(settings: &mut Settings, text: &str) -> Result<(), String> {
+    let names: Vec<_> = text.split(',').map(|name| name.trim().to_owned()).collect();
+    if names.iter().any(String::is_empty) {
+        return Err(format!("{} is not a list of names, such as `robot,door`", quoted(text)));
+    }
+    settings.trace_actors.extend(names);
+    Ok(())
+}
+
 pub(crate) const FLAGS: &[Flag] = &[
     flag(
         "set",
@@ -241,13 +250,34 @@ pub(crate) const FLAGS: &[Flag] = &[
     flag(
         "trace",
         Takes::Paths("FILE", |s, mut paths| s.trace = paths.pop()),
-        "Record the first replication: FILE.jsonl is JSON Lines, and FILE.json is for Perfetto",
+        "Record the first replication: FILE.jsonl, FILE.json for Perfetto, FILE.txt, or - to print it",
+    ),
+    flag(
+        "trace-from",
+        Takes::Value("T", |s, text| read(&mut s.trace_span.0, text)),
+        "The model time at which the trace starts",
+    ),
+    flag(
+        "trace-until",
+        Takes::Value("T", |s, text| read(&mut s.trace_span.1, text)),
+        "The model time at which the trace ends",
+    ),
+    flag(
+        "trace-actors",
+        Takes::Values("NAMES", trace_actors),
+        "Trace only these actors and resources, and all under them: robot,door",
     ),
     flag(
         "report",
         Takes::Paths("FILE.html", |s, mut paths| s.report = paths.pop()),
         "Write one offline page with the table, plots, diagrams and a replay",
     ),
+    flag(
+        "report-from",
+        Takes::Value("T", |s, text| read_some(&mut s.report_from, text)),
+        "The model time at which the report's replay starts",
+    )
+    .showing(|s| Some(s.report_from.map_or("the end of the warm-up".into(), |time| time.to_text()))),
     flag(
         "diagram",
         Takes::Paths("FILE", |s, mut paths| s.diagram = paths.pop()),

@@ -63,13 +63,18 @@ pub(crate) struct Settings {
     pub(crate) replay: Option<PathBuf>,
     pub(crate) distribution: Distribution,
     pub(crate) takes_ctrl_c: bool,
+    /// Whether standard output is a writer of the caller's, which only the study's own thread can reach.
+    pub(crate) has_own_output: bool,
     pub(crate) csv: Option<PathBuf>,
     pub(crate) runs: Vec<PathBuf>,
     pub(crate) resumes: bool,
     pub(crate) skips_resume_check: bool,
     pub(crate) tables: Option<PathBuf>,
     pub(crate) trace: Option<PathBuf>,
+    pub(crate) trace_span: (Time, Time),
+    pub(crate) trace_actors: Vec<String>,
     pub(crate) report: Option<PathBuf>,
+    pub(crate) report_from: Option<Time>,
     pub(crate) diagram: Option<PathBuf>,
     /// Whether this process prints the study.
     pub(crate) prints_study: bool,
@@ -104,13 +109,17 @@ impl Default for Settings {
             replay: None,
             distribution: Distribution::default(),
             takes_ctrl_c: false,
+            has_own_output: false,
             csv: None,
             runs: Vec::new(),
             resumes: false,
             skips_resume_check: false,
             tables: None,
             trace: None,
+            trace_span: (0.0, Time::INFINITY),
+            trace_actors: Vec::new(),
             report: None,
+            report_from: None,
             diagram: None,
             prints_study: true,
             shows_all: false,
@@ -131,9 +140,7 @@ impl Settings {
         count("--replications", self.replications, MOST_REPLICATIONS)?;
         count("--threads", self.threads.map(|threads| threads as u64), MOST_THREADS as u64)?;
         count("--max-replications", self.max_replications, MOST_REPLICATIONS)?;
-        self.trace.as_deref().map_or(Ok(()), file_names::check_trace)?;
-        self.report.as_deref().map_or(Ok(()), file_names::check_report)?;
-        self.diagram.as_deref().map_or(Ok(()), file_names::check_diagram)?;
+        self.check_outputs()?;
         self.check_combinations()?;
         self.check_distribution()?;
         if until.is_nan() || until < 0.0 {
@@ -149,6 +156,38 @@ impl Settings {
         } else {
             Ok(())
         }
+    }
+
+    fn check_outputs(&self) -> Result<(), String> {
+        self.trace_file().map_or(Ok(()), file_names::check_trace)?;
+        self.report.as_deref().map_or(Ok(()), file_names::check_report)?;
+        self.diagram.as_deref().map_or(Ok(()), file_names::check_diagram)?;
+        let starts = [
+            ("trace-from", self.trace.as_ref().and(Some(self.trace_span.0))),
+            ("report-from", self.report.as_ref().and(self.report_from)),
+        ];
+        for (flag, start) in starts.into_iter().filter_map(|(flag, start)| Some((flag, start?))) {
+            if start != 0.0 && !(start.is_finite() && (0.0..=self.until).contains(&start)) {
+                return Err(format!("`--{flag}` must be from 0 to `--until` ({}), not {start}", self.until));
+            }
+        }
+        match self.trace_span {
+            (from, until) if until.is_nan() || until < from => {
+                Err(format!("`--trace-until` ({until}) must not be before `--trace-from` ({from})"))
+            }
+            _ if self.prints_trace() && self.csv.as_deref() == Some(Path::new("-")) => {
+                Err("`--trace -` and `--csv -` would mix on standard output; give one of them a file".into())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn prints_trace(&self) -> bool {
+        self.trace.as_deref() == Some(Path::new("-"))
+    }
+
+    fn trace_file(&self) -> Option<&Path> {
+        self.trace.as_deref().filter(|_| !self.prints_trace())
     }
 
     fn check_combinations(&self) -> Result<(), String> {
@@ -264,7 +303,7 @@ impl Settings {
             ("--csv", csv),
             ("--runs", self.runs.first()),
             ("--record", self.record.as_ref()),
-            ("--trace", self.trace.as_ref()),
+            ("--trace", self.trace.as_ref().filter(|_| !self.prints_trace())),
             ("--report", self.report.as_ref()),
             ("--diagram", self.diagram.as_ref()),
         ];

@@ -103,6 +103,10 @@ impl Point {
         &self.estimates
     }
 
+    pub(crate) fn find(&self, figure: &str) -> Option<&Estimate> {
+        self.estimates.iter().find(|estimate| estimate.name() == figure)
+    }
+
     /// How many replications gave results.
     pub fn replications(&self) -> u64 {
         self.replications

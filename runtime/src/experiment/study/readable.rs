@@ -62,7 +62,7 @@ fn pad(cell: &str, width: usize, is_left: bool) -> String {
 }
 
 /// Shows line ends and escape codes instead of obeying them.
-fn printable(text: &str) -> String {
+pub(crate) fn printable(text: &str) -> String {
     let show =
         |letter: char| if letter.is_control() { letter.escape_default().to_string() } else { letter.into() };
     text.chars().map(show).collect()

@@ -4,6 +4,7 @@ use std::ops::Deref;
 
 use super::messages::{Content, Messages};
 use super::{ActorId, Addr, Delay, Header, Kernel, Timer};
+use crate::debug_of::WriteValue;
 use crate::diagram::Diagram;
 use crate::kernel::Result;
 use crate::typed_id::short_type_name;
@@ -106,6 +107,18 @@ pub trait Actor: Sized + 'static {
     /// Whether it does nothing but pass each message to all that it is coupled to.
     #[doc(hidden)]
     const __IS_PORT: bool = false;
+
+    /// Whether it is Scaena's own, and so left out of traces.
+    #[doc(hidden)]
+    const __IS_INTERNAL: bool = false;
+
+    /// What a spawned one is called, in place of the name of its type.
+    #[doc(hidden)]
+    const __NAME: Option<&'static str> = None;
+
+    /// How traces write its messages.
+    #[doc(hidden)]
+    const __WRITE_MESSAGE: WriteValue<Self::Message> = None;
 }
 
 /// What an actor is in a coupling diagram.

@@ -6,7 +6,7 @@ use super::Signal;
 use crate::kernel::names::Name;
 use crate::random::{Generator, Seed};
 
-/// What only the actors have that are measured, have a condition, or were read by one.
+/// What only the actors have that are measured, have a condition, were read by one, or have set their name.
 #[derive(Default)]
 pub struct Details {
     /// The conditions that read the actor.
@@ -15,6 +15,8 @@ pub struct Details {
     pub condition: Cell<Option<u32>>,
     /// The index of the level that measures its time in each state.
     pub shares: RefCell<Box<[u32]>>,
+    /// What a spawned actor is called in place of its type.
+    pub label: RefCell<Option<String>>,
 }
 
 #[derive(Default)]

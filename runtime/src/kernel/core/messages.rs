@@ -188,6 +188,10 @@ impl<M> Messages<M> {
         }
     }
 
+    pub fn stamp(&self, index: u32) -> u64 {
+        self.slots.borrow().all[index as usize].stamp
+    }
+
     /// The timer as it now stands, if it is still pending.
     #[inline]
     pub fn current(&self, timer: Timer) -> Option<Timer> {

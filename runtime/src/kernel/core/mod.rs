@@ -47,7 +47,7 @@ pub(super) use work::Work;
 
 use super::{
     Error, RunError, RunErrorKind, lifecycle, loops, measure, names, observe, partition, shared, steering,
-    streams, wiring,
+    streams, tracing, wiring,
 };
 use crate::collections::IdMap;
 use crate::random::Seed;
@@ -85,6 +85,7 @@ pub struct Kernel {
     pub(super) shared: shared::SharedValues,
     pub(super) measures: measure::Measures,
     pub(super) observers: observe::Observers,
+    pub(super) tracing: tracing::Tracing,
     pub(super) partition: partition::Partition,
     pub(super) services: RefCell<IdMap<TypeId, Rc<dyn Any>>>,
 }
@@ -128,6 +129,7 @@ impl Kernel {
             shared: Default::default(),
             measures: Default::default(),
             observers: observe::Observers::shared_with(main.map(|main| &main.observers)),
+            tracing: tracing::Tracing::new(number, main.map(|main| &main.tracing)),
             partition: partition::Partition::new(main.map(|main| &main.partition)),
             services: Default::default(),
         });
@@ -216,6 +218,7 @@ impl Kernel {
         self.shared.clear();
         drop(self.services.take());
         self.observers.clear();
+        self.tracing.clear();
         self.measures.clear();
         self.steering.clear();
     }

@@ -7,6 +7,7 @@ use super::messages::{Content, Messages, Packed};
 use super::{ActorId, Kernel, Ticket, Timer};
 use crate::kernel::Result;
 use crate::time::Key;
+use crate::typed_id::short_type_name;
 
 /// The [`Messages`] of a type that the caller does not know.
 pub trait AnyMessages: Any {
@@ -71,6 +72,12 @@ impl<M: 'static> AnyMessages for Messages<M> {
 }
 
 impl<M: 'static> Messages<M> {
+    /// Tells observers and tracers of a message that has just left a slot.
+    #[cold]
+    pub fn announce(&self, message: &M, slot: u32, kernel: &Kernel) {
+        kernel.announce_delivery(message, short_type_name::<M>(), slot, self.stamp(slot));
+    }
+
     /// Deals with a delivery that was cancelled, or whose actor has retired or migrated.
     #[inline(never)]
     pub fn skip_delivery(&self, id: ActorId, content: Content<M>, key: Key, kernel: &Kernel) {

@@ -60,7 +60,7 @@ impl Registry {
     }
 
     #[inline]
-    fn number_of<A: Actor>(&self, kernel: u32) -> u32 {
+    fn number_of<A: Actor>(&self, kernel: &Kernel) -> u32 {
         match self.known_number(TypeId::of::<A>()) {
             Some(number) => number,
             None => self.add_type::<A>(kernel),
@@ -73,8 +73,12 @@ impl Registry {
     }
 
     #[cold]
-    fn add_type<A: Actor>(&self, kernel: u32) -> u32 {
-        let (rows, messages) = (self.new_rows(TypeId::of::<A>(), kernel), self.messages::<A::Message>());
+    fn add_type<A: Actor>(&self, kernel: &Kernel) -> u32 {
+        if A::__WRITE_MESSAGE.is_some() {
+            kernel.add_writer(A::__WRITE_MESSAGE);
+        }
+        let (rows, messages) =
+            (self.new_rows(TypeId::of::<A>(), kernel.number), self.messages::<A::Message>());
         let number = rows.first.actor_type();
         if A::__IS_PORT {
             messages.set_port_type(number);
@@ -132,13 +136,12 @@ impl Kernel {
     /// The table of a type, which is made if it is new.
     #[inline]
     pub(in crate::kernel) fn table_of<A: Actor>(&self) -> &ActorTable<A> {
-        let table: &dyn Any = self.table(self.registry.number_of::<A>(self.number));
+        let table: &dyn Any = self.table(self.registry.number_of::<A>(self));
         table.downcast_ref().expect("the table was found by its type")
     }
 
     pub(in crate::kernel) fn share_table<A: Actor>(&self) -> Rc<ActorTable<A>> {
-        let table: Rc<dyn Any> =
-            self.registry.actor_type(self.registry.number_of::<A>(self.number)).table.clone();
+        let table: Rc<dyn Any> = self.registry.actor_type(self.registry.number_of::<A>(self)).table.clone();
         table.downcast().expect("the table was found by its type")
     }
 
@@ -160,6 +163,15 @@ impl Kernel {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::kernel) fn local_messages<M: 'static>(&self, to: ActorId) -> Option<&Messages<M>> {
         if to.kernel() != self.number {
+            return None;
+        }
+        (self.any_messages(to.actor_type()) as &dyn Any).downcast_ref()
+    }
+
+    /// The same, unless the run is traced.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn untraced_messages<M: 'static>(&self, to: ActorId) -> Option<&Messages<M>> {
+        if to.kernel() != self.tracing.untraced_number.get() {
             return None;
         }
         (self.any_messages(to.actor_type()) as &dyn Any).downcast_ref()

@@ -55,6 +55,7 @@ pub trait AnyTable: Any {
     fn finish(&self, id: ActorId, kernel: &Kernel);
 
     fn type_name(&self) -> &'static str;
+    fn is_internal(&self) -> bool;
     fn role(&self, index: u32) -> Role;
     fn portrait(&self, index: u32) -> Option<Diagram>;
     fn states(&self, index: u32) -> Option<Vec<(usize, &'static str)>>;
@@ -146,7 +147,9 @@ impl<A: Actor> ActorTable<A> {
             Content::Tombstone | Content::Free(_) => None,
         };
         if let Some(message) = message {
-            kernel.announce(&message);
+            if kernel.is_observed() {
+                self.messages.announce(&message, ticket.slot(), kernel);
+            }
             self.turn(id, found, kernel, Call::Handle(message));
         }
     }
@@ -232,7 +235,11 @@ impl<A: Actor> AnyTable for ActorTable<A> {
     }
 
     fn type_name(&self) -> &'static str {
-        short_type_name::<A>()
+        A::__NAME.unwrap_or(short_type_name::<A>())
+    }
+
+    fn is_internal(&self) -> bool {
+        A::__IS_INTERNAL
     }
 
     fn role(&self, index: u32) -> Role {

@@ -1,9 +1,12 @@
 //! Sending, and the timers that sends return.
 
+use std::any::TypeId;
+
 use super::messages::{Content, Messages};
 use super::{Actor, ActorId, Address, Delay, Handle, Kernel, Ticket};
 use crate::kernel::RunErrorKind;
 use crate::time::{Key, NEVER, Time};
+use crate::typed_id::short_type_name;
 
 /// Names a timed send, so that it can be cancelled, reset or asked about. The default names none.
 ///
@@ -26,12 +29,12 @@ impl Kernel {
     #[inline]
     pub fn send<A: Address>(&self, to: A, message: A::Message) {
         let to = to.addr().0;
-        match self.local_messages(to) {
+        match self.untraced_messages(to) {
             Some(messages) => {
                 let (slot, _) = messages.put(to.row, Content::Message(message));
                 self.scheduler.push_ready(Ticket::new(to.actor_type(), slot), &self.work);
             }
-            None => _ = self.send_to_other_kernel(self.clock.key(), to, message),
+            None => _ = self.send_otherwise(self.clock.key(), to, message),
         }
     }
 
@@ -39,9 +42,9 @@ impl Kernel {
     #[inline]
     pub fn send_in<A: Address, K>(&self, delay: impl Delay<K>, to: A, message: A::Message) -> Timer {
         let (delay, to) = (delay.length(self), to.addr().0);
-        match self.local_messages(to) {
+        match self.untraced_messages(to) {
             Some(messages) => self.queue_in(messages, to, delay, Content::Message(message)),
-            None => self.send_to_other_kernel(self.due_in(delay), to, message),
+            None => self.send_otherwise(self.due_in(delay), to, message),
         }
     }
 
@@ -52,10 +55,21 @@ impl Kernel {
 
     #[inline]
     pub(in crate::kernel) fn send_due<M: 'static>(&self, due: Key, to: ActorId, message: M) -> Timer {
-        match self.local_messages(to) {
+        match self.untraced_messages(to) {
             Some(messages) => self.queue_at(messages, to, due, Content::Message(message)),
-            None => self.send_to_other_kernel(due, to, message),
+            None => self.send_otherwise(due, to, message),
         }
+    }
+
+    /// For a traced run, or a receiver of another kernel.
+    #[inline(never)]
+    fn send_otherwise<M: 'static>(&self, due: Key, to: ActorId, message: M) -> Timer {
+        let Some(messages) = self.local_messages(to) else {
+            return self.send_to_other_kernel(due, to, message);
+        };
+        let timer = self.queue_at(messages, to, due, Content::Message(message));
+        self.note_sender(timer, to, TypeId::of::<M>(), short_type_name::<M>());
+        timer
     }
 
     /// Passes a message on within this round, ahead of everything else in it. This is how ports and adapters
@@ -64,8 +78,13 @@ impl Kernel {
     pub(in crate::kernel) fn forward<M: 'static>(&self, to: ActorId, message: M) {
         match self.local_messages(to) {
             Some(messages) => {
-                let (slot, _) = messages.put(to.row, Content::Message(message));
-                self.scheduler.push_first(Ticket::new(to.actor_type(), slot), &self.work);
+                let (slot, stamp) = messages.put(to.row, Content::Message(message));
+                let ticket = Ticket::new(to.actor_type(), slot);
+                self.scheduler.push_first(ticket, &self.work);
+                if self.tracing.is_on() {
+                    let timer = Timer { ticket, stamp, due: self.clock.key(), ..Timer::default() };
+                    self.note_sender(timer, to, TypeId::of::<M>(), short_type_name::<M>());
+                }
             }
             None => _ = self.send_to_other_kernel(self.clock.key(), to, message),
         }

@@ -221,6 +221,7 @@ impl Kernel {
         if let Some(details) = header.details() {
             self.remove_condition(details);
             self.close_shares(details);
+            details.label.take();
         }
         if header.has_couplings.take() {
             self.wiring.forget(id);

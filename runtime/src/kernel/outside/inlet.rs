@@ -139,6 +139,8 @@ struct Exit<T>(Sender<(Time, T)>);
 impl<T: 'static> Actor for Exit<T> {
     type Message = T;
 
+    const __IS_INTERNAL: bool = true;
+
     fn handle(&mut self, value: T, cx: &mut Context<T>) -> Result<()> {
         // The model does not depend on being listened to.
         let _ = self.0.send((cx.now(), value));

@@ -305,6 +305,7 @@ impl Kernel {
         if self.is_observed() {
             kernel.start_observing();
         }
+        kernel.trace_as(self);
         kernel
     }
 

@@ -14,12 +14,24 @@ impl Kernel {
         }
         let (header, type_name) = (self.header(id), self.table(id.actor_type()).type_name());
         let name = self.names.borrow().full(header.name.get());
+        let label = header.details().and_then(|details| details.label.borrow().clone());
+        let kind = label.as_deref().unwrap_or(type_name);
         match header.serial.get() {
             _ if !self.is_present(id) => format!("a retired {type_name}"),
             0 => name,
-            serial if name.is_empty() => format!("{type_name}#{serial}"),
-            serial => format!("{name}/{type_name}#{serial}"),
+            serial if name.is_empty() => format!("{kind}#{serial}"),
+            serial => format!("{name}/{kind}#{serial}"),
         }
+    }
+
+    /// Gives the current actor or process, which must have been spawned, a name for errors, traces and reports. With
+    /// `patient`, `door/Process#17` becomes `door/patient#17`. No random number or figure depends on it.
+    pub fn set_name(&self, name: impl Into<String>) {
+        let header = self.header(self.id());
+        if header.serial.get() == 0 {
+            return self.fail("only a spawned actor or process can set its name");
+        }
+        header.make_details().label.replace(Some(name.into()));
     }
 
     /// An actor's [`portrait`](super::Actor::portrait); `None` if it has none, has retired or is having its turn.

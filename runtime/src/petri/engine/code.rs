@@ -6,6 +6,7 @@ use std::ops::Deref;
 
 use super::{Pick, Wired};
 use crate::Time;
+use crate::debug_of::WriteValue;
 use crate::kernel::{Context, Result};
 use crate::petri::{Interval, Net, NetError, Place, Transition};
 
@@ -24,6 +25,10 @@ pub trait PetriNet: Sized + 'static {
     /// The names of the places, if they are known while compiling.
     #[doc(hidden)]
     const __PLACES: &'static [&'static str] = &[];
+
+    /// How traces write its messages.
+    #[doc(hidden)]
+    const __WRITE_EVENT: WriteValue<Self::Event> = None;
 
     /// The net as plain data, to analyse, draw or write to a file.
     ///

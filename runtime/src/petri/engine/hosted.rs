@@ -10,6 +10,7 @@ use super::reporter::Reporter;
 use super::tables::Flow;
 use super::{NetContext, PetriNet};
 use crate::Time;
+use crate::debug_of::WriteValue;
 use crate::kernel::ext::{ContextExt, KernelExt};
 use crate::kernel::{Actor, Context, Result, Timer};
 use crate::petri::{Interval, Timing};
@@ -238,6 +239,8 @@ impl<N: PetriNet> Hosted<N> {
 
 impl<N: PetriNet> Actor for Hosted<N> {
     type Message = N::Event;
+
+    const __WRITE_MESSAGE: WriteValue<N::Event> = N::__WRITE_EVENT;
 
     fn __role(&self) -> crate::kernel::Role {
         crate::kernel::Role::Component(crate::typed_id::short_type_name::<N>())

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::PetriNet;
 use super::tables::Tables;
-use crate::kernel::ext::KernelExt;
+use crate::kernel::ext::{KernelExt, Traced};
 use crate::kernel::{Addr, Happening, Kernel, Output};
 use crate::petri::{Net, Transition};
 use crate::stats::{Counter, Level};
@@ -85,6 +85,7 @@ impl<N: PetriNet> Reporter<N> {
         let at = transition as usize;
         if self.figures.is_some() || kernel.is_listened_to() {
             let row = &tables.rows[at];
+            kernel.__trace(Traced::Fired(net.transitions[at].name()));
             self.figures.iter().for_each(|figures| kernel.count(figures.firings[at]));
             for flow in tables.flows(&(row.inputs.start..row.outputs.end)) {
                 self.report_tokens(flow.place, net, tokens, kernel);
@@ -123,6 +124,7 @@ impl<N: PetriNet> Reporter<N> {
     }
 
     pub(super) fn ignore(&self, kernel: &Kernel) {
+        kernel.__trace(Traced::Ignored);
         if let Some(counter) = self.ignored {
             kernel.count(counter);
         }
