@@ -5,6 +5,7 @@ use scaena::prelude::*;
 /// A job that takes an exponential time.
 pub type Work = Exp<f64>;
 
+#[derive(Debug)]
 pub enum MachineEvent {
     Load,
     Unload,
@@ -42,6 +43,7 @@ statechart! {
     }
 }
 
+#[derive(Debug)]
 pub enum InventoryEvent {
     Put,
     Get,
@@ -109,6 +111,7 @@ impl Floor {
     }
 }
 
+#[derive(Debug)]
 pub enum RobotEvent {
     Repaired,
 }

@@ -150,11 +150,11 @@ test("the timeline of units follows the slider", () =>
   }));
 
 test("the replay starts at a chosen time, finds the next entry of a state, and survives Back", () =>
-  withReport("manufacturing", "--until 3000 --report-from 100", async (page) => {
+  withReport("manufacturing", "--until 150 --report-from 100", async (page) => {
     const robot = page.locator("[data-panel]", { hasText: "robot" });
     await page.locator("#slider").press("Home");
     await page.locator("#slider").press("ArrowRight");
-    assert.ok((await timeOf(page)) > 100 && (await timeOf(page)) < 103);
+    assert.ok((await timeOf(page)) > 100 && (await timeOf(page)) < 101);
     await page.locator("#state").selectOption("robot: Broken");
     await page.getByRole("button", { name: "Next entry" }).click();
     assert.ok((await lit(robot)).includes("Broken"));

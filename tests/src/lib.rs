@@ -37,11 +37,11 @@ pages! {
     petri
 
     plants
-    watching
 
     processes
 
     spaces
+    watching
 
     statecharts
 }

@@ -12,7 +12,7 @@ mod fire;
 pub(crate) mod kettle;
 pub(crate) mod lip_sync;
 pub(crate) mod manufacturing;
-mod plants;
+pub(crate) mod plants;
 pub mod processors;
 pub(crate) mod retry;
 pub(crate) mod shortest_path;

@@ -3,7 +3,7 @@
 #[path = "../../../examples/call_centre/model.rs"]
 mod call_centre;
 #[path = "../../../examples/job_shop/model.rs"]
-mod job_shop;
+pub(crate) mod job_shop;
 #[path = "../../../examples/transfer_line/model.rs"]
 mod transfer_line;
 

@@ -49,7 +49,7 @@ fn usage_errors_exit_with_2_and_name_the_cause() {
         ("--shard 3/2", "needs I from 1 to N"),
         ("--shard 1/2 --only-replication 0", "does not go with"),
         ("--resume", "needs `--runs FILE`"),
-        ("--runs -", "only `--csv` takes `-`"),
+        ("--runs -", "only `--csv` and `--trace` take `-`"),
         ("--trace run.txt", "ends in `.jsonl`"),
         ("--warm-up 100", "must end before `--until`"),
     ] {

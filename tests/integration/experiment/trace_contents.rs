@@ -246,7 +246,7 @@ fn errors_use_the_name_that_a_process_set() {
 
 #[test]
 fn watching_changes_no_figure() {
-    use crate::cases::{emergency, job_shop};
+    use crate::cases::{emergency, plants::job_shop};
     let folder = Folder::new();
     let check = |command: &dyn Fn(&str) -> String| {
         assert_eq!(command("--csv -"), command("--csv - --trace @run.json --report @report.html"));
@@ -261,12 +261,7 @@ fn watching_changes_no_figure() {
             .ok()
     });
     check(&|flags| {
-        folder
-            .command(
-                &Experiment::with_input(job_shop::model::load, job_shop::model::build).until(2000.0),
-                flags,
-            )
-            .ok()
+        folder.command(&Experiment::with_input(job_shop::load, job_shop::build).until(2000.0), flags).ok()
     });
 }
 

@@ -91,10 +91,13 @@ fn journey_html(journey: &Journey, record: &LineRecord, is_open: bool) -> String
     let headings = ["for", "asked at", "waited", "held", "remarks"]
         .map(|name| format!(r#"<th scope="col">{name}</th>"#));
     let [mut table, table_end] = scrolling_table("Requests", "journey", &headings.concat());
-    for visit in visits {
+    for (at, visit) in visits.iter().enumerate() {
         let held = visit.answered.zip(visit.released).map_or("–".into(), |(from, to)| brief(to - from));
-        let (name, asked, waited, remarks) =
-            (name_of(visit), instant(visit.asked), brief(visit.waited(*end)), visit.remarks(*end));
+        let (name, asked, waited) = match at > 0 && visits[at - 1].request == visit.request {
+            true => (format!("… with {}", name_of(visit)), String::new(), String::new()),
+            false => (name_of(visit), instant(visit.asked), brief(visit.waited(*end))),
+        };
+        let remarks = visit.remarks(*end);
         put!(
             table,
             r#"<tr><th scope="row">{name}</th><td>{asked}</td><td>{waited}</td><td>{held}</td><td class="meaning">{remarks}</td></tr>"#

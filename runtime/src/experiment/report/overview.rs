@@ -87,10 +87,12 @@ impl Figures<'_> {
                 "The only resource is <strong>{name}</strong>. It is {doing} for {load} of its time on shift."
             ),
         };
-        text += &format!(
-            " A request waits {wait} for it on average. {}",
-            queues.peak(first, Gauge::Queue).unwrap_or_default()
-        );
+        if self.mean(first, "wait") > 0.0 {
+            text += &format!(
+                " A request waits {wait} for it on average. {}",
+                queues.peak(first, Gauge::Queue).unwrap_or_default()
+            );
+        }
         let longest =
             resources.iter().max_by(|a, b| self.mean(a, "wait").total_cmp(&self.mean(b, "wait")))?;
         if self.mean(longest, "wait") > self.mean(first, "wait") {

@@ -130,7 +130,9 @@ fn add_one(section: &mut Section, recording: &Recording, index: usize) -> Vec<i6
     let mut seating = Seating::new(&space.outline, (trial.most_at_a_spot - 1).isqrt() + 1);
     let figure = |attribute: &str, time: Time, seating: &Seating<'_>| {
         let dots: Vec<_> = (0..seating.dots.len()).filter_map(|dot| seating.dot(dot, colour_of)).collect();
-        let picture = picture(seating, &dots, states.len().min(COLOURS), &space.name);
+        // A still is small, so its dots must be larger to be seen.
+        let size = if attribute.is_empty() { seating.size().max(36.0) } else { seating.size() };
+        let picture = picture(&space.outline, size, &dots, states.len().min(COLOURS), &space.name);
         format!("<figure{attribute}><figcaption>time {}</figcaption>{picture}</figure>", instant(time))
     };
     let live = figure(" data-space hidden", start, &seating);
@@ -179,8 +181,8 @@ fn project(outline: &Outline, (x, y): Spot) -> Spot {
     }
 }
 
-fn picture(seating: &Seating<'_>, dots: &[Dot], colours: usize, name: &str) -> String {
-    let (outline, size, mut marks) = (seating.outline, seating.size(), String::new());
+fn picture(outline: &Outline, size: f64, dots: &[Dot], colours: usize, name: &str) -> String {
+    let mut marks = String::new();
     let (width, height) = match outline {
         Outline::Rectangle { width, height, .. } => project(outline, (*width, *height)),
         Outline::Network { links, .. } => {

@@ -1,6 +1,6 @@
 //! The estimates, as tables that the script can sort.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::html::{Section, scrolling_table, xml};
 use super::meanings::Meanings;
@@ -14,8 +14,9 @@ const BYTES_OF_A_TABLE: usize = 300_000;
 
 pub(super) fn section(study: &Study, meanings: &Meanings<'_>) -> Option<Section> {
     let (all, _) = Readable { study, shows_all: true }.figures();
-    let (_, hidden) = Readable { study, shows_all: study.settings.shows_all }.figures();
-    let (first, others) = all.split_at(all.len() - hidden);
+    let (first, _) = Readable { study, shows_all: study.settings.shows_all }.figures();
+    let shown: HashSet<_> = first.iter().collect();
+    let others: Vec<_> = all.into_iter().filter(|name| !shown.contains(name)).collect();
     if first.is_empty() {
         return None;
     }
@@ -23,10 +24,10 @@ pub(super) fn section(study: &Study, meanings: &Meanings<'_>) -> Option<Section>
     if study.points.iter().any(|point| point.replications > 1) {
         section.note("Means over the replications, ± the half-width of the 95% interval.");
     }
-    table(&mut section, study, first, meanings);
+    table(&mut section, study, &first, meanings);
     if !others.is_empty() {
-        section.push(&format!("<details><summary>Other figures ({hidden})</summary>"));
-        table(&mut section, study, others, meanings);
+        section.push(&format!("<details><summary>Other figures ({})</summary>", others.len()));
+        table(&mut section, study, &others, meanings);
         section.push("</details>");
     }
     Some(section)

@@ -71,7 +71,7 @@ pub(super) fn add(section: &mut Section, recording: &Recording) -> Option<Time> 
     }
     section.push("<h3>Timeline of units</h3>");
     if has_resources {
-        section.note("A holder keeps its colour from one unit to the next, and a dark stripe is downtime. Point at a bar to see whose it is. The replay moves the timeline on.");
+        section.note("A holder keeps its colour from one unit to the next, and a thin stripe is downtime. Point at a bar to see whose it is. The replay moves the timeline on.");
     }
     section.push(&legend(states.iter().copied()));
     section.push(&picture(&tracks, &states, start, end));
@@ -201,6 +201,11 @@ fn picture(tracks: &[Track<'_>], states: &[&str], start: Time, end: Time) -> Str
         x(end) - LEFT
     );
     put!(svg, r#"<path class="cursor" d="M{LEFT} 0v{height}"/></g>"#);
-    put!(svg, r#"<path class="cover" d="M0 0H{}V{bottom}H0z"/>{names}</svg></div></figure>"#, LEFT - 6.0);
+    put!(
+        svg,
+        r#"<path class="cover" d="M0 0H{}V{}H0z"/>{names}</svg></div></figure>"#,
+        LEFT - 6.0,
+        height + 4
+    );
     svg
 }

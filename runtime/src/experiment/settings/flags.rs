@@ -250,7 +250,7 @@ pub(crate) const FLAGS: &[Flag] = &[
     flag(
         "trace",
         Takes::Paths("FILE", |s, mut paths| s.trace = paths.pop()),
-        "Record the first replication: FILE.jsonl, FILE.json for Perfetto, FILE.txt, or - to print it",
+        "Record the first replication: FILE.jsonl, FILE.json (Perfetto), FILE.txt; - prints it",
     ),
     flag(
         "trace-from",

@@ -48,7 +48,7 @@ fn of_line(line: &LineView, event: &LineEvent, kernel: &Kernel) -> String {
 }
 
 fn time(time: f64) -> String {
-    if time == 0.0 || (1e-2..1e12).contains(&time) {
+    if time == 0.0 || (1e-3..1e12).contains(&time) {
         format!("{time:>12.4}")
     } else {
         format!("{time:>12.4e}")

@@ -181,8 +181,9 @@ impl Dots {
     /// Lengthens the stretches until there is room. One for the whole window leaves each dot a single move.
     fn thin(&mut self, window: &Window) {
         let length = (window.now - window.start).max(f64::MIN_POSITIVE);
-        while self.moves > MOST_MOVES * 5 / 6 && self.step <= 2.0 * length {
-            self.step = (2.0 * self.step).max(length / 1024.0);
+        let mut growth = 1.0;
+        while self.moves > MOST_MOVES * 3 / 4 && self.step <= 2.0 * length {
+            self.step = (std::mem::replace(&mut growth, 2.0) * self.step).max(length / 1024.0);
             let (mut records, mut seen) = (std::mem::take(&mut self.records), HashSet::new());
             records.reverse();
             records.retain(|record| {
