@@ -203,7 +203,7 @@ test("queues fill in the replay, plots are read out, and the speed is heeded", (
   }));
 
 test("the keyboard and the pointer pick the nearest of several lines", () =>
-  withReport("manufacturing", "--set capacity=0,5 --set rate=6,9 --until 2000", async (page) => {
+  withReport("manufacturing", "--set capacity=0,5 --set beta_a=6,9 --until 2000", async (page) => {
     const figure = page.locator("#plots figure").first();
     const texts = await figure.locator(".estimate title").allTextContents();
     await figure.locator(".estimate circle").last().hover({ force: true });

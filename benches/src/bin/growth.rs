@@ -12,11 +12,12 @@ const REPEATS: usize = 3;
 
 type Build = fn(&Model, usize) -> Result<()>;
 
-const CASES: [(&str, Build); 10] = [
+const CASES: [(&str, Build); 11] = [
     ("actors", actors),
     ("timers, nine in ten cancelled", timers),
     ("events at one instant", simultaneous),
     ("waiters on a resource", waiters),
+    ("waiters by rank", ranked),
     ("pending actions", |model, size| actions(model, size, 2)),
     ("units", |model, size| actions(model, size, size / 2)),
     ("conditions", conditions),
@@ -68,6 +69,19 @@ fn waiters(model: &Model, size: usize) -> Result<()> {
             if let Some(_grant) = cx.timeout(patience, desk.acquire(&cx).priority(index as i32 % 7)).await {
                 cx.delay(1.0).await;
             }
+            Ok(())
+        });
+    }
+    Ok(())
+}
+
+/// All wait at once, and the shortest job goes first.
+fn ranked(model: &Model, size: usize) -> Result<()> {
+    let (desk, lengths) = (model.resource("desk", 1), Exp::new(1.0)?);
+    for _ in 0..size {
+        model.kernel().spawn_process(async move |cx| {
+            let length: f64 = cx.sample(lengths);
+            desk.acquire(&cx).rank(length).await.work(length).await;
             Ok(())
         });
     }

@@ -51,6 +51,8 @@ pub(super) struct Detail {
     pub(super) companions: Vec<Hold>,
     /// Whether its holder is a process that works with it for an actor.
     pub(super) is_lent: bool,
+    /// The number of its request, if that is not the number of its place.
+    pub(super) request: Option<u64>,
 }
 
 impl Holding {
@@ -60,8 +62,11 @@ impl Holding {
 
     #[cold]
     fn trace(&self, step: Step, supply: &Supply<Occupancy>) {
+        // One that is preempted has nothing to release, and leaves the line.
+        let step = if step == Step::Release && self.is_evicted { Step::GiveUp } else { step };
         let event = LineEvent::new(step, supply.id, self.holder, self.place.number, self.units as f64);
-        LineEvent { indices: self.indices().to_vec(), ..event }.trace(supply.kernel());
+        let request = self.detail.as_ref().and_then(|detail| detail.request).unwrap_or(event.request);
+        LineEvent { indices: self.indices().to_vec(), request, ..event }.trace(supply.kernel());
     }
 
     #[inline(never)]
@@ -83,6 +88,8 @@ pub(super) struct Share<'a> {
     pub(super) wishes: &'a Wishes,
     /// The holding that gets them back, if it was preempted.
     pub(super) regains: Option<u32>,
+    /// The number of the request, if the holding gets a place of its own.
+    pub(super) request: Option<u64>,
 }
 
 impl Occupancy {
@@ -190,16 +197,17 @@ impl Occupancy {
         by: ActorId,
         supply: &Rc<Supply<Self>>,
     ) -> Option<Hold> {
-        let Share { units, indices, wishes, regains } = share;
+        let Share { units, indices, wishes, regains, request } = share;
         let may_lose = match self.identity {
             Identity::Named => indices.iter().all(|&index| self.units[index].is_preemptive),
             _ => self.schedule.is_preemptive,
         };
         let id = regains.unwrap_or_else(|| self.add_holding(units, place, by, supply));
         let holding = &mut self.holdings[id];
-        if self.identity != Identity::None || !wishes.is_plain() {
+        if self.identity != Identity::None || !wishes.is_plain() || request.is_some() {
             let detail = holding.detail.get_or_insert_default();
             (detail.indices, detail.wishes) = (indices, wishes.clone());
+            detail.request = detail.request.or(request);
         }
         if regains.is_some() {
             (holding.is_held, holding.is_evicted) = (true, false);
@@ -228,7 +236,7 @@ impl SupplyState<Occupancy> {
         let (units, regains) = (demand.units, demand.regains());
         self.make_room(units, Some(by).filter(|_| regains.is_none()), supply);
         self.stock.give(
-            Share { units, indices: Vec::new(), wishes: demand.wishes(), regains },
+            Share { units, indices: Vec::new(), wishes: demand.wishes(), regains, request: None },
             place,
             by,
             supply,

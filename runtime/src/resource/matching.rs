@@ -213,7 +213,8 @@ fn grant(
             supply.kernel().count(source.state.borrow().stock.figures.served_for_others);
         }
         used.push(resource);
-        let share = Share { units, indices, wishes, regains };
+        let request = (number != place.number).then_some(place.number);
+        let share = Share { units, indices, wishes, regains, request };
         holds.extend(source.state.borrow_mut().stock.give(
             share,
             Place { number, ..place },

@@ -65,6 +65,8 @@ pub(crate) struct LineEvent {
     pub(crate) who: ActorId,
     /// The same in all events of one request.
     pub(crate) request: u64,
+    /// Tells apart the grants that one request has of one resource.
+    pub(crate) grant: u64,
     pub(crate) is_put: bool,
     pub(crate) amount: f64,
     /// Which units, if they are told apart.
@@ -73,7 +75,7 @@ pub(crate) struct LineEvent {
 
 impl LineEvent {
     pub(super) fn new(step: Step, line: ActorId, who: ActorId, request: u64, amount: f64) -> Self {
-        Self { step, line, who, request, is_put: false, amount, indices: Vec::new() }
+        Self { step, line, who, request, grant: request, is_put: false, amount, indices: Vec::new() }
     }
 
     pub(super) fn trace(mut self, kernel: &Kernel) {

@@ -50,7 +50,7 @@ fn usage_errors_exit_with_2_and_name_the_cause() {
         ("--shard 1/2 --only-replication 0", "does not go with"),
         ("--resume", "needs `--runs FILE`"),
         ("--runs -", "only `--csv` and `--trace` take `-`"),
-        ("--trace run.txt", "ends in `.jsonl`"),
+        ("--trace run.doc", "ends in `.jsonl`"),
         ("--warm-up 100", "must end before `--until`"),
     ] {
         command(&queue(), line).assert_refused(cause);

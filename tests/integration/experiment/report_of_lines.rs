@@ -95,3 +95,66 @@ fn the_band_is_the_interval_over_replications_and_a_run_may_have_no_horizon() {
         );
     }
 }
+
+/// One job, which `start` spawns at time 0, and a rival that holds `b` until time 3.
+fn job_with(
+    job: impl AsyncFn(ProcessContext, Resource, Resource) -> Result<(), Error> + Copy + Send + Sync + 'static,
+) -> Experiment<()> {
+    let build = move |(): &(), model: &Model| {
+        let (a, b) = (model.resource("a", Units::of(2).preemptive()), model.resource("b", 1));
+        model.process("rival", async move |cx| {
+            b.acquire(&cx).await.work(3.0).await;
+            cx.delay(2.0).await;
+            a.acquire(&cx).units(2).priority(1).await.work(100.0).await;
+            Ok(())
+        });
+        model.process("start", async move |cx| {
+            cx.spawn(async move |cx| job(cx, a, b).await);
+            Ok(())
+        });
+        Ok(())
+    };
+    Experiment::new(build).until(200.0)
+}
+
+#[test]
+fn a_journey_names_every_part_of_a_request_and_counts_preempted_time_as_waiting() {
+    let page = report_of(job_with(async |cx, a, b| {
+        let _both = a.acquire(&cx).and(b.acquire(&cx)).await;
+        cx.delay(1.0).await;
+        Ok(())
+    }));
+    assert!(page.contains("longest for a with b: 3."));
+    assert!(page.contains("held for 0 of the wait") && page.contains("held for 3 of the wait"));
+
+    let page = report_of(job_with(async |cx, a, _| {
+        a.acquire(&cx).await.work(6.0).await;
+        Ok(())
+    }));
+    assert!(page.contains("took 106, from 0 to 106. It waited for 100 of that"));
+    assert!(page.contains("<td>6</td><td class=\"meaning\">preemptions: 1, for 100 in all"));
+
+    let page = report_of(job_with(async |cx, a, b| {
+        let _first = a.acquire(&cx).and(a.acquire(&cx)).await;
+        b.acquire(&cx).await.work(1.0).await;
+        Ok(())
+    }));
+    assert_eq!(page.matches("<td>4</td><td class=\"meaning\">blocked for 3 while held").count(), 2);
+}
+
+#[test]
+fn a_resource_that_never_has_a_unit_is_the_bottleneck_and_a_models_own_warm_up_is_shaded() {
+    let experiment = Experiment::new(|(): &(), model: &Model| {
+        let (saw, crew) = (model.resource("saw", 1), model.resource("crew", 0));
+        model.set_warm_up(1.0);
+        model.process("job", async move |cx| {
+            saw.acquire(&cx).await.work(5.0).await;
+            crew.acquire(&cx).await.work(1.0).await;
+            Ok(())
+        });
+        Ok(())
+    });
+    let page = report_of(experiment.until(10.0));
+    assert!(page.contains("The bottleneck is <strong>crew</strong>. It is asked for"));
+    assert!(page.contains("The warm-up is shaded"));
+}

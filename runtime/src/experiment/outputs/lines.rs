@@ -104,12 +104,12 @@ impl UnitsHeld {
             units =
                 std::iter::from_fn(next).take((event.amount as usize).min(MOST_UNITS_OF_A_GRANT)).collect();
         }
-        self.held.insert((event.line, event.request), units.clone());
+        self.held.insert((event.line, event.grant), units.clone());
         units
     }
 
     pub(crate) fn give_back(&mut self, event: &LineEvent) -> Vec<usize> {
-        let units = self.held.remove(&(event.line, event.request)).unwrap_or_default();
+        let units = self.held.remove(&(event.line, event.grant)).unwrap_or_default();
         if event.indices.is_empty() {
             self.free.entry(event.line).or_default().0.extend(&units);
         }

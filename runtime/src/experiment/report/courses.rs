@@ -83,6 +83,8 @@ pub(super) struct LineCourses {
 
 #[derive(Default)]
 pub(crate) struct Courses {
+    /// When the warm-up ends.
+    pub(super) measured_from: Time,
     pub(super) lines: Vec<LineCourses>,
     /// The name of every line, with whether it is a resource.
     pub(super) names: Vec<(String, bool)>,
@@ -95,7 +97,6 @@ struct Following {
     courses: Courses,
     lines: Lines,
     horizon: Time,
-    measured_from: Time,
 }
 
 impl Following {
@@ -140,13 +141,9 @@ impl CourseRecorder {
             .iter()
             .filter_map(|line| line.period)
             .chain(partitions().filter_map(reporting::longest_cycle));
-        let courses = Courses { cycle: cycle.reduce(f64::max), ..Courses::default() };
-        let mut following = Following {
-            courses,
-            horizon,
-            measured_from: reporting::warm_up_end(model.kernel()),
-            ..Following::default()
-        };
+        let measured_from = reporting::warm_up_end(model.kernel());
+        let courses = Courses { cycle: cycle.reduce(f64::max), measured_from, ..Courses::default() };
+        let mut following = Following { courses, horizon, ..Following::default() };
         partitions().for_each(|cx| following.catch_up(cx));
         let following = Rc::new(RefCell::new(following));
         let recorder = Self(following.clone());
@@ -159,7 +156,7 @@ impl CourseRecorder {
                 following.courses.lines[line].gauges[gauge as usize].set(
                     value,
                     cx.now(),
-                    following.measured_from,
+                    following.courses.measured_from,
                 );
             }
         });
@@ -167,12 +164,12 @@ impl CourseRecorder {
     }
 
     pub(crate) fn finish(self, end: Time) -> Courses {
-        let Following { mut courses, measured_from, .. } = self.0.take();
+        let mut courses = self.0.take().courses;
         courses
             .lines
             .iter_mut()
             .flat_map(|line| &mut line.gauges)
-            .for_each(|course| course.set(course.value, end, measured_from));
+            .for_each(|course| course.set(course.value, end, courses.measured_from));
         courses
     }
 }

@@ -115,11 +115,12 @@ pub(super) fn brief(value: f64) -> String {
     }
 }
 
-/// A time to six significant digits, so that a late one can be told from the next.
+/// A time to six significant digits, or nine if it is late, so that it can be told from the next.
 pub(super) fn instant(time: f64) -> String {
     match time.abs() {
-        1e5..1e15 => format!("{time:.0}"),
-        0.0 | 1e-4..1e5 => format!("{time:.5e}").parse().unwrap_or(time).to_string(),
+        1e9..1e15 => format!("{time:.0}"),
+        1e4..1e9 => format!("{time:.8e}").parse().unwrap_or(time).to_string(),
+        0.0 | 1e-4..1e4 => format!("{time:.5e}").parse().unwrap_or(time).to_string(),
         _ => format!("{time:.5e}"),
     }
 }

@@ -4,11 +4,19 @@ use std::collections::HashMap;
 
 /// Each figure of a line, with what it means for a resource and for a store or container.
 const OF_LINES: [(&str, &str, &str); 17] = [
-    ("use", "the share of the units on shift that is held", "how full it is, as a share"),
+    (
+        "use",
+        "the units held over the units on shift, which overtime can take above 1",
+        "how full it is, as a share",
+    ),
     ("busy", "how many units are held, on average", ""),
     ("capacity", "how many units are on shift, on average", ""),
     ("level", "", "how much it holds, on average"),
-    ("queue", "how many requests wait, on average", "how many wait to take from it, on average"),
+    (
+        "queue",
+        "how many requests wait, on average; one for several resources counts at each",
+        "how many wait to take from it, on average",
+    ),
     ("wait", "the mean wait of those that were served", "the mean wait of those that took from it"),
     ("throughput", "requests served in a unit of time", ""),
     ("working", "how many units are held and at work, on average", ""),

@@ -83,7 +83,12 @@ pub(super) fn render(study: &Study, samples: &[SampleRun]) -> String {
             overview,
             curves.histograms(),
         ],
-        vec![curves.periods(), queues.as_ref().map(Queues::section), curves.series(), replay],
+        vec![
+            curves.periods(),
+            queues.as_ref().map(|queues| queues.section(&overview::ranked(study, queues).concat())),
+            curves.series(),
+            replay,
+        ],
         vec![late_results, Some(parameters(study))],
     ]
     .map(|part| Vec::from_iter(part.into_iter().flatten()));

@@ -19,7 +19,11 @@ struct Figures<'a> {
     by_name: HashMap<&'a str, &'a Estimate>,
 }
 
-impl Figures<'_> {
+impl<'a> Figures<'a> {
+    fn new(point: &'a Point) -> Self {
+        Self { point, by_name: point.estimates.iter().map(|it| (it.name(), it)).collect() }
+    }
+
     fn get(&self, line: &str, figure: &str) -> Option<&Estimate> {
         self.by_name.get(&*format!("{line}.{figure}")).copied()
     }
@@ -28,10 +32,16 @@ impl Figures<'_> {
         self.get(line, figure).map(Estimate::mean).filter(|mean| mean.is_finite()).unwrap_or(0.0)
     }
 
-    /// The share of its time on shift in which a resource could not have done more. A blocked unit is held up by another.
+    /// The share of its time on shift or in overtime in which a resource could not have done more. A blocked unit is held up
+    /// by another. It is infinite for one that is asked for and is never there.
     fn load(&self, line: &str) -> f64 {
-        let capacity = self.mean(line, "capacity");
-        if capacity > 0.0 { (self.mean(line, "working") + self.mean(line, "down")) / capacity } else { 0.0 }
+        let [working, down, idle, blocked, capacity, queue] =
+            ["working", "down", "idle", "blocked", "capacity", "queue"].map(|figure| self.mean(line, figure));
+        match (working + down + idle + blocked).max(capacity) {
+            0.0 if queue > 0.0 => f64::INFINITY,
+            0.0 => 0.0,
+            present => (working + down) / present,
+        }
     }
 
     fn table(&self, section: &mut Section, what: &str, lines: &[&str], figures: &[&str]) {
@@ -75,6 +85,12 @@ impl Figures<'_> {
                 "The longest queue for room is at <strong>{name}</strong>, so the bottleneck is what takes from it. {peak}"
             ));
         };
+        if self.load(first).is_infinite() {
+            let name = xml(first);
+            return Some(format!(
+                "The bottleneck is <strong>{name}</strong>. It is asked for, and never has a unit on shift."
+            ));
+        }
         let (name, load, wait) = (xml(first), percent(self.load(first)), brief(self.mean(first, "wait")));
         let doing = if self.mean(first, "down") > 0.0 { "at work or down" } else { "at work" };
         let mut text = match resources.get(1) {
@@ -106,15 +122,19 @@ impl Figures<'_> {
     }
 }
 
-pub(super) fn section(study: &Study, queues: &Queues<'_>) -> Section {
-    let point = &study.points[queues.point];
-    let figures = Figures { point, by_name: point.estimates.iter().map(|it| (it.name(), it)).collect() };
+/// The names of the resources, the most loaded first, and of the stores, the one with the longest queue for room first.
+pub(super) fn ranked<'a>(study: &Study, queues: &Queues<'a>) -> [Vec<&'a str>; 2] {
+    let figures = Figures::new(&study.points[queues.point]);
     let [mut resources, mut stores] = [true, false].map(|wanted| {
         Vec::from_iter(queues.names().iter().filter(|line| line.1 == wanted).map(|line| line.0.as_str()))
     });
     resources.sort_by(|a, b| figures.load(b).total_cmp(&figures.load(a)));
     stores.sort_by(|a, b| figures.mean(b, "put.queue").total_cmp(&figures.mean(a, "put.queue")));
+    [resources, stores]
+}
 
+pub(super) fn section(study: &Study, queues: &Queues<'_>) -> Section {
+    let (figures, [resources, stores]) = (Figures::new(&study.points[queues.point]), ranked(study, queues));
     let mut section = Section::new("overview", "Overview", 0);
     figures
         .bottleneck(queues, &resources, &stores)

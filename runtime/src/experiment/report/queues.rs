@@ -16,6 +16,7 @@ pub(super) struct Queues<'a> {
     study: &'a Study,
     pub point: usize,
     runs: Vec<(Time, &'a Courses)>,
+    warm_up: Time,
     /// The model's cycle, if the measured time has at least two.
     cycle: Option<Time>,
 }
@@ -25,8 +26,9 @@ impl<'a> Queues<'a> {
         let first = samples.iter().find(|sample| sample.courses.is_some())?;
         let runs: Vec<_> =
             samples.iter().filter_map(|sample| Some((sample.end, sample.courses.as_ref()?))).collect();
-        let cycle = runs[0].1.cycle.filter(|cycle| first.end - study.settings.warm_up >= 2.0 * cycle);
-        Some(Self { study, point: first.job.point, runs, cycle })
+        let warm_up = runs[0].1.measured_from;
+        let cycle = runs[0].1.cycle.filter(|cycle| first.end - warm_up >= 2.0 * cycle);
+        Some(Self { study, point: first.job.point, runs, warm_up, cycle })
     }
 
     /// The name of each line, with whether it is a resource.
@@ -71,7 +73,7 @@ impl<'a> Queues<'a> {
     /// A sentence on when a line's queue is longest.
     pub(super) fn peak(&self, name: &str, gauge: Gauge) -> Option<String> {
         let curve = self.curve(name, gauge, None, self.cycle);
-        let is_measured = |point: &&Point| self.cycle.is_some() || point.x >= self.study.settings.warm_up;
+        let is_measured = |point: &&Point| self.cycle.is_some() || point.x >= self.warm_up;
         let peak = curve
             .iter()
             .filter(is_measured)
@@ -94,7 +96,7 @@ impl<'a> Queues<'a> {
         let x = cycle.map_or_else(|| Scale::time([0.0, end]), Scale::cycle);
         let values = points.iter().flat_map(|point| [0.0, point.y, point.ends()[1].min(2.0 * point.y)]);
         let mut plot = Plot::new(x, Scale::round(values));
-        plot.warm_up(if cycle.is_some() { 0.0 } else { self.study.settings.warm_up });
+        plot.warm_up(if cycle.is_some() { 0.0 } else { self.warm_up });
         plot.line(0, name, &points);
         plot.figure(title, &cycle.map_or("time".into(), Scale::name_of_cycle))
     }
@@ -103,7 +105,7 @@ impl<'a> Queues<'a> {
         let mut plots = String::new();
         for cycle in self.cycle.map(Some).into_iter().chain([None]) {
             let curve = |label, gauge, of| (label, self.curve(name, gauge, of, cycle));
-            let parts = match is_resource {
+            let mut parts = match is_resource {
                 true => vec![
                     ("queue", curve("waiting", Gauge::Queue, None)),
                     ("use", curve("use", Gauge::Level, Some(Gauge::Capacity))),
@@ -114,6 +116,10 @@ impl<'a> Queues<'a> {
                     ("put.queue", curve("waiting to put", Gauge::PutQueue, None)),
                 ],
             };
+            let on_shift = curve("on shift", Gauge::Capacity, None);
+            if *is_resource && on_shift.1.windows(2).any(|pair| (pair[0].y - pair[1].y).abs() > 1e-6) {
+                parts.push(("capacity", on_shift));
+            }
             parts
                 .into_iter()
                 .for_each(|(figure, curve)| plots += &self.plot(&format!("{name}.{figure}"), curve, cycle));
@@ -121,7 +127,8 @@ impl<'a> Queues<'a> {
         format!(r#"<h3>{}</h3><div class="plots">{plots}</div>"#, xml(name))
     }
 
-    pub(super) fn section(&self) -> Section {
+    /// `order` has the names of the lines.
+    pub(super) fn section(&self, order: &[&str]) -> Section {
         let mut section = Section::new("queues", "Queues over time", 700_000);
         let (first, count, point) = (self.runs[0].1, self.runs.len(), of_point(self.study, self.point));
         let source = match count {
@@ -132,19 +139,12 @@ impl<'a> Queues<'a> {
             .cycle
             .map(|_| " The plots over the cycle take all its repeats together.")
             .unwrap_or_default();
-        let shaded = if self.study.settings.warm_up > 0.0 { " The warm-up is shaded." } else { "" };
-        section.note(&format!("{source}{folded}{shaded} The longest queue comes first."));
-        let queue = |line: &LineCourses| {
-            let find = |figure| {
-                self.study.points[self.point]
-                    .find(&format!("{}.{figure}", line.name))
-                    .map_or(0.0, Estimate::mean)
-            };
-            if line.is_resource { find("queue") } else { find("put.queue") }
-        };
-        let mut lines: Vec<_> = first.lines.iter().map(|line| (queue(line), line)).collect();
-        lines.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let left_out = section.fit(lines.into_iter().map(|line| self.plots_of(line.1)));
+        let shaded = if self.warm_up > 0.0 { " The warm-up is shaded." } else { "" };
+        section.note(&format!(
+            "{source}{folded}{shaded} The order is that of the overview. A use above 1 is overtime."
+        ));
+        let lines = order.iter().filter_map(|name| first.lines.iter().find(|line| line.name == *name));
+        let left_out = section.fit(Vec::from_iter(lines).into_iter().map(|line| self.plots_of(line)));
         section.left_out(left_out + first.names.len() - first.lines.len(), "resources and stores");
         section
     }

@@ -76,7 +76,7 @@ pub(super) fn add(section: &mut Section, recording: &Recording) -> Option<Time> 
     section.push(&legend(states.iter().copied()));
     section.push(&picture(&tracks, &states, start, end));
     if cut.is_some() {
-        section.note(&format!("The timeline ends after {MOST_SPANS} spans, at time {}.", instant(end)));
+        section.note(&format!("The timeline ends after {MOST_SPANS} spans, at time {}. For a later time, write the report with --report-from.", instant(end)));
     }
     section.left_out(left_out, "units");
     Some(end)

@@ -6,18 +6,23 @@ use std::fmt::{self, Debug, Write};
 use crate::kernel::Kernel;
 use crate::kernel::driver::reporting;
 
-/// In letters. Writing stops there, so that a large state does not slow a trace down.
+/// In letters.
 const LONGEST: usize = 500;
 
-struct Clipped(String, usize);
+/// Drops what is too much without an error, since a `Debug` may unwrap what it writes.
+#[derive(Default)]
+struct Clipped {
+    text: String,
+    letters: usize,
+}
 
 impl Write for Clipped {
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        text.chars().try_for_each(|letter| {
-            self.1 = self.1.checked_sub(1).ok_or(fmt::Error)?;
-            self.0.push(letter);
-            Ok(())
-        })
+        for letter in text.chars().take(LONGEST + 1 - self.letters) {
+            self.text.push(if self.letters < LONGEST { letter } else { '…' });
+            self.letters += 1;
+        }
+        Ok(())
     }
 }
 
@@ -30,8 +35,9 @@ impl<F: Fn(&mut fmt::Formatter<'_>) -> fmt::Result> Debug for Written<F> {
 }
 
 fn clipped(value: &dyn Debug) -> String {
-    let mut text = Clipped(String::new(), LONGEST);
-    if write!(text, "{value:?}").is_err() { text.0 + "…" } else { text.0 }
+    let mut clipped = Clipped::default();
+    _ = write!(clipped, "{value:?}");
+    clipped.text
 }
 
 fn plain(value: &dyn Any) -> Option<&dyn Debug> {

@@ -12,14 +12,14 @@ const MOST_VISITS: usize = 40;
 
 /// The time in which something has been so, up to now.
 #[derive(Clone, Copy, Default)]
-struct Stopwatch {
+pub(crate) struct Stopwatch {
     count: u32,
     since: Time,
     total: Time,
 }
 
 impl Stopwatch {
-    fn read(&self, now: Time) -> Time {
+    pub(crate) fn read(&self, now: Time) -> Time {
         self.total + if self.count > 0 { now - self.since } else { 0.0 }
     }
 
@@ -46,8 +46,13 @@ pub(crate) struct Visit {
     /// How long any unit was down during the wait, and its own unit while it held that.
     pub down_in_wait: Time,
     pub down_in_hold: Time,
+    /// How long the line had no free unit during the wait.
+    pub full_in_wait: Time,
     pub preemptions: u32,
+    /// The time from each preemption until it had its units again, or left.
+    pub preempted: Stopwatch,
     unit: Option<usize>,
+    grant: u64,
 }
 
 #[derive(Default)]
@@ -69,9 +74,15 @@ pub(crate) struct Journeys {
     served: HashMap<usize, u64>,
     /// For a line, and for each of its units.
     down: HashMap<(usize, Option<usize>), Stopwatch>,
+    full: HashMap<usize, Stopwatch>,
 }
 
 impl Journeys {
+    pub(super) fn set_full(&mut self, line: usize, is_full: bool, now: Time) {
+        let watch = self.full.entry(line).or_default();
+        *watch = Stopwatch { count: is_full.into(), since: now, total: watch.read(now) };
+    }
+
     pub(super) fn see(&mut self, line: usize, event: &LineEvent, cx: &Kernel) {
         let (now, unit) = (cx.now(), event.indices.first().copied());
         if matches!(event.step, Step::Down | Step::Up) {
@@ -80,6 +91,7 @@ impl Journeys {
             });
         }
         let down = |line, unit| self.down.get(&(line, unit)).map_or(0.0, |watch| watch.read(now));
+        let full = |line| self.full.get(&line).map_or(0.0, |watch| watch.read(now));
         let served = |line| self.served.get(&line).copied().unwrap_or(0);
         if event.step == Step::Request && cx.ancestry_of(event.who).is_some() {
             let journey = self
@@ -97,35 +109,39 @@ impl Journeys {
                 others_served: served(line),
                 down_in_wait: down(line, None),
                 down_in_hold: 0.0,
+                full_in_wait: full(line),
                 preemptions: 0,
+                preempted: Stopwatch::default(),
                 unit: None,
+                grant: event.grant,
             }));
         }
         let visits = self.under_way.get_mut(&event.who).into_iter().flat_map(|journey| &mut journey.visits);
-        let mut visits = visits.filter(|visit| visit.request == event.request);
-        match event.step {
-            // Parts are granted in their order, each by the line that was asked or by an alternative.
-            Step::Grant | Step::GiveUp => {
-                if let Some(visit) = visits.find(|visit| visit.answered.is_none()) {
-                    visit.others_served = served(visit.line) - visit.others_served;
-                    visit.down_in_wait = down(visit.line, None) - visit.down_in_wait;
-                    visit.down_in_hold = unit.map_or(0.0, |_| down(line, unit));
-                    (visit.line, visit.unit, visit.answered, visit.has_given_up) =
-                        (line, unit, Some(now), event.step == Step::GiveUp);
-                }
-            }
-            Step::Release => visits
-                .filter(|visit| visit.line == line && visit.released.is_none())
-                .take(1)
-                .for_each(|visit| {
+        let mut visits = Vec::from_iter(visits.filter(|visit| visit.request == event.request));
+        let is_answer = matches!(event.step, Step::Grant | Step::GiveUp);
+        // Parts are granted in their order, each by the line that was asked or by an alternative.
+        if let Some(visit) = visits.iter_mut().find(|visit| is_answer && visit.answered.is_none()) {
+            visit.others_served = served(visit.line) - visit.others_served;
+            visit.down_in_wait = down(visit.line, None) - visit.down_in_wait;
+            visit.full_in_wait = full(visit.line) - visit.full_in_wait;
+            visit.down_in_hold = unit.map_or(0.0, |_| down(line, unit));
+            (visit.line, visit.unit, visit.grant, visit.answered, visit.has_given_up) =
+                (line, unit, event.grant, Some(now), event.step == Step::GiveUp);
+        } else if let Some(visit) = visits.into_iter().find(|it| it.line == line && it.grant == event.grant) {
+            match event.step {
+                Step::Release | Step::GiveUp => {
                     visit.down_in_hold =
                         visit.unit.map_or(0.0, |_| down(line, visit.unit)) - visit.down_in_hold;
+                    visit.preempted.step(false, now);
                     visit.released = Some(now);
-                }),
-            Step::Preempt(_) => {
-                visits.filter(|visit| visit.line == line).for_each(|visit| visit.preemptions += 1)
+                }
+                Step::Preempt(_) => {
+                    visit.preemptions += 1;
+                    visit.preempted.step(true, now);
+                }
+                Step::Regain => visit.preempted.step(false, now),
+                _ => {}
             }
-            _ => {}
         }
         *self.served.entry(line).or_default() += u64::from(event.step == Step::Grant);
     }

@@ -68,8 +68,9 @@ impl LineRecord {
 
     pub(super) fn catch_up(&mut self, cx: &Kernel, window: &Window) {
         for line in self.lines.catch_up(cx) {
-            let values = self.lines.all[line].values(cx);
+            let values @ [level, .., capacity] = self.lines.all[line].values(cx);
             self.meters.push(Meter { values, since: window.measured_time(), areas: [0.0; 4] });
+            self.journeys.set_full(line, level >= capacity, cx.now());
             self.record_all(line, window);
         }
     }
@@ -107,6 +108,8 @@ impl LineRecord {
         if let Some((line, gauge)) = self.lines.gauge_of(level) {
             self.meters[line].hold(window);
             self.meters[line].values[gauge as usize] = value;
+            let [level, .., capacity] = self.meters[line].values;
+            self.journeys.set_full(line, level >= capacity, cx.now());
             self.record(line, gauge as usize, window);
         }
     }
