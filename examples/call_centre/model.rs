@@ -21,6 +21,9 @@ pub struct Centre {
     /// A call should be answered within this time.
     #[param(default = "PT20S")]
     target: Duration,
+    /// How many agents each team has. A team is a run of rows with the same skills and hours. Without it, as in the file.
+    #[param(max = 1000)]
+    staff: Vec<usize>,
 }
 
 #[derive(Row)]
@@ -63,17 +66,45 @@ pub fn load(centre: &Centre) -> Result<Data> {
     agents
         .require("skills", "has an unknown skill", |agent| agent.skills.split_whitespace().all(is_known))?;
     calls.require("skill", "is an unknown skill", |calls| is_known(&calls.skill))?;
+    let teams = teams(&agents).len();
+    if !centre.staff.is_empty() && centre.staff.len() != teams {
+        return Err(format!("`staff` needs a number for each of the {teams} teams").into());
+    }
     Ok(Data { agents, skills, calls })
+}
+
+fn teams(agents: &[Agent]) -> Vec<&[Agent]> {
+    agents.chunk_by(|a, b| (&a.skills, a.from, a.until) == (&b.skills, b.from, b.until)).collect()
+}
+
+/// Each agent's name and row. Those beyond a team's rows are like its first.
+fn staff<'a>(centre: &Centre, agents: &'a [Agent]) -> Vec<(String, &'a Agent)> {
+    let mut staff = Vec::new();
+    for (index, team) in teams(agents).into_iter().enumerate() {
+        let extra = |number| (format!("{}_{number}", team[0].name), &team[0]);
+        let all = team.iter().map(|agent| (agent.name.clone(), agent)).chain((2..).map(extra));
+        staff.extend(all.take(centre.staff.get(index).copied().unwrap_or(team.len())));
+    }
+    staff
+}
+
+/// The cost of a day, in hours of an agent with one skill. Each further skill costs a quarter more.
+fn pay(agent: &Agent) -> f64 {
+    let minutes = agent.until.minutes() - agent.from.minutes();
+    let hours = if minutes > 0.0 { minutes } else { minutes + DAY } / 60.0;
+    hours * (0.75 + 0.25 * agent.skills.split_whitespace().count() as f64)
 }
 
 pub fn build(centre: &Centre, data: &Data, model: &Model) -> Result<()> {
     model.set_unit(Duration::from_secs(60));
-    let unit = |agent: &Agent| {
+    let staff = staff(centre, &data.agents);
+    let cost: f64 = staff.iter().map(|(_, agent)| pay(agent)).sum();
+    let unit = |(name, agent): (String, &Agent)| {
         let has = |skill: &Skill| agent.skills.split_whitespace().any(|name| name == skill.name);
         let skills: Vec<bool> = data.skills.iter().map(has).collect();
-        Unit::new(&agent.name, skills).shift(agent.from.minutes(), agent.until.minutes()).every(DAY)
+        Unit::new(&name, skills).shift(agent.from.minutes(), agent.until.minutes()).every(DAY)
     };
-    let agents = model.resource_of("agents", data.agents.iter().map(unit));
+    let agents = model.resource_of("agents", staff.into_iter().map(unit));
     let (service_level, abandoned) = (model.ratio("service_level"), model.ratio("abandoned"));
     let (waits, target) = (
         model.by_key("wait", data.skills.iter().map(|skill| skill.name.clone()), Model::tally),
@@ -108,6 +139,7 @@ pub fn build(centre: &Centre, data: &Data, model: &Model) -> Result<()> {
         });
     }
     model.metric_of("abandoned", "abandoned");
+    model.metric("cost", move |_| cost);
     model.metric_of("occupancy", "agents.use");
     model.metric_of("service_level", "service_level");
     Ok(())

@@ -84,7 +84,7 @@ fn visit(parameter: &Parameter<'_>, this: &Ident, is_generic: bool, private: &To
         options.as_ref().map_or((None, None), |options| (options.min.as_ref(), options.max.as_ref()));
     let only_numbers_have_bounds = min.or(max).map(|bound| {
         let check = quote_spanned! {bound.span()=>
-            ::core::assert!(<#ty as #private::Value>::IS_NUMBER, "only a number can have `min` or `max`")
+            ::core::assert!(<#ty as #private::Value>::IS_NUMBER || <#ty as #private::Value>::__HAS_NUMBERS, "only a number can have `min` or `max`")
         };
         // `cargo check` evaluates a `const` item, but only a `const` block can name a type parameter.
         if is_generic { quote!(const { #check };) } else { quote!(const _: () = #check;) }

@@ -11,6 +11,7 @@ use std::time::Duration;
 
 use super::plan::job::Prepare;
 use super::settings::Settings;
+use super::settings::decisions::Objective;
 use super::settings::machine_kind::MachineKind;
 use super::settings::parameters::{Field, Parameters, with_values};
 use super::study::Study;
@@ -137,7 +138,57 @@ impl<P: Parameters> Experiment<P> {
 
     /// Measures nothing before this model time.
     pub fn warm_up(self, time: Time) -> Self {
-        self.with(|settings| settings.warm_up = time)
+        self.with(|settings| settings.set_warm_up(Some(time)))
+    }
+
+    /// Picks the warm-up from pilot runs. [`Study::warm_up`] gives it, and a note says if the model never settles. With one
+    /// replication, this also turns on [`batches`](Self::batches).
+    pub fn warm_up_auto(self) -> Self {
+        self.with(|settings| settings.set_warm_up(None))
+    }
+
+    /// Gives the figures of one long run intervals, from the means of this many equal spans of its measured time.
+    pub fn batches(self, count: usize) -> Self {
+        self.with(|settings| settings.decisions.batches = Some(count))
+    }
+
+    /// Gives all replications one past up to this model time, and then [different futures](Model::reseed_at).
+    pub fn branch_at(self, time: Time) -> Self {
+        self.with(|settings| settings.decisions.branch_at = Some(time))
+    }
+
+    /// Gives each point its paired [difference](super::Estimate::difference) from the baseline, which is the point that has
+    /// this value and is otherwise the same. Further calls name further parameters. There are 10 replications by default.
+    pub fn compare(self, parameter: &str, value: impl fmt::Display) -> Self {
+        self.with(|settings| settings.decisions.baseline.push((parameter.to_owned(), value.to_string())))
+    }
+
+    /// Looks among all that [`set`](Self::set) and [`scenarios`](Self::scenarios) span for the point with the least mean of a
+    /// figure. The study then has that point alone, and an [`Optimum`](super::Optimum).
+    ///
+    /// With [`compare`](Self::compare), it only says that less of the figure is better.
+    pub fn minimize(self, figure: &str) -> Self {
+        self.with(|settings| settings.decisions.objective = Some(Objective::new(figure, false)))
+    }
+
+    /// Like [`minimize`](Self::minimize), for the greatest mean.
+    pub fn maximize(self, figure: &str) -> Self {
+        self.with(|settings| settings.decisions.objective = Some(Objective::new(figure, true)))
+    }
+
+    /// Adds a bound on a mean that the best point must meet: `"wait<=2"` or `"service_level>=0.8"`.
+    pub fn subject_to(self, constraint: &str) -> Self {
+        self.with(|settings| settings.decisions.constraints.push(constraint.to_owned()))
+    }
+
+    /// How many replications finding and estimating the best point may use in all; 1,000 by default.
+    pub fn budget(self, replications: u64) -> Self {
+        self.with(|settings| settings.decisions.budget = Some(replications))
+    }
+
+    /// Runs a Latin hypercube of this many points in place of the grid, and gives [`Study::effects`].
+    pub fn sample(self, points: usize) -> Self {
+        self.with(|settings| settings.decisions.sample = Some(points))
     }
 
     /// Runs each point this many times. Replication `r` has the same random numbers at every point.
@@ -147,7 +198,8 @@ impl<P: Parameters> Experiment<P> {
 
     /// Replicates each point until the half-width of a figure is within `"1%"` of its mean, or within a number
     /// such as `0.05`. [`replications`](Self::replications) is then the least number, and 10 by default. Values that
-    /// are all equal show no precision, so such a point gets 300.
+    /// are all equal show no precision, so such a point gets 300. With [`compare`](Self::compare), `"wait.difference"` names
+    /// the differences of `wait`.
     pub fn precision(self, figure: &str, half_width: impl fmt::Display) -> Self {
         self.with(|settings| settings.set_precision(figure, half_width.to_string()))
     }

@@ -50,6 +50,8 @@ pub(super) fn main(
         if wants_table(study) {
             code = print(&Readable { study, shows_all: settings.shows_all }.to_string(), out, err);
         }
+        let findings = study.findings();
+        findings.iter().filter(|_| !wants_table(study)).for_each(|text| drop(writeln!(err, "{text}")));
         study.notes().for_each(|note| drop(writeln!(err, "note: {note}")));
     }
     let Err(error) = outcome else { return code };
@@ -126,6 +128,9 @@ fn apply(matches: &ArgMatches, settings: &mut Settings) -> Result<(), Experiment
     if matches.contains_id("replay") {
         (settings.machine, settings.record, settings.runs) = Default::default();
     }
+    if matches.contains_id("compare") {
+        settings.decisions.baseline.clear();
+    }
     for flag in FLAGS {
         match flag.takes {
             Takes::Nothing(apply) if matches.get_flag(flag.name) => apply(settings),
@@ -149,6 +154,15 @@ fn apply(matches: &ArgMatches, settings: &mut Settings) -> Result<(), Experiment
 /// The program's own settings may be for another machine, but a flag that would do nothing is a mistake.
 fn refuse_idle_flags(matches: &ArgMatches, settings: &Settings) -> Result<(), String> {
     let is_given = |flag: &&str| matches.contains_id(flag);
+    if is_given(&"minimize") && is_given(&"maximize") {
+        return Err(
+            "give `--minimize` or `--maximize`, and bound any other figure with `--subject-to`".into()
+        );
+    } else if is_given(&"precision") && settings.decisions.optimised().is_some() {
+        return Err(
+            "`--precision` does not go with a search for the best point, which keeps to `--budget`".into()
+        );
+    }
     let of_trace = ["trace-from", "trace-until", "trace-actors"]
         .map(|flag| settings.trace.is_none().then_some((flag, "trace")));
     let of_files =

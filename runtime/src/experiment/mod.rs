@@ -20,6 +20,8 @@ mod replication;
 
 mod recorder;
 
+mod deciding;
+
 mod runner;
 
 mod cli;
@@ -34,6 +36,7 @@ pub use settings::machine_kind::MachineKind;
 pub use settings::parameters::Parameters;
 pub use study::error::ExperimentError;
 pub use study::estimate::Estimate;
+pub use study::findings::Optimum;
 pub use study::{Failure, Point, Study};
 
 /// What the derives emit paths to.

@@ -31,6 +31,13 @@ pub(super) struct Order<'a> {
     pub(super) is_stored: bool,
 }
 
+impl Order<'_> {
+    /// One of which only the figures are wanted.
+    pub(super) fn plain(job: Job, builder: SharedBuilder) -> Self {
+        Self { job, builder, trace: None, tables: None, report: None, is_stored: false }
+    }
+}
+
 /// All that came of a job.
 pub(super) struct Outcome {
     pub(super) job: Job,
@@ -87,7 +94,8 @@ fn run(
     }
 
     // The seed does not depend on the point, so that points are compared under common random numbers.
-    let model = Model::with_replication(settings.seed, job.replication);
+    let branch_at = settings.decisions.branch_at;
+    let model = Model::with_replication(settings.seed, if branch_at.is_some() { 0 } else { job.replication });
     let trace = order.trace.map(|path| (path, start_trace(&model, path, settings)));
     let spools = order.tables.map(|folder| tables::attach(&model, folder, &values(), job));
     let (mut tables, mut sample, mut notes) = (Vec::new(), None, Vec::new());
@@ -97,6 +105,7 @@ fn run(
         if settings.warm_up > 0.0 && settings.machine.uses_flag("warm-up") {
             model.set_warm_up(settings.warm_up);
         }
+        branch_at.into_iter().for_each(|time| model.reseed_at(time, job.replication));
         let (watch, mut seen) = (order.report.map(|keep| Watch::new(&model, keep, settings)), None);
         let results = machines::run(model, job, plan, progress, |cx| seen = watch.map(|it| it.finish(cx)))?;
         sample =

@@ -22,7 +22,7 @@ use super::settings::Settings;
 use super::settings::parameters::Field;
 use super::study::Study;
 use super::study::error::ExperimentError;
-use super::{replication, report};
+use super::{deciding, replication, report};
 use crate::files;
 use crate::kernel::Result;
 
@@ -34,7 +34,9 @@ pub(super) fn run(
 ) -> Result<Study, ExperimentError> {
     let workers = Workers::join(settings).map_err(ExperimentError::usage)?;
     let quiet = workers.as_ref().filter(|workers| !workers.is_first()).map(|_| settings.without_output());
-    let settings = quiet.as_ref().unwrap_or(settings);
+    let (settings, mut decided) =
+        deciding::before(fields, prepare, workers.as_ref(), quiet.as_ref().unwrap_or(settings))?;
+    let settings = &settings;
     let plan = Plan::new(fields, settings).map_err(ExperimentError::usage)?;
     let _locks = Lock::take_all(settings)?;
     let mut files = Files::check(&plan)?;
@@ -50,8 +52,7 @@ pub(super) fn run(
     let trace_path = printed_trace.as_ref().map(|file| file.path().to_owned()).or(settings.trace.clone());
     let rerun = |job| {
         progress.expect(1);
-        let order =
-            Order { job, builder: Arc::default(), trace: None, tables: None, report: None, is_stored: true };
+        let order = Order::plain(job, Arc::default());
         pool::on_own_thread(|| {
             replication::carry_out(order, &plan, workers.as_ref(), prepare, &progress).measured
         })
@@ -82,12 +83,13 @@ pub(super) fn run(
         let trace = trace_path.as_deref().filter(|_| place == 0);
         let tables = settings.tables.as_deref().filter(|_| Some(job) > last_in_tables);
         let report = chosen.as_ref().and_then(|chosen| chosen.keep(job));
-        Ok(match found {
+        let is_stored = found.is_some();
+        Ok(match found.or_else(|| decided.measured.remove(&job)) {
             Some(measured) if trace.is_none() && tables.is_none() && report.is_none() => {
                 progress.skip();
-                Task::Done(Outcome::new(job, Ok(measured), true))
+                Task::Done(Outcome::new(job, Ok(measured), is_stored))
             }
-            _ => Task::ToDo(Order { job, builder, trace, tables, report, is_stored: found.is_some() }),
+            _ => Task::ToDo(Order { job, builder, trace, tables, report, is_stored }),
         })
     });
     let most_jobs = if plan.targets.is_empty() { plan.least_count().max(1) } else { u64::MAX };
@@ -100,7 +102,11 @@ pub(super) fn run(
     let printed = unless_closed(printed_trace.iter_mut().try_for_each(|file| io::copy(file, out).map(drop)));
     match ended.and(printed.map_err(|cause| ExperimentError::cannot_write("-".as_ref(), cause))) {
         Ok(()) => {
-            let (study, samples, errors) = recorder.finish();
+            let (mut study, samples, mut errors) = recorder.finish();
+            match deciding::after(&mut study, decided, prepare) {
+                Some(error) if error.is_usage() => return Err(error),
+                error => errors.extend(error),
+            }
             conclude(study, &samples, errors, out)
         }
         Err(error) => Err(recorder.abandon(error)),

@@ -77,6 +77,11 @@ pub(crate) mod reporting {
         kernel.clock.warm_up().unwrap_or(0.0)
     }
 
+    /// Has the statistics start afresh now.
+    pub(crate) fn reset_statistics(main: &Kernel) {
+        main.with_partitions().for_each(|kernel| kernel.measures.reset(kernel.clock.now()));
+    }
+
     /// The main kernel, and then those of the other partitions.
     pub(crate) fn partitions(main: &Kernel) -> impl Iterator<Item = &Kernel> {
         main.with_partitions()

@@ -28,6 +28,7 @@ mod partition;
 mod portable;
 mod ports;
 mod reports;
+mod reseeding;
 mod roster;
 mod run_ahead;
 mod sampling;

@@ -1,7 +1,7 @@
 //! Random streams: one for each actor, and named ones that actors share.
 
 use std::any::Any;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 use std::rc::Rc;
 
@@ -116,7 +116,7 @@ impl<T: 'static> Sample<T, IsStream> for &Stream<T> {
 pub(super) struct Streams {
     seed: Seed,
     /// One for each space of names.
-    space_seeds: [Seed; 4],
+    space_seeds: [Cell<Seed>; 4],
     /// How many unnamed actors have taken their seed from each of these.
     plumbing_seeds: RefCell<IdMap<Seed, u64>>,
     named: RefCell<Vec<Box<dyn AnyStream>>>,
@@ -125,7 +125,7 @@ pub(super) struct Streams {
 impl Streams {
     pub(super) fn new(seed: Seed) -> Self {
         // The owner's spawned children count up from 0 under the same seed, so the spaces count down.
-        let space_seeds = std::array::from_fn(|space| seed.child(u64::MAX - space as u64));
+        let space_seeds = std::array::from_fn(|space| Cell::new(seed.child(u64::MAX - space as u64)));
         let (plumbing_seeds, named) = Default::default();
         Self { seed, space_seeds, plumbing_seeds, named }
     }
@@ -134,15 +134,23 @@ impl Streams {
     pub(super) fn seed(&self) -> Seed {
         self.seed
     }
+
+    /// Changes the seeds of the named streams, and of all that is named from now on.
+    pub(super) fn reseed(&self, change: impl Fn(Seed) -> Seed) {
+        self.space_seeds.iter().for_each(|seed| seed.set(change(seed.get())));
+        self.named.borrow_mut().iter_mut().for_each(|stream| stream.reseed(&change));
+    }
 }
 
 trait AnyStream {
     fn number(&mut self, now: Time) -> f64;
     /// `place` is an `Option` of the stream's type.
     fn draw_into(&mut self, now: Time, place: &mut dyn Any);
+    fn reseed(&mut self, change: &dyn Fn(Seed) -> Seed);
 }
 
 struct Source<F> {
+    seed: Seed,
     generator: Generator,
     draw: F,
 }
@@ -158,6 +166,11 @@ impl<T: 'static, F: Fn(Time, &mut Generator) -> T> AnyStream for Source<F> {
             *place = Some((self.draw)(now, &mut self.generator));
         }
     }
+
+    fn reseed(&mut self, change: &dyn Fn(Seed) -> Seed) {
+        self.seed = change(self.seed);
+        self.generator = self.seed.generator();
+    }
 }
 
 impl Kernel {
@@ -170,7 +183,7 @@ impl Kernel {
 
     #[inline]
     pub(super) fn seed_for(&self, space: Space, name: Name) -> Seed {
-        self.streams.space_seeds[space as usize].child(self.names.borrow().hash(name))
+        self.streams.space_seeds[space as usize].get().child(self.names.borrow().hash(name))
     }
 
     /// A new seed under that of a scope or a receiver, which leaves the seeds of its spawned children alone.
@@ -226,9 +239,9 @@ impl Model {
         name: &str,
         draw: impl Fn(Time, &mut Generator) -> T + 'static,
     ) -> Stream<T> {
-        let generator = self.rng(name);
+        let seed = self.stream_seed(name);
         let mut streams = self.kernel.streams.named.borrow_mut();
-        streams.push(Box::new(Source { generator, draw }));
+        streams.push(Box::new(Source { seed, generator: seed.generator(), draw }));
         Stream(Place { kernel: self.kernel.number, index: streams.len() as u32 - 1 }, PhantomData)
     }
 
@@ -261,6 +274,10 @@ impl Model {
 
     /// A named generator, for drawing while the model is built.
     pub fn rng(&self, name: impl AsRef<str>) -> Generator {
-        self.kernel.seed_for(Space::Stream, self.claim(Space::Stream, name.as_ref())).generator()
+        self.stream_seed(name.as_ref()).generator()
+    }
+
+    fn stream_seed(&self, name: &str) -> Seed {
+        self.kernel.seed_for(Space::Stream, self.claim(Space::Stream, name))
     }
 }

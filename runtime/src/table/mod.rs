@@ -31,6 +31,7 @@
 mod clock;
 mod decode;
 mod error;
+pub(crate) mod list;
 mod matrix;
 mod number;
 pub(crate) mod output;

@@ -9,6 +9,7 @@ use crate::suggest::did_you_mean;
 ///
 /// Floats, integers, `bool`, `String`, `PathBuf`, `Duration`, [`TimeOfDay`](super::TimeOfDay),
 /// [`DateTime`](super::DateTime), [`Dist`], [`Limit`](crate::experiment::Limit) and an `Option` of any of them have it.
+/// So do a `Vec` and an array of any of them, which are written as `[2, 3, 4]`, and numbers also as `[2 3 4]`.
 /// An enum with no fields derives it, and its variants are then written in snake case and
 /// read in any case.
 ///
@@ -40,6 +41,10 @@ pub trait Value: Sized {
     #[doc(hidden)]
     const HAS_BRACKETS: bool = false;
 
+    /// Whether it is a list of numbers, each of which can have a range and bounds.
+    #[doc(hidden)]
+    const __HAS_NUMBERS: bool = false;
+
     /// Reads a value.
     ///
     /// # Errors
@@ -57,6 +62,12 @@ pub trait Value: Sized {
     /// The number that bounds are compared with.
     fn to_number(&self) -> Option<f64> {
         None
+    }
+
+    /// All the numbers that bounds are compared with.
+    #[doc(hidden)]
+    fn __numbers(&self) -> Vec<f64> {
+        Vec::from_iter(self.to_number())
     }
 }
 
@@ -228,6 +239,7 @@ impl<T: Value> Value for Option<T> {
     const IS_OPTIONAL: bool = true;
     const MAY_BE_NUMBER: bool = T::MAY_BE_NUMBER;
     const HAS_BRACKETS: bool = T::HAS_BRACKETS;
+    const __HAS_NUMBERS: bool = T::__HAS_NUMBERS;
 
     fn from_text(text: &str) -> Result<Self, String> {
         if text.is_empty() { Ok(None) } else { T::from_text(text).map(Some) }
@@ -243,5 +255,9 @@ impl<T: Value> Value for Option<T> {
 
     fn to_number(&self) -> Option<f64> {
         self.as_ref()?.to_number()
+    }
+
+    fn __numbers(&self) -> Vec<f64> {
+        self.as_ref().map(T::__numbers).unwrap_or_default()
     }
 }

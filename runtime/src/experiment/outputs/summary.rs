@@ -9,11 +9,13 @@ use crate::experiment::plan::points::Points;
 use crate::experiment::plan::sweep;
 use crate::experiment::settings::Settings;
 use crate::experiment::settings::parameters::Field;
-use crate::experiment::study::estimate::Estimate;
+use crate::experiment::study::estimate::{Estimate, Observation};
 use crate::experiment::study::{Failure, Point, Study};
 use crate::table::Value;
 
 const MOST_FAILURES: usize = 1000;
+/// A study with more keeps none of its replications' values, unless it compares them.
+const MOST_VALUES: usize = 1_000_000;
 const MOST_KINDS_OF_NOTE: usize = 8;
 
 /// Takes replications in a fixed order, so that even rounding does not depend on the threads.
@@ -23,6 +25,7 @@ pub(crate) struct Summary {
     names: HashSet<Arc<str>>,
     notes: Vec<Note>,
     other_notes: u64,
+    values: usize,
 }
 
 /// The first of the notes that differ only in their numbers.
@@ -39,6 +42,7 @@ impl Summary {
             values: points.values(at),
             estimates: Vec::new(),
             replications: 0,
+            is_compared: false,
         };
         let study = Study {
             fields: fields.clone(),
@@ -48,8 +52,10 @@ impl Summary {
             failure_count: 0,
             has_csv: false,
             notes: Vec::new(),
+            comparisons: 0,
+            found: Default::default(),
         };
-        Self { study, names: HashSet::new(), notes: Vec::new(), other_notes: 0 }
+        Self { study, names: HashSet::new(), notes: Vec::new(), other_notes: 0, values: 0 }
     }
 
     pub(crate) fn point(&self, index: usize) -> &Point {
@@ -57,30 +63,40 @@ impl Summary {
     }
 
     pub(crate) fn add(&mut self, job: Job, measured: Measured) {
+        let had_room = self.has_room();
+        self.values = self.values.saturating_add(measured.figures.len());
+        let replication = self.has_room().then_some(job.replication);
+        if had_room && !self.has_room() {
+            self.study.points.iter_mut().flat_map(|point| &mut point.estimates).for_each(|it| it.kept = None);
+        }
         let point = &mut self.study.points[job.point];
         point.replications += 1;
         // Most replications have the figures of the one before, in the same order.
         let pairs = point.estimates.iter_mut().zip(&measured.figures);
         let agreeing = pairs.take_while(|(estimate, reading)| estimate.name() == reading.name);
-        let added = agreeing.map(|(estimate, reading)| estimate.add(reading.value, reading.weight)).count();
+        let added = agreeing.map(|(estimate, reading)| add_to(estimate, reading, replication)).count();
         if added < measured.figures.len() {
-            self.add_by_name(job.point, &measured.figures[added..]);
+            self.add_by_name(job.point, &measured.figures[added..], replication);
         }
         measured.notes.iter().for_each(|note| self.add_note(job, note));
     }
 
-    fn add_by_name(&mut self, point: usize, readings: &[Reading]) {
+    fn has_room(&self) -> bool {
+        self.values <= MOST_VALUES || self.study.settings.decisions.compares()
+    }
+
+    fn add_by_name(&mut self, point: usize, readings: &[Reading], replication: Option<u64>) {
         let estimates = &mut self.study.points[point].estimates;
         let known: HashMap<_, _> =
             estimates.iter().enumerate().map(|(at, one)| (one.name.clone(), at)).collect();
-        for Reading { name, value, is_metric, weight } in readings {
+        for reading @ Reading { name, is_metric, .. } in readings {
             let at = known.get(name.as_str()).copied().unwrap_or_else(|| {
                 let name = self.names.get(name.as_str()).cloned().unwrap_or_else(|| name.as_str().into());
                 self.names.insert(name.clone());
                 estimates.push(Estimate::new(name, *is_metric));
                 estimates.len() - 1
             });
-            estimates[at].add(*value, *weight);
+            add_to(&mut estimates[at], reading, replication);
         }
     }
 
@@ -142,7 +158,8 @@ impl Summary {
                 .into_iter()
                 .chain(settings.distribution.workers.map(|count| ("workers", count.to_text())))
         });
-        let flags = settings.machine_flags().into_iter().chain(replay).chain(flags);
+        let branch = settings.decisions.branch_at.map(|time| ("branch-at", time.to_text()));
+        let flags = settings.machine_flags().into_iter().chain(replay).chain(branch).chain(flags);
         let heeded = flags.filter(|(flag, _)| settings.machine.uses_flag(flag));
         words.extend(heeded.flat_map(|(flag, value)| [format!("--{flag}"), value]));
         words.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")
@@ -158,6 +175,14 @@ impl Summary {
             self.study.notes.push(format!("{} notes of other kinds are left out", self.other_notes));
         }
         self.study
+    }
+}
+
+/// The value itself is kept if its replication is given.
+fn add_to(estimate: &mut Estimate, &Reading { value, weight, .. }: &Reading, replication: Option<u64>) {
+    estimate.add(value, weight);
+    if let Some(replication) = replication {
+        estimate.kept.get_or_insert_default().push((replication, Observation { value, weight }));
     }
 }
 

@@ -14,7 +14,7 @@ pub(crate) type Prepare = dyn Fn(&[String]) -> Result<Box<Builder>> + Send + Syn
 pub(crate) type SharedBuilder = Arc<OnceLock<Result<Box<Builder>, String>>>;
 
 /// One replication of one point.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Job {
     pub(crate) point: usize,
     pub(crate) replication: u64,

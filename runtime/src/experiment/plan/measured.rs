@@ -2,6 +2,8 @@
 
 use crate::experiment::settings::Settings;
 use crate::stats::Results;
+use crate::suggest::did_you_mean;
+use crate::table::value::quoted;
 
 /// What a study keeps of a replication.
 #[derive(Default)]
@@ -29,5 +31,12 @@ impl Measured {
             is_metric: figure.is_metric() || (shows_lateness && figure.name().starts_with("real_time.")),
         });
         Self { figures: figures.collect(), notes: results.notes().map(str::to_owned).collect() }
+    }
+
+    pub(crate) fn find(&self, figure: &str) -> Result<&Reading, String> {
+        self.figures.iter().find(|reading| reading.name == figure).ok_or_else(|| {
+            let hint = did_you_mean(figure, self.figures.iter().map(|reading| reading.name.as_str()));
+            format!("the model has no figure {}{hint}", quoted(figure))
+        })
     }
 }

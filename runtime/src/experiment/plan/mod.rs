@@ -163,6 +163,7 @@ impl<'a> Plan<'a> {
             words.push(format!("precision={}", targets.join("+")));
             words.push(format!("max-replications={}", settings.most_replications()));
         }
+        words.extend(settings.decisions.branch_at.map(|time| format!("branch-at={}", time.to_text())));
         words.extend(settings.machine_flags().iter().map(|(flag, value)| format!("{flag}={value}")));
         words.push(format!("points={}:{:016x}", self.points.len(), self.points.fingerprint()));
         words.join(" ")

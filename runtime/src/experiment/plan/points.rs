@@ -14,7 +14,31 @@ pub(crate) struct Points {
 }
 
 impl Points {
+    /// Those that a study runs.
     pub(crate) fn new(fields: &[Field], settings: &Settings) -> Result<Self, String> {
+        if let Some(chosen) = &settings.decisions.chosen {
+            let axis = Axis { fields: (0..fields.len()).collect(), values: chosen.concat(), element: None };
+            let axes = Vec::from_iter((!fields.is_empty()).then_some(axis));
+            return Ok(Self { defaults: vec![String::new(); fields.len()], axes, len: chosen.len() });
+        }
+        let points = Self::spanned(fields, settings)?;
+        if points.len > MOST_POINTS {
+            let sizes: Vec<_> = points.axes.iter().map(|axis| axis.len().to_string()).collect();
+            return Err(format!(
+                "the grid has {} points, and a study may have {MOST_POINTS}",
+                sizes.join(" x ")
+            ));
+        }
+        Ok(points)
+    }
+
+    /// All that `--set` and `--scenarios` span, however many that is. The length saturates.
+    pub(crate) fn spanned(fields: &[Field], settings: &Settings) -> Result<Self, String> {
+        let axes_of = |field: usize, list| {
+            let is_fine = settings.decisions.sample.is_some() && fields[field].takes_fractions();
+            axes_of(fields, field, list, is_fine)
+                .map_err(|cause| format!("in {}: {cause}", quoted(&format!("{}={list}", fields[field].name))))
+        };
         let mut axes: Vec<Axis> = Vec::new();
         for (name, list) in &settings.sets {
             let field = find(fields, name)?;
@@ -23,7 +47,7 @@ impl Points {
                     "`{name}` is set twice; give all its values in one list, as in `{name}=1,2`"
                 ));
             }
-            axes.push(axis(fields, field, list)?);
+            axes.extend(axes_of(field, list)?);
         }
         if let Some(path) = settings.scenarios.as_ref().or(settings.preset_scenarios.as_ref()) {
             let rows = scenarios::read(fields, path).map_err(|error| error.to_string())?;
@@ -40,7 +64,7 @@ impl Points {
         for (name, list) in settings.presets.iter().rev() {
             let field = find(fields, name)?;
             if !axes.iter().any(|axis| axis.fields.contains(&field)) {
-                axes.insert(0, axis(fields, field, list)?);
+                axes.splice(..0, axes_of(field, list)?);
             }
         }
         for (index, field) in fields.iter().enumerate() {
@@ -50,11 +74,7 @@ impl Points {
                     .map_err(|cause| format!("the default of `{}`: {cause}", field.name))?;
             }
         }
-        let len = axes.iter().try_fold(1, |len: usize, axis| len.checked_mul(axis.len()));
-        let len = len.filter(|&len| len <= MOST_POINTS).ok_or_else(|| {
-            let sizes: Vec<_> = axes.iter().map(|axis| axis.len().to_string()).collect();
-            format!("the grid has {} points, and a study may have {MOST_POINTS}", sizes.join(" x "))
-        })?;
+        let len = axes.iter().fold(1, |len: usize, axis| len.saturating_mul(axis.len()));
         Ok(Self { defaults: fields.iter().map(|field| field.default.clone()).collect(), axes, len })
     }
 
@@ -62,12 +82,13 @@ impl Points {
         self.len
     }
 
-    /// FNV-1a of every value of every point. Runs files hold it, so it must not change.
+    pub(crate) fn axes(&self) -> &[Axis] {
+        &self.axes
+    }
+
+    /// That of every value of every point.
     pub(crate) fn fingerprint(&self) -> u64 {
-        let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
-        let values = (0..self.len).flat_map(|point| self.values(point));
-        // No text holds the byte that ends each value.
-        values.fold(0xcbf2_9ce4_8422_2325, |hash, value| value.bytes().chain([0xff]).fold(hash, step))
+        fingerprint((0..self.len).flat_map(|point| self.values(point)))
     }
 
     /// Every value that a parameter has at some point, with the parameter's index.
@@ -78,19 +99,50 @@ impl Points {
     }
 
     /// The value of every parameter at one point.
-    pub(crate) fn values(&self, mut point: usize) -> Vec<String> {
+    pub(crate) fn values(&self, point: usize) -> Vec<String> {
+        self.at(&self.indices(point))
+    }
+
+    /// The place of a point along each axis.
+    pub(crate) fn indices(&self, mut point: usize) -> Vec<usize> {
+        let mut indices = vec![0; self.axes.len()];
+        for (index, axis) in indices.iter_mut().zip(&self.axes).rev() {
+            (*index, point) = (point % axis.len(), point / axis.len());
+        }
+        indices
+    }
+
+    /// The value of every parameter at these places along the axes.
+    pub(crate) fn at(&self, indices: &[usize]) -> Vec<String> {
         let mut values = self.defaults.clone();
-        for axis in self.axes.iter().rev() {
-            let row = &axis.values[point % axis.len() * axis.fields.len()..];
-            axis.fields.iter().zip(row).for_each(|(&field, value)| values[field].clone_from(value));
-            point /= axis.len();
+        for (axis, index) in self.axes.iter().zip(indices) {
+            for (&field, value) in axis.fields.iter().zip(&axis.values[index * axis.fields.len()..]) {
+                values[field] = match axis.element {
+                    None => value.clone(),
+                    Some(0) => format!("[{value}]"),
+                    Some(_) => format!("{} {value}]", values[field].trim_end_matches(']')),
+                };
+            }
         }
         values
     }
 }
 
-fn axis(fields: &[Field], field: usize, list: &str) -> Result<Axis, String> {
-    let values = sweep::values(&fields[field], list)
-        .map_err(|cause| format!("in {}: {cause}", quoted(&format!("{}={list}", fields[field].name))))?;
-    Ok(Axis { fields: vec![field], values })
+/// FNV-1a. Runs files hold it, so it must not change.
+pub(crate) fn fingerprint(values: impl IntoIterator<Item = impl AsRef<str>>) -> u64 {
+    let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+    // No text holds the byte that ends each value.
+    values
+        .into_iter()
+        .fold(0xcbf2_9ce4_8422_2325, |hash, value| value.as_ref().bytes().chain([0xff]).fold(hash, step))
+}
+
+fn axes_of(fields: &[Field], field: usize, list: &str, is_fine: bool) -> Result<Vec<Axis>, String> {
+    let axis = |element, values| Axis { fields: vec![field], values, element };
+    Ok(match sweep::of_elements(&fields[field], list, is_fine)? {
+        Some(elements) => {
+            elements.into_iter().enumerate().map(|(at, values)| axis(Some(at), values)).collect()
+        }
+        None => vec![axis(None, sweep::values(&fields[field], list, is_fine)?)],
+    })
 }

@@ -2,12 +2,11 @@
 
 use super::measured::Measured;
 use crate::experiment::study::Point;
-use crate::suggest::did_you_mean;
 use crate::table::Value;
 use crate::table::value::quoted;
 
 /// Equal values say nothing of a rare other one. After so many, its chance is below 1% with 95% confidence.
-const ENOUGH_EQUAL: u64 = 300;
+pub(crate) const ENOUGH_EQUAL: u64 = 300;
 /// A figure that none of so many replications has defined is given up on.
 const ENOUGH_UNDEFINED: u64 = 100;
 
@@ -49,22 +48,21 @@ impl Target {
         self.half_width.to_text() + if self.is_percent { "%" } else { "" }
     }
 
+    /// The widest half-width that will do for this mean.
+    pub(crate) fn widest(&self, mean: f64) -> f64 {
+        self.half_width * if self.is_percent { mean.abs() / 100.0 } else { 1.0 }
+    }
+
     pub(crate) fn check_is_measured(&self, measured: &Measured) -> Result<(), String> {
-        let names = || measured.figures.iter().map(|reading| reading.name.as_str());
-        if names().any(|name| name == self.figure) {
-            return Ok(());
-        }
-        let hint = did_you_mean(&self.figure, names());
-        Err(format!("`--precision`: the model has no figure {}{hint}", quoted(&self.figure)))
+        measured.find(&self.figure).map(drop).map_err(|cause| format!("`--precision`: {cause}"))
     }
 
     /// `done` counts the point's replications, failed ones too.
     pub(crate) fn state(&self, point: &Point, done: u64) -> Precision {
         let Ok(estimate) = point.estimate(&self.figure) else { return Precision::Absent };
-        let scale = if self.is_percent { estimate.mean().abs() / 100.0 } else { 1.0 };
         match estimate.half_width() {
             Some(0.0) => Precision::Equal(estimate.n() >= ENOUGH_EQUAL),
-            Some(half_width) if half_width <= self.half_width * scale => Precision::Met,
+            Some(half_width) if half_width <= self.widest(estimate.mean()) => Precision::Met,
             None if estimate.mean().is_infinite() || (estimate.n() == 0 && done >= ENOUGH_UNDEFINED) => {
                 Precision::Undefined
             }

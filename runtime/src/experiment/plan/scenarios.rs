@@ -66,5 +66,5 @@ pub(crate) fn read(fields: &[Field], path: &Path) -> Result<Axis, TableError> {
     if values.is_empty() {
         return Err(TableError::new(sheet.file(), "there are no rows below the header, and so no points"));
     }
-    Ok(Axis { fields: given, values })
+    Ok(Axis { fields: given, values, element: None })
 }

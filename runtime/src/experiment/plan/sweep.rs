@@ -4,14 +4,14 @@ use std::collections::HashSet;
 
 use super::axis::MOST_POINTS;
 use crate::experiment::settings::parameters::Field;
-use crate::table::Value;
 use crate::table::value::quoted;
+use crate::table::{Value, list};
 
-/// The values of a list such as `0..=20,unlimited`, each once.
-pub(crate) fn values(field: &Field, list: &str) -> Result<Vec<String>, String> {
+/// The values of a list such as `0..=20,unlimited`, each once. If `is_fine`, a range with no step gets 1,000 or more.
+pub(crate) fn values(field: &Field, list: &str, is_fine: bool) -> Result<Vec<String>, String> {
     let (mut values, mut seen) = (Vec::new(), HashSet::new());
     for item in items(list, field.has_brackets)? {
-        let texts = if field.is_number && item.contains("..") { range(&item)? } else { vec![item] };
+        let texts = if field.is_number && item.contains("..") { range(&item, is_fine)? } else { vec![item] };
         for text in texts {
             let value = field.read(&text)?;
             if seen.insert(value.clone()) {
@@ -23,6 +23,33 @@ pub(crate) fn values(field: &Field, list: &str) -> Result<Vec<String>, String> {
         }
     }
     Ok(values)
+}
+
+/// The values of each element of a list with ranges, such as `[2..=6, 3]`; `None` if the text is no such list.
+pub(crate) fn of_elements(
+    field: &Field,
+    text: &str,
+    is_fine: bool,
+) -> Result<Option<Vec<Vec<String>>>, String> {
+    if !field.is_list_of_numbers || !text.contains("..") {
+        return Ok(None);
+    }
+    let [item] = &items(text, true)?[..] else {
+        return Err("a list with ranges must be the only value".into());
+    };
+    let expand = |element: &str| {
+        if element.contains("..") { range(element, is_fine) } else { Ok(vec![element.into()]) }
+    };
+    let mut all = list::elements(item, true)?.into_iter().map(expand).collect::<Result<Vec<_>, _>>()?;
+    let firsts = Vec::from_iter(all.iter().map(|values| values[0].clone()));
+    for (at, values) in all.iter_mut().enumerate() {
+        let mut elements = firsts.clone();
+        for value in values {
+            elements[at].clone_from(value);
+            *value = list::elements(&field.read(&format!("[{}]", elements.join(" ")))?, true)?[at].into();
+        }
+    }
+    Ok(Some(all))
 }
 
 /// One value, written so that [`values`] reads it as one.
@@ -74,7 +101,7 @@ fn in_quotes(mut rest: &str) -> Option<(String, &str)> {
 }
 
 /// Counts in decimal, so that `0..=1:0.1` holds 0.3 and ends at 1.
-fn range(text: &str) -> Result<Vec<String>, String> {
+fn range(text: &str, is_fine: bool) -> Result<Vec<String>, String> {
     let malformed = || format!("{} is not a range such as `0..=20` or `0..=1:0.1`", quoted(text));
     let (start, rest) = text.split_once("..").filter(|_| !text.contains("...")).ok_or_else(malformed)?;
     let (rest, is_inclusive) = rest.strip_prefix('=').map_or((rest, false), |rest| (rest, true));
@@ -83,8 +110,15 @@ fn range(text: &str) -> Result<Vec<String>, String> {
         return Err(malformed());
     };
 
+    let number = |(digits, places): (i128, u32)| digits as f64 / 10f64.powi(places as i32);
+    let stride = match (number(end) - number(start)).log10().floor() - 3.0 {
+        power if step.is_none() && is_fine && power.is_finite() => {
+            decimal(&format!("1e{power}")).ok_or_else(malformed)?
+        }
+        _ => stride,
+    };
     let places = start.1.max(end.1).max(stride.1);
-    if step.is_none() && places > 0 {
+    if step.is_none() && places > 0 && !is_fine {
         return Err(format!("{} needs a step, as in `0..=1:0.1`", quoted(text)));
     }
     let scaled = |(digits, own): (i128, u32)| {

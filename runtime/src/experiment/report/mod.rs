@@ -19,6 +19,8 @@ mod meanings;
 
 mod table;
 
+mod decisions;
+
 mod curves;
 
 mod queues;
@@ -77,9 +79,13 @@ pub(super) fn render(study: &Study, samples: &[SampleRun]) -> String {
     };
     let mut parts = [
         vec![
+            decisions::optimum(study),
+            decisions::differences(study),
+            decisions::effects(study),
             overview.take_if(|_| !has_metrics),
             sweeps::section(study),
             results,
+            decisions::warm_up(study),
             overview,
             curves.histograms(),
         ],

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::Settings;
+use super::decisions::{DEFAULT_BUDGET, Objective};
 use super::machine_kind::{read_duration, write_duration};
 use crate::table::Value;
 use crate::table::value::quoted;
@@ -71,6 +72,28 @@ fn precision(settings: &mut Settings, text: &str) -> Result<(), String> {
     Ok(())
 }
 
+fn warm_up(settings: &mut Settings, text: &str) -> Result<(), String> {
+    let time = (!text.trim().eq_ignore_ascii_case("auto")).then(|| f64::from_text(text)).transpose()?;
+    settings.set_warm_up(time);
+    Ok(())
+}
+
+fn compare(settings: &mut Settings, text: &str) -> Result<(), String> {
+    let (name, value) = text.split_once('=').ok_or_else(|| format!("{} is not NAME=VALUE", quoted(text)))?;
+    settings.decisions.baseline.push((name.trim().to_owned(), value.trim().to_owned()));
+    Ok(())
+}
+
+fn objective(settings: &mut Settings, figure: &str, is_maximum: bool) -> Result<(), String> {
+    settings.decisions.objective = Some(Objective::new(figure, is_maximum));
+    Ok(())
+}
+
+fn subject_to(settings: &mut Settings, text: &str) -> Result<(), String> {
+    settings.decisions.constraints.push(text.to_owned());
+    Ok(())
+}
+
 fn shard(settings: &mut Settings, text: &str) -> Result<(), String> {
     let (index, count) =
         text.split_once('/').ok_or_else(|| format!("{} is not I/N, as in `1/4`", quoted(text)))?;
@@ -108,10 +131,10 @@ pub(crate) const FLAGS: &[Flag] = &[
     }),
     flag(
         "warm-up",
-        Takes::Value("T", |s, text| read(&mut s.warm_up, text)),
-        "The model time before which nothing is measured",
+        Takes::Value("T", warm_up),
+        "The model time before which nothing is measured; auto finds it from pilot runs",
     )
-    .showing(|s| Some(s.warm_up.to_text())),
+    .showing(|s| Some(if s.decisions.finds_warm_up { "auto".into() } else { s.warm_up.to_text() })),
     flag(
         "replications",
         Takes::Value("N", |s, text| read_some(&mut s.replications, text)),
@@ -129,6 +152,47 @@ pub(crate) const FLAGS: &[Flag] = &[
         "The most replications that --precision gives a point",
     )
     .showing(|s| Some(s.most_replications().to_text())),
+    flag(
+        "compare",
+        Takes::Values("NAME=VALUE", compare),
+        "Give each point's paired difference from the baseline that has this value",
+    ),
+    flag(
+        "minimize",
+        Takes::Value("METRIC", |s, text| objective(s, text, false)),
+        "Find the point with the least mean of this; with --compare, less of it is better",
+    ),
+    flag(
+        "maximize",
+        Takes::Value("METRIC", |s, text| objective(s, text, true)),
+        "Find the point with the greatest mean of this; with --compare, more of it is better",
+    ),
+    flag(
+        "subject-to",
+        Takes::Values("CONSTRAINT", subject_to),
+        "A bound on a mean that the best point must meet: 'wait<=2' or 'service_level>=0.8'",
+    ),
+    flag(
+        "budget",
+        Takes::Value("N", |s, text| read_some(&mut s.decisions.budget, text)),
+        "The replications that --minimize or --maximize may use in all",
+    )
+    .showing(|s| Some(s.decisions.budget.unwrap_or(DEFAULT_BUDGET).to_text())),
+    flag(
+        "sample",
+        Takes::Value("N", |s, text| read_some(&mut s.decisions.sample, text)),
+        "Run a Latin hypercube of N points, and rank the parameters by their effect",
+    ),
+    flag(
+        "batches",
+        Takes::Value("N", |s, text| read_some(&mut s.decisions.batches, text)),
+        "Give one long run intervals from the means of N batches",
+    ),
+    flag(
+        "branch-at",
+        Takes::Value("T", |s, text| read_some(&mut s.decisions.branch_at, text)),
+        "Give all replications one past up to this model time, and different futures",
+    ),
     flag(
         "only-replication",
         Takes::Value("R", |s, text| read_some(&mut s.only_replication, text)),

@@ -9,6 +9,8 @@ pub(super) mod machine_kind;
 
 pub(super) mod distribution;
 
+pub(super) mod decisions;
+
 pub(super) mod file_names;
 
 pub(super) mod flags;
@@ -16,6 +18,7 @@ pub(super) mod flags;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use self::decisions::Decisions;
 use self::distribution::Distribution;
 use self::machine_kind::{MachineKind, write_duration};
 use crate::Time;
@@ -53,6 +56,7 @@ pub(crate) struct Settings {
     pub(crate) max_replications: Option<u64>,
     /// Which shard, counted from 1, and of how many.
     pub(crate) shard: Option<(u64, u64)>,
+    pub(crate) decisions: Decisions,
     pub(crate) seed: u64,
     pub(crate) threads: Option<usize>,
     pub(crate) machine: MachineKind,
@@ -99,6 +103,7 @@ impl Default for Settings {
             precision: Vec::new(),
             max_replications: None,
             shard: None,
+            decisions: Decisions::default(),
             seed: 1,
             threads: None,
             machine: MachineKind::Simulation,
@@ -143,6 +148,7 @@ impl Settings {
         self.check_outputs()?;
         self.check_combinations()?;
         self.check_distribution()?;
+        self.check_decisions()?;
         if until.is_nan() || until < 0.0 {
             Err(format!("`--until` must be 0 or more, not {until}"))
         } else if !warm_up.is_finite() || warm_up < 0.0 {
@@ -233,6 +239,30 @@ impl Settings {
         })
     }
 
+    fn check_decisions(&self) -> Result<(), String> {
+        let decisions = &self.decisions;
+        decisions.check(self.until)?;
+        let needs_all =
+            decisions.objective.as_ref().map(|it| it.flag()).or(decisions.compares().then_some("--compare"));
+        let is_partial = self.shard.is_some()
+            || self.only_replication.is_some()
+            || self.record.is_some()
+            || self.replay.is_some();
+        let is_plain = !self.machine.is_live() && !self.distribution.is_wanted() && self.replay.is_none();
+        let is_one_run = self.first_replications() == 1
+            && self.precision.is_empty()
+            && needs_all.is_none()
+            && self.shard.is_none();
+        Err(match (needs_all, decisions.flags_of_time().next()) {
+            (Some(flag), _) if is_partial => format!(
+                "`{flag}` needs the whole study, and does not go with `--shard`, `--only-replication`, `--record` or `--replay`"
+            ),
+            (_, Some(flag)) if !is_plain => format!("`{flag}` needs a simulation without `--workers`, `--hosts` or `--replay`"),
+            _ if decisions.batches.is_some() && !is_one_run => "`--batches` is for one long run of each point; several replications give an interval themselves".into(),
+            _ => return Ok(()),
+        })
+    }
+
     /// Refuses what cannot work distributed.
     fn check_distribution(&self) -> Result<(), String> {
         let has_hosts = self.distribution.hosts.is_some();
@@ -270,7 +300,11 @@ impl Settings {
     /// How many replications every point gets.
     pub(crate) fn first_replications(&self) -> u64 {
         let for_precision = FIRST_FOR_PRECISION.min(self.max_replications.unwrap_or(u64::MAX));
-        self.replications.unwrap_or(if self.precision.is_empty() { 1 } else { for_precision })
+        self.replications.unwrap_or(if self.precision.is_empty() && !self.decisions.compares() {
+            1
+        } else {
+            for_precision
+        })
     }
 
     /// How many replications `--precision` may give a point.
@@ -287,6 +321,12 @@ impl Settings {
     pub(crate) fn forget_study(&mut self) {
         (self.precision, self.max_replications, self.shard) = Default::default();
         (self.csv, self.runs, self.resumes, self.tables, self.report, self.diagram) = Default::default();
+        let Decisions { finds_warm_up, branch_at, .. } = self.decisions;
+        self.decisions = Decisions { finds_warm_up, branch_at, ..Decisions::default() };
+    }
+
+    pub(crate) fn set_warm_up(&mut self, time: Option<Time>) {
+        (self.warm_up, self.decisions.finds_warm_up) = (time.unwrap_or(0.0), time.is_none());
     }
 
     /// The settings of a process other than rank 0, which runs the same study and keeps quiet about it.

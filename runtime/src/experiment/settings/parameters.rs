@@ -12,7 +12,7 @@ use crate::table::value::{folded, one_of, quoted};
 /// | Attribute | Meaning |
 /// |---|---|
 /// | `#[param(default = 5)]` | Any expression of the field's type. A whole number also fits a float or a [`Limit`], and a string literal a `String` or a `PathBuf`. Without it, the type's `Default`. |
-/// | `#[param(min = 0.0, max = 1.0)]` | Inclusive bounds of a number. |
+/// | `#[param(min = 0.0, max = 1.0)]` | Inclusive bounds of a number, or of each in a list. |
 /// | `#[param(crate = path)]` | On the struct: the name of a renamed `scaena` dependency. |
 ///
 /// No field may be named `metric`, `mean`, `half_width` or `n`, which are columns of the results.
@@ -60,6 +60,7 @@ pub(crate) struct Field {
     pub(crate) default: String,
     pub(crate) expected: String,
     pub(crate) is_number: bool,
+    pub(crate) is_list_of_numbers: bool,
     pub(crate) has_brackets: bool,
     pub(crate) bounds: [Option<f64>; 2],
     parse: fn(&str) -> Result<Parsed, String>,
@@ -67,7 +68,7 @@ pub(crate) struct Field {
 
 struct Parsed {
     text: String,
-    number: Option<f64>,
+    numbers: Vec<f64>,
 }
 
 impl Field {
@@ -79,16 +80,24 @@ impl Field {
 
     /// Checks a value, and gives the one way to write it.
     pub(crate) fn read(&self, text: &str) -> Result<String, String> {
-        let Parsed { text, number } = (self.parse)(text)?;
-        match (number, self.bounds) {
-            (Some(number), [Some(min), _]) if number < min => {
-                Err(format!("{} is below the minimum of {}", quoted(&text), min.to_text()))
+        let Parsed { text, numbers } = (self.parse)(text)?;
+        let what = if self.is_list_of_numbers { "has an element" } else { "is" };
+        match self.bounds {
+            [Some(min), _] if numbers.iter().any(|&number| number < min) => {
+                Err(format!("{} {what} below the minimum of {}", quoted(&text), min.to_text()))
             }
-            (Some(number), [_, Some(max)]) if number > max => {
-                Err(format!("{} is above the maximum of {}", quoted(&text), max.to_text()))
+            [_, Some(max)] if numbers.iter().any(|&number| number > max) => {
+                Err(format!("{} {what} above the maximum of {}", quoted(&text), max.to_text()))
             }
             _ => Ok(text),
         }
+    }
+
+    /// Whether its numbers may have fractions.
+    pub(crate) fn takes_fractions(&self) -> bool {
+        let takes = |text: &str| (self.parse)(text).is_ok();
+        let length = self.default.split(' ').count();
+        if self.is_list_of_numbers { takes(&format!("[{}]", "0.5 ".repeat(length))) } else { takes("0.5") }
     }
 }
 
@@ -120,10 +129,11 @@ impl Visitor for Vec<Field> {
             default: value.to_text(),
             expected: T::expected(),
             is_number: T::IS_NUMBER,
+            is_list_of_numbers: T::__HAS_NUMBERS,
             has_brackets: T::HAS_BRACKETS,
             bounds,
             parse: |text| {
-                T::from_text(text).map(|value| Parsed { text: value.to_text(), number: value.to_number() })
+                T::from_text(text).map(|value| Parsed { text: value.to_text(), numbers: value.__numbers() })
             },
         });
     }

@@ -19,7 +19,7 @@ impl ExperimentError {
         Self { text, is_usage: true, study: None }
     }
 
-    fn other(text: String) -> Self {
+    pub(crate) fn other(text: String) -> Self {
         Self { text, is_usage: false, study: None }
     }
 

@@ -19,6 +19,50 @@ pub struct Estimate {
     pooled: Option<Box<Pooled>>,
     /// Whether it is pooled and nothing has fallen in it, as in an hour in which a shop is shut.
     pub(crate) has_no_weight: bool,
+    /// What each replication gave, while the study has room for that.
+    pub(crate) kept: Option<Vec<(u64, Observation)>>,
+    pub(crate) difference: Option<Box<Self>>,
+    /// The half-width from batch means, if there is one run.
+    pub(crate) of_batches: Option<f64>,
+}
+
+/// What one replication gave for a figure. The value is NaN if it gave none.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Observation {
+    pub(crate) value: f64,
+    pub(crate) weight: Option<f64>,
+}
+
+impl PartialEq for Observation {
+    fn eq(&self, other: &Self) -> bool {
+        self.value.total_cmp(&other.value).is_eq() && self.weight == other.weight
+    }
+}
+
+impl Observation {
+    pub(crate) const MISSING: Self = Self { value: f64::NAN, weight: None };
+
+    /// Whether it counts, which one that is pooled does even if nothing fell in it.
+    pub(crate) fn is_defined(&self) -> bool {
+        !self.value.is_nan() || self.weight.is_some()
+    }
+}
+
+/// Numbers whose plain mean and interval are those of the observations, pooled or not: the delta method for a ratio.
+fn linearised(observations: &[Observation]) -> Vec<f64> {
+    if observations.iter().all(|one| one.weight.is_none()) {
+        return observations.iter().map(|one| one.value).collect();
+    }
+    let parts = || {
+        observations
+            .iter()
+            .map(|one| if one.value.is_nan() { (0.0, 0.0) } else { (one.value, one.weight.unwrap_or(1.0)) })
+    };
+    let whole: f64 = parts().map(|part| part.1).sum();
+    let ratio = parts().map(|(value, weight)| value * weight).sum::<f64>() / whole;
+    parts()
+        .map(|(value, weight)| ratio + (value - ratio) * weight * observations.len() as f64 / whole)
+        .collect()
 }
 
 /// The sums of a ratio estimator, over each replication's weight `w` and total `y`.
@@ -57,7 +101,33 @@ impl Pooled {
 
 impl Estimate {
     pub(crate) fn new(name: Arc<str>, is_metric: bool) -> Self {
-        Self { name, is_metric, moments: Moments::default(), pooled: None, has_no_weight: false }
+        Self {
+            name,
+            is_metric,
+            moments: Moments::default(),
+            pooled: None,
+            has_no_weight: false,
+            kept: None,
+            difference: None,
+            of_batches: None,
+        }
+    }
+
+    pub(crate) fn of(observations: impl IntoIterator<Item = Observation>) -> Self {
+        let mut estimate = Self::new("".into(), false);
+        observations.into_iter().for_each(|one| estimate.add(one.value, one.weight));
+        estimate
+    }
+
+    pub(crate) fn of_values(values: impl IntoIterator<Item = f64>) -> Self {
+        Self::of(values.into_iter().map(|value| Observation { value, weight: None }))
+    }
+
+    /// The first of each pair less the second, over the pairs in which both are defined.
+    pub(crate) fn of_differences(pairs: impl IntoIterator<Item = (Observation, Observation)>) -> Self {
+        let (firsts, seconds): (Vec<_>, Vec<_>) =
+            pairs.into_iter().filter(|(a, b)| a.is_defined() && b.is_defined()).unzip();
+        Self::of_values(linearised(&firsts).into_iter().zip(linearised(&seconds)).map(|(a, b)| a - b))
     }
 
     pub(crate) fn add(&mut self, value: f64, weight: Option<f64>) {
@@ -98,12 +168,33 @@ impl Estimate {
         }
     }
 
-    /// Half the width of the interval; `None` with fewer than two values, or an infinite one.
+    /// Half the width of the interval; `None` with fewer than two values and no [batches](crate::experiment::Experiment::batches),
+    /// or with an infinite value.
     pub fn half_width(&self) -> Option<f64> {
+        self.margin(0.025).or(self.of_batches)
+    }
+
+    /// How far the true mean may lie to one side, but for this chance.
+    pub(crate) fn margin(&self, chance: f64) -> Option<f64> {
+        Some(self.standard_error()? * distrs::StudentsT::ppf(1.0 - chance, self.n() as f64 - 1.0))
+    }
+
+    pub(crate) fn standard_error(&self) -> Option<f64> {
         let n = self.n() as f64;
         let variance = self.pooled.as_ref().map_or(self.moments.variance(), |pooled| pooled.variance(n));
-        (self.n() > 1 && self.mean().is_finite())
-            .then(|| distrs::StudentsT::ppf(0.975, n - 1.0) * (variance / n).sqrt())
+        (self.n() > 1 && self.mean().is_finite()).then(|| (variance / n).sqrt())
+    }
+
+    /// The number of each replication that has the figure, with its value. `None` in a study of more than 1,000,000 values
+    /// that compares nothing, which keeps none; [`runs`](crate::experiment::Experiment::runs) writes any number of them.
+    pub fn values(&self) -> Option<impl Iterator<Item = (u64, f64)>> {
+        Some(self.kept.as_ref()?.iter().map(|&(replication, one)| (replication, one.value)))
+    }
+
+    /// This figure less that of the [baseline](crate::experiment::Experiment::compare), paired replication by replication. `None`
+    /// for a baseline itself.
+    pub fn difference(&self) -> Option<&Self> {
+        self.difference.as_deref()
     }
 
     /// How many replications defined the figure.

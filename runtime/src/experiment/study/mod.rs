@@ -3,6 +3,10 @@
 // Each file uses only those before it. All but `estimate` also use this file.
 pub(super) mod estimate;
 
+pub(super) mod comparison;
+
+pub(super) mod findings;
+
 pub(super) mod readable;
 
 pub(super) mod error;
@@ -13,6 +17,7 @@ use std::sync::Arc;
 use std::{fmt, io};
 
 use self::estimate::Estimate;
+use self::findings::Findings;
 use super::settings::Settings;
 use super::settings::parameters::Field;
 use crate::table::{Value, write};
@@ -28,6 +33,9 @@ pub struct Study {
     /// Whether the CSV has been written.
     pub(crate) has_csv: bool,
     pub(crate) notes: Vec<String>,
+    /// How many points have a baseline.
+    pub(crate) comparisons: usize,
+    pub(crate) found: Findings,
 }
 
 /// One value for each parameter, and what the replications measured with them.
@@ -37,6 +45,7 @@ pub struct Point {
     pub(crate) values: Vec<String>,
     pub(crate) estimates: Vec<Estimate>,
     pub(crate) replications: u64,
+    pub(crate) is_compared: bool,
 }
 
 /// A replication that returned an error or panicked.
@@ -70,7 +79,8 @@ impl Study {
         self.notes.iter().map(String::as_str)
     }
 
-    /// Writes a row for each point and figure: every parameter, then `metric,mean,half_width,n`.
+    /// Writes a row for each point and figure: every parameter, then `metric,mean,half_width,n`. A study that
+    /// [compares](super::Experiment::compare) adds `difference,difference_half_width`.
     ///
     /// # Errors
     /// If the writer fails.
@@ -79,13 +89,18 @@ impl Study {
 
         let mut writer = io::BufWriter::new(writer);
         let names = self.fields.iter().map(|field| field.name);
-        writer.write_all(write::line(names.chain(["metric", "mean", "half_width", "n"])).as_bytes())?;
+        let headings = ["metric", "mean", "half_width", "n", "difference", "difference_half_width"];
+        let width = if self.settings.decisions.compares() { 6 } else { 4 };
+        writer.write_all(write::line(names.chain(headings.into_iter().take(width))).as_bytes())?;
         for point in &self.points {
             let values = write::prefix(&point.values);
             for estimate in &point.estimates {
                 let mean = write::number(estimate.mean());
                 let (half, n) = (estimate.half_width().to_text(), estimate.n().to_string());
-                write!(writer, "{values}{}", write::line([estimate.name(), &mean, &half, &n]))?;
+                let difference = estimate.difference().map(|it| write::number(it.mean())).unwrap_or_default();
+                let its_half = estimate.difference().and_then(Estimate::half_width).to_text();
+                let cells = [estimate.name(), &mean, &half, &n, &difference, &its_half];
+                write!(writer, "{values}{}", write::line(&cells[..width]))?;
             }
         }
         writer.flush()

@@ -47,6 +47,17 @@ impl Column {
         )
     }
 
+    fn of_differences(study: &Study, figure: &str) -> Self {
+        let (differences, words): (Vec<_>, Vec<_>) =
+            study.points.iter().map(|point| study.verdict(point, figure)).unzip();
+        let numbers = Self::of_estimates(
+            "",
+            &Vec::from_iter(differences.into_iter().map(|difference| (difference, 0))),
+        );
+        let cells = numbers.0[1..].iter().zip(words).map(|(number, word)| format!("{number} {word:9}"));
+        Self::new(figure, cells, true)
+    }
+
     fn width(&self) -> usize {
         widest(&self.0[..1]) + GAP.len()
     }
@@ -83,6 +94,11 @@ pub(crate) fn wrapped(words: impl IntoIterator<Item = impl AsRef<str>>, indent: 
     lines.join("\n")
 }
 
+/// Keeps the indent of its first line.
+fn paragraph(text: &str) -> String {
+    wrapped(printable(text).split_whitespace(), if text.starts_with(' ') { "  " } else { "" })
+}
+
 fn write_block(f: &mut fmt::Formatter<'_>, columns: &[&Column]) -> fmt::Result {
     f.write_str("\n")?;
     (0..columns[0].0.len()).try_for_each(|row| {
@@ -99,7 +115,11 @@ impl<'a> Readable<'a> {
             self.study.points.iter().flat_map(Point::estimates).filter(|estimate| {
                 (self.shows_all || !estimate.has_no_weight) && seen.insert(estimate.name())
             });
-        let (metrics, others): (Vec<_>, Vec<_>) = all.partition(|estimate| estimate.is_metric());
+        let decisions = &self.study.settings.decisions;
+        let bounded = decisions.read_constraints().unwrap_or_default().into_iter().map(|it| it.figure);
+        let named = Vec::from_iter(decisions.objective.iter().map(|it| it.figure.clone()).chain(bounded));
+        let (metrics, others): (Vec<_>, Vec<_>) =
+            all.partition(|it| it.is_metric() || named.iter().any(|name| name == it.name()));
         let hidden = if self.shows_all || metrics.is_empty() { 0 } else { others.len() };
         let shown = metrics.into_iter().chain(others.into_iter().skip(hidden));
         (shown.map(Estimate::name).collect(), hidden)
@@ -115,6 +135,9 @@ impl<'a> Readable<'a> {
         }
         let end = if settings.until.is_finite() { settings.until.to_text() } else { "the end".into() };
         write!(f, " from time {} to {end}, seed {}", settings.warm_up.to_text(), settings.seed)?;
+        if let Some(time) = settings.decisions.branch_at {
+            write!(f, ", one past up to time {}", time.to_text())?;
+        }
         if counts.1 > 1 {
             f.write_str("; means with 95% intervals")?;
         }
@@ -182,12 +205,23 @@ impl fmt::Display for Readable<'_> {
                 )
             };
             Self::write_blocks(f, &keys, &names.iter().map(figure).collect::<Vec<_>>())?;
+            if self.study.comparisons > 0 {
+                write!(f, "\n\n{}", paragraph(&self.study.comparison_heading()))?;
+                Self::write_blocks(
+                    f,
+                    &keys,
+                    &names.iter().map(|name| Column::of_differences(self.study, name)).collect::<Vec<_>>(),
+                )?;
+            }
         }
         match hidden {
-            0 => Ok(()),
-            1 => f.write_str("\n\n1 more figure is shown by --all, and written by --csv"),
-            _ => write!(f, "\n\n{hidden} more figures are shown by --all, and written by --csv"),
+            0 => {}
+            1 => f.write_str("\n\n1 more figure is shown by --all, and written by --csv")?,
+            _ => write!(f, "\n\n{hidden} more figures are shown by --all, and written by --csv")?,
         }
+        let findings = self.study.findings();
+        let gap = |text: &str| if text.starts_with(' ') { "\n" } else { "\n\n" };
+        findings.iter().try_for_each(|text| write!(f, "{}{}", gap(text), paragraph(text)))
     }
 }
 
