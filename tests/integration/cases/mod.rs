@@ -9,6 +9,7 @@ pub mod devstone;
 pub(crate) mod emergency;
 pub mod epidemic;
 mod fire;
+mod inventory;
 pub(crate) mod kettle;
 pub(crate) mod lip_sync;
 pub(crate) mod manufacturing;

@@ -1,17 +1,21 @@
 //! Experiments, through the library and through the command line.
 
 mod command_line;
+mod comparison;
 mod failures;
 mod files;
 mod guarded_recordings;
 mod machines;
+mod optimisation;
 mod parameters;
 mod pooling;
 mod precision;
 mod report;
 mod report_of_lines;
 mod runs;
+mod sampling;
 mod scenarios;
+mod steady_state;
 mod tables;
 mod trace;
 mod trace_contents;
