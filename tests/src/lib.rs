@@ -37,6 +37,7 @@ pages! {
     petri
 
     plants
+    decisions
 
     processes
 

@@ -99,6 +99,10 @@ impl<'a> Recorder<'a> {
         if std::mem::replace(&mut self.has_results, true) || job.point > 0 {
             return Ok(());
         }
+        if let Some(objective) = &self.plan.settings.decisions.objective {
+            let refuse = |cause| ExperimentError::usage(format!("`{}`: {cause}", objective.flag()));
+            measured.find(&objective.figure).map_err(refuse)?;
+        }
         self.plan
             .targets
             .iter()

@@ -94,8 +94,9 @@ fn run(
     }
 
     // The seed does not depend on the point, so that points are compared under common random numbers.
-    let branch_at = settings.decisions.branch_at;
-    let model = Model::with_replication(settings.seed, if branch_at.is_some() { 0 } else { job.replication });
+    let (branch_at, drawn_as) =
+        (settings.decisions.branch_at, settings.decisions.drawn_as(job.point, job.replication));
+    let model = Model::with_replication(settings.seed, if branch_at.is_some() { 0 } else { drawn_as });
     let trace = order.trace.map(|path| (path, start_trace(&model, path, settings)));
     let spools = order.tables.map(|folder| tables::attach(&model, folder, &values(), job));
     let (mut tables, mut sample, mut notes) = (Vec::new(), None, Vec::new());
@@ -105,7 +106,7 @@ fn run(
         if settings.warm_up > 0.0 && settings.machine.uses_flag("warm-up") {
             model.set_warm_up(settings.warm_up);
         }
-        branch_at.into_iter().for_each(|time| model.reseed_at(time, job.replication));
+        branch_at.into_iter().for_each(|time| model.reseed_at(time, drawn_as));
         let (watch, mut seen) = (order.report.map(|keep| Watch::new(&model, keep, settings)), None);
         let results = machines::run(model, job, plan, progress, |cx| seen = watch.map(|it| it.finish(cx)))?;
         sample =

@@ -59,7 +59,7 @@ pub(super) fn run(
     };
     let (opened, inputs) = files::reads::during(|| Runs::open(&plan, &rerun));
     files.add_read(&inputs)?;
-    let (mut runs, mut stored) = opened?.unzip();
+    let (mut runs, mut stored) = opened.map_err(|error| decided.advise(error))?.unzip();
     let mut notes = runs.as_mut().map(|runs| std::mem::take(&mut runs.notes)).unwrap_or_default();
     if let Some(path) = &settings.diagram {
         notes.extend(diagram::write(path, &plan, prepare)?);
@@ -103,10 +103,7 @@ pub(super) fn run(
     match ended.and(printed.map_err(|cause| ExperimentError::cannot_write("-".as_ref(), cause))) {
         Ok(()) => {
             let (mut study, samples, mut errors) = recorder.finish();
-            match deciding::after(&mut study, decided, prepare) {
-                Some(error) if error.is_usage() => return Err(error),
-                error => errors.extend(error),
-            }
+            errors.extend(deciding::after(&mut study, decided, prepare));
             conclude(study, &samples, errors, out)
         }
         Err(error) => Err(recorder.abandon(error)),

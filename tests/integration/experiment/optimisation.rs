@@ -129,6 +129,11 @@ fn a_search_is_the_same_on_any_threads_and_resumes() {
     assert_eq!(folder.command(&experiment, &format!("{line} --threads 3 --runs @runs.csv")), whole);
     folder.command(&experiment, &format!("{line} --runs @runs.csv")).assert_refused("add `--resume`");
 
+    folder.command(&experiment, "--csv @runs.csv.search").assert_refused("would write over");
+    folder
+        .command(&experiment, &format!("{line} --runs @new --csv @new.search"))
+        .assert_refused("keeps the search");
+
     let journal = folder.read("runs.csv.search");
     folder.write("runs.csv.search", &journal[..journal.len() / 2]);
     fs::remove_file(folder.path("runs.csv")).unwrap();
@@ -151,7 +156,6 @@ fn a_journal_of_format_1_is_read() {
     folder.write("runs.csv.search", journal);
     let line = "--set x=0,1 --set step=5 --minimize y --budget 20 --runs @runs.csv --resume";
     assert!(folder.command(&experiment, line).ok().contains("Best: x=0"));
-    std::fs::copy(folder.path("runs.csv.search"), "/tmp/w/search-1.txt").unwrap();
     // One is checked, and ten are the winner's.
     assert_eq!(calls.take(), 11);
 }
@@ -163,6 +167,7 @@ fn failed_replications_do_not_end_a_search() {
         outcome.out.contains("Best: x=1,") && outcome.err.contains("failed while the best point was sought"),
         "{outcome:?}"
     );
+    assert!(outcome.err.contains("could not be ranked, such as x=0"), "{outcome:?}");
     let outcome = command(&knobs(), "--set x=0..=200 --set failing=1 --minimize y");
     assert!(outcome.code == 1 && outcome.err.contains("it broke"), "{outcome:?}");
 }
@@ -208,4 +213,30 @@ fn a_list_has_a_grid_of_its_elements() {
         Vec::from_text(&vec!["a b".to_owned(), "c".into()].to_text()),
         Ok(vec!["a b".to_owned(), "c".into()])
     );
+}
+
+#[test]
+fn the_search_finds_a_best_point_that_lies_just_on_a_bound() {
+    #[derive(Parameters)]
+    struct Depot {
+        staff: [u32; 3],
+    }
+    let experiment = Experiment::new(|&Depot { staff }: &Depot, model: &Model| {
+        let ([a, b, c], noise) = (staff.map(f64::from), model.kernel().sample(Uniform::new(0.9, 1.1)?));
+        model.metric("cost", move |_| 20.0 * a + 45.0 * b + 30.0 * c);
+        model.metric("hours", move |_| noise * (1.0 / a + 20.0 / b + 3.5 / c));
+        Ok(())
+    });
+    // Of the 210, [2 6 3] takes 5 hours for 400, and the next best 5.375.
+    let experiment = experiment
+        .set("staff", "[1..=5, 3..=9, 1..=6]")
+        .minimize("hours")
+        .subject_to("cost<=400")
+        .budget(300);
+    for seed in 0..5 {
+        assert_eq!(
+            experiment.clone().seed(seed).run().unwrap().points()[0].get::<[u32; 3]>("staff").unwrap(),
+            [2, 6, 3]
+        );
+    }
 }

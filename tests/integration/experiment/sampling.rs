@@ -45,3 +45,15 @@ fn too_few_points_give_no_effects_and_no_ranges_are_refused() {
     command(&queue(), "--sample 5").assert_refused("needs ranges");
     command(&inputs(), "--sample 1").assert_refused("must be from 2");
 }
+
+#[test]
+fn noise_is_not_taken_for_an_effect() {
+    // With shared random numbers, `y` would be a straight line in `a`.
+    let experiment = Experiment::new(|&Inputs { a, .. }: &Inputs, model: &Model| {
+        let noise = model.kernel().sample(Uniform::new(-1.0, 1.0)?);
+        model.metric("y", move |_| a * noise);
+        Ok(())
+    });
+    let study = experiment.set("a", "0..1").sample(300).run().unwrap();
+    assert!(study.effects("y").next().unwrap().1 < 0.05, "{study}");
+}

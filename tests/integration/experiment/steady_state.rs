@@ -31,6 +31,14 @@ fn the_automatic_warm_up_removes_most_of_the_bias_of_a_full_start() {
 }
 
 #[test]
+fn a_queue_that_is_steady_at_once_loses_little_of_its_run() {
+    for seed in 0..8 {
+        let study = queue().until(1000.0).seed(seed).replications(2).warm_up_auto().run().unwrap();
+        assert!(study.warm_up() <= 100.0, "{study}");
+    }
+}
+
+#[test]
 fn an_overloaded_queue_never_settles() {
     let table = command(&queue(), "--set arrival_rate=1.3 --until 1000 --warm-up auto").ok();
     assert!(table.contains("The model never settles"), "{table}");

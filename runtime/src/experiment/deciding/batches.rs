@@ -2,14 +2,15 @@
 //!
 //! The run is made again in slices. The figures stay those of the whole run, and the slices give only their intervals.
 
-use super::slices::{Slicing, is_extreme};
+use super::slices::{Slicing, is_of_spread};
 use crate::experiment::plan::job::Prepare;
 use crate::experiment::study::Study;
 use crate::experiment::study::estimate::{Estimate, Observation};
 
-/// `None` unless the whole is the sum or the mean of the batches. A greatest value, for one, is neither.
+/// `None` unless the whole is the sum or the mean of the batches, and at least half of them have the figure.
 fn half_width(whole: f64, batches: &[Observation]) -> Option<f64> {
-    let estimate = Estimate::of(batches.iter().copied());
+    let estimate =
+        Some(Estimate::of(batches.iter().copied())).filter(|it| 2 * it.n() >= batches.len() as u64)?;
     let (half_width, count, rounding) = (estimate.half_width()?, estimate.n() as f64, 1e-9 * whole.abs());
     let values = || batches.iter().map(|batch| batch.value);
     if (whole - count * estimate.mean()).abs() <= rounding {
@@ -32,14 +33,14 @@ fn are_correlated(batches: &[Observation]) -> bool {
 pub(super) fn add(study: &mut Study, count: usize, prepare: &Prepare) {
     let Study { points, settings, notes, found, .. } = study;
     let values = Vec::from_iter(points.iter().map(|point| point.values.clone()));
-    let runs =
-        Vec::from_iter(values.iter().map(|values| (&values[..], settings.only_replication.unwrap_or(0))));
-    let mut correlated = None;
+    let first = |point| settings.decisions.drawn_as(point, settings.only_replication.unwrap_or(0));
+    let runs = Vec::from_iter(values.iter().enumerate().map(|(point, values)| (&values[..], first(point))));
+    let (mut correlated, mut lacking) = (None, Vec::new());
     Slicing { prepare, settings, count, covers_warm_up: false }.run_all(&runs, |point, slices| {
         // A run that fails has been reported already.
         let Ok(slices) = slices else { return };
         for (at, estimate) in
-            points[point].estimates.iter_mut().enumerate().filter(|it| !is_extreme(it.1.name()))
+            points[point].estimates.iter_mut().enumerate().filter(|it| !is_of_spread(it.1.name()))
         {
             let batches = Vec::from_iter(slices.iter().map(|slice| {
                 let reading = slice
@@ -50,11 +51,17 @@ pub(super) fn add(study: &mut Study, count: usize, prepare: &Prepare) {
                 reading.map_or(Observation::MISSING, |it| Observation { value: it.value, weight: it.weight })
             }));
             estimate.of_batches = half_width(estimate.mean(), &batches);
-            if estimate.is_metric() && are_correlated(&batches) {
+            if estimate.is_metric() && estimate.of_batches.is_none() && !estimate.has_no_weight {
+                lacking.push(estimate.name().to_owned());
+            } else if estimate.is_metric() && are_correlated(&batches) {
                 correlated.get_or_insert_with(|| estimate.name().to_owned());
             }
         }
     });
+    notes.extend(lacking.first().map(|figure| {
+        let others = if lacking.len() > 1 { format!(" and {} more", lacking.len() - 1) } else { String::new() };
+        format!("the batches give no interval for `{figure}`{others}: too few have it, or it is not their mean or total; use `--replications`")
+    }));
     found.methods.push(format!("The 95% intervals are from the means of {count} batches of one run."));
     notes.extend(correlated.map(|figure| {
         format!("the batches of `{figure}` are correlated, so its interval is too narrow; raise `--until`")

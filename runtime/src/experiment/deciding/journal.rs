@@ -8,6 +8,7 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use crate::experiment::outputs::files::are_same;
 use crate::experiment::plan::points::fingerprint;
 use crate::experiment::settings::Settings;
 use crate::experiment::settings::file_names::escaped;
@@ -51,6 +52,9 @@ impl Journal {
         path.as_mut_os_string().push(".search");
         let refuse =
             |path: &Path, cause: &str| ExperimentError::usage(format!("`{}` {cause}", path.display()));
+        if let Some((flag, _)) = settings.files().iter().find(|file| are_same(file.1, &path)) {
+            return Err(refuse(&path, &format!("keeps the search of `--runs`; give `{flag}` another name")));
+        }
         let is_filled = |path: &&PathBuf| fs::metadata(path).is_ok_and(|found| found.len() > 0);
         if let Some(path) = [runs, &path].into_iter().find(is_filled).filter(|_| !settings.resumes) {
             return Err(refuse(

@@ -62,6 +62,18 @@ pub(super) struct Decided {
     sample: Option<(Space, Vec<Vec<usize>>)>,
 }
 
+impl Decided {
+    /// Adds to the refusal of a runs file what can be done after a search.
+    pub(super) fn advise(&self, error: ExperimentError) -> ExperimentError {
+        match self.found.optimum {
+            Some(_) if error.is_usage() => ExperimentError::usage(format!(
+                "{error}\nthe search is kept, and may have found another winner; remove that one file and resume, which repeats none of the search"
+            )),
+            _ => error,
+        }
+    }
+}
+
 /// Gives the settings of the study itself.
 pub(super) fn before(
     fields: &Arc<[Field]>,
@@ -129,7 +141,7 @@ pub(super) fn before(
             &mut decided.notes,
         )?;
     }
-    decided.notes.extend(trials.notes());
+    decided.notes.append(&mut trials.notes());
     Ok((study, decided))
 }
 
@@ -144,17 +156,20 @@ pub(super) fn after(study: &mut Study, decided: Decided, prepare: &Prepare) -> O
     if let Some(count) = study.settings.decisions.batches {
         batches::add(study, count, prepare);
     }
-    let decisions = &study.settings.decisions;
-    let direction = decisions.objective.as_ref().filter(|_| decisions.compares() && study.has_results());
-    if let Some(objective) =
-        direction.filter(|it| study.points.iter().all(|point| point.find(&it.figure).is_none()))
-    {
-        let cause = study.points[0].estimate(&objective.figure).err()?;
-        return Some(ExperimentError::usage(format!("`{}`: {cause}", objective.flag())));
+    if let Some(time) = study.settings.decisions.branch_at {
+        let each = "each point has a past of its own, since its parameters hold from time 0; the intervals leave out the luck of those pasts";
+        let measured = "the figures include the shared past, which narrows their intervals; `--warm-up` can leave it out";
+        let has_points = study.points.len() > 1 || study.optimum().is_some();
+        study.notes.extend(
+            [(has_points, each), (study.settings.warm_up < time, measured)]
+                .iter()
+                .filter(|it| it.0)
+                .map(|it| it.1.to_owned()),
+        );
     }
     study.optimum().filter(|optimum| !optimum.is_feasible()).map(|_| {
         ExperimentError::other(
-            "nothing feasible was found; loosen `--subject-to`, or widen the ranges of `--set`".into(),
+            "nothing feasible was found, so no CSV was written, and any that is there is old; loosen `--subject-to`, or widen the ranges of `--set`".into(),
         )
     })
 }

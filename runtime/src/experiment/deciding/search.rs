@@ -11,6 +11,7 @@ use super::ranking::{Goal, Score, estimates, means};
 use super::space::{Place, Space, generator};
 use super::surrogate::{Datum, Surrogate};
 use super::trials::{Trial, Trials};
+use crate::experiment::settings::decisions::Constraint;
 use crate::experiment::study::error::ExperimentError;
 use crate::experiment::study::estimate::{Estimate, Observation};
 use crate::experiment::study::findings::SearchStage;
@@ -26,6 +27,12 @@ const CENTRES: usize = 6;
 /// A mean is trusted only to this share of its distance from the round's best, so that the fit is closest where it matters.
 const DOUBT: f64 = 0.35;
 const STEPS_OF_A_DESCENT: usize = 150;
+/// A new place may seem to break a noiseless constraint by this share of its spread, since it may lie just on the bound.
+const LEEWAY: f64 = 0.03;
+const STEPS_OF_ANNEALING: usize = 600;
+/// These two are in spreads of the objective: the first temperature, and the cost of breaking a constraint by its own spread.
+const HEAT: f64 = 0.06;
+const PENALTY: f64 = 3.0;
 
 pub(super) struct Search<'a> {
     space: &'a Space,
@@ -112,6 +119,7 @@ impl<'a> Search<'a> {
                 leader,
             }));
         }
+        trials.ruled_out.extend(self.failed.iter().map(|place| self.space.points.at(place)));
         Ok(stages)
     }
 
@@ -153,13 +161,25 @@ impl<'a> Search<'a> {
     }
 
     /// With each constraint to be met by `margin` deviations of a replication.
-    fn score(&self, place: &[usize], margin: f64) -> Score {
+    fn predict(&self, place: &[usize], margin: f64) -> Vec<f64> {
         let distances = self.distances_from(place);
         let mut means = Vec::from_iter(self.surrogates.iter().map(|surrogate| surrogate.predict(&distances)));
-        for (at, constraint) in self.goal.constraints.iter().enumerate() {
-            means[at + 1] += constraint.sign() * margin * self.deviations[at + 1];
+        let known = distances.iter().position(|&distance| distance == 0.0);
+        for (figure, constraint) in (1..).zip(&self.goal.constraints) {
+            let is_exact = self.data[figure].iter().all(|datum| datum.common_noise == 0.0);
+            means[figure] = match known {
+                Some(at) if is_exact => self.data[figure][at].mean,
+                None if is_exact => {
+                    means[figure] - constraint.sign() * LEEWAY * self.surrogates[figure].spread
+                }
+                _ => means[figure] + constraint.sign() * margin * self.deviations[figure],
+            };
         }
-        self.goal.score(&means)
+        means
+    }
+
+    fn score(&self, place: &[usize], margin: f64) -> Score {
+        self.goal.score(&self.predict(place, margin))
     }
 
     /// The places that have been run, the best first.
@@ -173,12 +193,45 @@ impl<'a> Search<'a> {
 
     /// The best place that random steps on the surrogate reach.
     fn descend(&mut self, start: &Place, margin: f64) -> Place {
+        if !self.goal.constraints.is_empty() {
+            return self.anneal(start, margin);
+        }
         let mut best = (self.score(start, margin), start.clone());
         for step in 0..STEPS_OF_A_DESCENT {
             let place = self.space.near(&best.1, RADII[1] / f64::from(1 << (step % 5)), &mut self.generator);
             let score = self.score(&place, margin);
             if score.order(&best.0).is_lt() && !self.failed.contains(&place) {
                 best = (score, place);
+            }
+        }
+        best.1
+    }
+
+    /// The same by simulated annealing. Along the edge of a constraint, every single step is worse or infeasible.
+    fn anneal(&mut self, start: &Place, margin: f64) -> Place {
+        let (goal, spreads) = (self.goal, Vec::from_iter(self.surrogates.iter().map(|it| it.spread)));
+        let energy = |means: &[f64]| {
+            let excess = |(at, constraint): (usize, &Constraint)| {
+                constraint.excess(means[at + 1]).max(0.0) / spreads[at + 1]
+            };
+            goal.objective.sign() * means[0] / spreads[0]
+                + PENALTY * goal.constraints.iter().enumerate().map(excess).sum::<f64>()
+        };
+        let means = self.predict(start, margin);
+        let (mut best, mut current) = ((goal.score(&means), start.clone()), (energy(&means), start.clone()));
+        for step in 0..STEPS_OF_ANNEALING {
+            let place =
+                self.space.near(&current.1, RADII[1] / f64::from(1 << (step % 5)), &mut self.generator);
+            if place == current.1 || self.failed.contains(&place) {
+                continue;
+            }
+            let (means, heat) =
+                (self.predict(&place, margin), HEAT * (1.0 - step as f64 / STEPS_OF_ANNEALING as f64));
+            if goal.score(&means).order(&best.0).is_lt() {
+                best = (goal.score(&means), place.clone());
+            }
+            if energy(&means) < current.0 - heat * self.generator.random::<f64>().ln() {
+                current = (energy(&means), place);
             }
         }
         best.1
@@ -195,6 +248,11 @@ impl<'a> Search<'a> {
         }
         let mut places = BTreeSet::from([self.descend(&ranked[0], 0.0), ranked[0].clone()]);
         centres[0] = self.descend(&ranked[0], 0.0);
+        // The best place lies at the edge of the constraints, so that is tried from both sides.
+        for at in (0..count / 3).filter(|_| !self.goal.constraints.is_empty()) {
+            let margin = self.generator.random_range(-1.0..0.3);
+            places.insert(self.anneal(&centres[at % centres.len()], margin));
+        }
         // With more axes, fewer of a place's neighbours are any good.
         let choices = (3 * self.space.varied_axes().len() / 2).clamp(3, 12);
         for _ in 0..10 * count {
@@ -217,11 +275,13 @@ impl<'a> Search<'a> {
     /// The best places. Under constraints, each keeps further within them than the one before, so that some can be shown to be
     /// feasible in about `replications` each.
     pub(super) fn finalists(&mut self, count: usize, replications: u64) -> Vec<Place> {
-        let mut finalists = Vec::new();
+        // Under constraints every second one has been run, since a place that was only predicted may prove infeasible.
+        let (mut finalists, is_free) = (Vec::new(), self.goal.constraints.is_empty());
         for rank in 0..count {
             let margin = (rank as f64 - 1.0) * 0.75 / (replications as f64).sqrt();
             let ranked = self.ranked(margin);
-            let descended = ranked.first().map(|best| self.descend(best, margin));
+            let descended =
+                ranked.first().filter(|_| is_free || rank % 2 == 0).map(|best| self.descend(best, margin));
             let next = descended.into_iter().chain(ranked).find(|place| !finalists.contains(place));
             finalists.extend(next);
         }

@@ -75,7 +75,9 @@ pub(super) fn select(
                 .iter_mut()
                 .zip(results.next().into_iter().flatten())
                 .for_each(|(old, new)| old.extend(new));
-            estimates(&candidate.trial).map(|estimates| candidate.estimates = estimates).is_some()
+            let estimates = estimates(&candidate.trial);
+            trials.ruled_out.extend(estimates.is_none().then(|| candidate.values.clone()));
+            estimates.map(|estimates| candidate.estimates = estimates).is_some()
         });
         left.iter_mut().for_each(|candidate| candidate.judge(goal, chance));
         let score = |candidate: &Candidate| goal.score(&means(&candidate.estimates));

@@ -63,7 +63,7 @@ impl Slicing<'_> {
     }
 }
 
-/// Whether it is the least or greatest value of a statistic, of which slices say nothing.
-pub(super) fn is_extreme(figure: &str) -> bool {
-    figure.ends_with(".min") || figure.ends_with(".max")
+/// Whether it is the least or greatest value of a statistic or its deviation, which slices do not estimate.
+pub(super) fn is_of_spread(figure: &str) -> bool {
+    [".min", ".max", ".deviation"].iter().any(|ending| figure.ends_with(ending))
 }

@@ -19,6 +19,8 @@ pub(super) struct Datum {
 #[derive(Default)]
 pub(super) struct Surrogate {
     level: f64,
+    /// The deviation of the data.
+    pub(super) spread: f64,
     /// An index of [`LENGTHS`], once there has been a fit.
     length: Option<usize>,
     weights: Vec<f64>,
@@ -82,6 +84,7 @@ impl Surrogate {
         let (length, weights) = best.map_or((None, Vec::new()), |(length, fit)| (Some(length), fit.0));
         *self = Self {
             level: moments.mean,
+            spread: variance.sqrt(),
             length,
             weights: weights.iter().map(|weight| weight * variance.sqrt()).collect(),
         };

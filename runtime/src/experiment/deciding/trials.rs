@@ -1,6 +1,6 @@
 //! Runs some replications of some candidates, for a few of their figures.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -42,6 +42,8 @@ pub(super) struct Trials<'a, 'f> {
     pub(super) spent: u64,
     failures: u64,
     pub(super) first_failure: Option<String>,
+    /// The values of the candidates that gave no estimates.
+    pub(super) ruled_out: BTreeSet<Vec<String>>,
     /// Whole results, if they are wanted.
     pub(super) kept: Option<HashMap<Job, Measured>>,
 }
@@ -83,6 +85,7 @@ impl<'a, 'f> Trials<'a, 'f> {
             spent,
             failures,
             first_failure,
+            ruled_out: BTreeSet::new(),
             kept,
         }
     }
@@ -210,11 +213,20 @@ impl<'a, 'f> Trials<'a, 'f> {
     }
 
     /// A comparison's failures are left out, since the study meets them again.
-    pub(super) fn notes(self) -> Option<String> {
-        let first = self.first_failure.filter(|_| !self.settings.decisions.compares())?;
-        Some(format!(
-            "{} replications failed while the best point was sought, and were left out; first, {first}",
-            self.failures
-        ))
+    pub(super) fn notes(self) -> Vec<String> {
+        let failed = self.first_failure.filter(|_| !self.settings.decisions.compares()).map(|first| {
+            format!(
+                "{} replications failed while the best point was sought, and were left out; first, {first}",
+                self.failures
+            )
+        });
+        let ruled_out = self.ruled_out.first().map(|values| {
+            let name = Vec::from_iter(self.fields.iter().zip(values).map(|(field, value)| format!("{}={value}", field.name)));
+            format!(
+                "{} of the candidates could not be ranked, such as {}: most of their replications failed or gave no finite `{}`",
+                self.ruled_out.len(), name.join(" "), self.figures.join("` or `")
+            )
+        });
+        failed.into_iter().chain(ruled_out).collect()
     }
 }

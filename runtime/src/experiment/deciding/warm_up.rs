@@ -1,9 +1,10 @@
 //! Choosing the warm-up by the marginal standard error rule (MSER; White, 1997), on means over pilot runs.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::slices::{Slicing, is_extreme};
+use super::slices::{Slicing, is_of_spread};
 use super::space::{Space, generator};
 use crate::Time;
 use crate::experiment::plan::job::Prepare;
@@ -21,6 +22,9 @@ const FIRST_PILOT: u64 = 1 << 50;
 const SLICES: usize = 100;
 const MOST_POINTS: usize = 6;
 const MOST_FIGURES: usize = 50;
+/// A figure that fewer slices have, such as one of a period, has no curve to judge.
+const LEAST_SLICES: usize = 30;
+const LEAST_KEPT: u64 = 10;
 
 /// How many slices to drop, up to `most`, so that the mean of the rest has the least standard error.
 fn truncation(means: &[f64], most: usize) -> usize {
@@ -29,20 +33,25 @@ fn truncation(means: &[f64], most: usize) -> usize {
         rest.add(mean);
         let error = rest.variance() * (rest.count - 1) as f64 / (rest.count as f64).powi(2);
         // Rounding alone must not make a constant seem to settle late.
-        if dropped <= most && rest.count > 1 && error <= best.0 + 1e-24 * rest.mean * rest.mean {
+        if dropped <= most && rest.count >= LEAST_KEPT && error <= best.0 + 1e-24 * rest.mean * rest.mean {
             best = (error, dropped);
         }
     }
     if means[..best.1].iter().all(|mean| !mean.is_finite()) { 0 } else { best.1 }
 }
 
-/// Whether the pilots agree that the last quarter differs from the one before.
-fn has_trend(pilots: &[Vec<f64>]) -> bool {
+/// Whether the pilots agree that the slices of a span differ from all later ones, but for this chance.
+fn differs(pilots: &[Vec<f64>], span: Range<usize>, chance: f64) -> bool {
     let mean = |slices: &[f64]| Estimate::of_values(slices.iter().copied()).mean();
-    let change = Estimate::of_values(
-        pilots.iter().map(|it| mean(&it[3 * SLICES / 4..]) - mean(&it[SLICES / 2..3 * SLICES / 4])),
-    );
-    change.margin(0.025).is_some_and(|margin| change.mean().abs() > margin)
+    let change = Estimate::of_values(pilots.iter().map(|it| mean(&it[span.end..]) - mean(&it[span.clone()])));
+    change.margin(chance / 2.0).is_some_and(|margin| change.mean().abs() > margin)
+}
+
+/// The rule also drops a stretch that is odd by chance. So its choice is halved while the last half is like what follows.
+fn settling(means: &[f64], pilots: &[Vec<f64>]) -> usize {
+    let most = truncation(means, SLICES / 2);
+    let mut ends = std::iter::successors(Some(most), |end| Some(end / 2)).take_while(|&end| end > 0);
+    ends.find(|&end| differs(pilots, end / 2..end, 0.005)).map_or(0, |end| most.min(2 * end))
 }
 
 pub(super) fn choose(
@@ -68,7 +77,7 @@ pub(super) fn choose(
                 let has_metrics = figures.iter().any(|it| it.is_metric);
                 for figure in figures
                     .iter()
-                    .filter(|it| it.is_metric == has_metrics && !is_extreme(&it.name))
+                    .filter(|it| it.is_metric == has_metrics && !is_of_spread(&it.name))
                     .take(MOST_FIGURES)
                 {
                     let values = slices
@@ -82,18 +91,24 @@ pub(super) fn choose(
             Err(cause) => _ = failure.get_or_insert(cause),
         }
     });
+    all.retain(|_, pilots| {
+        (0..SLICES).filter(|&at| pilots.iter().any(|it| it[at].is_finite())).count() >= LEAST_SLICES
+    });
     if all.is_empty() {
-        let cause = failure
-            .map_or("the model measures nothing".into(), |cause| format!("the pilot runs failed: {cause}"));
+        let cause = failure.map_or("the model measures nothing throughout its run".into(), |cause| {
+            format!("the pilot runs failed: {cause}")
+        });
         return Err(ExperimentError::other(format!("`--warm-up auto`: {cause}")));
     }
     notes.extend(failure.map(|cause| format!("some pilot runs failed, and were left out: {cause}")));
 
+    let chance = 0.05 / all.len() as f64;
     let judge = |((point, figure), pilots): ((usize, String), Vec<Vec<f64>>)| {
         let means = Vec::from_iter(
             (0..SLICES).map(|slice| Estimate::of_values(pilots.iter().map(|pilot| pilot[slice])).mean()),
         );
-        let never_settles = truncation(&means, SLICES * 9 / 10) > SLICES / 2 && has_trend(&pilots);
+        let never_settles = truncation(&means, SLICES * 9 / 10) > SLICES / 2
+            && differs(&pilots, SLICES / 2..3 * SLICES / 4, chance);
         let at = String::from_iter(
             space
                 .varied_fields()
@@ -101,7 +116,11 @@ pub(super) fn choose(
                 .map(|&field| format!(" {}={}", fields[field].name, points[point][field])),
         );
         let name = if at.is_empty() { figure } else { format!("{figure} at{at}") };
-        (never_settles, truncation(&means, SLICES / 2), PilotCurve { name, means })
+        (
+            never_settles,
+            if never_settles { SLICES / 2 } else { settling(&means, &pilots) },
+            PilotCurve { name, means },
+        )
     };
     let mut curves = Vec::from_iter(all.into_iter().map(judge));
     curves.sort_by_key(|curve| std::cmp::Reverse((curve.0, curve.1)));

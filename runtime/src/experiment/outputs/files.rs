@@ -34,7 +34,7 @@ impl Identity {
     }
 }
 
-pub(super) fn are_same(a: &Path, b: &Path) -> bool {
+pub(crate) fn are_same(a: &Path, b: &Path) -> bool {
     Identity::of(a) == Identity::of(b)
 }
 
@@ -151,16 +151,19 @@ fn is_recording(path: &Path) -> bool {
     path.is_file() && !is_device(path) && read().is_ok() && start == RECORDING_MAGIC.as_bytes()
 }
 
-/// Of any model and any format.
+/// Of any model and any format, or the search that is kept beside one.
 fn is_runs_file(path: &Path) -> bool {
-    let first_lines = || {
+    let is_one = || {
         let lines = BufReader::new(File::open(path).ok()?.take(1 << 20)).split(b'\n');
         let mut lines = lines.map_while(Result::ok).map(|line| String::from_utf8_lossy(&line).into_owned());
-        let header =
-            lines.next().filter(|header| header.contains("replication") && header.contains("settings"));
-        header.map(|_| lines.take(100).collect::<String>())
+        let header = lines.next()?;
+        let has_columns = header.contains("replication") && header.contains("settings");
+        Some(
+            header.starts_with("scaena-search ")
+                || (has_columns && lines.take(100).any(|row| row.contains("format="))),
+        )
     };
-    path.is_file() && !is_device(path) && first_lines().is_some_and(|rows| rows.contains("format="))
+    path.is_file() && !is_device(path) && is_one() == Some(true)
 }
 
 fn check_writable(path: &Path) -> Result<(), ExperimentError> {

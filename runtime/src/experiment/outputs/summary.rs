@@ -151,7 +151,7 @@ impl Summary {
             ("until", settings.until.to_text()),
             ("warm-up", settings.warm_up.to_text()),
             ("seed", settings.seed.to_text()),
-            ("only-replication", job.replication.to_text()),
+            ("only-replication", settings.decisions.drawn_as(job.point, job.replication).to_text()),
         ];
         let replay = settings.replay.iter().flat_map(|path| {
             [("replay", path.to_text())]

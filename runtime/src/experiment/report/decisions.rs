@@ -76,7 +76,7 @@ pub(super) fn optimum(study: &Study) -> Option<Section> {
     table(
         &mut section,
         "Rounds",
-        ["round", "of the", "candidates", "replications so far", "best so far"],
+        ["round", "step", "candidates", "replications so far", "best so far"],
         rows,
     );
     Some(section)

@@ -6,7 +6,7 @@ use crate::stats::profile::DAYS;
 const WIDTH: f64 = 340.0;
 const HEIGHT: f64 = 230.0;
 const LEFT: f64 = 48.0;
-const RIGHT: f64 = WIDTH - 16.0;
+const RIGHT: f64 = WIDTH - 22.0;
 const TOP: f64 = 10.0;
 const BOTTOM: f64 = HEIGHT - 40.0;
 

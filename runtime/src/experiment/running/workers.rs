@@ -48,15 +48,16 @@ impl Workers {
         let (cluster, build, _registration) =
             (&self.cluster, build(job, builder, plan), plan.interrupt.register(job));
         let (record, replay) = (plan.settings.record.iter(), plan.settings.replay.iter());
+        let drawn_as = plan.settings.decisions.drawn_as(job.point, job.replication);
         let outcome = match machine {
             MachineKind::Simulation => replay
                 .fold(DistributedSimulation::new(cluster, build), DistributedSimulation::replay)
-                .replication(seed, job.replication)
+                .replication(seed, drawn_as)
                 .label(label)
                 .run_until(until),
             MachineKind::RealTime => record
                 .fold(DistributedRealTime::new(cluster, build), DistributedRealTime::record)
-                .replication(seed, job.replication)
+                .replication(seed, drawn_as)
                 .label(label)
                 .stage(stage)
                 .time_scale(time_scale)
@@ -64,7 +65,7 @@ impl Workers {
                 .run_until(until),
             MachineKind::Concurrent => record
                 .fold(DistributedConcurrent::new(cluster, build), DistributedConcurrent::record)
-                .replication(seed, job.replication)
+                .replication(seed, drawn_as)
                 .label(label)
                 .stage(stage)
                 .time_scale(time_scale)

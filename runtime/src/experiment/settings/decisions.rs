@@ -62,10 +62,8 @@ impl Constraint {
         let found =
             [("<=", false), (">=", true)].into_iter().find_map(split).filter(|found| !found.0.is_empty());
         let Some((figure, is_least, bound)) = found else {
-            return Err(format!(
-                "`--subject-to`: {} is not METRIC<=X or METRIC>=X; a shell needs it in quotes",
-                quoted(text)
-            ));
+            let advice = if text.contains(['<', '>', '=']) { "" } else { "; a shell needs it in quotes" };
+            return Err(format!("`--subject-to`: {} is not METRIC<=X or METRIC>=X{advice}", quoted(text)));
         };
         match f64::from_text(bound) {
             Ok(bound) if bound.is_finite() => Ok(Self { figure: figure.to_owned(), is_least, bound }),
@@ -107,6 +105,12 @@ impl Decisions {
     /// The objective, unless it only tells a comparison which way is better.
     pub(crate) fn optimised(&self) -> Option<&Objective> {
         self.objective.as_ref().filter(|_| !self.compares())
+    }
+
+    /// The replication whose random numbers one of a point has. A sample's points share none, since its fit would take a
+    /// shared error for an effect.
+    pub(crate) fn drawn_as(&self, point: usize, replication: u64) -> u64 {
+        replication.wrapping_add(if self.sample.is_some() { (point as u64) << 32 } else { 0 })
     }
 
     pub(crate) fn read_constraints(&self) -> Result<Vec<Constraint>, String> {

@@ -129,12 +129,8 @@ pub(crate) const FLAGS: &[Flag] = &[
     .showing(|s| {
         Some(if s.until.is_finite() { s.until.to_text() } else { "when nothing is left to do".into() })
     }),
-    flag(
-        "warm-up",
-        Takes::Value("T", warm_up),
-        "The model time before which nothing is measured; auto finds it from pilot runs",
-    )
-    .showing(|s| Some(if s.decisions.finds_warm_up { "auto".into() } else { s.warm_up.to_text() })),
+    flag("warm-up", Takes::Value("T", warm_up), "The model time before which nothing is measured, or auto")
+        .showing(|s| Some(if s.decisions.finds_warm_up { "auto".into() } else { s.warm_up.to_text() })),
     flag(
         "replications",
         Takes::Value("N", |s, text| read_some(&mut s.replications, text)),

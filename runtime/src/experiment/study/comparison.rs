@@ -38,7 +38,12 @@ pub(crate) fn baselines(
     };
     let baselines = Vec::from_iter(points.iter().map(baseline_of));
     let name = Vec::from_iter(named.iter().map(|(name, value)| format!("{name}={value}"))).join(" ");
-    if found.is_empty() {
+    if let Some(field) = fields.iter().find(|it| ["difference", "difference_half_width"].contains(&it.name)) {
+        Err(format!(
+            "`--compare` adds the column `{}`, so the parameter of that name needs another",
+            field.name
+        ))
+    } else if found.is_empty() {
         Err(format!("`--compare`: no point has `{name}`; add it to `--set`"))
     } else if found.len() == points.len() {
         Err(format!("`--compare`: every point has `{name}`; give others with `--set` or `--scenarios`"))

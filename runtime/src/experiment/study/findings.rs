@@ -116,11 +116,15 @@ impl Study {
             Vec::from_iter(constraints.iter().map(ToString::to_string)).join(" and "),
         );
         let (most, figure) = (if objective.is_maximum { "greatest" } else { "least" }, &objective.figure);
-        let estimate = winner.find(figure).map_or("-".into(), Estimate::to_string);
+        let figures = [figure].into_iter().chain(constraints.iter().map(|it| &it.figure));
+        let estimate = |figure: &String| {
+            format!("{figure} is {}", winner.find(figure).map_or("-".into(), Estimate::to_string))
+        };
+        let estimates = Vec::from_iter(figures.map(estimate)).join(" and its ");
         let subject = if bounds.is_empty() { String::new() } else { format!(" with {bounds}") };
         let mut texts = vec![match optimum.is_feasible() {
             true => format!(
-                "Best: {name}, for the {most} {figure}{subject}. Its {figure} is {estimate}, from replications that had no part in the choice."
+                "Best: {name}, for the {most} {figure}{subject}. Its {estimates}, from replications that had no part in the choice."
             ),
             false => format!("No candidate was found to be feasible{subject}. The nearest is {name}."),
         }];
