@@ -188,7 +188,7 @@ test("queues fill in the replay, plots are read out, and the speed is heeded", (
     await page.getByLabel("Go to time").fill("198");
     await page.getByLabel("Go to time").press("Enter");
     assert.match((await page.locator("[data-meter]", { hasText: "doctors" }).locator("td").first().textContent()) ?? "", /^\d of 2$/);
-    assert.match((await plot.locator(".cursor").getAttribute("d")) ?? "", /^M117 /);
+    assert.match((await plot.locator(".cursor").getAttribute("d")) ?? "", /^M115\.5 /);
 
     await page.locator("#slider").press("Home");
     await page.locator(".timeline").locator("..").press("ArrowDown");
