@@ -150,10 +150,10 @@ fn a_search_is_the_same_on_any_threads_and_resumes() {
 }
 
 #[test]
-fn a_journal_of_format_1_is_read() {
+fn a_journal_of_format_1_is_read_also_as_an_editor_saves_it() {
     let (folder, journal) = (Folder::new(), include_str!("search-1.txt"));
     let (experiment, calls) = counted();
-    folder.write("runs.csv.search", journal);
+    folder.write("runs.csv.search", format!("\u{feff}{}\r\n", journal.replace('\n', " \r\n")));
     let line = "--set x=0,1 --set step=5 --minimize y --budget 20 --runs @runs.csv --resume";
     assert!(folder.command(&experiment, line).ok().contains("Best: x=0"));
     // One is checked, and ten are the winner's.

@@ -72,7 +72,7 @@ impl Journal {
             text => text.map_err(|cause| refuse(&path, &format!("cannot be read: {cause}")))?,
         };
         let length = text.rfind('\n').map_or(0, |end| end + 1);
-        let mut lines = text[..length].trim_start_matches('\u{feff}').lines();
+        let mut lines = text[..length].trim_start_matches('\u{feff}').lines().map(str::trim_end);
         if lines.next().map_or(!header.starts_with(&text), |first| first != header) {
             return Err(refuse(&path, &format!("is not of this search, whose first line is `{header}`")));
         }
@@ -80,7 +80,8 @@ impl Journal {
             read_line(line, figures.len())
                 .ok_or_else(|| refuse(&path, &format!("is damaged in line {}", at + 2)))
         };
-        let stored = lines.enumerate().map(read).collect::<Result<_, _>>()?;
+        let stored =
+            lines.enumerate().filter(|line| !line.1.is_empty()).map(read).collect::<Result<_, _>>()?;
         Ok(Some(Self { path, header, file: None, length, stored }))
     }
 
