@@ -11,7 +11,7 @@ use super::supply::{Fit, Keeper, Move, Stock, Supply, Waiter, Who};
 use super::view::Step;
 use crate::kernel::ext::KernelExt;
 use crate::kernel::{ActorId, Address, Handle, Kernel};
-use crate::process::executor::Reason;
+use crate::process::executor::{Process, Reason};
 
 pub(super) enum WaitState<S: Stock> {
     /// With a place that has no number yet.
@@ -19,6 +19,32 @@ pub(super) enum WaitState<S: Stock> {
     /// With the side of its line.
     InLine(Place, usize),
     Over,
+}
+
+impl<S: Stock> WaitState<S> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn take_want(&mut self) -> S::Want {
+        let Self::Fresh(want, _) = std::mem::replace(self, Self::Over) else {
+            unreachable!("the wait is fresh")
+        };
+        want
+    }
+
+    #[inline(never)]
+    fn take_matched_or_join(
+        &mut self,
+        supply: &Rc<Supply<S>>,
+        place: Place,
+        process: Option<Handle<Process>>,
+    ) -> Option<S::Got> {
+        let (want, process) = match take_matched_or_keep(supply, self.take_want(), place) {
+            Ok(got) => return Some(got),
+            Err((want, _)) => (want, process?),
+        };
+        *self = Self::InLine(place, S::side(&want));
+        supply.join_as_new(place, want, || Who::Process(process, false));
+        None
+    }
 }
 
 /// A request for something from the stock `S`, which gives a `T`. It joins the line when it is first awaited, and
@@ -199,22 +225,39 @@ fn take_or_keep<S: Stock>(
     want: S::Want,
     place: Place,
 ) -> Result<S::Got, (S::Want, Place)> {
+    let place = ask(supply, &want, place);
+    if supply.is_matched() {
+        take_matched_or_keep(supply, want, place)
+    } else if is_due(supply, &want, place) {
+        Ok(take(supply, want, place))
+    } else {
+        Err((want, place))
+    }
+}
+
+/// Gives a new want its place.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn ask<S: Stock>(supply: &Rc<Supply<S>>, want: &S::Want, place: Place) -> Place {
     supply.catch_up();
     let place = Place { number: supply.executor.new_number(), ..place };
-    supply.trace(Step::Request, &want, place, supply.kernel().id());
-    if supply.is_matched() {
-        return take_matched_or_keep(supply, want, place);
-    }
-    let mut state = supply.state.borrow_mut();
-    if state.stock.fit(&want, place) != Fit::Yes
-        || (supply.is_waited_for() && state.head(S::side(&want)).is_some_and(|(head, _)| head < place))
-    {
-        return Err((want, place));
-    }
-    let got = supply.meet(&mut state, want, place, supply.kernel().id(), Some(supply.kernel().now()));
-    drop(state);
+    supply.trace(Step::Request, want, place, supply.kernel().id());
+    place
+}
+
+/// Whether a new want fits a supply that is not matched, and nobody is ahead of it.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn is_due<S: Stock>(supply: &Supply<S>, want: &S::Want, place: Place) -> bool {
+    let state = supply.state.borrow();
+    state.stock.fit(want, place) == Fit::Yes
+        && !(supply.is_waited_for() && state.head(S::side(want)).is_some_and(|(head, _)| head < place))
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn take<S: Stock>(supply: &Rc<Supply<S>>, want: S::Want, place: Place) -> S::Got {
+    let kernel = supply.kernel();
+    let got = supply.meet(&mut supply.state.borrow_mut(), want, place, kernel.id(), Some(kernel.now()));
     supply.serve();
-    Ok(got)
+    got
 }
 
 #[inline(never)]
@@ -273,14 +316,24 @@ impl<S: Stock, T> Future for Wait<S, T> {
             if let Some((waiter, process)) = state.lines[side].get_mut(place).zip(supply.executor.current()) {
                 waiter.who = Who::Process(process, false);
             }
-        } else if let WaitState::Fresh(want, place) = std::mem::replace(progress, WaitState::Over) {
-            match (take_or_keep(supply, want, place), supply.executor.current()) {
-                (Ok(got), _) => return supply.executor.go_on(convert(got)),
-                (Err((want, place)), Some(process)) => {
-                    *progress = WaitState::InLine(place, S::side(&want));
+        } else if let WaitState::Fresh(want, place) = progress {
+            // The want stays where it is until its way is known, since each copy of a fresh one stalls the processor.
+            let (place, side, process) =
+                (ask(supply, want, *place), S::side(want), supply.executor.current());
+            let got = if supply.is_matched() {
+                progress.take_matched_or_join(supply, place, process)
+            } else if is_due(supply, want, place) {
+                Some(take(supply, progress.take_want(), place))
+            } else {
+                let want = progress.take_want();
+                if let Some(process) = process {
+                    *progress = WaitState::InLine(place, side);
                     supply.join_as_new(place, want, || Who::Process(process, false));
                 }
-                (Err(_), None) => {}
+                None
+            };
+            if let Some(got) = got {
+                return supply.executor.go_on(convert(got));
             }
         }
         if let WaitState::InLine(place, _) = *progress {
