@@ -53,7 +53,7 @@ impl<W> Line<W> {
             && let Some(entry) = self.list.get_mut(self.back)
         {
             entry.0 = place;
-            entry.1 = Some(waiter());
+            entry.1.get_or_insert_with(waiter);
             self.back += 1;
         } else {
             self.put_in(place, waiter());
