@@ -1,16 +1,13 @@
 //! How much each parameter of a sample moves each figure: first-order indices from an additive model, by backfitting.
 
 use super::space::{Dimension, Place, Space};
+use super::surrogate::dot;
 use crate::experiment::study::Study;
 use crate::experiment::study::findings::Effects;
 use crate::experiment::study::readable::Readable;
 
 const MOST_FIGURES: usize = 100;
 const SWEEPS: usize = 30;
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
 
 /// Orthonormal columns with mean 0, which span a cubic along an axis, or a value for each of its first places.
 fn columns(axis: &Dimension, indices: &[usize]) -> Vec<Vec<f64>> {

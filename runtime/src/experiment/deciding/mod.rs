@@ -87,12 +87,11 @@ pub(super) fn before(
         || decisions.sample.is_some()
         || decisions.finds_warm_up)
     {
-        settings.check().map_err(ExperimentError::usage)?;
         return Ok((study, decided));
     }
     let spanned = || Points::spanned(fields, settings).map_err(ExperimentError::usage);
-    let (space, first) =
-        (Space::new(fields, spanned()?), Trials::settings_of(settings, vec![spanned()?.values(0)]));
+    let space = Space::new(fields, spanned()?);
+    let first = Trials::settings_of(settings, vec![space.points.values(0)]);
     // A file that cannot be written is refused before the long work, and not after it.
     let mut whole = Plan::new(fields, &first).map_err(ExperimentError::usage)?;
     whole.points = spanned()?;
@@ -113,9 +112,7 @@ pub(super) fn before(
     if decisions.finds_warm_up {
         study.warm_up =
             warm_up::choose(fields, prepare, settings, &space, &mut decided.found, &mut decided.notes)?;
-        let is_one_run =
-            settings.first_replications() == 1 && settings.precision.is_empty() && shares.is_none();
-        if is_one_run && !decisions.compares() && settings.shard.is_none() {
+        if settings.is_one_run() {
             study.decisions.batches.get_or_insert(DEFAULT_BATCHES);
         }
     }

@@ -32,7 +32,7 @@ fn correlation(distance: f64, length: usize) -> f64 {
     (1.0 + scaled) * (-scaled).exp()
 }
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 

@@ -10,13 +10,13 @@ use crate::experiment::outputs::files::Files;
 use crate::experiment::outputs::summary::Summary;
 use crate::experiment::plan::Plan;
 use crate::experiment::plan::job::{Job, Prepare, SharedBuilder};
-use crate::experiment::plan::measured::Measured;
+use crate::experiment::plan::measured::{Measured, agree};
 use crate::experiment::replication::{Order, Outcome, carry_out};
 use crate::experiment::running::pool::{self, Task};
 use crate::experiment::running::progress::Progress;
 use crate::experiment::running::workers::Workers;
 use crate::experiment::settings::Settings;
-use crate::experiment::settings::parameters::Field;
+use crate::experiment::settings::parameters::{Field, label};
 use crate::experiment::study::error::ExperimentError;
 use crate::experiment::study::estimate::Observation;
 
@@ -53,10 +53,8 @@ enum Source {
     Run(Outcome),
 }
 
-fn agree(stored: &[Observation], new: &[Observation]) -> bool {
-    let is_near =
-        |a: f64, b: f64| a == b || (a.is_nan() && b.is_nan()) || (a - b).abs() <= 1e-9 * a.abs().min(b.abs());
-    stored.iter().zip(new).all(|(a, b)| is_near(a.value, b.value))
+fn all_agree(stored: &[Observation], new: &[Observation]) -> bool {
+    stored.iter().zip(new).all(|(a, b)| agree(a.value, b.value))
 }
 
 impl<'a, 'f> Trials<'a, 'f> {
@@ -195,7 +193,7 @@ impl<'a, 'f> Trials<'a, 'f> {
             }
         }
         match (&mut self.journal, stored) {
-            (Some(journal), Some(stored)) if !agree(stored, &observations) => {
+            (Some(journal), Some(stored)) if !all_agree(stored, &observations) => {
                 Err(ExperimentError::usage(format!(
                     "cannot resume from `{}`: the model or its input has changed; remove the file to start afresh, or use `--resume-unchecked`",
                     journal.path.display()
@@ -221,10 +219,10 @@ impl<'a, 'f> Trials<'a, 'f> {
             )
         });
         let ruled_out = self.ruled_out.first().map(|values| {
-            let name = Vec::from_iter(self.fields.iter().zip(values).map(|(field, value)| format!("{}={value}", field.name)));
+            let name = label(self.fields, values, 0..values.len());
             format!(
                 "{} of the candidates could not be ranked, such as {}: most of their replications failed or gave no finite `{}`",
-                self.ruled_out.len(), name.join(" "), self.figures.join("` or `")
+                self.ruled_out.len(), name, self.figures.join("` or `")
             )
         });
         failed.into_iter().chain(ruled_out).collect()

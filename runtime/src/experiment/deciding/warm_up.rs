@@ -9,7 +9,7 @@ use super::space::{Space, generator};
 use crate::Time;
 use crate::experiment::plan::job::Prepare;
 use crate::experiment::settings::Settings;
-use crate::experiment::settings::parameters::Field;
+use crate::experiment::settings::parameters::{Field, label};
 use crate::experiment::study::error::ExperimentError;
 use crate::experiment::study::estimate::Estimate;
 use crate::experiment::study::findings::{Findings, PilotCurve};
@@ -109,13 +109,8 @@ pub(super) fn choose(
         );
         let never_settles = truncation(&means, SLICES * 9 / 10) > SLICES / 2
             && differs(&pilots, SLICES / 2..3 * SLICES / 4, chance);
-        let at = String::from_iter(
-            space
-                .varied_fields()
-                .iter()
-                .map(|&field| format!(" {}={}", fields[field].name, points[point][field])),
-        );
-        let name = if at.is_empty() { figure } else { format!("{figure} at{at}") };
+        let at = label(fields, &points[point], space.varied_fields());
+        let name = if at.is_empty() { figure } else { format!("{figure} at {at}") };
         (
             never_settles,
             if never_settles { SLICES / 2 } else { settling(&means, &pilots) },

@@ -20,6 +20,11 @@ pub(crate) struct Reading {
     pub(crate) weight: Option<f64>,
 }
 
+/// Whether a figure that was run again is the one that was stored, within nine digits.
+pub(crate) fn agree(a: f64, b: f64) -> bool {
+    a == b || (a.is_nan() && b.is_nan()) || (a - b).abs() <= 1e-9 * a.abs().min(b.abs())
+}
+
 impl Measured {
     pub(crate) fn new(results: &Results, settings: &Settings) -> Self {
         // Where only metrics are shown, a real-time run's lateness is shown with them.

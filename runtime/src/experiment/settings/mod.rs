@@ -249,16 +249,12 @@ impl Settings {
             || self.record.is_some()
             || self.replay.is_some();
         let is_plain = !self.machine.is_live() && !self.distribution.is_wanted() && self.replay.is_none();
-        let is_one_run = self.first_replications() == 1
-            && self.precision.is_empty()
-            && needs_all.is_none()
-            && self.shard.is_none();
         Err(match (needs_all, decisions.flags_of_time().next()) {
             (Some(flag), _) if is_partial => format!(
                 "`{flag}` needs the whole study, and does not go with `--shard`, `--only-replication`, `--record` or `--replay`"
             ),
             (_, Some(flag)) if !is_plain => format!("`{flag}` needs a simulation without `--workers`, `--hosts` or `--replay`"),
-            _ if decisions.batches.is_some() && !is_one_run => "`--batches` is for one long run of each point; several replications give an interval themselves".into(),
+            _ if decisions.batches.is_some() && !self.is_one_run() => "`--batches` is for one long run of each point; several replications give an interval themselves".into(),
             _ => return Ok(()),
         })
     }
@@ -295,6 +291,12 @@ impl Settings {
         ];
         flags.retain(|(flag, _)| self.machine.is_live() && self.machine.uses_flag(flag));
         flags
+    }
+
+    /// Whether each point is run once and stands alone, so that only batches can give it an interval.
+    pub(crate) fn is_one_run(&self) -> bool {
+        let is_decision = self.decisions.objective.is_some() || self.decisions.compares();
+        self.first_replications() == 1 && self.precision.is_empty() && !is_decision && self.shard.is_none()
     }
 
     /// How many replications every point gets.

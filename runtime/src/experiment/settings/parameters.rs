@@ -115,6 +115,17 @@ pub(crate) fn find(fields: &[Field], name: &str) -> Result<usize, String> {
     })
 }
 
+/// The index of a parameter, and the one way to write a value of it.
+pub(crate) fn find_value(fields: &[Field], name: &str, text: &str) -> Result<(usize, String), String> {
+    let field = find(fields, name)?;
+    Ok((field, fields[field].read(text)?))
+}
+
+/// The values that some of the parameters have: `low=18 high=53`.
+pub(crate) fn label(fields: &[Field], values: &[String], which: impl IntoIterator<Item = usize>) -> String {
+    Vec::from_iter(which.into_iter().map(|at| format!("{}={}", fields[at].name, values[at]))).join(" ")
+}
+
 impl Visitor for Vec<Field> {
     fn field<T: Value>(
         &mut self,

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::estimate::Estimate;
 use super::{Point, Study};
-use crate::experiment::settings::parameters::{Field, find};
+use crate::experiment::settings::parameters::{Field, find_value};
 
 /// For each point, the index of its baseline. A baseline has none.
 pub(crate) fn baselines(
@@ -13,10 +13,7 @@ pub(crate) fn baselines(
     named: &[(String, String)],
     points: &[Vec<String>],
 ) -> Result<Vec<Option<usize>>, String> {
-    let read = |(name, text): &(String, String)| {
-        let field = find(fields, name)?;
-        Ok((field, fields[field].read(text)?))
-    };
+    let read = |(name, text): &(String, String)| find_value(fields, name, text);
     let wanted: Vec<_> = named
         .iter()
         .map(read)

@@ -3,6 +3,7 @@
 use super::estimate::Estimate;
 use super::{Point, Study};
 use crate::Time;
+use crate::experiment::settings::parameters::label;
 use crate::table::Value;
 
 const RIVALS_SHOWN: usize = 8;
@@ -101,7 +102,7 @@ impl Study {
 
     /// The values that some parameters have: `low=18 high=53`.
     pub(crate) fn label(&self, values: &[String], fields: &[usize]) -> String {
-        Vec::from_iter(fields.iter().map(|&at| format!("{}={}", self.fields[at].name, values[at]))).join(" ")
+        label(&self.fields, values, fields.iter().copied())
     }
 
     /// The decision, a paragraph to an entry.

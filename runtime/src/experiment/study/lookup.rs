@@ -3,7 +3,7 @@
 use super::error::ExperimentError;
 use super::estimate::Estimate;
 use super::{Point, Study};
-use crate::experiment::settings::parameters::find;
+use crate::experiment::settings::parameters::{find, find_value};
 use crate::suggest::did_you_mean;
 use crate::table::Value;
 
@@ -13,10 +13,7 @@ impl Study {
     /// # Errors
     /// If no point has them, or several do.
     pub fn point(&self, values: &[(&str, &str)]) -> Result<&Point, ExperimentError> {
-        let read = |&(name, text): &(&str, &str)| {
-            let field = find(&self.fields, name)?;
-            Ok((field, self.fields[field].read(text)?))
-        };
+        let read = |&(name, text): &(&str, &str)| find_value(&self.fields, name, text);
         let wanted: Vec<_> =
             values.iter().map(read).collect::<Result<_, _>>().map_err(ExperimentError::usage)?;
         let fits = |point: &&Point| wanted.iter().all(|(field, value)| point.values[*field] == *value);

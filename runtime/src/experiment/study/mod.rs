@@ -19,7 +19,7 @@ use std::{fmt, io};
 use self::estimate::Estimate;
 use self::findings::Findings;
 use super::settings::Settings;
-use super::settings::parameters::Field;
+use super::settings::parameters::{Field, label};
 use crate::table::{Value, write};
 
 /// The estimates at every point of an experiment. It prints as the readable table.
@@ -131,8 +131,7 @@ impl Point {
 /// `rate=8 capacity=5`.
 impl fmt::Display for Point {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let pairs: Vec<_> = self.values().map(|(name, value)| format!("{name}={value}")).collect();
-        f.write_str(&pairs.join(" "))
+        f.write_str(&label(&self.fields, &self.values, 0..self.values.len()))
     }
 }
 

@@ -6,7 +6,7 @@ use super::merge::cannot_resume;
 use super::scan::Scan;
 use crate::experiment::plan::Plan;
 use crate::experiment::plan::job::Job;
-use crate::experiment::plan::measured::Measured;
+use crate::experiment::plan::measured::{Measured, agree};
 use crate::experiment::study::error::ExperimentError;
 use crate::table::Value;
 use crate::table::value::quoted;
@@ -62,8 +62,6 @@ fn difference(stored: &Measured, new: &Measured) -> Option<String> {
     stored.figures.iter().find_map(|old| {
         let (name, was) = (quoted(&old.name), old.value);
         let Some(&is) = values.get(&old.name) else { return Some(format!("has no {name}")) };
-        let agrees =
-            is == was || (is.is_nan() && was.is_nan()) || (is - was).abs() <= 1e-9 * is.abs().min(was.abs());
-        (!agrees).then(|| format!("gives {} for {name}, and gave {}", is.to_text(), was.to_text()))
+        (!agree(is, was)).then(|| format!("gives {} for {name}, and gave {}", is.to_text(), was.to_text()))
     })
 }
