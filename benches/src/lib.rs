@@ -18,6 +18,7 @@ mod stopwatch;
 mod workload;
 
 pub mod charts;
+pub mod commit;
 pub mod devs_ring;
 pub mod devstone;
 pub mod kanban;
@@ -47,5 +48,6 @@ pub fn workloads(size: Size) -> Vec<Workload> {
     all.push(kanban::markings(size));
     all.push(replications::two_threads(size));
     all.push(workers::two_workers(size));
+    all.push(commit::workload(size));
     all
 }

@@ -46,7 +46,7 @@ pub trait Thermometer {
 }
 
 /// What the user does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Event {
     /// Presses the only button.
     Press,
@@ -57,7 +57,7 @@ pub enum Event {
 }
 
 /// What the controller asks of the board.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Command {
     /// Switch the element on or off.
     Heat(bool),
@@ -68,7 +68,7 @@ pub enum Command {
 }
 
 /// Why the controller gave up.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Fault {
     /// The jug is empty.
     Dry,
@@ -78,6 +78,7 @@ pub enum Fault {
 
 statechart! {
     /// Boils the water, then keeps it near 80 °C. Exit blocks switch the element off, so no way out leaves it on.
+    #[snapshot]
     pub chart Kettle<T: Thermometer> on Event emits Command with T {
         on Lift => Lifted;
 

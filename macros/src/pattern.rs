@@ -26,6 +26,10 @@ impl Alternative {
         self.text == other.text || (self.is_total && (self.head.is_none() || self.head == other.head))
     }
 
+    pub(crate) fn names_variant(&self) -> bool {
+        self.head.is_some()
+    }
+
     pub(crate) fn may_meet(&self, other: &Self) -> bool {
         self.head.is_none() || other.head.is_none() || self.head == other.head
     }
@@ -63,6 +67,16 @@ impl Pattern {
     /// The pattern for all of one variant.
     pub(crate) fn variant(name: &Ident) -> Self {
         Self(syn::parse_quote!(#name))
+    }
+
+    /// The pattern for an `Option` that holds what an ordinary pattern matches.
+    pub(crate) fn some(inner: &Pat) -> Self {
+        Self(syn::parse_quote!(::core::option::Option::Some(#inner)))
+    }
+
+    /// The path that stands before the variants of a type.
+    pub(crate) fn enum_path(event: &Type) -> Option<Path> {
+        enum_path(event)
     }
 
     pub(crate) fn can_name_variants_of(event: &Type) -> bool {

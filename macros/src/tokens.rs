@@ -48,10 +48,24 @@ pub(crate) fn split_declaration(
     }
 }
 
-fn with_stream(group: &Group, stream: TokenStream) -> TokenTree {
+pub(crate) fn with_stream(group: &Group, stream: TokenStream) -> TokenTree {
     let mut new = Group::new(group.delimiter(), stream);
     new.set_span(group.span());
     new.into()
+}
+
+/// The same code, shown in errors as if it stood at `place`.
+pub(crate) fn located(tokens: TokenStream, place: Span) -> TokenStream {
+    let relocate = |token: TokenTree| {
+        let mut token = if let TokenTree::Group(group) = &token {
+            with_stream(group, located(group.stream(), place))
+        } else {
+            token
+        };
+        token.set_span(token.span().located_at(place));
+        token
+    };
+    tokens.into_iter().map(relocate).collect()
 }
 
 /// Makes every `self` and `cx` resolve as at `site`, whichever `macro_rules!` each came through.

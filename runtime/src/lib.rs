@@ -36,7 +36,9 @@
 //! | `std` (default) | the kernel, every formalism, statistics, diagrams, and the machines of one thread |
 //! | `experiment` | the modules `experiment` and `table`: sweeps, replications, reports, CSV and a command line |
 //! | `petri-files` | Petri nets in `.net` and PNML files |
-//! | `serde` | snapshots of charts, and portable messages for recordings and partitions |
+//! | `snapshots` | snapshots of charts as bytes, with no `std` and no allocator |
+//! | `serde` | those, snapshots in any format of serde, and portable messages for recordings and partitions |
+//! | `check` | the module `check`: exhaustive search of charts, coverage, and reruns under other orders; for nets, Markov chains, response times, invariants and soundness |
 //! | `cluster` | the distributed machines |
 //! | `full` | all of these |
 
@@ -49,6 +51,8 @@ extern crate alloc;
 #[cfg(feature = "std")]
 pub mod action;
 pub mod chart;
+#[cfg(feature = "check")]
+pub mod check;
 #[cfg(feature = "std")]
 mod collections;
 mod debug_of;

@@ -9,10 +9,11 @@ const LAYERS: &[&[&str]] = &[
     &["debug_of", "encoding", "suggest", "threads", "time", "typed_id"],
     &["collections", "diagram", "random", "stats"],
     &["kernel"],
-    &["action", "chart", "petri"],
+    &["action"],
+    &["chart", "petri"],
     &["devs", "process", "space"],
     &["resource"],
-    &["machine"],
+    &["check", "machine"],
     &["experiment"],
 ];
 

@@ -4,6 +4,7 @@ mod action;
 mod book;
 mod cases;
 mod chart;
+mod check;
 mod contexts;
 mod devs;
 mod experiment;

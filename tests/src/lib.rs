@@ -45,6 +45,8 @@ pages! {
     watching
 
     statecharts
+    shipping
+    checking
 }
 
 #[cfg(doctest)]

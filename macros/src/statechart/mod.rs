@@ -3,6 +3,7 @@
 mod check;
 mod emit;
 mod model;
+mod names;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -26,7 +27,9 @@ pub(crate) fn expand(input: TokenStream) -> TokenStream {
     let output = syntax.map(|syntax| {
         let mut chart = model::Chart::new(syntax, &mut errors);
         check::check(&mut chart, &mut errors);
-        emit::emit(&chart, &invocation.root, errors.is_empty())
+        let (warnings, code) =
+            (check::warnings(&chart), emit::emit(&chart, &invocation.root, errors.is_empty()));
+        quote!(#warnings #code)
     });
     let errors = errors.into_tokens();
     quote!(#errors #output)

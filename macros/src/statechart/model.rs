@@ -4,9 +4,10 @@ use std::collections::HashMap;
 use std::ops::{Deref, Range};
 
 use proc_macro2::Ident;
+use syn::ext::IdentExt;
 
-use super::syntax::{Declaration, Header, Kind, Lint, Syntax, Target, Transition, Trigger, Variable};
-use crate::errors::{Errors, suggestion};
+use super::syntax::{Declaration, Header, Kind, Lint, Role, Syntax, Target, Transition, Trigger, Variable};
+use crate::errors::Errors;
 use crate::tokens::Mentions;
 
 pub(super) type Id = usize;
@@ -22,6 +23,8 @@ pub(super) struct Chart {
     pub(super) edges: Vec<Edge>,
     /// Whether every item could be read.
     pub(super) is_whole: bool,
+    /// The nodes that have each name.
+    pub(super) named: HashMap<String, Vec<Id>>,
 }
 
 pub(super) struct Node {
@@ -35,7 +38,11 @@ pub(super) struct Node {
     pub(super) initial: Option<Id>,
     /// The index of its first variable among all the chart's.
     pub(super) first_variable: usize,
-    /// Whether an earlier node has its name.
+    /// Its name, after as many of its ancestors' as tell it from its namesakes: `Fan.Idle`.
+    pub(super) path: String,
+    /// That as a variant of the enum of states: `FanIdle`.
+    pub(super) variant: Ident,
+    /// Whether an earlier node has its variant.
     pub(super) is_duplicate: bool,
 }
 
@@ -70,7 +77,7 @@ impl Deref for Edge {
 
 impl Node {
     pub(super) fn parameters(&self) -> impl Iterator<Item = &Variable> {
-        self.variables.iter().filter(|variable| variable.value.is_none())
+        self.variables.iter().filter(|variable| variable.role == Role::Parameter)
     }
 }
 
@@ -88,13 +95,22 @@ pub(super) enum Entry {
 impl Chart {
     pub(super) fn new(syntax: Syntax, errors: &mut Errors) -> Self {
         let is_whole = syntax.unread.is_none();
-        let mut chart = Self { header: syntax.header, nodes: Vec::new(), edges: Vec::new(), is_whole };
+        let mut chart = Self {
+            header: syntax.header,
+            nodes: Vec::new(),
+            edges: Vec::new(),
+            is_whole,
+            named: HashMap::new(),
+        };
         chart.add_node(syntax.root, None);
-        let names = chart.names(errors);
+        chart.name_nodes(errors);
         for id in 0..chart.nodes.len() {
             let start = chart.edges.len();
-            for written in std::mem::take(&mut chart.nodes[id].declared.transitions) {
-                let edge = chart.resolve(id, written, &names, syntax.unread.as_ref(), errors);
+            let mut transitions = std::mem::take(&mut chart.nodes[id].declared.transitions);
+            // Snapshots of format 1 know timers by their place, which a new task must not move.
+            transitions.sort_by_key(|written| written.trigger.task().is_some());
+            for written in transitions {
+                let edge = chart.resolve(id, written, syntax.unread.as_ref(), errors);
                 chart.edges.push(edge);
             }
             let written = (start..chart.edges.len()).find(|&edge| chart.edges[edge].trigger.is_default());
@@ -109,6 +125,8 @@ impl Chart {
         let first_variable = self.variable_count();
         let (children, edges, is_duplicate) = Default::default();
         self.nodes.push(Node {
+            path: declared.name.unraw().to_string(),
+            variant: declared.name.clone(),
             declared,
             parent,
             children,
@@ -123,43 +141,18 @@ impl Chart {
         id
     }
 
-    fn names(&mut self, errors: &mut Errors) -> HashMap<String, Id> {
-        let mut names = HashMap::new();
-        for id in 1..self.nodes.len() {
-            let name = self.nodes[id].name.clone();
-            let first = *names.entry(name.to_string()).or_insert(id);
-            if first != id {
-                let home = &self.nodes[self.parent(first)].name;
-                errors.at(
-                    name.span(),
-                    format!(
-                        "`{name}` is already declared in `{home}`; names are unique in a chart, so rename one"
-                    ),
-                );
-                self.nodes[id].is_duplicate = true;
-            }
-        }
-        names
-    }
-
     fn resolve(
         &self,
         source: Id,
         mut written: Transition,
-        names: &HashMap<String, Id>,
         unread: Option<&Mentions>,
         errors: &mut Errors,
     ) -> Edge {
         let (mut ends, mut is_broken) = (Vec::new(), false);
-        written.targets.retain(|Target { name, .. }| {
-            // Of two nodes with one name, the one nearby is meant.
-            let near = |id: &Id| self.nodes[*id].is_duplicate && self.nodes[*id].name == *name;
-            let nearby = || self.nodes[source].children.iter().copied().find(near);
-            let found =
-                written.trigger.is_default().then(nearby).flatten().or(names.get(&name.to_string()).copied());
-            if found.is_none() && !unread.is_some_and(|unread| unread.has(name)) {
-                errors.at(name.span(), self.unknown(name));
-            }
+        written.targets.retain(|Target { outer, name, .. }| {
+            let found = self.find(source, outer, name);
+            let is_unread = unread.is_some_and(|unread| unread.has(name));
+            let found = found.map_err(|text| (!is_unread).then(|| errors.at(name.span(), text))).ok();
             is_broken |= found.is_none();
             ends.extend(found);
             found.is_some()
@@ -174,11 +167,6 @@ impl Chart {
             }),
         };
         Edge { written, source, ends, scope, is_implied: false, is_broken }
-    }
-
-    fn unknown(&self, name: &Ident) -> String {
-        let known: Vec<_> = self.nodes[1..].iter().map(|node| node.name.to_string()).collect();
-        format!("`{}` has no state `{name}`{}", self.header.name, suggestion(&name.to_string(), &known))
     }
 
     /// Adds the edge that stands for an `initial` or a history's default which is not written.
@@ -200,7 +188,14 @@ impl Chart {
             Some(initial) if !initial.ends.iter().any(leads_back) => {
                 (initial.targets.clone(), initial.ends.clone())
             }
-            _ => (vec![Target { name: self.nodes[first].name.clone(), arguments: Vec::new() }], vec![first]),
+            _ => (
+                vec![Target {
+                    outer: Vec::new(),
+                    name: self.nodes[first].name.clone(),
+                    arguments: Vec::new(),
+                }],
+                vec![first],
+            ),
         };
         let written = Transition { targets, ..Transition::new(trigger, self.nodes[source].name.span()) };
         self.edges.push(Edge {
@@ -265,6 +260,15 @@ impl Chart {
 
     pub(super) fn variable_count(&self) -> usize {
         self.nodes.last().map_or(0, |node| node.first_variable + node.variables.len())
+    }
+
+    pub(super) fn task(&self, id: Id) -> Option<(Id, &Edge)> {
+        self.edges_of(id).find(|(_, edge)| edge.trigger.task().is_some())
+    }
+
+    /// The nodes that have a `run`.
+    pub(super) fn hosts(&self) -> impl Iterator<Item = Id> + Clone {
+        (0..self.nodes.len()).filter(|&id| self.nodes[id].variable(Role::Run).is_some())
     }
 
     pub(super) fn policy(&self, id: Id) -> Option<&syn::Expr> {

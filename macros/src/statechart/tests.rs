@@ -4,13 +4,15 @@ use proptest::sample::Index;
 use quote::quote;
 
 /// Uses every part of the grammar, with spaces around each token that may be moved.
-const CHART: &str = "#[queue(4)] pub chart Link < T > (Data<T>) on Event emits Out with Io fails Fault where T : Copy {
+const CHART: &str = "#[queue(4)] #[snapshot(mend=f)] pub chart Link < T > (Data<T>) on Event emits Out with Io fails Fault tasks Ask -> Reply returns u8 where T : Copy {
     initial Up (1) & A2 {go();} let n : u8 = 0 ; on _ if n > 0 => End ;
-    parallel Up (peer:u8) { done => Pick ; defer Late ;
+    parallel Up (peer:u8) { done => Pick ; defer Late ; invariant n < 9 ;
         state A { history H => A1 ; state A1 { on Go(x) | Stop(x) => A2 {cx.raise(x)} } state A2 { always if n == 1 => A3 ; }
                   final A3 ; #[local] on Back => H ; }
         state B { deep history D ; state B1 { #[resume] after T => B2 ; every T => {} } final B2 { entry {} exit {} } } }
-    choice Pick { if a => Up (2) & D ; else => End ; } final End ; }";
+    choice Pick { if a => Up (2) & D ; else => Calling ; } final End { return 3 ; }
+    #[was(Old)] state Calling { task Ask(n) ; done Ok(x) => Inside ; #[preempts] on Stop => Inside . A1 ; }
+    state Inside returns u8 { done 1 => End ; state A1 { #[forward(Key)] pub run sub : Sub = Sub::new() ; done => A3 ; } final A3 { return 1 ; } } }";
 
 fn expand(text: &str) -> Option<TokenStream> {
     let tokens: TokenStream = text.parse().ok()?;

@@ -3,18 +3,22 @@
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 
-use super::protocol::Run;
-use super::protocol::{Blocks, Countdown, Cue, Host, Raised, Step, common_calls};
+use super::clock::Countdown;
+use super::outcome::{ChartError, Outcome};
+use super::protocol::{Blocks, Cue, Host, InnerCall, Nested, Raised, Run, Step, common_calls};
+use super::reporting::{inner_states, report, report_inner, shares};
 use super::state::{Chart, Configuration, Slots, State};
 use super::table::Id;
 use crate::Time;
-use crate::kernel::ext::{ContextExt, KernelExt};
-use crate::kernel::{Actor, ActorId, Context, Error, Handle, Kernel, Measure, Model, Result, Shares, Timer};
+use crate::kernel::ext::KernelExt;
+use crate::kernel::{Actor, Context, Error, Handle, Kernel, Measure, Model, Result, Shares, Timer};
 
 /// The `cx` of an `actor` chart with states `S` and events `E`. It dereferences to the actor's [`Context`].
 pub struct ActorContext<'a, S: State, E> {
-    step: Step<'a, S, E>,
-    context: Context<'a, E>,
+    pub(super) step: Step<'a, S, E>,
+    pub(super) context: Context<'a, E>,
+    /// The first number of a sub-chart's states and timers; 0 for the actor itself.
+    pub(super) first: usize,
 }
 
 impl<S: State, E> fmt::Debug for ActorContext<'_, S, E> {
@@ -90,8 +94,9 @@ impl<'a, S: State, E: 'static> ActorContext<'a, S, E> {
         active: Configuration<S>,
         raised: &'a mut [Option<Raised<E>>],
         context: &Context<'a, E>,
+        first: usize,
     ) -> Self {
-        Self { step: Step::new(active, raised), context: context.clone() }
+        Self { step: Step::new(active, raised), context: context.clone(), first }
     }
 
     /// Says whether anything happened, which only a check can deny.
@@ -103,18 +108,86 @@ impl<'a, S: State, E: 'static> ActorContext<'a, S, E> {
             Turn::Start => run.start(),
             Turn::Event(event) => drop(run.dispatch(event)),
             // An alarm that a block set by hand names no timer.
-            Turn::Alarm(token) => match Id::try_from(!token) {
-                Ok(timer) if usize::from(timer) < S::TABLE.timers.len() => run.fire_timer(timer),
-                _ => return Err("a chart takes no alarms; use `after`, or `cx.schedule` an event".into()),
-            },
-            Turn::Check if !run.active().is_finished() && run.take_on(Cue::When) => run.settle(),
+            Turn::Alarm(token) if Self::ring(&mut run, !token as usize) => {}
+            Turn::Alarm(_) => {
+                return Err("a chart takes no alarms; use `after`, or `cx.schedule` an event".into());
+            }
+            Turn::Check if Self::check(&mut run) => {}
             Turn::Check => return Ok(false),
         }
-        run.result(()).map_err(|error| error.split().unwrap_or_else(Error::from))?;
+        run.result(())
+            .map_err(|error| error.split::<std::convert::Infallible>().unwrap_or_else(Error::from))?;
+        self.watch();
+        Ok(true)
+    }
+
+    /// Like a turn, for a sub-chart.
+    #[doc(hidden)]
+    pub fn __obey<C: Blocks<'a, Self, Error>>(
+        &mut self,
+        chart: &mut C,
+        Nested(call, notes): Nested<'_, InnerCall<'_, E>>,
+    ) -> Result<Outcome, ChartError<Error>> {
+        let mut run = Run::new(chart, self);
+        let is_check = matches!(call, InnerCall::Check);
+        let outcome = run.nested(notes, |run| match call {
+            InnerCall::Timer(number) if Self::ring(run, number) => Outcome::Handled,
+            InnerCall::Check if Self::check(run) => Outcome::Handled,
+            other => run.obey(other),
+        });
+        if is_check && outcome == Outcome::Ignored {
+            return Ok(outcome);
+        }
+        let result = run.result(outcome);
+        // A sub-chart is asked to settle at each turn of its parent, and so keeps its conditions watched.
+        self.watch();
+        result
+    }
+
+    /// Makes a call on a sub-chart, and reports the states that it changed. Only the outermost chart reports.
+    #[doc(hidden)]
+    pub fn __reporting<C: Chart + 'static, X>(
+        &mut self,
+        chart: &mut C,
+        call: impl FnOnce(&mut C, &mut Self) -> X,
+    ) -> X {
+        let before = (self.first == 0 && self.follows_states()).then(|| inner_states(chart));
+        let result = call(chart, self);
+        if let Some(before) = before {
+            report_inner(&before, chart, &self.context, || ());
+        }
+        result
+    }
+
+    /// Fires the timer with this number, and says whether there is one.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn ring<C: Blocks<'a, Self, Error>>(run: &mut Run<'_, C, Self, Error>, number: usize) -> bool {
+        let own = number.wrapping_sub(run.cx.first);
+        if own < S::TABLE.timers.len() {
+            run.fire_timer(own as Id);
+            return true;
+        }
+        C::HAS_INNER && run.call_active_inner(|| InnerCall::Timer(number)) && {
+            run.settle();
+            true
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn check<C: Blocks<'a, Self, Error>>(run: &mut Run<'_, C, Self, Error>) -> bool {
+        let has_fired = !run.active().is_finished()
+            && ((C::HAS_INNER && run.call_active_inner(|| InnerCall::Check)) || run.take_on(Cue::When));
+        if has_fired {
+            run.settle();
+        }
+        has_fired
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn watch(&self) {
         if self.step.active.leaf_nodes().has_condition() {
             self.request_check();
         }
-        Ok(true)
     }
 }
 
@@ -137,7 +210,7 @@ impl<'a, S: State, E: 'static> Host<'a> for ActorContext<'a, S, E> {
 
     #[inline(never)]
     fn start_timer(&mut self, timer: Id, length: Time) -> Timer {
-        self.set_alarm(length, !u32::from(timer))
+        self.set_alarm(length, !(self.first as u32 + u32::from(timer)))
     }
 
     fn time_left(&self, timer: Timer) -> Time {
@@ -151,14 +224,9 @@ impl<'a, S: State, E: 'static> Host<'a> for ActorContext<'a, S, E> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn state_changed(&self, node: Id, is_active: bool) {
-        report::<S>(&self.context, node, is_active);
-    }
-}
-
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub(super) fn report<S: State>(cx: &Context<impl Sized>, node: Id, is_active: bool) {
-    if S::STATES[usize::from(node)].is_some() {
-        cx.own_state_changed(node.into(), S::TABLE.node(node).name, is_active);
+        if self.first == 0 {
+            report::<S>(&self.context, node, is_active);
+        }
     }
 }
 
@@ -185,23 +253,11 @@ fn read_from_chart<C: Actor + Chart>(chart: Handle<C>, kernel: &Kernel) -> Confi
     kernel.inspect(chart, C::configuration).unwrap_or_default()
 }
 
-/// The index and the name of each active state.
-pub type ActiveStates = Vec<(usize, &'static str)>;
-
-/// Those of a configuration.
-pub fn active_states<S: State>(active: Configuration<S>) -> ActiveStates {
-    S::all().filter(|&state| active.is_in(state)).map(|state| (state.into(), state.name())).collect()
-}
-
-pub(super) fn shares<S: State>(model: &Model, chart: ActorId) -> Shares<S> {
-    model.shares(chart, S::STATES.iter().map(|state| state.map(S::name)))
-}
-
 /// Measures the share of time in each state, as the figure `chart.State`.
 impl<C: Actor + Chart> Measure for Handle<C> {
     type Figures = Shares<C::State>;
 
     fn measure(self, model: &Model) -> Self::Figures {
-        shares(model, self.id())
+        shares::<C>(model, self.id())
     }
 }

@@ -1,10 +1,26 @@
 //! Turns a chart's tables into a diagram.
 
-use super::table::{self, Kind, NONE, Note, ROOT, Table, Text, Trigger};
-use crate::diagram::{Diagram, Edge, Node, NodeId, Shape};
+use super::table::{self, Id, Kind, NONE, Note, ROOT, Tree, Trigger};
+use crate::diagram::{Diagram, Edge, Line, Node, NodeId, Shape};
 
-/// The chart is the outermost frame. The key of each node is its name.
-pub(crate) fn diagram(table: &Table, text: &Text) -> Diagram {
+/// The chart is the outermost frame. The key of each node is its name, which in a sub-chart follows that of the state
+/// that runs it.
+pub(crate) fn diagram(tree: &Tree) -> Diagram {
+    with_missed(tree, &|_, _| false)
+}
+
+/// Says of an edge of a chart or a sub-chart whether no test took it.
+type IsMissed<'a> = &'a dyn Fn(&Tree, Id) -> bool;
+
+/// The edges that were missed are dashed and say so, and their sources are tinted.
+pub(crate) fn with_missed(tree: &Tree, is_missed: IsMissed<'_>) -> Diagram {
+    let mut diagram = Diagram::new(tree.table.node(ROOT).name);
+    add(&mut diagram, tree, None, "", is_missed);
+    diagram
+}
+
+fn add(diagram: &mut Diagram, tree: &Tree, host: Option<NodeId>, prefix: &str, is_missed: IsMissed<'_>) {
+    let Tree { table, text, inner } = tree;
     let mut notes = vec![Vec::new(); table.nodes.len()];
     for &(node, note, text) in text.notes {
         notes[usize::from(node)].push(match note {
@@ -13,27 +29,42 @@ pub(crate) fn diagram(table: &Table, text: &Text) -> Diagram {
             Note::Entry => format!("entry {}", action(text)),
             Note::Exit => format!("exit {}", action(text)),
             Note::Defer => format!("defer {text}"),
+            Note::Invariant => format!("invariant {text}"),
+            Note::Run => format!("run {text}"),
+            Note::Return => format!("return {text}"),
         });
     }
-    let edges =
-        || table.edges.iter().zip(text.labels).filter(|(edge, _)| edge.trigger != Trigger::ImpliedDefault);
-    for (edge, parts) in edges().filter(|(edge, _)| edge.targets.is_empty()) {
-        notes[usize::from(edge.source)].push(format!("{} / {}", label(edge, parts), statements(parts[2])));
+    let all = || {
+        (0..).zip(table.edges).zip(text.labels).map(|((id, edge), parts)| (edge, parts, is_missed(tree, id)))
+    };
+    let edges = || all().filter(|(edge, ..)| edge.trigger != Trigger::ImpliedDefault);
+    let label =
+        |edge, parts, is_missed| format!("{}{}", if is_missed { "MISSED: " } else { "" }, label(edge, parts));
+    let mut heat = vec![0.0; table.nodes.len()];
+    edges().filter(|edge| edge.2).for_each(|(edge, ..)| heat[usize::from(edge.source)] = 0.6);
+    for (edge, parts, is_missed) in edges().filter(|(edge, ..)| edge.targets.is_empty()) {
+        notes[usize::from(edge.source)].push(match edge.trigger {
+            Trigger::Task => label(edge, parts, false),
+            _ => format!("{} / {}", label(edge, parts, is_missed), statements(parts[2])),
+        });
     }
 
     let chart = table.node(ROOT).name;
-    let mut diagram = Diagram::new(chart);
     let mut ids: Vec<NodeId> = Vec::new();
     for (node, notes) in table.nodes.iter().zip(notes) {
-        let mut drawn = notes.into_iter().fold(Node::new(shape(node.kind), node.name), Node::note);
+        let name = node.name.rsplit('.').next().unwrap_or_default();
+        let mut drawn =
+            notes.into_iter().fold(Node::new(shape(node.kind), name).heat(heat[ids.len()]), Node::note);
         if node.parent != NONE {
-            drawn = drawn.inside(ids[usize::from(node.parent)]);
+            drawn = drawn.inside(ids[usize::from(node.parent)]).key(format!("{prefix}{}", node.name));
+        } else if let Some(host) = host {
+            drawn = drawn.inside(host).key("");
         } else if table.nodes[1..].iter().any(|state| state.name == chart) {
             drawn = drawn.key("");
         }
         ids.push(diagram.add(drawn));
     }
-    for (edge, parts) in edges() {
+    for (edge, parts, is_missed) in edges() {
         let mut targets = edge.targets.iter().map(|&target| ids[usize::from(target)]);
         let Some(first) = targets.next() else { continue };
         let mut source = ids[usize::from(edge.source)];
@@ -41,9 +72,22 @@ pub(crate) fn diagram(table: &Table, text: &Text) -> Diagram {
             source = diagram.add(Node::new(Shape::Initial, "").inside(source));
         }
         let drawn = targets.fold(Edge::new(source, first), Edge::also_to);
-        diagram.connect(drawn.label(label(edge, parts)).detail(action(parts[2])));
+        diagram.connect(
+            drawn
+                .line(if is_missed { Line::Dashed } else { Line::Solid })
+                .label(label(edge, parts, is_missed))
+                .detail(action(parts[2])),
+        );
     }
-    diagram
+    for &(host, tree) in *inner {
+        add(
+            diagram,
+            tree,
+            Some(ids[usize::from(host)]),
+            &format!("{prefix}{}.", table.node(host).name),
+            is_missed,
+        );
+    }
 }
 
 fn shape(kind: Kind) -> Shape {
@@ -67,6 +111,7 @@ fn label(edge: &table::Edge, &[cause, guard, _]: &[&str; 3]) -> String {
         Trigger::When => "when",
         Trigger::Always => "always",
         Trigger::Done => "done",
+        Trigger::Task => "task",
     };
     let guard = if guard.is_empty() { String::new() } else { format!("[{guard}]") };
     let is_local = edge.scope == edge.source && edge.source != ROOT;
@@ -76,6 +121,7 @@ fn label(edge: &table::Edge, &[cause, guard, _]: &[&str; 3]) -> String {
         &guard,
         if edge.resumes { "(resumes)" } else { "" },
         if is_local { "(local)" } else { "" },
+        if edge.preempts { "(preempts)" } else { "" },
     ];
     words.into_iter().filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }
@@ -90,7 +136,7 @@ fn statements(block: &str) -> &str {
 
 #[cfg(test)]
 pub(super) mod tests {
-    use super::table::Id;
+    use super::table::{Table, Text};
     use super::*;
 
     const fn node(name: &'static str, kind: Kind, parent: Id, last: Id, initial: Id) -> table::Node {
@@ -110,7 +156,7 @@ pub(super) mod tests {
     }
 
     const fn edge(source: Id, trigger: Trigger, targets: &'static [Id], scope: Id) -> table::Edge {
-        table::Edge { source, trigger, targets, scope, resumes: false }
+        table::Edge { source, trigger, targets, scope, resumes: false, preempts: false, is_guarded: false }
     }
 
     /// A chart with one of everything.
@@ -145,9 +191,14 @@ pub(super) mod tests {
             edge(9, Trigger::Branch, &[10], 0),
         ],
         timers: &[4, 8],
+        places: &[0, 1],
     };
 
     pub const TEXT: Text = Text {
+        #[cfg(feature = "check")]
+        place: ("", 0),
+        #[cfg(feature = "check")]
+        lines: &[],
         notes: &[(2, Note::Entry, "log(\"<on>\");"), (4, Note::Defer, "Press")],
         labels: &[
             ["", "", ""],
@@ -169,7 +220,7 @@ pub(super) mod tests {
 
     #[test]
     fn every_state_has_its_name_as_key() {
-        let svg = diagram(&TABLE, &TEXT).svg();
+        let svg = diagram(&Tree { table: &TABLE, text: &TEXT, inner: &[] }).svg();
         let document = roxmltree::Document::parse(&svg).unwrap();
         let keys: Vec<_> = document.descendants().filter_map(|node| node.attribute("data-node")).collect();
         assert_eq!(keys, TABLE.nodes.iter().map(|node| node.name).collect::<Vec<_>>());
@@ -177,7 +228,7 @@ pub(super) mod tests {
 
     #[test]
     fn eventless_transitions_are_in_every_format() {
-        let diagram = diagram(&TABLE, &TEXT);
+        let diagram = diagram(&Tree { table: &TABLE, text: &TEXT, inner: &[] });
         for text in [diagram.svg(), diagram.dot(), diagram.mermaid()] {
             for label in
                 ["always", "done", "else", "after TIMEOUT", "every TICK", "Calm (local)", "defer Press"]

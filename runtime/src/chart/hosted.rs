@@ -5,11 +5,12 @@ use std::fmt;
 use std::ops::Deref;
 use std::time::Duration;
 
-use super::actor::{active_states, report, shares};
-use super::outcome::Outcome;
-use super::plain::{Call, Plain};
-use super::state::{Chart, Configuration, State};
-use super::table::Id;
+use super::outcome::{ChartError, Outcome};
+use super::plain::Call;
+use super::plain_chart::PlainChart;
+use super::reporting::{active_states, inner_states, report_difference, report_inner, shares};
+use super::state::{Chart, Configuration};
+use super::table::Tree;
 use crate::Time;
 use crate::kernel::ext::{KernelExt, ModelExt, Traced};
 use crate::kernel::{
@@ -37,12 +38,26 @@ pub struct Hosted<C, E, O = (), Io = ()> {
     /// What the chart's clock read at a time of the model.
     origin: (Duration, Time),
     alarm: Option<(Duration, Timer)>,
+    has_tasks: bool,
     ignored: Counter,
 }
 
-/// Returns what became of an event, and the next deadline.
-type Drive<C, E, O, Io> =
-    fn(&mut C, Call<E>, &mut Io, &mut dyn FnMut(O)) -> Result<(Outcome, Option<Duration>)>;
+/// What the kernel's turn asks of a chart.
+pub(super) enum Request<E> {
+    Call(Call<E>),
+    /// Take the next reply of a task.
+    Reply,
+    /// The actor is leaving.
+    StopTasks,
+}
+
+/// Returns what became of the request, or `None` if there was nothing to do.
+pub(super) type Drive<C, E, O, Io> =
+    fn(&mut C, Request<E>, &mut Io, &mut dyn FnMut(O), &Context<E>) -> Result<Option<Outcome>>;
+
+pub(super) fn failure<F: fmt::Debug>(error: ChartError<F>) -> Error {
+    error.split::<std::convert::Infallible>().map_or_else(Error::from, |own| format!("{own:?}").into())
+}
 
 /// So many charts of a partition count their own ignored events. A crowd would swamp the results with figures.
 const MOST_COUNTED_APART: u32 = 1000;
@@ -86,28 +101,43 @@ impl<C: Chart, E, O, Io> fmt::Debug for Hosted<C, E, O, Io> {
 impl<C: Chart, E, O, Io> Chart for Hosted<C, E, O, Io> {
     type State = C::State;
 
+    const __TREE: &'static Tree = C::__TREE;
+
     fn configuration(&self) -> Configuration<C::State> {
         self.chart.configuration()
     }
+
+    fn __inner_states(&self, first: usize, visit: &mut dyn FnMut(usize)) {
+        self.chart.__inner_states(first, visit);
+    }
 }
 
-impl<C: Chart, E: 'static, O: 'static, Io> Hosted<C, E, O, Io> {
-    /// Moves the chart's clock to `now`, makes the call if there is one, and sets the alarm for the next timer.
-    fn turn(&mut self, now: Duration, call: Option<Call<E>>, cx: &Context<E>) -> Result<()> {
-        self.clock = self.clock.max(now);
-        let (output, mut deadline) = (self.output, None);
-        for call in [Call::AdvanceTo(self.clock)].into_iter().chain(call) {
-            let before = self.chart.configuration();
-            let result =
-                (self.call)(&mut self.chart, call, &mut self.io, &mut |value| cx.emit(output, value));
-            report_difference(before, self.chart.configuration(), cx);
-            let outcome;
-            (outcome, deadline) = result?;
-            if outcome == Outcome::Ignored {
-                cx.count(self.ignored);
-                cx.__trace(Traced::Ignored);
-            }
+impl<C: Chart + 'static, E: 'static, O: 'static, Io> Hosted<C, E, O, Io> {
+    /// Says whether there was anything to do.
+    fn ask(&mut self, request: Request<E>, cx: &Context<E>) -> Result<bool> {
+        let (output, before) = (self.output, self.chart.configuration());
+        let inner = (!C::__TREE.inner.is_empty() && cx.follows_states()).then(|| inner_states(&self.chart));
+        let result =
+            (self.call)(&mut self.chart, request, &mut self.io, &mut |value| cx.emit(output, value), cx);
+        let report_own = || report_difference(before, self.chart.configuration(), cx);
+        match inner {
+            Some(inner) => report_inner(&inner, &self.chart, cx, report_own),
+            None => report_own(),
         }
+        let outcome = result?;
+        if outcome == Some(Outcome::Ignored) {
+            cx.count(self.ignored);
+            cx.__trace(Traced::Ignored);
+        }
+        Ok(outcome.is_some())
+    }
+
+    /// Moves the chart's clock to `now`, makes the request if there is one, and sets the alarm for the next timer.
+    fn turn(&mut self, now: Duration, request: Option<Request<E>>, cx: &Context<E>) -> Result<bool> {
+        self.clock = self.clock.max(now);
+        self.ask(Request::Call(Call::AdvanceTo(self.clock)), cx)?;
+        let has_acted = request.map_or(Ok(true), |request| self.ask(request, cx))?;
+        let deadline = self.chart.__deadline();
         if deadline != self.alarm.map(|alarm| alarm.0) {
             if let Some((_, timer)) = self.alarm {
                 cx.cancel(timer);
@@ -116,18 +146,7 @@ impl<C: Chart, E: 'static, O: 'static, Io> Hosted<C, E, O, Io> {
             let wait = |due: Duration| (due.saturating_sub(reading).length(cx) + time - cx.now()).max(0.0);
             self.alarm = deadline.map(|due| (due, cx.set_alarm(wait(due), 0)));
         }
-        Ok(())
-    }
-}
-
-/// A plain chart reports nothing itself, so states that it passes through within one call go unseen.
-fn report_difference<S: State>(before: Configuration<S>, after: Configuration<S>, cx: &Context<impl Sized>) {
-    if before != after {
-        let nodes = 1..S::TABLE.nodes.len() as Id;
-        let only_in =
-            |a: Configuration<S>, b: Configuration<S>| move |&node: &Id| a.holds(node) && !b.holds(node);
-        nodes.clone().rev().filter(only_in(before, after)).for_each(|node| report::<S>(cx, node, false));
-        nodes.filter(only_in(after, before)).for_each(|node| report::<S>(cx, node, true));
+        Ok(has_acted)
     }
 }
 
@@ -155,7 +174,7 @@ impl<C: Chart + 'static, E: 'static, O: 'static, Io: 'static> Actor for Hosted<C
     }
 
     fn __states(&self) -> Option<Vec<(usize, &'static str)>> {
-        Some(active_states(self.chart.configuration()))
+        Some(active_states(&self.chart))
     }
 
     fn start(&mut self, cx: &mut Context<E>) -> Result<()> {
@@ -164,17 +183,27 @@ impl<C: Chart + 'static, E: 'static, O: 'static, Io: 'static> Actor for Hosted<C
         if !active.is_empty() || !self.clock.is_zero() {
             self.origin = (self.clock, cx.now());
         }
-        report_difference(Configuration::EMPTY, active, cx);
-        self.turn(now(self.origin, cx)?, active.is_empty().then_some(Call::Start), cx)
+        report_inner(&[], &self.chart, cx, || report_difference(Configuration::EMPTY, active, cx));
+        self.turn(now(self.origin, cx)?, active.is_empty().then_some(Request::Call(Call::Start)), cx)
+            .map(drop)
     }
 
     fn handle(&mut self, event: E, cx: &mut Context<E>) -> Result<()> {
-        self.turn(now(self.origin, cx)?, Some(Call::Dispatch(event)), cx)
+        self.turn(now(self.origin, cx)?, Some(Request::Call(Call::Dispatch(event))), cx).map(drop)
+    }
+
+    fn check(&mut self, cx: &mut Context<E>) -> Result<bool> {
+        // The time is no condition to watch, and only a reply asks for a check.
+        Ok(self.has_tasks && cx.untracked(|_| self.turn(now(self.origin, cx)?, Some(Request::Reply), cx))?)
+    }
+
+    fn leave(&mut self, cx: &mut Context<E>) -> Result<()> {
+        self.ask(Request::StopTasks, cx).map(drop)
     }
 
     fn alarm(&mut self, _: u32, cx: &mut Context<E>) -> Result<()> {
         // The deadline itself is used, since the model's time may have rounded to just short of it.
-        self.alarm.take().map_or(Ok(()), |(due, _)| self.turn(due, None, cx))
+        self.alarm.take().map_or(Ok(()), |(due, _)| self.turn(due, None, cx).map(drop))
     }
 }
 
@@ -188,7 +217,7 @@ pub struct IsChartWithIo<E, O, F>(E, O, F);
 
 impl<C, E, O, F> Component<IsChart<E, O, F>> for C
 where
-    C: Plain<E, O, (), F> + 'static,
+    C: PlainChart<E, O, (), F> + 'static,
     E: 'static,
     O: Clone + 'static,
     F: fmt::Debug,
@@ -203,7 +232,7 @@ where
 #[diagnostic::do_not_recommend]
 impl<C, E, O, Io, F> Component<IsChartWithIo<E, O, F>> for (C, Io)
 where
-    C: Plain<E, O, Io, F> + 'static,
+    C: PlainChart<E, O, Io, F> + 'static,
     E: 'static,
     O: Clone + 'static,
     Io: 'static,
@@ -212,20 +241,32 @@ where
     type Handle = HostedHandle<C, E, O, Io>;
 
     fn add_to(self, model: &Model, name: &str) -> Self::Handle {
-        let handle = model.reserve(name);
-        let scope = model.scope_of(handle.id());
-        let (output, ignored) = (scope.port("out").output(), ignored_counter(model, &scope));
-        model.kernel().__show(C::WRITE_EVENT);
-        model.kernel().__show(C::WRITE_OUTPUT);
-        let call: Drive<C, E, O, Io> = |chart, call, io, sink| match chart.call(call, io, sink) {
-            Ok(outcome) => Ok((outcome, chart.deadline())),
-            Err(error) => Err(error.split().map_or_else(Error::from, |own| format!("{own:?}").into())),
+        let call: Drive<C, E, O, Io> = |chart, request, io, sink, _| match request {
+            Request::Call(call) => chart.__call(call, io, sink).map(Some).map_err(failure),
+            Request::Reply | Request::StopTasks => Ok(None),
         };
-        let (chart, io) = self;
-        let (clock, origin) = (chart.now(), (Duration::ZERO, 0.0));
-        model.install(handle, Hosted { chart, io, output, call, clock, origin, alarm: None, ignored });
-        HostedHandle { handle, output }
+        install(model, name, self, call, false)
     }
+}
+
+pub(super) fn install<C, E: 'static, O: Clone + 'static, Io: 'static, Lent: ?Sized, F, T, R>(
+    model: &Model,
+    name: &str,
+    (chart, io): (C, Io),
+    call: Drive<C, E, O, Io>,
+    has_tasks: bool,
+) -> HostedHandle<C, E, O, Io>
+where
+    C: PlainChart<E, O, Lent, F, T, R> + 'static,
+{
+    let handle = model.reserve(name);
+    let scope = model.scope_of(handle.id());
+    let (output, ignored) = (scope.port("out").output(), ignored_counter(model, &scope));
+    model.kernel().__show(C::__WRITE_EVENT);
+    model.kernel().__show(C::__WRITE_OUTPUT);
+    let (clock, origin) = (chart.now(), (Duration::ZERO, 0.0));
+    model.install(handle, Hosted { chart, io, output, call, clock, origin, alarm: None, has_tasks, ignored });
+    HostedHandle { handle, output }
 }
 
 impl<C, E, O, Io> Clone for HostedHandle<C, E, O, Io> {
@@ -268,6 +309,6 @@ impl<C: Chart, E, O, Io> Measure for HostedHandle<C, E, O, Io> {
     type Figures = Shares<C::State>;
 
     fn measure(self, model: &Model) -> Self::Figures {
-        shares(model, self.handle.id())
+        shares::<C>(model, self.handle.id())
     }
 }

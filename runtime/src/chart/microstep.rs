@@ -5,10 +5,10 @@
 
 use core::marker::PhantomData;
 
-use super::protocol::Run;
-use super::protocol::{Blocks, Countdown, Host, Queue, Raised};
+use super::clock::Countdown;
+use super::protocol::{Blocks, Host, InnerCall, Queue, Raised, Run};
 use super::state::{Configuration, Slots, State, Transition};
-use super::table::{Edge, Id, Kind, NONE, ROOT, Table};
+use super::table::{Edge, Id, Kind, NONE, ROOT, Role, Table, Trigger};
 
 /// The edges that exit and enter states.
 #[inline]
@@ -24,13 +24,7 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
     pub fn take(&mut self, edges: &[Id], event: &mut Option<H::Event>) {
         let before = self.active();
         for (_, edge) in external(Self::TABLE, edges).rev() {
-            for region in (0..<H::State as State>::Slots::REGIONS).rev() {
-                while Self::TABLE.contains(edge.scope, self.active().0.get(region)) {
-                    let node = self.active().0.get(region);
-                    self.record(node, before);
-                    self.exit(node);
-                }
-            }
+            self.exit_inside(edge.scope, before);
         }
         for &edge in edges {
             self.act(edge, event);
@@ -42,6 +36,17 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
             self.enter_inside(edge.scope, edge.targets, false);
         }
         self.finish_if_final();
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn exit_inside(&mut self, scope: Id, before: Configuration<H::State>) {
+        for region in (0..<H::State as State>::Slots::REGIONS).rev() {
+            while Self::TABLE.contains(scope, self.active().0.get(region)) {
+                let node = self.active().0.get(region);
+                self.record(node, before);
+                self.exit(node);
+            }
+        }
     }
 
     /// Notes for a history which states were active `before` the step in which a node is left.
@@ -69,6 +74,9 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn run_exit(&mut self, id: Id) {
+        if C::HAS_INNER && C::WITH_INNER.contains(&id) {
+            self.call_inner(id, InnerCall::Stop);
+        }
         let result = self.chart.exit(id, self.cx);
         self.keep_error(result);
         let (first, end) = Self::TABLE.node(id).timers;
@@ -81,8 +89,18 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn act(&mut self, edge: Id, event: &mut Option<H::Event>) {
         self.has_moved = true;
+        #[cfg(feature = "check")]
+        self.mark(super::marks::Item::Edge(edge));
         self.chart.on_transition(Transition(edge, PhantomData));
         self.run_block(edge, event);
+    }
+
+    #[cfg(feature = "check")]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn mark(&self, item: super::marks::Item) {
+        if cfg!(debug_assertions) || self.cx.step().notes.is_searched {
+            super::marks::note(Self::TABLE, H::State::TEXT, item);
+        }
     }
 
     /// Runs the block of any edge.
@@ -99,7 +117,7 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
         self.chart.release(&|index| {
             let variable = &H::State::VARIABLES[index];
             Self::TABLE.contains(edge.scope, variable.owner)
-                && !(variable.is_parameter && edge.targets.contains(&variable.owner))
+                && !(variable.role == Role::Parameter && edge.targets.contains(&variable.owner))
         });
     }
 
@@ -109,10 +127,15 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
         let node = Self::TABLE.node(id);
         self.cx.step_mut().active.0.set(node.region, id);
         self.cx.state_changed(id, true);
-        let result = self.chart.enter(id, self.cx);
+        #[cfg(feature = "check")]
+        self.mark(super::marks::Item::Node(id));
+        let result = self.chart.declare(id, self.cx).and(self.chart.enter(id, self.cx));
         self.keep_error(result);
         for timer in node.timers.0..node.timers.1 {
             self.start_timer(timer, through_history);
+        }
+        if C::HAS_INNER && C::WITH_INNER.contains(&id) {
+            self.call_inner(id, InnerCall::Start);
         }
         if node.kind == Kind::Final && node.parent != ROOT {
             self.announce_done(node.parent);
@@ -199,19 +222,76 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
 
     #[cold]
     fn finish(&mut self) {
+        if C::HAS_INVARIANTS && self.tests_invariants() {
+            self.test_invariants();
+        }
         let last = self.active();
         for node in [last.0.get(0), ROOT] {
             self.run_exit(node);
             self.cx.step_mut().active = Configuration::EMPTY;
         }
         self.cx.step_mut().active = last;
-        self.chart.release(&|_| true);
+        self.release_all();
+    }
+
+    /// Drops all that the chart holds but its result.
+    fn release_all(&mut self) {
+        self.chart.release(&|index| {
+            let variable = &H::State::VARIABLES[index];
+            (variable.owner, variable.role) != (ROOT, Role::Result)
+        });
         Queue(self.chart.deferred()).clear();
+    }
+
+    /// Exits every state of a sub-chart whose own state is being left, and then the sub-chart.
+    pub(super) fn stop(&mut self) {
+        if self.active().is_live(ROOT) {
+            self.exit_inside(ROOT, self.active());
+            self.run_exit(ROOT);
+            self.release_all();
+        }
+    }
+
+    /// Makes the variables, timers, sub-charts and states that a snapshot of an earlier version did not have.
+    pub(super) fn complete(&mut self) {
+        let restored = self.active();
+        let live = (0..Self::TABLE.nodes.len() as Id).filter(|&id| restored.is_live(id));
+        for id in live.clone() {
+            let result = self.chart.declare(id, self.cx);
+            self.keep_error(result);
+            for timer in Self::TABLE.node(id).timers.0..Self::TABLE.node(id).timers.1 {
+                if matches!(self.chart.countdowns()[Self::TABLE.place(timer)], Countdown::Idle) {
+                    self.start_timer(timer, false);
+                }
+            }
+            if C::WITH_INNER.contains(&id) {
+                self.call_inner(id, InnerCall::Complete);
+            }
+        }
+        for id in live {
+            let node = Self::TABLE.node(id);
+            // A `done` that is sure to leave would have fired already, had the state been complete in the old chart.
+            let done =
+                Self::TABLE.edges.iter().find(|edge| (edge.source, edge.trigger) == (id, Trigger::Done));
+            if done.is_some_and(|done| done.scope != NONE && !done.is_guarded) && restored.has_completed(id) {
+                self.cx.step_mut().raise(Raised::Done(id));
+            }
+            if node.kind == Kind::Parallel {
+                for region in Self::TABLE.regions(id).filter(|&region| !restored.holds(region)) {
+                    self.enter_tree(region, &[], false);
+                }
+            } else if node.last != id && restored.0.get(node.region) == id {
+                self.enter_inside(id, &[], false);
+            }
+        }
+        // What was deferred may be wanted now.
+        self.has_moved = true;
+        self.settle();
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn start_timer(&mut self, timer: Id, through_history: bool) {
-        let length = match self.chart.countdowns()[usize::from(timer)] {
+        let length = match self.chart.countdowns()[Self::TABLE.place(timer)] {
             Countdown::Spent if through_history => return,
             Countdown::Paused(left) if through_history => Some(left.into()),
             _ => {
@@ -219,7 +299,7 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
                 self.keep_error(length)
             }
         };
-        self.chart.countdowns()[usize::from(timer)] = match length {
+        self.chart.countdowns()[Self::TABLE.place(timer)] = match length {
             Some(length) => Countdown::Running(self.cx.start_timer(timer, length)),
             None => Countdown::Spent,
         };
@@ -227,8 +307,8 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn stop_timer(&mut self, timer: Id) {
-        let resumes = Self::TABLE.edge(Self::TABLE.timers[usize::from(timer)]).resumes;
-        let countdown = &mut self.chart.countdowns()[usize::from(timer)];
+        let resumes = Self::TABLE.timer_edge(timer).resumes;
+        let countdown = &mut self.chart.countdowns()[Self::TABLE.place(timer)];
         *countdown = match *countdown {
             Countdown::Running(running) => {
                 let stopped = if resumes {

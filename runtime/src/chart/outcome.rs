@@ -36,20 +36,36 @@ pub enum ChartError<F = Infallible> {
     /// A block failed with this error, the first of the call. The rest of that block was skipped, and the
     /// call still ran to completion.
     Block(F),
+    /// An `invariant` did not hold after one of the call's steps. The call still ran to completion.
+    Invariant(Invariant),
+}
+
+/// One of a chart's invariants. It prints as its condition and its state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Invariant(pub(super) &'static &'static str);
+
+impl fmt::Display for Invariant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.0)
+    }
 }
 
 impl<F> ChartError<F> {
     /// The block's error, or else this error with no type of the user's in it.
-    #[cfg(feature = "std")]
-    pub(super) fn split(self) -> Result<F, ChartError> {
+    pub(crate) fn split<G>(self) -> Result<F, ChartError<G>> {
         Err(match self {
             Self::Block(error) => return Ok(error),
             Self::NotStarted => ChartError::NotStarted,
             Self::AlreadyStarted => ChartError::AlreadyStarted,
             Self::TimeWentBack => ChartError::TimeWentBack,
             Self::QueueFull => ChartError::QueueFull,
+            Self::Invariant(broken) => ChartError::Invariant(broken),
             Self::TooManySteps => ChartError::TooManySteps,
         })
+    }
+
+    pub(super) fn map<G>(self, convert: impl FnOnce(F) -> G) -> ChartError<G> {
+        self.split().map_or_else(|other| other, |own| ChartError::Block(convert(own)))
     }
 }
 
@@ -68,6 +84,7 @@ impl<F: fmt::Display> fmt::Display for ChartError<F> {
                  raised events or timers of no length"
             ),
             Self::Block(error) => error.fmt(f),
+            Self::Invariant(broken) => write!(f, "the invariant {broken} does not hold"),
         }
     }
 }

@@ -3,21 +3,20 @@
 use core::fmt;
 use core::time::Duration;
 
+use super::clock::{Clock, Countdown, Deadline, TaskId, earliest, timer_of};
 use super::outcome::{ChartError, Outcome};
-use super::protocol::Run;
-use super::protocol::{Blocks, Countdown, Cue, Host, Raised, Step, common_calls};
-use super::select::select;
-use super::state::{Chart, Configuration, State};
+use super::precedence::foresee;
+use super::protocol::{Blocks, Cue, Host, InnerCall, Nested, Raised, Run, Step, common_calls};
+use super::state::{Configuration, State};
 use super::table::Id;
-use crate::debug_of::WriteValue;
 
 /// The `cx` of a plain `chart` with states `S`, events `E`, outputs `O` and lent `Io`.
 pub struct ChartContext<'a, S: State, E, O = (), Io: ?Sized = ()> {
     /// What the caller has lent for this call.
     pub io: &'a mut Io,
-    step: Step<'a, S, E>,
-    clock: Clock,
-    sink: &'a mut dyn FnMut(O),
+    pub(super) step: Step<'a, S, E>,
+    pub(super) clock: Clock,
+    pub(super) sink: &'a mut dyn FnMut(O),
 }
 
 impl<S: State, E, O, Io: ?Sized> fmt::Debug for ChartContext<'_, S, E, O, Io> {
@@ -38,6 +37,7 @@ impl<'a, S: State, E, O, Io: ?Sized> ChartContext<'a, S, E, O, Io> {
     /// The chart's clock. In a timer's transition it is the time at which that timer was due.
     #[inline]
     pub fn now(&self) -> Duration {
+        self.step.notes.has_read_clock.set(true);
         self.clock.now
     }
 
@@ -64,40 +64,16 @@ impl<'a, S: State, E, O, Io: ?Sized> ChartContext<'a, S, E, O, Io> {
     pub fn __call<C: Blocks<'a, Self, F>, F>(
         &mut self,
         chart: &mut C,
-        call: Call<E>,
+        call: impl Operation<E>,
     ) -> Result<Outcome, ChartError<F>> {
         let mut run = Run::new(chart, self);
-        let mut outcome = Outcome::Handled;
-        match call {
-            Call::Start => run.start(),
-            Call::Dispatch(event) => outcome = run.dispatch(event),
-            Call::AdvanceTo(now) => Self::advance(&mut run, now),
-        }
+        let outcome = call.apply(&mut run);
         run.result(outcome)
     }
 
     #[doc(hidden)]
-    pub fn __accepts<C: Blocks<'a, Self, F>, F>(&self, chart: &C, event: &E) -> bool {
-        !self.step.active.is_finished() && !select(chart, self, Cue::Event(event)).edges().is_empty()
-    }
-
-    fn advance<C: Blocks<'a, Self, F>, F>(run: &mut Run<'_, C, Self, F>, now: Duration) {
-        if now < run.cx.clock.now {
-            return run.fail(ChartError::TimeWentBack);
-        }
-        while let Some((deadline, timer)) = earliest(run.chart.countdowns())
-            && deadline.due <= now
-        {
-            if deadline.due > run.cx.clock.now {
-                run.cx.clock.now = deadline.due;
-                run.allow_steps();
-            }
-            if !run.count_step() {
-                return;
-            }
-            run.fire_timer(timer);
-        }
-        run.cx.clock.now = now;
+    pub fn __foresee<C: Blocks<'a, Self, F>, F>(&mut self, chart: &C, event: &E) -> Outcome {
+        foresee(chart, self, event)
     }
 }
 
@@ -118,8 +94,15 @@ impl<'a, S: State, E, O, Io: ?Sized> Host<'a> for ChartContext<'a, S, E, O, Io> 
         &mut self.step
     }
 
-    fn start_timer(&mut self, _: Id, length: Duration) -> Deadline {
-        self.clock.deadline(length)
+    fn start_timer(&mut self, timer: Id, length: Duration) -> Deadline {
+        self.clock.deadline(timer, length)
+    }
+
+    /// One that fires late keeps its rhythm, unless it has missed a whole period.
+    fn repeat_timer(&mut self, timer: Id, length: Duration, fired: Deadline) -> Deadline {
+        let late = self.clock.now.saturating_sub(fired.due);
+        self.clock
+            .deadline(timer, if late < length && length != Duration::MAX { length - late } else { length })
     }
 
     fn time_left(&self, deadline: Deadline) -> Duration {
@@ -132,57 +115,29 @@ impl<'a, S: State, E, O, Io: ?Sized> Host<'a> for ChartContext<'a, S, E, O, Io> 
     fn state_changed(&self, _: Id, _: bool) {}
 }
 
-/// A chart's time.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Clock {
-    now: Duration,
-    timers_started: u64,
+/// The `cx` of a plain chart, whatever its types.
+pub trait PlainHost<'a>: Host<'a, Running = Deadline, Length = Duration, Left = Duration> {
+    /// Its clock.
+    fn clock(&mut self) -> &mut Clock;
 }
 
-/// When a timer is due. Of two at one instant, the one started first fires first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Deadline {
-    /// `Duration::MAX` is never.
-    due: Duration,
-    order: u64,
-}
-
-impl Clock {
-    /// The clock of a new chart, and the stand-in for that of a chart which has none.
-    pub const ZERO: Self = Self { now: Duration::ZERO, timers_started: 0 };
-
-    /// What it reads.
-    pub fn now(&self) -> Duration {
-        self.now
-    }
-
-    pub(super) fn deadline(&mut self, length: Duration) -> Deadline {
-        self.timers_started += 1;
-        Deadline { due: self.now.saturating_add(length), order: self.timers_started }
-    }
-
-    pub(super) fn until(&self, deadline: Deadline) -> Duration {
-        if deadline.due == Duration::MAX { Duration::MAX } else { deadline.due.saturating_sub(self.now) }
+impl<'a, S: State, E, O, Io: ?Sized> PlainHost<'a> for ChartContext<'a, S, E, O, Io> {
+    #[inline]
+    fn clock(&mut self) -> &mut Clock {
+        &mut self.clock
     }
 }
 
-/// The timer of a plain chart.
-pub type ChartTimer = Countdown<Deadline, Duration>;
-
-fn earliest(timers: &[ChartTimer]) -> Option<(Deadline, Id)> {
-    let running = timers.iter().zip(0..).filter_map(|(timer, index)| match timer {
-        Countdown::Running(deadline) if deadline.due != Duration::MAX => Some((*deadline, index)),
-        _ => None,
-    });
-    running.min()
+/// Something to do with a plain chart. Each has its own type, so that a chart compiles only those that it uses.
+pub trait Operation<E> {
+    /// Does it.
+    fn apply<'a, C: Blocks<'a, H, F>, H: PlainHost<'a, Event = E>, F>(
+        self,
+        run: &mut Run<'_, C, H, F>,
+    ) -> Outcome;
 }
 
-/// When the first of the timers is due.
-pub fn next_deadline(timers: &[ChartTimer]) -> Option<Duration> {
-    earliest(timers).map(|(deadline, _)| deadline.due)
-}
-
-/// One of the calls that run blocks.
+/// The calls that every owner makes.
 pub enum Call<E> {
     /// `start`.
     Start,
@@ -190,22 +145,113 @@ pub enum Call<E> {
     Dispatch(E),
     /// `advance_to`.
     AdvanceTo(Duration),
+    /// `skip_to`.
+    SkipTo(Duration),
 }
 
-/// The calls of every plain chart, in one shape. The user's types are parameters, so they may be private.
-pub trait Plain<E, O, Io: ?Sized, F>: Chart {
-    /// How traces write its events.
-    const WRITE_EVENT: WriteValue<E>;
-    /// The same for its outputs.
-    const WRITE_OUTPUT: WriteValue<O>;
+impl<E> Operation<E> for Call<E> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn apply<'a, C: Blocks<'a, H, F>, H: PlainHost<'a, Event = E>, F>(
+        self,
+        run: &mut Run<'_, C, H, F>,
+    ) -> Outcome {
+        match self {
+            Self::Start => run.start(),
+            Self::Dispatch(event) => return run.dispatch(event),
+            Self::AdvanceTo(now) => run.advance(now, false),
+            Self::SkipTo(now) => run.advance(now, true),
+        }
+        Outcome::Handled
+    }
+}
 
-    /// Makes a call that runs blocks.
-    fn call(&mut self, call: Call<E>, io: &mut Io, sink: &mut dyn FnMut(O))
-    -> Result<Outcome, ChartError<F>>;
+impl<E> Operation<E> for InnerCall<'_, E> {
+    fn apply<'a, C: Blocks<'a, H, F>, H: PlainHost<'a, Event = E>, F>(
+        self,
+        run: &mut Run<'_, C, H, F>,
+    ) -> Outcome {
+        match self {
+            Self::Timer(_) => run.next_timer().map_or(Outcome::Ignored, |(_, timer)| run.fire(timer)),
+            Self::Reply(task) => run.end_task(task),
+            other => run.obey(other),
+        }
+    }
+}
 
-    /// When the next timer is due.
-    fn deadline(&self) -> Option<Duration>;
+impl<E, Inner: Operation<E>> Operation<E> for Nested<'_, Inner> {
+    fn apply<'a, C: Blocks<'a, H, F>, H: PlainHost<'a, Event = E>, F>(
+        self,
+        run: &mut Run<'_, C, H, F>,
+    ) -> Outcome {
+        run.nested(self.1, |run| self.0.apply(run))
+    }
+}
 
-    /// What the chart's clock reads.
-    fn now(&self) -> Duration;
+#[derive(Clone, Copy)]
+enum Due {
+    Own(Id),
+    /// The earliest timer of this node's sub-chart.
+    Inner(Id),
+}
+
+impl<'a, C: Blocks<'a, H, F>, H: PlainHost<'a>, F> Run<'_, C, H, F> {
+    /// Of timers that are due together, the chart's own come first.
+    fn next_timer(&mut self) -> Option<(Duration, Due)> {
+        let mut next = earliest(self.chart.countdowns()).map(|own| (own.due, Due::Own(own.timer())));
+        for &node in C::WITH_INNER {
+            if let Some(due) = self.chart.inner_deadline(node)
+                && next.is_none_or(|(first, _)| due < first)
+            {
+                next = Some((due, Due::Inner(node)));
+            }
+        }
+        next
+    }
+
+    fn fire(&mut self, timer: Due) -> Outcome {
+        match timer {
+            Due::Own(timer) => self.fire_timer(timer),
+            Due::Inner(node) if C::HAS_INNER => {
+                self.call_inner(node, InnerCall::Timer(0));
+                self.settle();
+            }
+            Due::Inner(_) => {}
+        }
+        Outcome::Handled
+    }
+
+    fn advance(&mut self, now: Duration, skips: bool) {
+        if now < self.cx.clock().now {
+            return self.fail(ChartError::TimeWentBack);
+        } else if skips {
+            self.cx.clock().now = now;
+        }
+        while let Some((due, timer)) = self.next_timer()
+            && due <= now
+        {
+            if due > self.cx.clock().now {
+                self.cx.clock().now = due;
+                self.allow_steps();
+            }
+            if !self.count_step() {
+                return;
+            }
+            self.fire(timer);
+        }
+        self.cx.clock().now = now;
+    }
+
+    fn end_task(&mut self, task: TaskId) -> Outcome {
+        let is_handled = match timer_of(self.chart.countdowns(), task) {
+            Some(timer) => {
+                let table = H::State::TABLE;
+                self.chart.countdowns()[table.place(timer)] = Countdown::Spent;
+                self.take_own(table.timer_edge(timer).source, Cue::Done);
+                self.has_moved
+            }
+            None => self.call_active_inner(|| InnerCall::Reply(task)),
+        };
+        self.settle();
+        if is_handled { Outcome::Handled } else { Outcome::Ignored }
+    }
 }

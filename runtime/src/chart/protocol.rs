@@ -1,6 +1,10 @@
 //! What the emitted code and the runtime ask of each other.
 
-use super::outcome::ChartError;
+use core::cell::Cell;
+use core::time::Duration;
+
+use super::clock::{Countdown, TaskId};
+use super::outcome::{ChartError, Outcome};
 use super::state::{Configuration, State, Transition};
 use super::table::{Id, NONE};
 
@@ -11,6 +15,8 @@ pub const DEFER: Id = NONE - 1;
 pub enum Cue<'a, E> {
     /// An event from outside, or one that was raised or deferred.
     Event(&'a E),
+    /// The same, for the transitions that have `#[preempts]`.
+    Preempt(&'a E),
     /// The timer of this edge.
     Timer(Id),
     /// A settled instant.
@@ -21,6 +27,8 @@ pub enum Cue<'a, E> {
     Done,
     /// The way out of a choice.
     Branch,
+    /// No transition, but the index of an invariant that does not hold.
+    Invariant,
 }
 
 impl<E> Clone for Cue<'_, E> {
@@ -102,12 +110,63 @@ pub struct Step<'a, S: State, E> {
     pub(super) raised: Queue<'a, Raised<E>>,
     pub(super) has_overflowed: bool,
     pub(super) discards_deferred: bool,
+    pub(super) notes: Notes,
+}
+
+/// What a call leaves for the parent of a sub-chart, or for a search, to know.
+#[derive(Default)]
+pub struct Notes {
+    /// Whether a search makes the call, so that invariants are tested and transitions are noted in any build.
+    pub(crate) is_searched: bool,
+    pub(crate) has_read_clock: Cell<bool>,
+    has_discarded: bool,
+}
+
+/// A call that shares its notes with its caller.
+pub struct Nested<'n, Call>(pub(crate) Call, pub(crate) &'n mut Notes);
+
+#[cfg(feature = "check")]
+impl Notes {
+    pub(crate) fn searched() -> Self {
+        Self { is_searched: true, ..Self::default() }
+    }
+}
+
+impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
+    pub(super) fn nested<T>(&mut self, notes: &mut Notes, call: impl FnOnce(&mut Self) -> T) -> T {
+        self.cx.step_mut().notes.is_searched = notes.is_searched;
+        let (result, own) = (call(self), &self.cx.step().notes);
+        *notes.has_read_clock.get_mut() |= own.has_read_clock.get();
+        notes.has_discarded |= own.has_discarded;
+        result
+    }
 }
 
 impl<'a, S: State, E> Step<'a, S, E> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(active: Configuration<S>, raised: &'a mut [Option<Raised<E>>]) -> Self {
-        Self { active, raised: Queue(raised), has_overflowed: false, discards_deferred: false }
+        Self {
+            active,
+            raised: Queue(raised),
+            has_overflowed: false,
+            discards_deferred: false,
+            notes: Notes::default(),
+        }
+    }
+
+    pub(super) fn discard_deferred(&mut self) {
+        (self.discards_deferred, self.notes.has_discarded) = (true, true);
+    }
+
+    /// Lends notes for a call on a sub-chart, whose deferred events are kept here.
+    pub(super) fn lend_notes<T>(&mut self, call: impl FnOnce(&mut Notes) -> T) -> T {
+        let mut notes = Notes { is_searched: self.notes.is_searched, ..Notes::default() };
+        let result = call(&mut notes);
+        *self.notes.has_read_clock.get_mut() |= notes.has_read_clock.get();
+        if notes.has_discarded {
+            self.discard_deferred();
+        }
+        result
     }
 
     pub(super) fn raise(&mut self, item: Raised<E>) {
@@ -131,7 +190,7 @@ macro_rules! common_calls {
 
         /// Drops the events that the chart has deferred.
         pub fn discard_deferred(&mut self) {
-            self.step.discards_deferred = true;
+            self.step.discard_deferred();
         }
 
         #[doc(hidden)]
@@ -163,6 +222,11 @@ pub trait Host<'a> {
     fn step_mut(&mut self) -> &mut Step<'a, Self::State, Self::Event>;
     /// Starts the timer with this index.
     fn start_timer(&mut self, timer: Id, length: Self::Length) -> Self::Running;
+    /// Starts an `every` again, as it fires.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn repeat_timer(&mut self, timer: Id, length: Self::Length, _fired: Self::Running) -> Self::Running {
+        self.start_timer(timer, length)
+    }
     /// The time that a timer has left.
     fn time_left(&self, running: Self::Running) -> Self::Length;
     /// Stops a timer.
@@ -171,20 +235,52 @@ pub trait Host<'a> {
     fn state_changed(&self, node: Id, is_active: bool);
 }
 
-/// The state of one `after` or `every`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Countdown<R, L> {
-    /// The next entry starts it afresh.
-    #[default]
-    Idle,
-    /// It will come due.
-    Running(R),
-    /// Its transition is being taken.
-    Firing,
-    /// It has fired, and its state was not left by that.
-    Spent,
-    /// It has `#[resume]`, and its state was left with this much to go.
-    Paused(L),
+/// What a chart asks of a sub-chart.
+pub enum InnerCall<'e, E> {
+    /// Enter the initial states.
+    Start,
+    /// Take this event. One that is deferred is left to the caller to keep.
+    Event(&'e mut Option<E>),
+    /// Take the `always` transitions that are enabled.
+    Settle,
+    /// Take a `when` that holds.
+    Check,
+    /// Fire the timer with this number, in an actor, or else the earliest.
+    Timer(usize),
+    /// End this task, whose reply is in place.
+    Reply(TaskId),
+    /// Make what a snapshot of an earlier version did not have.
+    Complete,
+    /// Exit every state.
+    Stop,
+}
+
+impl<'e, E> InnerCall<'e, E> {
+    /// The same call for another type of event, or else its event.
+    pub(super) fn retype<'x, X>(self) -> Result<InnerCall<'x, X>, &'e mut Option<E>> {
+        Ok(match self {
+            Self::Event(event) => return Err(event),
+            Self::Start => InnerCall::Start,
+            Self::Settle => InnerCall::Settle,
+            Self::Check => InnerCall::Check,
+            Self::Timer(number) => InnerCall::Timer(number),
+            Self::Reply(task) => InnerCall::Reply(task),
+            Self::Complete => InnerCall::Complete,
+            Self::Stop => InnerCall::Stop,
+        })
+    }
+}
+
+/// What came of an [`InnerCall`].
+pub struct InnerOutcome<F> {
+    pub(super) result: Result<Outcome, ChartError<F>>,
+    /// Whether this call finished the sub-chart.
+    pub(super) has_finished: bool,
+}
+
+impl<F> InnerOutcome<F> {
+    /// The call did not concern it.
+    pub const NOTHING: Self = Self { result: Ok(Outcome::Ignored), has_finished: false };
 }
 
 /// A chart and its `cx`, for the length of one call.
@@ -208,11 +304,34 @@ pub trait Blocks<'a, H: Host<'a>, F>: Sized {
     const HAS_CHOICES: bool;
     /// Whether any event is ever raised or deferred, or any `done` awaited.
     const HAS_QUEUES: bool;
+    /// The nodes that have a `run`, in source order.
+    const WITH_INNER: &'static [Id] = &[];
+    /// The nodes that have a transition with `#[preempts]`, in source order.
+    const WITH_PREEMPTS: &'static [Id] = &[];
+    /// The nodes that have an `invariant`, in source order.
+    const WITH_INVARIANTS: &'static [Id] = &[];
+    /// How each invariant prints.
+    const INVARIANTS: &'static [&'static str] = &[];
+    /// Whether the invariants are tested outside a search too.
+    const KEEPS_INVARIANTS: bool = false;
+    /// Whether they can ever be tested.
+    const HAS_INVARIANTS: bool =
+        Self::KEEPS_INVARIANTS || (cfg!(feature = "check") && !Self::INVARIANTS.is_empty());
+    /// Whether there is any sub-chart.
+    const HAS_INNER: bool = !Self::WITH_INNER.is_empty();
+    /// Whether anything is offered an event ahead of the leaves.
+    const HAS_PRECEDENCE: bool = Self::HAS_INNER || !Self::WITH_PREEMPTS.is_empty();
 
     /// The node's own first enabled transition, [`DEFER`] or [`NONE`].
     fn offer(&self, node: Id, cue: Cue<'_, H::Event>, cx: &H) -> Id;
 
-    /// Makes the node's `let`s and runs its entry blocks.
+    /// Makes those of the node's `let`s and sub-charts that have no value.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn declare(&mut self, node: Id, cx: &mut H) -> Result<(), F> {
+        Ok(())
+    }
+
+    /// Runs the node's entry blocks.
     fn enter(&mut self, node: Id, cx: &mut H) -> Result<(), F> {
         Ok(())
     }
@@ -235,6 +354,21 @@ pub trait Blocks<'a, H: Host<'a>, F>: Sized {
     /// Drops the variables that `is_over` picks by their index.
     fn release(&mut self, is_over: &impl Fn(usize) -> bool) {}
 
+    /// Makes a call on the node's sub-chart.
+    fn call_inner(&mut self, node: Id, call: InnerCall<'_, H::Event>, cx: &mut H) -> InnerOutcome<F> {
+        InnerOutcome::NOTHING
+    }
+
+    /// What the node's sub-chart would do with an event.
+    fn offer_inner(&self, node: Id, event: &H::Event, cx: &mut H) -> Outcome {
+        Outcome::Ignored
+    }
+
+    /// When the next timer of the node's sub-chart is due, in a plain chart.
+    fn inner_deadline(&self, node: Id) -> Option<Duration> {
+        None
+    }
+
     /// Calls the user's hook.
     fn on_transition(&mut self, transition: Transition<H::State>) {}
 
@@ -243,7 +377,7 @@ pub trait Blocks<'a, H: Host<'a>, F>: Sized {
         &mut []
     }
 
-    /// The state of each timer.
+    /// The places of the timers.
     fn countdowns(&mut self) -> &mut [Countdown<H::Running, H::Left>] {
         &mut []
     }
@@ -258,60 +392,4 @@ pub trait Blocks<'a, H: Host<'a>, F>: Sized {
 
     /// Takes one transition that needs no event.
     fn take(run: &mut Run<'_, Self, H, F>, edge: Id);
-}
-
-/// The variables of all states, as a balanced tree of pairs with an `Option` at each leaf.
-pub trait Variables: Sized {
-    /// How many leaves there are.
-    const COUNT: usize;
-    /// The tree with no value in it.
-    const EMPTY: Self;
-
-    /// Drops the values that `is_over` picks. The first leaf has the index `first`.
-    fn release(&mut self, first: usize, is_over: &impl Fn(usize) -> bool);
-    /// Whether the leaf with this index has a value.
-    fn is_set(&self, index: usize) -> bool;
-}
-
-impl Variables for () {
-    const COUNT: usize = 0;
-    const EMPTY: Self = ();
-
-    fn release(&mut self, _: usize, _: &impl Fn(usize) -> bool) {}
-
-    fn is_set(&self, _: usize) -> bool {
-        false
-    }
-}
-
-impl<T> Variables for Option<T> {
-    const COUNT: usize = 1;
-    const EMPTY: Self = None;
-
-    #[inline]
-    fn release(&mut self, first: usize, is_over: &impl Fn(usize) -> bool) {
-        if is_over(first) {
-            *self = None;
-        }
-    }
-
-    fn is_set(&self, _: usize) -> bool {
-        self.is_some()
-    }
-}
-
-impl<A: Variables, B: Variables> Variables for (A, B) {
-    const COUNT: usize = A::COUNT + B::COUNT;
-    const EMPTY: Self = (A::EMPTY, B::EMPTY);
-
-    /// Later variables go first, as in a Rust block.
-    #[inline]
-    fn release(&mut self, first: usize, is_over: &impl Fn(usize) -> bool) {
-        self.1.release(first + A::COUNT, is_over);
-        self.0.release(first, is_over);
-    }
-
-    fn is_set(&self, index: usize) -> bool {
-        index.checked_sub(A::COUNT).map_or_else(|| self.0.is_set(index), |index| self.1.is_set(index))
-    }
 }

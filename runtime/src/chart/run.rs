@@ -1,7 +1,8 @@
 //! One call on a chart, run to completion: eventless transitions, then raised events, then deferred ones.
 
-use super::outcome::{ChartError, MOST_STEPS, Outcome};
-use super::protocol::{Blocks, Countdown, Cue, DEFER, Host, Queue, Raised, Reaction, Run};
+use super::clock::Countdown;
+use super::outcome::{ChartError, Invariant, MOST_STEPS, Outcome};
+use super::protocol::{Blocks, Cue, DEFER, Host, InnerCall, Queue, Raised, Reaction, Run};
 use super::select::{select, select_eventless};
 use super::state::{Configuration, Slots, State};
 use super::table::{Id, NONE, ROOT, Trigger};
@@ -78,7 +79,7 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn dispatch(&mut self, event: H::Event) -> Outcome {
         let mut event = Some(event);
-        let outcome = match C::react(self, &mut event) {
+        let outcome = match self.react(&mut event) {
             Reaction::Fired => Outcome::Handled,
             Reaction::Declined(DEFER) if C::HAS_QUEUES => self.defer(event),
             Reaction::Declined(_) => Outcome::Ignored,
@@ -89,6 +90,11 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
         };
         self.settle();
         outcome
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn react(&mut self, event: &mut Option<H::Event>) -> Reaction {
+        if C::HAS_PRECEDENCE { self.react_by_precedence(event) } else { C::react(self, event) }
     }
 
     fn defer(&mut self, event: Option<H::Event>) -> Outcome {
@@ -131,7 +137,7 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
         }
     }
 
-    fn take_own(&mut self, node: Id, cue: Cue<'_, H::Event>) {
+    pub(super) fn take_own(&mut self, node: Id, cue: Cue<'_, H::Event>) {
         let edge = self.chart.offer(node, cue, self.cx);
         if edge != NONE {
             C::take(self, edge);
@@ -139,10 +145,12 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
     }
 
     pub(super) fn fire_timer(&mut self, timer: Id) {
-        let (index, edge) = (usize::from(timer), H::State::TABLE.timers[usize::from(timer)]);
-        self.chart.countdowns()[index] = Countdown::Firing;
-        if H::State::TABLE.edge(edge).trigger == Trigger::Every {
-            self.restart_timer(timer);
+        let (index, edge) = (H::State::TABLE.place(timer), H::State::TABLE.timers[usize::from(timer)]);
+        let fired = core::mem::replace(&mut self.chart.countdowns()[index], Countdown::Firing);
+        if H::State::TABLE.edge(edge).trigger == Trigger::Every
+            && let Countdown::Running(fired) = fired
+        {
+            self.restart_timer(timer, fired);
         }
         self.take_own(H::State::TABLE.edge(edge).source, Cue::Timer(edge));
         if let countdown @ Countdown::Firing = &mut self.chart.countdowns()[index] {
@@ -152,8 +160,12 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
     }
 
     #[inline(never)]
-    fn restart_timer(&mut self, timer: Id) {
-        self.start_timer(timer, false);
+    fn restart_timer(&mut self, timer: Id, fired: H::Running) {
+        let length = self.chart.length(timer, self.cx);
+        self.chart.countdowns()[H::State::TABLE.place(timer)] = match self.keep_error(length) {
+            Some(length) => Countdown::Running(self.cx.repeat_timer(timer, length, fired)),
+            None => Countdown::Spent,
+        };
     }
 
     /// Says whether the call may take another step.
@@ -176,7 +188,12 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn settle(&mut self) {
-        if !C::WITH_ALWAYS.is_empty() || C::HAS_QUEUES || self.is_in_choice() {
+        if !C::WITH_ALWAYS.is_empty()
+            || C::HAS_QUEUES
+            || C::HAS_INNER
+            || self.tests_invariants()
+            || self.is_in_choice()
+        {
             while !self.active().is_finished() && self.take_next_step() {}
         }
     }
@@ -186,9 +203,32 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
         C::HAS_CHOICES && self.active().leaf_nodes().has_choice()
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn tests_invariants(&self) -> bool {
+        C::HAS_INVARIANTS && (C::KEEPS_INVARIANTS || self.cx.step().notes.is_searched)
+    }
+
+    pub(super) fn test_invariants(&mut self) {
+        for &node in C::WITH_INVARIANTS {
+            if !self.active().is_empty()
+                && self.active().holds(node)
+                && let Some(broken) =
+                    C::INVARIANTS.get(usize::from(self.chart.offer(node, Cue::Invariant, self.cx)))
+            {
+                return self.fail(ChartError::Invariant(Invariant(broken)));
+            }
+        }
+    }
+
     fn take_next_step(&mut self) -> bool {
         if self.is_in_choice() {
             return self.take_on(Cue::Branch);
+        }
+        if C::HAS_INNER {
+            self.call_active_inner(|| InnerCall::Settle);
+        }
+        if C::HAS_INVARIANTS && self.tests_invariants() {
+            self.test_invariants();
         }
         (!C::WITH_ALWAYS.is_empty() && self.take_on(Cue::Always)) || (C::HAS_QUEUES && self.take_queued())
     }
@@ -203,11 +243,18 @@ impl<'r, 'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'r, C, H, F> {
             Some(Raised::Done(_)) => {}
             Some(Raised::Event(event)) => {
                 let mut event = Some(event);
-                if self.react_by_table(&mut event) == Reaction::Declined(DEFER) {
+                let reaction = if C::HAS_PRECEDENCE {
+                    self.react_by_precedence(&mut event)
+                } else {
+                    self.react_by_table(&mut event)
+                };
+                if reaction == Reaction::Declined(DEFER) {
                     self.defer(event);
                 }
             }
-            None => return core::mem::take(&mut self.has_moved) && self.replay_deferred(),
+            None if !core::mem::take(&mut self.has_moved) => return false,
+            None if C::HAS_PRECEDENCE => return self.replay_by_precedence(),
+            None => return self.replay_deferred(),
         }
         true
     }

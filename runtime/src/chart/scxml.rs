@@ -1,7 +1,7 @@
 //! Writes a chart's tables as a W3C SCXML document, with Rust as the language of its expressions.
 //!
-//! What SCXML has no word for (parameters, `let`, `defer`, `#[resume]`) is kept in a namespace of its own. The
-//! ids that are made up contain a hyphen or a dot, so none can be the name of a state.
+//! What SCXML has no word for (such as parameters, `let`, `defer`, `run`, `task` and `#[resume]`) is kept in a namespace of its own. The
+//! ids that are made up contain a hyphen, so none can be the name of a state.
 
 use super::table::{Id, Kind, NONE, Note, ROOT, Table, Text, Trigger};
 use crate::diagram::xml_writer::{XmlWriter, escape};
@@ -119,6 +119,9 @@ impl ScxmlWriter<'_> {
                 Note::Parameter => self.empty("scaena:parameter", &[("declaration", text)]),
                 Note::Let => self.empty("scaena:let", &[("declaration", text)]),
                 Note::Defer => self.empty("scaena:defer", &[("pattern", text)]),
+                Note::Invariant => self.empty("scaena:invariant", &[("cond", text)]),
+                Note::Run => self.empty("scaena:run", &[("declaration", text)]),
+                Note::Return => self.empty("scaena:return", &[("expr", text)]),
                 Note::Entry | Note::Exit => {}
             }
         }
@@ -145,6 +148,8 @@ impl ScxmlWriter<'_> {
                 self.start("initial", &[]);
                 self.transition(edge);
                 self.out.end();
+            } else if table.edge(edge).trigger == Trigger::Task {
+                self.empty("scaena:task", &[("expr", self.text.labels[usize::from(edge)][0])]);
             } else {
                 self.transition(edge);
             }
@@ -157,7 +162,11 @@ impl ScxmlWriter<'_> {
         let (event, test) = match edge.trigger {
             Trigger::On => events(cause),
             Trigger::After | Trigger::Every => (timer_event(id), String::new()),
-            Trigger::Done => (format!("done.state.{}", self.id(edge.source)), String::new()),
+            Trigger::Done => {
+                let test =
+                    if cause.is_empty() { String::new() } else { format!("let {cause} = _event.data") };
+                (format!("done.state.{}", self.id(edge.source)), test)
+            }
             Trigger::When => (String::new(), cause.to_owned()),
             _ => (String::new(), String::new()),
         };
@@ -172,6 +181,7 @@ impl ScxmlWriter<'_> {
             ("cond", &condition),
             ("target", &self.ids(edge.targets)),
             ("type", if is_local { "internal" } else { "" }),
+            ("scaena:preempts", if edge.preempts { "true" } else { "" }),
         ];
         self.start("transition", &attributes);
         self.script(block);

@@ -10,6 +10,7 @@ const FEW_SOURCES: usize = 4;
 type Ids<S> = <<S as State>::Slots as Slots>::Ids;
 
 /// At most one edge for each region, in the order offered.
+#[derive(Clone, Copy)]
 pub(super) struct Selection<S: State> {
     edges: Ids<S>,
     len: usize,
@@ -23,7 +24,21 @@ impl<S: State> Selection<S> {
     }
 
     #[inline]
-    fn add(&mut self, offer: Id) {
+    pub(super) fn empty() -> Self {
+        Self { edges: S::Slots::EMPTY.ids(), len: 0, is_deferred: false }
+    }
+
+    /// Whether a node is or lies in the source of one of the edges.
+    pub(super) fn covers(&self, node: Id) -> bool {
+        self.edges().iter().any(|&edge| S::TABLE.covers(S::TABLE.edge(edge).source, node))
+    }
+
+    pub(super) fn sort(&mut self) {
+        self.edges.as_mut()[..self.len].sort_unstable();
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, offer: Id) {
         self.len = add_offer(S::TABLE, self.edges.as_mut(), self.len, offer);
     }
 }
@@ -88,13 +103,26 @@ pub(super) fn select<'a, C: Blocks<'a, H, F>, H: Host<'a>, F>(
     cx: &H,
     cue: Cue<'_, H::Event>,
 ) -> Selection<H::State> {
+    select_more(chart, cx, cue, Selection::empty(), |_| false)
+}
+
+/// Adds the leaves' offers to a selection. A way up ends before a node that `is_closed`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn select_more<'a, C: Blocks<'a, H, F>, H: Host<'a>, F>(
+    chart: &C,
+    cx: &H,
+    cue: Cue<'_, H::Event>,
+    mut selection: Selection<H::State>,
+    is_closed: impl Fn(Id) -> bool,
+) -> Selection<H::State> {
     let table = H::State::TABLE;
-    let nothing = <H::State as State>::Slots::EMPTY.ids();
-    let mut selection = Selection { edges: nothing, len: 0, is_deferred: false };
-    let mut walked_regions = nothing;
+    let mut walked_regions = <H::State as State>::Slots::EMPTY.ids();
     for leaf in cx.step().active.leaf_nodes() {
         let mut node = leaf;
         loop {
+            if is_closed(node) {
+                break;
+            }
             match chart.offer(node, cue, cx) {
                 NONE => {}
                 DEFER => break selection.is_deferred = true,

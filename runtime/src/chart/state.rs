@@ -1,8 +1,10 @@
 //! A chart's states, and which of them are active.
 
 use core::fmt;
+use core::time::Duration;
 
-use super::table::{Id, Kind, NONE, ROOT, Table, Text, Trigger, Variable};
+use super::clock::{Clock, TaskId};
+use super::table::{Id, Kind, NONE, ROOT, Table, Text, Tree, Trigger, Variable};
 
 /// The enum of a chart's states, which `statechart!` emits as `NameState`.
 pub trait State: Copy + Eq + fmt::Debug + Into<usize> + 'static {
@@ -12,6 +14,9 @@ pub trait State: Copy + Eq + fmt::Debug + Into<usize> + 'static {
     const TEXT: &'static Text;
     #[doc(hidden)]
     const VARIABLES: &'static [Variable];
+    #[cfg(feature = "snapshots")]
+    #[doc(hidden)]
+    const NAMES: &'static super::table::Names;
     /// The variant of each node.
     #[doc(hidden)]
     const STATES: &'static [Option<Self>];
@@ -23,7 +28,7 @@ pub trait State: Copy + Eq + fmt::Debug + Into<usize> + 'static {
         Self::STATES.iter().flatten().copied()
     }
 
-    /// The name in the source.
+    /// The name in the source. Where several states have one name, it follows its parent's: `Fan.Idle`.
     fn name(self) -> &'static str {
         Self::TABLE.nodes[self.into()].name
     }
@@ -43,19 +48,52 @@ pub trait Chart {
     /// The enum of its states.
     type State: State;
 
+    #[doc(hidden)]
+    const __TREE: &'static Tree = &Tree { table: Self::State::TABLE, text: Self::State::TEXT, inner: &[] };
+
+    /// Whether any event can matter to a plain chart.
+    #[doc(hidden)]
+    const __TAKES_EVENTS: bool = true;
+
+    /// Whether it can defer an event.
+    #[doc(hidden)]
+    const __DEFERS: bool = false;
+
     /// A copy of which states are active.
     fn configuration(&self) -> Configuration<Self::State>;
 
     /// The chart's diagram, which can be written as SVG, DOT or Mermaid.
     #[cfg(feature = "std")]
     fn diagram() -> crate::diagram::Diagram {
-        super::draw::diagram(Self::State::TABLE, Self::State::TEXT)
+        super::draw::diagram(Self::__TREE)
     }
 
     /// The chart as an SCXML document, with its Rust code as text.
     #[cfg(feature = "std")]
     fn scxml() -> String {
         super::scxml::scxml(Self::State::TABLE, Self::State::TEXT)
+    }
+
+    /// Visits the number of each active state of its sub-charts, where its own numbers begin at `first`.
+    #[doc(hidden)]
+    fn __inner_states(&self, _first: usize, _visit: &mut dyn FnMut(usize)) {}
+
+    /// The clock of a plain chart, if it keeps one.
+    #[doc(hidden)]
+    fn __clock(&mut self) -> Option<&mut Clock> {
+        None
+    }
+
+    /// When the next timer of a plain chart or its sub-charts is due.
+    #[doc(hidden)]
+    fn __deadline(&self) -> Option<Duration> {
+        None
+    }
+
+    /// The first running task that started after this one.
+    #[doc(hidden)]
+    fn __next_task(&self, _after: Option<TaskId>) -> Option<TaskId> {
+        None
     }
 }
 
@@ -158,14 +196,20 @@ impl<S: State> Configuration<S> {
     }
 
     #[inline]
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.0.get(0) == ROOT
     }
 
     #[inline]
-    pub(super) fn holds(&self, id: Id) -> bool {
+    pub(crate) fn holds(&self, id: Id) -> bool {
         let node = S::TABLE.node(id);
         (id..=node.last).contains(&self.0.get(node.region))
+    }
+
+    /// Whether a node is active in a chart that has started and not finished.
+    #[inline]
+    pub(crate) fn is_live(&self, id: Id) -> bool {
+        !self.is_empty() && !self.is_finished() && self.holds(id)
     }
 
     #[inline]
@@ -240,18 +284,30 @@ impl<S: State> Transition<S> {
 
 impl<S: State> fmt::Display for Transition<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (edge, [cause, guard, _]) = (S::TABLE.edge(self.0), S::TEXT.labels[usize::from(self.0)]);
-        f.write_str(S::TABLE.node(edge.source).name)?;
+        Written(S::TABLE, S::TEXT, self.0).fmt(f)
+    }
+}
+
+/// An edge of any chart, which prints as a [`Transition`] does.
+pub(crate) struct Written<'a>(pub(crate) &'a Table, pub(crate) &'a Text, pub(crate) Id);
+
+impl fmt::Display for Written<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self(table, text, id) = *self;
+        let (edge, [cause, guard, _]) = (table.edge(id), text.labels[usize::from(id)]);
+        f.write_str(table.node(edge.source).name)?;
         for (at, &target) in edge.targets.iter().enumerate() {
-            write!(f, " {} {}", if at == 0 { "=>" } else { "&" }, S::TABLE.node(target).name)?;
+            write!(f, " {} {}", if at == 0 { "=>" } else { "&" }, table.node(target).name)?;
         }
         match edge.trigger {
             Trigger::On => write!(f, " on {cause}")?,
             Trigger::After => write!(f, " after {cause}")?,
             Trigger::Every => write!(f, " every {cause}")?,
             Trigger::When => write!(f, " when {cause}")?,
+            Trigger::Task => write!(f, " task {cause}")?,
             Trigger::Always => f.write_str(" always")?,
-            Trigger::Done => f.write_str(" done")?,
+            Trigger::Done if cause.is_empty() => f.write_str(" done")?,
+            Trigger::Done => write!(f, " done {cause}")?,
             Trigger::Branch if guard.is_empty() => f.write_str(" else")?,
             _ => {}
         }

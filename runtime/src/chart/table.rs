@@ -16,8 +16,10 @@ pub struct Table {
     pub nodes: &'static [Node],
     /// Transitions, initial and default targets, and the branches of choices, grouped by source.
     pub edges: &'static [Edge],
-    /// The edge of each `after` and `every`.
+    /// The edge of each `after`, `every` and `task`. A task is kept as a timer that is never due.
     pub timers: &'static [Id],
+    /// Where each timer is stored. Timers that cannot run together share a place.
+    pub places: &'static [Id],
 }
 
 /// What a node is.
@@ -85,6 +87,8 @@ pub enum Trigger {
     Always,
     /// `done`.
     Done,
+    /// A `task`, which never fires.
+    Task,
 }
 
 /// A way from one node to others.
@@ -101,6 +105,10 @@ pub struct Edge {
     pub scope: Id,
     /// Whether the timer has `#[resume]`.
     pub resumes: bool,
+    /// Whether the transition has `#[preempts]`.
+    pub preempts: bool,
+    /// Whether it has a guard, or a pattern after `done`.
+    pub is_guarded: bool,
 }
 
 /// The source text of a chart, kept apart from its [`Table`] so that firmware does not carry it.
@@ -112,6 +120,12 @@ pub struct Text {
     /// each target that is given arguments.
     /// A part that is absent is empty, so an `else` is a branch with no guard.
     pub labels: &'static [[&'static str; 3]],
+    /// The file and the line of the chart's name.
+    #[cfg(feature = "check")]
+    pub place: (&'static str, usize),
+    /// The line of each edge.
+    #[cfg(feature = "check")]
+    pub lines: &'static [u32],
 }
 
 /// What a note in a [`Text`] is.
@@ -127,6 +141,12 @@ pub enum Note {
     Exit,
     /// The pattern.
     Defer,
+    /// `name: Type`.
+    Run,
+    /// The expression.
+    Return,
+    /// The condition.
+    Invariant,
 }
 
 impl Table {
@@ -138,6 +158,23 @@ impl Table {
     #[inline]
     pub(crate) fn edge(&self, id: Id) -> &Edge {
         &self.edges[usize::from(id)]
+    }
+
+    /// Where a timer is stored.
+    #[inline]
+    pub(crate) fn place(&self, timer: Id) -> usize {
+        usize::from(self.places[usize::from(timer)])
+    }
+
+    #[inline]
+    pub(crate) fn timer_edge(&self, timer: Id) -> &Edge {
+        self.edge(self.timers[usize::from(timer)])
+    }
+
+    /// Whether `inner` is `outer` or a descendant of it.
+    #[inline]
+    pub(crate) fn covers(&self, outer: Id, inner: Id) -> bool {
+        outer == inner || self.contains(outer, inner)
     }
 
     /// Whether `inner` is a proper descendant of `outer`.
@@ -190,18 +227,84 @@ impl Table {
 }
 
 impl Kind {
+    #[cfg(feature = "std")]
+    pub(crate) fn is_state(self) -> bool {
+        matches!(self, Self::State | Self::Parallel | Self::Final)
+    }
+
     pub(crate) fn is_history(self) -> bool {
         matches!(self, Self::History | Self::DeepHistory)
     }
 }
 
-/// A parameter or a `let` of a state.
+/// A value that a state has while it is active.
 #[derive(Debug)]
 pub struct Variable {
     /// The state that has it.
     pub owner: Id,
-    /// The name in the source.
-    pub name: &'static str,
-    /// Whether transitions supply it.
-    pub is_parameter: bool,
+    /// Where its value comes from.
+    pub role: Role,
+}
+
+/// Where a variable's value comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// Transitions supply it.
+    Parameter,
+    /// A `let`.
+    Let,
+    /// A `run`, whose value is a chart.
+    Run,
+    /// The `return` of a `final` child. Until then it has none.
+    Result,
+}
+
+/// What a snapshot calls the parts of a chart, now and formerly. It is apart from [`Text`], which is far larger.
+#[derive(Debug)]
+pub struct Names {
+    /// For each timer: its trigger, such as `after TIMEOUT`, and its guard.
+    pub timers: &'static [[&'static str; 2]],
+    /// For each variable: `State.name`, and its type.
+    pub variables: &'static [[&'static str; 2]],
+    /// The type of the data.
+    pub data: &'static str,
+    /// The type of the events.
+    pub event: &'static str,
+    /// The `#[was]` of nodes.
+    pub former_nodes: &'static [(Id, &'static str)],
+    /// The `#[was]` of variables: `name`, or `State.name`.
+    pub former_variables: &'static [(Id, &'static str)],
+    /// The `#[was]` of timers, as triggers.
+    pub former_timers: &'static [(Id, &'static str)],
+    /// The nodes whose default entry would leave a parameter without a value.
+    pub without_default: &'static [Id],
+}
+
+/// A chart with its sub-charts.
+///
+/// Nodes and timers are numbered through all of them: first the chart's own, and then each sub-chart's.
+#[derive(Debug)]
+pub struct Tree {
+    /// The chart's structure.
+    pub table: &'static Table,
+    /// Its source text.
+    pub text: &'static Text,
+    /// Each state that has a `run`, with the chart that it runs.
+    pub inner: &'static [(Id, &'static Tree)],
+}
+
+impl Tree {
+    /// The first number of the sub-chart at this index. Past the last one, it is how many numbers there are.
+    pub const fn first_number(&self, index: usize) -> usize {
+        let Some(before) = index.checked_sub(1) else {
+            let (nodes, timers) = (self.table.nodes.len(), self.table.timers.len());
+            return if nodes > timers { nodes } else { timers };
+        };
+        self.first_number(before) + self.inner[before].1.numbers()
+    }
+
+    /// How many numbers there are.
+    pub const fn numbers(&self) -> usize {
+        self.first_number(self.inner.len())
+    }
 }

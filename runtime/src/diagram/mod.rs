@@ -21,6 +21,8 @@ mod compose;
 mod dot;
 mod layout;
 mod mermaid;
+#[cfg(feature = "check")]
+pub(crate) mod sequence;
 mod svg;
 #[cfg(test)]
 mod tests;

@@ -157,6 +157,11 @@ impl<P: Parameters> Experiment<P> {
         self.with(|settings| settings.decisions.branch_at = Some(time))
     }
 
+    /// Runs the study again with simultaneous things in random orders, and notes which figures that changes.
+    pub fn shuffle_ties(self) -> Self {
+        self.with(|settings| settings.decisions.compares_ties = true)
+    }
+
     /// Gives each point its paired [difference](super::Estimate::difference) from the baseline, which is the point that has
     /// this value and is otherwise the same. Further calls name further parameters. There are 10 replications by default.
     pub fn compare(self, parameter: &str, value: impl fmt::Display) -> Self {

@@ -17,6 +17,7 @@ use super::running::{machines, panics};
 use super::settings::Settings;
 use super::study::error::ExperimentError;
 use crate::files::reads;
+use crate::kernel::ext::KernelExt;
 use crate::kernel::{Model, Result};
 use crate::table::output::Spool;
 
@@ -107,6 +108,9 @@ fn run(
             model.set_warm_up(settings.warm_up);
         }
         branch_at.into_iter().for_each(|time| model.reseed_at(time, drawn_as));
+        if settings.decisions.shuffles_ties {
+            model.kernel().shuffle_ties();
+        }
         let (watch, mut seen) = (order.report.map(|keep| Watch::new(&model, keep, settings)), None);
         let results = machines::run(model, job, plan, progress, |cx| seen = watch.map(|it| it.finish(cx)))?;
         sample =

@@ -136,6 +136,10 @@ pub trait KernelExt: sealed::Sealed {
     /// the usual choice is random. An index out of range ends the run with an error.
     fn steer(&self, hook: impl FnMut(Tie, usize) -> usize + 'static);
 
+    /// Puts simultaneous things in a random order, which the seed and the replication fix. Choices by weight or by chance
+    /// stay as they are.
+    fn shuffle_ties(&self);
+
     /// Whether [`steer`](Self::steer) was called, for a formalism that has work to do to count what ties.
     fn is_steered(&self) -> bool;
 
@@ -277,6 +281,10 @@ impl KernelExt for Kernel {
 
     fn steer(&self, hook: impl FnMut(Tie, usize) -> usize + 'static) {
         self.set_steering(Box::new(hook));
+    }
+
+    fn shuffle_ties(&self) {
+        self.steer_at_random();
     }
 
     #[inline]

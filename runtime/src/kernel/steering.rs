@@ -1,9 +1,10 @@
 //! The one hook that can decide every tie in place of the usual order.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use super::Kernel;
 use super::core::{Delivery, Ticket, Turn, Work};
+use crate::random::RngExt;
 use crate::time::Key;
 
 /// Simultaneous things, of which one must go first. See [`KernelExt::steer`](crate::kernel::ext::KernelExt::steer).
@@ -22,23 +23,36 @@ pub enum Tie {
     Policy,
     /// The transitions of a net that are due together and have one priority.
     Conflict,
+    /// The two answers of [`Kernel::chance`], of which the likelier has the index 0.
+    Chance,
 }
 
 type Hook = Box<dyn FnMut(Tie, usize) -> usize>;
 
 #[derive(Default)]
-pub(super) struct Steering(RefCell<Option<Hook>>);
+pub(super) struct Steering {
+    hook: RefCell<Option<Hook>>,
+    /// Whether what is usually drawn at random is left alone.
+    is_for_orders: Cell<bool>,
+}
 
 impl Steering {
     pub(super) fn clear(&self) {
-        drop(self.0.take());
+        drop(self.hook.take());
     }
 }
 
 impl Kernel {
     pub(super) fn set_steering(&self, hook: Hook) {
-        self.steering.0.replace(Some(hook));
+        self.steering.hook.replace(Some(hook));
+        self.steering.is_for_orders.set(false);
         self.work.add(Work::STEERED);
+    }
+
+    pub(super) fn steer_at_random(&self) {
+        let mut generator = self.owner_seed().child(u64::MAX / 8).generator();
+        self.set_steering(Box::new(move |_, count| generator.random_range(..count)));
+        self.steering.is_for_orders.set(true);
     }
 
     /// The index that the hook picks; `None` if there is no hook, or no choice.
@@ -90,7 +104,9 @@ impl Kernel {
 
     #[cold]
     fn ask_hook(&self, tie: Tie, count: usize, instant: Key) -> Option<usize> {
-        let index = self.steering.0.borrow_mut().as_mut().filter(|_| count > 1)?(tie, count);
+        let is_left =
+            self.steering.is_for_orders.get() && matches!(tie, Tie::Policy | Tie::Conflict | Tie::Chance);
+        let index = self.steering.hook.borrow_mut().as_mut().filter(|_| count > 1 && !is_left)?(tie, count);
         if index >= count {
             self.move_clock_to(instant);
             self.on_behalf_of(self.owner(), || {

@@ -214,7 +214,9 @@ impl Kernel {
             let text = format!("a probability must be from 0 to 1, not {probability}");
             return self.fail_with(false, super::RunErrorKind::Invalid(text));
         }
-        self.with_rng(rand::RngExt::random::<f64>) < probability
+        let drawn = self.with_rng(rand::RngExt::random::<f64>) < probability;
+        let answers = if 0.0 < probability && probability < 1.0 { 2 } else { 1 };
+        self.pick(super::steering::Tie::Chance, answers).map_or(drawn, |index| (index == 0) == drawn)
     }
 
     /// Lends the actor's own generator, for shuffling and the like. `draw` must not draw through `cx`.

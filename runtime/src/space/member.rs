@@ -1,6 +1,6 @@
 //! What a group knows of the charts, atomics and nets in it.
 
-use crate::chart::{Chart, HostedHandle, State};
+use crate::chart::{Chart, HostedHandle, State, state_names};
 use crate::kernel::{Actor, ActorId, Address, Handle};
 
 /// The handle of a chart, or the ports of an atomic or a net. A [`Group`](super::Group) of these can be measured.
@@ -11,13 +11,13 @@ pub trait Member: Copy + 'static {
 
 impl<C: Actor + Chart> Member for Handle<C> {
     fn __states() -> impl Iterator<Item = &'static str> {
-        C::State::all().map(State::name)
+        state_names::<C>().iter().flatten().copied()
     }
 }
 
 impl<C: Chart + 'static, E: 'static, O: 'static, Io: 'static> Member for HostedHandle<C, E, O, Io> {
     fn __states() -> impl Iterator<Item = &'static str> {
-        C::State::all().map(State::name)
+        state_names::<C>().iter().flatten().copied()
     }
 }
 

@@ -1,11 +1,18 @@
 //! Charts as plain data. The build script and the test both make them from the same seeds.
 
+pub mod edits;
 mod generate;
 mod source;
+mod twins;
 
-pub use generate::generate;
+/// The first `FLAT` seeds make one chart each, and the others a chart with sub-charts.
+pub fn generate(seed: u64) -> Chart {
+    if seed < FLAT { generate::generate(seed) } else { twins::generate(seed) }
+}
 
-pub const COUNT: u64 = 300;
+pub const FLAT: u64 = 300;
+
+pub const COUNT: u64 = FLAT + 30;
 
 /// The events are `E0(serial)`, `E1(serial)` and so on.
 pub const EVENTS: usize = 4;
@@ -43,6 +50,8 @@ pub struct Node {
     pub defers: Option<usize>,
     /// Whether it has a `let`, which starts at 0.
     pub has_variable: bool,
+    /// Whether it is compiled as a chart of its own, which its parent runs. The interpreter takes it in place.
+    pub is_sub_chart: bool,
 }
 
 /// What a block does after it has noted its own name.
@@ -96,6 +105,15 @@ impl Kind {
 impl Chart {
     pub fn kind(&self, id: Id) -> Kind {
         self.nodes[id].kind
+    }
+
+    /// Whether it has few states: it counts nothing and keeps no events.
+    pub fn is_finite(&self) -> bool {
+        let counts = |node: &Node| {
+            let blocks = node.transitions.iter().map(|transition| transition.block);
+            blocks.chain([node.entry, node.exit]).any(|block| matches!(block, Block::Count(_)))
+        };
+        !self.nodes.iter().any(|node| node.defers.is_some() || node.is_sub_chart || counts(node))
     }
 
     /// The proper ancestors, innermost first.

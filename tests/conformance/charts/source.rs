@@ -6,8 +6,29 @@ use super::{Block, Chart, Guard, Id, Kind, ROOT, Transition, Trigger};
 
 impl Display for Chart {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        writeln!(f, "#[allow(unreachable, shadowed, endless)] #[queue(128)]")?;
-        self.write_node(f, ROOT)
+        let roots: Vec<_> =
+            (0..self.nodes.len()).filter(|&id| id == ROOT || self.nodes[id].is_sub_chart).collect();
+        if roots.len() == 1 {
+            return write!(f, "statechart! {{\n{}}}", Source(self, ROOT));
+        }
+        // These write to one trace, which is their io.
+        for root in roots {
+            let source =
+                Source(self, root).to_string().replace("self.", "cx.io.").replace("RandomState::", "");
+            let source = source.replace("(Trace) on Event", " on Event with Trace");
+            writeln!(f, "statechart! {{\n#[derive(Clone)] #[snapshot] {source}}}")?;
+        }
+        Ok(())
+    }
+}
+
+/// The chart whose root is this node.
+struct Source<'a>(&'a Chart, Id);
+
+impl Display for Source<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        writeln!(f, "#[allow(unreachable, shadowed, endless, hidden)] #[queue(128)]")?;
+        self.0.write_node(f, self.1)
     }
 }
 
@@ -39,10 +60,17 @@ impl Chart {
         items.extend(node.transitions.iter().enumerate().map(|(at, one)| transition(id, at, one)));
         match id {
             ROOT => writeln!(f, "chart Random(Trace) on Event {{")?,
+            _ if node.is_sub_chart => writeln!(f, "chart Sub{id}(Trace) on Event {{")?,
             _ => writeln!(f, "{indent}{keyword} S{id} {{")?,
         }
         items.iter().try_for_each(|item| writeln!(f, "{indent}  {item}"))?;
-        node.children.iter().try_for_each(|&child| self.write_node(f, child))?;
+        for &child in &node.children {
+            if self.nodes[child].is_sub_chart {
+                writeln!(f, "{indent}  run inner: Sub{child} = Sub{child}::new();")?;
+            } else {
+                self.write_node(f, child)?;
+            }
+        }
         writeln!(f, "{indent}}}")
     }
 }

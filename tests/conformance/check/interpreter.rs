@@ -1,7 +1,8 @@
 //! The algorithm of appendix D of the W3C's SCXML recommendation, with its sets and its names for the steps.
 //!
 //! It departs from that only where Scaena says it does: the domain of a transition to a history, `done` through
-//! nested `parallel`s, and the additions of choices, timers and `defer`.
+//! nested `parallel`s, and the additions of choices, timers and `defer`. A sub-chart is an ordinary compound state
+//! here, except that it exits when it reaches its own `final`, as an invoked machine does.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
@@ -30,11 +31,12 @@ struct EntrySet {
 }
 
 /// How often each rule came into play.
-pub type Coverage = BTreeMap<&'static str, usize>;
+pub type Coverage = std::cell::RefCell<BTreeMap<&'static str, usize>>;
 
+#[derive(Clone)]
 pub struct Interpreter<'a> {
     chart: &'a Chart,
-    coverage: &'a mut Coverage,
+    coverage: &'a Coverage,
     trace: Trace,
     configuration: BTreeSet<Id>,
     history: BTreeMap<Id, Vec<Id>>,
@@ -69,12 +71,16 @@ impl Subject for Interpreter<'_> {
     }
 
     fn leaf_names(&self) -> Vec<String> {
-        self.atomic_states().into_iter().chain(self.end).map(|id| format!("S{id}")).collect()
+        // A sub-chart's states stand under the state that runs it.
+        let roots = |id: Id| self.chart.ancestors(id).filter(|&outer| self.chart.nodes[outer].is_sub_chart);
+        let own = |id: Id| roots(id).last().map_or(id, |root| root - 1);
+        let leaves: BTreeSet<_> = self.atomic_states().into_iter().chain(self.end).map(own).collect();
+        leaves.into_iter().map(|id| format!("S{id}")).collect()
     }
 }
 
 impl<'a> Interpreter<'a> {
-    pub fn new(chart: &'a Chart, coverage: &'a mut Coverage) -> Self {
+    pub fn new(chart: &'a Chart, coverage: &'a Coverage) -> Self {
         let (trace, configuration, history, variables, internal_queue, deferred, timers, now, has_moved, end) =
             Default::default();
         Self {
@@ -95,7 +101,7 @@ impl<'a> Interpreter<'a> {
 
     fn cover(&mut self, rule: &'static str, applies: bool) {
         // Without fuel the chart is in a loop, which would swell the counts.
-        *self.coverage.entry(rule).or_default() += usize::from(applies && self.trace.has_fuel());
+        *self.coverage.borrow_mut().entry(rule).or_default() += usize::from(applies && self.trace.has_fuel());
     }
 
     fn transition(&self, (source, at): Edge) -> &'a Transition {
@@ -103,24 +109,41 @@ impl<'a> Interpreter<'a> {
     }
 
     fn atomic_states(&self) -> Vec<Id> {
-        self.configuration.iter().copied().filter(|&id| self.chart.nodes[id].children.is_empty()).collect()
+        let is_atomic = |&id: &Id| match self.chart.nodes[id].children[..] {
+            [only] if self.chart.nodes[only].is_sub_chart => !self.configuration.contains(&only),
+            ref children => children.is_empty(),
+        };
+        self.configuration.iter().copied().filter(is_atomic).collect()
     }
 
     fn advance_to(&mut self, now: Duration) -> Result<(), ChartError> {
-        while let Some(at) =
-            (0..self.timers.len()).filter(|&at| self.timers[at].0 <= now).min_by_key(|&at| self.timers[at].0)
-        {
-            let (due, edge) = self.timers.remove(at);
-            self.now = due;
-            if let Trigger::Every(seconds) = self.transition(edge).trigger {
-                self.timers.push((due + Duration::from_secs(seconds), edge));
-            }
-            let outcome = self.offer(Cause::Timer(edge));
-            self.cover("timer", outcome == Outcome::Handled);
-            self.macrostep()?;
-        }
+        while self.fire_one(now)? {}
         self.now = now;
         Ok(())
+    }
+
+    /// Fires the first timer that is due by then, and says whether there was one.
+    pub fn fire_one(&mut self, now: Duration) -> Result<bool, ChartError> {
+        let due = (0..self.timers.len()).filter(|&at| self.timers[at].0 <= now);
+        let Some(at) = due.min_by_key(|&at| self.timers[at].0) else { return Ok(false) };
+        let (due, edge) = self.timers.remove(at);
+        self.now = due;
+        if let Trigger::Every(seconds) = self.transition(edge).trigger {
+            self.timers.push((due + Duration::from_secs(seconds), edge));
+        }
+        let outcome = self.offer(Cause::Timer(edge));
+        self.cover("timer", outcome == Outcome::Handled);
+        self.macrostep().map(|()| true)
+    }
+
+    /// Lets time pass and fires nothing. The clock itself stays at zero.
+    pub fn wait(&mut self, length: Duration) {
+        self.timers.iter_mut().for_each(|timer| timer.0 -= length);
+    }
+
+    /// All that its future depends on, if it has no variables and its clock is at zero.
+    pub fn key(&self) -> String {
+        format!("{:?}", (&self.configuration, &self.history, &self.timers, self.end))
     }
 
     fn macrostep(&mut self) -> Result<(), ChartError> {
@@ -226,7 +249,9 @@ impl<'a> Interpreter<'a> {
             chart.kind(outer) == Kind::State
                 && targets.iter().all(|&target| chart.is_descendant(target, outer))
         };
-        let compound_ancestor = || chart.ancestors(edge.0).find(holds_all).unwrap_or(ROOT);
+        // A chart's own transitions do not leave it.
+        let own = chart.nodes[edge.0].is_sub_chart.then_some(edge.0);
+        let compound_ancestor = || own.or(chart.ancestors(edge.0).find(holds_all)).unwrap_or(ROOT);
         (!targets.is_empty()).then(|| if *is_local { edge.0 } else { compound_ancestor() })
     }
 
@@ -292,6 +317,10 @@ impl<'a> Interpreter<'a> {
             }
             self.timers.retain(|(_, edge)| edge.0 != state);
             self.configuration.remove(&state);
+            if chart.nodes[state].is_sub_chart {
+                self.cover("a sub-chart is left", true);
+                self.history.retain(|&history, _| !chart.is_descendant(history, state));
+            }
         }
     }
 
@@ -375,6 +404,11 @@ impl<'a> Interpreter<'a> {
             }
             match node.parent.filter(|_| node.kind == Kind::Final) {
                 Some(ROOT) => self.exit_interpreter(id),
+                Some(root) if self.chart.nodes[root].is_sub_chart => {
+                    self.cover("a sub-chart finishes", true);
+                    self.exit_states(&[root, id].into());
+                    self.announce_done(root - 1);
+                }
                 Some(parent) => self.announce_done(parent),
                 None => {}
             }

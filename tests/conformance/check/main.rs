@@ -2,7 +2,9 @@
 
 #[path = "../charts/mod.rs"]
 mod charts;
+mod edits;
 mod interpreter;
+mod search;
 mod subjects;
 
 use std::time::Duration;
@@ -16,16 +18,16 @@ const CALLS: u32 = 40;
 
 #[test]
 fn random_charts_match_the_scxml_algorithm() {
-    let mut coverage = Coverage::new();
+    let coverage = Coverage::default();
     for seed in 0..charts::COUNT {
         let chart = charts::generate(seed);
-        (0..RUNS).for_each(|run| compare(seed, run, &chart, &mut coverage));
+        (0..RUNS).for_each(|run| compare(seed, run, &chart, &coverage));
     }
     println!("{coverage:#?}");
-    assert!(coverage.values().all(|&count| count >= 20), "a rule was hardly tried");
+    assert!(coverage.borrow().values().all(|&count| count >= 20), "a rule was hardly tried");
 }
 
-fn compare(seed: u64, run: u64, chart: &charts::Chart, coverage: &mut Coverage) {
+fn compare(seed: u64, run: u64, chart: &charts::Chart, coverage: &Coverage) {
     let (mut expected, mut actual) = (Interpreter::new(chart, coverage), MAKERS[seed as usize]());
     let (mut rng, mut now, mut calls) = (Rng::with_seed(seed * RUNS + run), Duration::ZERO, Vec::new());
     for index in 0..CALLS {
@@ -39,7 +41,7 @@ fn compare(seed: u64, run: u64, chart: &charts::Chart, coverage: &mut Coverage) 
         };
         calls.push(call);
         let observe = |subject: &mut dyn Subject| {
-            *subject.trace() = Trace { lines: Vec::new(), call: index };
+            *subject.trace() = Trace { call: index, ..Trace::default() };
             let result = subject.call(call);
             let mut lines = std::mem::take(&mut subject.trace().lines);
             // The two count the steps of an endless loop in their own ways, so only its beginning is compared.

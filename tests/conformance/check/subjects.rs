@@ -1,11 +1,13 @@
 //! The compiled charts and the interpreter behind one interface, and the data that they write to.
 
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use renamed::chart::ChartError;
 use renamed::prelude::*;
 
-#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Event {
     E0(u32),
     E1(u32),
@@ -29,19 +31,33 @@ impl Event {
 }
 
 /// What the blocks of one call did. Guards depend on it, so they vary, yet give the same answer when asked twice.
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Trace {
+    /// Then it stays as it is, so that a search ends, and the lines go to `SILENCED`.
+    pub is_silent: bool,
     pub lines: Vec<String>,
     pub call: u32,
 }
 
+thread_local! {
+    pub static SILENCED: RefCell<BTreeSet<String>> = RefCell::default();
+}
+
 impl Trace {
+    pub fn silent() -> Self {
+        Self { is_silent: true, ..Self::default() }
+    }
+
     pub fn note(&mut self, line: &str) {
-        self.lines.push(line.into());
+        if self.is_silent {
+            SILENCED.with_borrow_mut(|lines| lines.insert(line.into()));
+        } else {
+            self.lines.push(line.into());
+        }
     }
 
     pub fn value(&mut self, value: u32) {
-        self.lines.push(value.to_string());
+        self.note(&value.to_string());
     }
 
     /// Ends most loops of `always`, `done` and `raise`.
@@ -75,6 +91,43 @@ pub trait Subject {
 }
 
 macro_rules! subject {
+    (nested) => {
+        pub fn make() -> Box<dyn Subject> {
+            Box::new((Random::new(), Trace::default()))
+        }
+
+        impl Subject for (Random, Trace) {
+            fn call(&mut self, call: Call) -> Result<Option<Outcome>, ChartError> {
+                match call {
+                    Call::Start => self.0.start(&mut self.1)?,
+                    Call::Dispatch(event) => return Ok(Some(self.0.dispatch(event, &mut self.1)?)),
+                    Call::AdvanceTo(now) => self.0.advance_to(now, &mut self.1)?,
+                }
+                Ok(None)
+            }
+
+            fn trace(&mut self) -> &mut Trace {
+                &mut self.1
+            }
+
+            fn leaf_names(&self) -> Vec<String> {
+                self.0.leaves().map(|leaf| leaf.name().into()).collect()
+            }
+
+            /// By way of JSON and of bytes in turn.
+            fn reload(&mut self, now: Duration) {
+                let (old, idle) = (std::mem::take(&mut self.0), &mut Trace { lines: vec![String::new(); 100], ..Trace::default() });
+                if self.1.call % 2 == 0 {
+                    let stored = serde_json::to_string(&old.snapshot()).unwrap();
+                    self.0.advance_to(now, idle).unwrap();
+                    self.0.restore(serde_json::from_str(&stored).unwrap()).expect(&stored);
+                } else {
+                    let mut buffer = [0; 4096];
+                    self.0.upgrade_from(old.snapshot_into(&mut buffer).unwrap(), renamed::chart::TimeAway::Until(now), idle).unwrap();
+                }
+            }
+        }
+    };
     (kept) => { subject!({}); };
     (stored) => {
         subject!({

@@ -13,6 +13,7 @@ mod inventory;
 pub(crate) mod kettle;
 pub(crate) mod lip_sync;
 pub(crate) mod manufacturing;
+mod orders;
 pub(crate) mod plants;
 pub mod processors;
 pub(crate) mod retry;

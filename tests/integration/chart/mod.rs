@@ -6,12 +6,18 @@ mod diagrams;
 mod generics;
 mod hosted;
 mod hygiene;
+mod lost_time;
+mod names;
 mod patterns;
 mod pitfalls;
 mod policies;
+mod preempting;
 mod queues;
 mod snapshots;
+mod sub_charts;
+mod tasks;
 mod timers;
+mod upgrades;
 mod variables;
 
 use std::time::Duration;

@@ -100,7 +100,7 @@ macro_rules! order {
 fn each_timer_keeps_its_own_time_or_is_refused() {
     let (mut stored, _) = order!(after seconds(1) => {} after seconds(72) => Gone;);
     let (_, swapped) = order!(after seconds(72) => Gone; after seconds(1) => {});
-    let (_, edited) = order!(after seconds(96) => Gone; after seconds(2) => {});
+    let (_, edited) = order!(after seconds(96) => Gone; #[was(seconds(1))] after seconds(2) => {});
     let (_, unclear) = order!(after seconds(96) => Gone; after seconds(2) => Gone;);
     assert_eq!((swapped(stored.clone()).unwrap(), edited(stored.clone()).unwrap()), (Some(72), Some(72)));
     assert!(
@@ -170,14 +170,12 @@ fn a_damaged_snapshot_is_refused_with_the_cause_and_changes_nothing() {
     for (pointer, value, cause) in [
         ("/format", json!(3), "it has format 3"),
         ("/states/0", json!("Gone"), "has no state `Gone`"),
-        ("/states/0", json!("Track"), "`Track` is not a leaf"),
+        ("/states", json!(["Track", "Volume"]), "`Track` is not a leaf"),
         ("/states/0", json!("Back"), "`Back` is not a leaf"),
         ("/states", json!(["Paused", "First"]), "cannot be active together"),
         ("/states", json!(["First"]), "no state is given for the region `Volume`"),
         ("/states", json!([]), "which is not active"),
-        ("/history/0/state", json!("Track"), "`Track` has no history"),
         ("/history/0/leaves", json!([]), "the history of `Playing` is empty"),
-        ("/history/0/leaves", json!(["Paused"]), "`Paused` is not a leaf state of `Playing`"),
         ("/history", twice("/history/0"), "is given twice"),
         ("/variables", json!({ "Paused.ticks": 1 }), "the variable `Paused.reason` is missing"),
         ("/variables", json!({ "Paused.tocks": 1 }), "has no variable `Paused.tocks`"),

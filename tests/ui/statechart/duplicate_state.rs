@@ -7,7 +7,7 @@ pub enum Event {
 scaena::statechart! {
     chart Door on Event {
         state Shut { state Idle; on Go => Open; }
-        state Open { initial Idle; state Idle; }
+        state Open { initial Idle; state Idle; state Idle; }
     }
 }
 

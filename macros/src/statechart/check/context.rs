@@ -26,6 +26,7 @@ enum Role {
     Guard,
     /// The value of a `let` or a parameter.
     Value,
+    Task,
 }
 
 /// Also removes what it refuses, so that the compiler does not refuse it a second time.
@@ -51,10 +52,17 @@ pub(super) fn check(chart: &mut Chart, errors: &mut Errors) {
             borrows.then(|| header.event.clone()),
             "an `actor`'s events wait in its mailbox, so they cannot borrow; use an owned type",
         );
+        refuse(
+            header.tasks.take().map(|tasks| tasks.0),
+            "`tasks` is for a `chart`; an `actor` calls `cx.submit`",
+        );
         // With these it is closer to a `chart`, and its blocks will be written for one.
         header.is_actor = !borrows && header.emits.is_none() && header.with.is_none();
     }
     let header = &chart.header;
+    if header.is_actor && std::mem::take(&mut chart.nodes[0].declared.attributes.has_snapshot) {
+        errors.at(header.name.span(), "only a plain `chart` has snapshots; remove `#[snapshot]`");
+    }
     for node in &mut chart.nodes {
         let node = &mut node.declared;
         if let Some(policy) = node.attributes.policy.take_if(|_| !header.is_actor) {
@@ -67,8 +75,11 @@ pub(super) fn check(chart: &mut Chart, errors: &mut Errors) {
             errors.over(pattern, "an event that borrows cannot be kept past its call; defer an owned type");
         }
         node.entries.retain(|block| is_allowed(header, Role::Action, &block.body, errors));
+        node.invariants.retain(|condition| is_allowed(header, Role::Guard, condition, errors));
         node.exits.retain(|block| is_allowed(header, Role::Action, &block.body, errors));
-        for value in node.variables.iter_mut().filter_map(|variable| variable.value.as_mut()) {
+        for value in
+            node.variables.iter_mut().filter_map(|variable| variable.value.as_mut()).chain(&mut node.returned)
+        {
             check_value(header, Role::Value, value, errors);
         }
     }
@@ -85,6 +96,7 @@ pub(super) fn check(chart: &mut Chart, errors: &mut Errors) {
         edge.block.take_if(|block| !is_allowed(header, Role::Action, block, errors));
         match &mut edge.trigger {
             Trigger::After(delay) | Trigger::Every(delay) => check_value(header, Role::Action, delay, errors),
+            Trigger::Task(task) => check_value(header, Role::Task, task, errors),
             Trigger::When(condition) => check_value(header, Role::Guard, condition, errors),
             _ => {}
         }
@@ -101,14 +113,16 @@ fn check_value(header: &Header, role: Role, value: &mut Expr, errors: &mut Error
     }
 }
 
-/// The first `?` that surely leaves this code, and not a closure, an item or a macro within it.
-fn question_mark(code: TokenStream) -> Option<Span> {
+/// The first `?` or `await` that surely belongs to this code, and not to a closure, an item or a macro within it.
+fn find_own(code: TokenStream, wanted: &str) -> Option<Span> {
     let mut follows_bang = false;
     for token in code {
         match &token {
-            TokenTree::Punct(punct) if punct.as_char() == '?' => return Some(punct.span()),
+            TokenTree::Punct(_) | TokenTree::Ident(_) if token.to_string() == wanted => {
+                return Some(token.span());
+            }
             TokenTree::Group(group) if !follows_bang => {
-                if let Some(span) = question_mark(group.stream()) {
+                if let Some(span) = find_own(group.stream(), wanted) {
                     return Some(span);
                 }
             }
@@ -128,17 +142,35 @@ fn is_allowed(header: &Header, role: Role, code: impl ToTokens, errors: &mut Err
         Role::Guard => {
             Some("a guard cannot fail, so it cannot use `?`; test the result, as with `is_ok_and`")
         }
+        Role::Task => Some("a task must get a value, so this cannot use `?`"),
         Role::Value => Some(
             "a state's variable must get a value, so this cannot use `?`; test for the error in a guard, or give a default",
         ),
     };
     if let Some((text, span)) =
-        no_failing.and_then(|text| Some((text, question_mark(code.to_token_stream())?)))
+        no_failing.and_then(|text| Some((text, find_own(code.to_token_stream(), "?")?)))
     {
         errors.at(span, text);
         return false;
     }
-    let calls = if header.is_actor { Vec::new() } else { Mentions::of(code).calls };
+    if let Some(span) = find_own(code.to_token_stream(), "await") {
+        let instead = if header.is_actor {
+            "`cx.submit` an action"
+        } else {
+            "give the state a `task`, and take its reply with `done`"
+        };
+        errors.at(span, format!("a chart's code runs to completion, so it cannot `.await`; {instead}"));
+        return false;
+    }
+    let mentions = Mentions::of(&code);
+    if matches!(role, Role::Task) && (mentions.passes_cx || !mentions.calls.is_empty()) {
+        errors.over(
+            code,
+            "a task is worked out again after a restore, so it has no `cx`; keep what it needs in a `let`",
+        );
+        return false;
+    }
+    let calls = if header.is_actor { Vec::new() } else { mentions.calls };
     let refusals = calls.iter().filter_map(|call| {
         let text = match &*call.to_string() {
             "emit" if header.emits.is_none() => "to emit, add `emits OutputType` to the chart's header".to_owned(),

@@ -28,6 +28,7 @@ pub(super) fn shadowed(chart: &Chart, errors: &mut Errors) {
         let (mut always, mut done) = (None, None);
         for (_, edge) in chart.edges_of(id) {
             let earlier = match &edge.trigger {
+                Trigger::On(_) if edge.attributes.preempts.is_some() => None,
                 Trigger::On(pattern) => {
                     let alternatives = pattern.alternatives();
                     let cover =
@@ -55,7 +56,7 @@ pub(super) fn shadowed(chart: &Chart, errors: &mut Errors) {
 /// Returns the unguarded transition that came before this one, and remembers this one if it is the first.
 fn note(first: &mut Option<String>, edge: &Edge, keyword: &str) -> Option<String> {
     let earlier = first.clone();
-    *first = first.take().or(edge.guard.is_none().then(|| keyword.to_owned()));
+    *first = first.take().or((edge.guard.is_none() && edge.result.is_none()).then(|| keyword.to_owned()));
     earlier
 }
 

@@ -1,16 +1,21 @@
 //! Every mistake that a chart can be checked for without types.
 
 mod context;
+mod hidden;
 mod lints;
 mod reach;
+mod results;
 mod structure;
 mod targets;
+
+pub(super) use hidden::warnings;
 
 use super::model::Chart;
 use crate::errors::Errors;
 
 pub(super) fn check(chart: &mut Chart, errors: &mut Errors) {
     structure::check(chart, errors);
+    results::check(chart, errors);
     targets::check(chart, errors);
     let is_sound = errors.is_empty();
     let reach = reach::Reach::of(chart);

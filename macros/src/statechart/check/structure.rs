@@ -25,6 +25,9 @@ pub(super) fn check(chart: &Chart, errors: &mut Errors) {
         for (at, edge) in chart.edges_of(id).filter(|(_, edge)| !edge.is_implied) {
             let name = &node.name;
             let text = match (node.kind, &edge.trigger) {
+                (Kind::Final, Trigger::Task(_)) => {
+                    format!("`{name}` is `final`, so it has no task; make it a `state`")
+                }
                 (Kind::Final, _) => format!(
                     "`{name}` is `final`, so it has no transitions; use `done` in its parent, or make it a `state`"
                 ),
@@ -40,6 +43,7 @@ pub(super) fn check(chart: &Chart, errors: &mut Errors) {
                     "a top-level `final` ends the chart, so this `done` never fires; use the chart's `exit`"
                         .to_owned()
                 }
+                (_, Trigger::Done) if super::results::has_work(chart, id) => continue,
                 (_, Trigger::Done) => match unfinishable(chart, id).filter(|_| chart.is_whole) {
                     Some(inner) => format!(
                         "this `done` never fires, because `{}` has no `final` child; add one",

@@ -9,8 +9,8 @@ use syn::spanned::Spanned;
 use super::Emitter;
 use super::variables::{Seen, lend};
 use crate::pattern::Pattern;
-use crate::statechart::model::{Edge, Id};
-use crate::statechart::syntax::{Block, Kind};
+use crate::statechart::model::{Edge, Id, ROOT};
+use crate::statechart::syntax::{Block, Kind, Role};
 use crate::tokens::Mentions;
 
 impl Emitter<'_> {
@@ -45,7 +45,7 @@ impl Emitter<'_> {
         blocks.iter().map(run).collect()
     }
 
-    pub(super) fn entry(&self, id: Id) -> Option<TokenStream> {
+    pub(super) fn declarations(&self, id: Id) -> Option<TokenStream> {
         let node = &self.chart.nodes[id];
         let lets = node.variables.iter().enumerate().filter_map(|(at, variable)| {
             let (value, kind, place) = (variable.value.as_ref()?, &variable.kind, self.place(id, at));
@@ -55,14 +55,31 @@ impl Emitter<'_> {
                 |_| true,
                 &quote!(let value: #kind = #value_code;),
             );
-            Some(quote!({ #code #place = ::core::option::Option::Some(value); }))
+            Some(quote!(if #place.is_none() { #code #place = ::core::option::Option::Some(value); }))
         });
-        let blocks = self.run_all(id, &node.entries);
-        Some(quote!(#(#lets)* #blocks)).filter(|code| !code.is_empty())
+        Some(quote!(#(#lets)*)).filter(|code| !code.is_empty())
+    }
+
+    pub(super) fn entry(&self, id: Id) -> Option<TokenStream> {
+        let (blocks, result) = (self.run_all(id, &self.chart.nodes[id].entries), self.returned(id, false));
+        Some(quote!(#blocks #result)).filter(|code| !code.is_empty())
+    }
+
+    /// A top-level `final` returns as it exits, and so can give its variables away. Any other returns on entry.
+    fn returned(&self, id: Id, is_exit: bool) -> Option<TokenStream> {
+        let (parent, value) = (self.chart.parent(id), self.chart.nodes[id].returned.first()?);
+        let (at, result) =
+            self.chart.nodes[parent].variable(Role::Result).filter(|_| is_exit == (parent == ROOT))?;
+        let (kind, place, seen) =
+            (&result.kind, self.place(parent, at), self.seen(id, usize::MAX, &Mentions::of(value)));
+        let value = infallible(value, kind);
+        let code = lend(&seen, |seen| !is_exit || seen.owner != id, &quote!(let value: #kind = #value;));
+        Some(quote!({ #code #place = ::core::option::Option::Some(value); }))
     }
 
     pub(super) fn exit(&self, id: Id) -> Option<TokenStream> {
-        Some(self.run_all(id, &self.chart.nodes[id].exits)).filter(|code| !code.is_empty())
+        let (blocks, result) = (self.run_all(id, &self.chart.nodes[id].exits), self.returned(id, true));
+        Some(quote!(#blocks #result)).filter(|code| !code.is_empty())
     }
 
     /// The block runs first, and then the targets' arguments are worked out.
@@ -93,7 +110,9 @@ impl Emitter<'_> {
             !edge.scope.is_some_and(|scope| chart.contains(scope, seen.owner))
                 || chart.has_parallel(seen.owner)
         };
-        let Some(pattern) = bound_pattern(edge) else {
+        let result = edge.result.as_ref().map(Pattern::some);
+        let result = result.filter(|pattern| pattern.bindings().iter().any(|name| mentions.has(name)));
+        let Some(pattern) = bound_pattern(edge).or(result.as_ref()) else {
             let code = lend(&seen, stays, &code);
             return Some(quote!(#code #stores));
         };
@@ -102,6 +121,12 @@ impl Emitter<'_> {
         let (guard, weight) = (&edge.guard, &edge.attributes.weight);
         let in_guard = Mentions::of(quote!(#guard; #weight));
         let used_by_guard = bindings.iter().filter(|name| in_guard.has(name));
+        if result.is_some() {
+            let (code, place) = (lend(&seen, stays, &code), self.result_place(edge, true));
+            return Some(
+                quote!(if let #pattern = ::core::option::Option::take(#place) { #(let _ = &#used_by_guard;)* #code #stores }),
+            );
+        }
         let payload = if self.shares_payload(edge, pattern) {
             let (private, shared) = (&self.private, format_ident!("__event", span = pattern.span()));
             quote!({ let #shared = &*event; #private::share_between_regions(#shared) })
@@ -144,7 +169,14 @@ impl Emitter<'_> {
     pub(super) fn length(&self, timer: Id) -> Option<TokenStream> {
         let Self { root, cx, fault, .. } = self;
         let edge = &self.chart.edges[self.timers[timer]];
-        let delay = edge.trigger.delay()?;
+        let Some(delay) = edge.trigger.delay() else {
+            let never = if self.chart.header.is_actor {
+                quote!(f64::INFINITY)
+            } else {
+                quote!(::core::time::Duration::MAX)
+            };
+            return Some(quote!(::core::result::Result::Ok(#never)));
+        };
         let mut length = if self.chart.header.is_actor {
             let measure = quote_spanned!(delay.span()=> #root::kernel::Delay::length(&(#delay), #cx));
             quote!(::core::result::Result::Ok(#measure))

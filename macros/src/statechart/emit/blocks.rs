@@ -64,6 +64,10 @@ impl Emitter<'_> {
         let with_always = sources(|trigger| matches!(trigger, Trigger::Always));
         let with_when = sources(|trigger| matches!(trigger, Trigger::When(_)));
         let has_choices = chart.nodes.iter().any(|node| node.kind == Kind::Choice);
+        let preempts = |&id: &Id| chart.edges_of(id).any(|(_, edge)| edge.attributes.preempts.is_some());
+        let (with_preempts, inner) =
+            ((0..chart.nodes.len()).filter(preempts).map(number), self.inner_methods());
+        let (reply, invariants) = (self.reply(), self.invariants());
         let has_queues = self.raised + self.deferred > 0;
         let run = quote!(run: &mut #private::Run<'_, Self, #context, #fault>);
         let (react, take) = match routes {
@@ -78,10 +82,10 @@ impl Emitter<'_> {
             fn take(#run, edge: u16) { #take }
         };
         quote! {
-            trait __Code<Chart, Context, Locals, Event, Fault> { #declared }
+            trait __Code<Chart, Context, Locals, Reply, Event, Fault> { #declared }
 
             #[allow(clippy::used_underscore_binding, clippy::too_many_lines, clippy::inline_always)]
-            impl #parameters __Code<#own, #context, #locals, #event, #fault> for #data #bounds { #on_data }
+            impl #parameters __Code<#own, #context, #locals, #reply, #event, #fault> for #data #bounds { #on_data }
 
             #[allow(clippy::all, clippy::pedantic)]
             impl #parameters #private::Blocks<#call, #context, #fault> for #own #bounds {
@@ -89,7 +93,8 @@ impl Emitter<'_> {
                 const WITH_WHEN: &'static [u16] = &[#(#with_when),*];
                 const HAS_CHOICES: bool = #has_choices;
                 const HAS_QUEUES: bool = #has_queues;
-                #on_chart #fields #hook #react
+                const WITH_PREEMPTS: &'static [u16] = &[#(#with_preempts),*];
+                #invariants #on_chart #fields #inner #hook #react
             }
         }
     }
@@ -97,9 +102,14 @@ impl Emitter<'_> {
     fn add_methods(&self, inline: &TokenStream, parts: &mut Parts) {
         let Self { root, private, chart, .. } = self;
         let (nodes, edges) = (chart.nodes.len(), chart.edges.len());
-        let in_node = |id: Id, code: Option<TokenStream>| Some((id, self.levels(id), code?));
+        let in_node =
+            |id: Id, code: Option<TokenStream>| Some((id, self.levels(id), self.with_prefixes(id, code?)));
         let in_edge = |id: Id, edge: Id, code: Option<TokenStream>| {
-            Some((id, self.levels(chart.edges[edge].source), code?))
+            Some((
+                id,
+                self.levels(chart.edges[edge].source),
+                self.with_prefixes(chart.edges[edge].source, code?),
+            ))
         };
         let offer = Method {
             name: "offer",
@@ -128,6 +138,7 @@ impl Emitter<'_> {
         let act = block("act", Some((quote!(event), quote!(&mut ::core::option::Option<Event>))));
         let mut add = |method, arms: Vec<_>| self.add_method(&method, &arms, inline, parts);
         add(offer, (0..nodes).filter_map(|id| in_node(id, self.offers(id))).collect());
+        add(block("declare", None), (0..nodes).filter_map(|id| in_node(id, self.declarations(id))).collect());
         add(block("enter", None), (0..nodes).filter_map(|id| in_node(id, self.entry(id))).collect());
         add(block("exit", None), (0..nodes).filter_map(|id| in_node(id, self.exit(id))).collect());
         add(act, (0..edges).filter_map(|id| in_edge(id, id, self.action(id))).collect());
@@ -153,7 +164,7 @@ impl Emitter<'_> {
         if arms.is_empty() && *name != "offer" {
             return;
         }
-        let (context, locals) = (self.context(), self.locals());
+        let (context, locals, reply) = (self.context(), self.locals(), self.reply());
         let concrete = |kind: &TokenStream| -> TokenStream {
             let replace = |token: proc_macro2::TokenTree| match &*token.to_string() {
                 "Event" => event.clone(),
@@ -167,6 +178,7 @@ impl Emitter<'_> {
         let field = |name, exists| if exists { quote!(&#access self.#name) } else { quote!(&#access ()) };
         let own_data = field(quote!(data), self.chart.header.data.is_some());
         let own_locals = field(quote!(locals), self.chart.variable_count() > 0);
+        let own_reply = field(quote!(reply), self.has_tasks());
         // Guards bind whole patterns, and end in a way that the compiler takes for dead code.
         let quiet = access.is_empty().then(|| {
             quote!(#[allow(unused_variables, unused_mut, unreachable_code, unreachable_patterns, irrefutable_let_patterns, unused_labels)])
@@ -180,19 +192,19 @@ impl Emitter<'_> {
                 quote!(#levels #id => { #code })
             });
             parts.declared.extend(quote! {
-                fn #part(&#access self, id: u16, #(#argument: #generic,)* cx: &#access Context, locals: &#access Locals) -> #returns;
+                fn #part(&#access self, id: u16, #(#argument: #generic,)* cx: &#access Context, locals: &#access Locals, __reply: &#access Reply) -> #returns;
             });
             parts.on_data.extend(quote! {
                 #inline #quiet
-                fn #part(&#access #receiver, id: u16, #(#argument: #kind,)* #cx: &#access #context, locals: &#access #locals) -> #result {
-                    let _ = (&#cx, &locals, #(&#argument)*);
+                fn #part(&#access #receiver, id: u16, #(#argument: #kind,)* #cx: &#access #context, locals: &#access #locals, __reply: &#access #reply) -> #result {
+                    let _ = (&#cx, &locals, &__reply, #(&#argument)*);
                     #before
                     match id { #(#arms)* _ => #other }
                     #after
                 }
             });
             calls.extend(quote! {
-                ..=#last => <#data as __Code<#own, #context, #locals, #event, #fault>>::#part(#own_data, id, #(#argument,)* cx, #own_locals),
+                ..=#last => <#data as __Code<#own, #context, #locals, #reply, #event, #fault>>::#part(#own_data, id, #(#argument,)* cx, #own_locals, #own_reply),
             });
         }
         let name = format_ident!("{name}");

@@ -5,6 +5,7 @@ use quote::quote;
 
 use super::Emitter;
 use crate::statechart::model::ROOT;
+use crate::statechart::syntax::{Role, Variable};
 use crate::tokens::debug_of;
 
 /// A field of the chart's struct.
@@ -22,10 +23,11 @@ impl Emitter<'_> {
         if self.chart.header.is_actor { quote!(#private::ActorTimer) } else { quote!(#private::ChartTimer) }
     }
 
-    /// The data, the configuration, the records, the timers, the clock, the variables and the deferred events.
-    fn storage_fields(&self) -> [Field; 7] {
+    /// The data, the configuration, the records, the timers, the clock, the variables, the deferred events and the reply
+    /// of a task.
+    fn storage_fields(&self) -> [Field; 8] {
         let Self { root, private, state, event, deferred, .. } = self;
-        let (records, timers, timer) = (self.records.len(), self.timers.len(), self.timer());
+        let (records, timers, timer) = (self.records.len(), self.place_count(), self.timer());
         let configuration = quote!(#root::chart::Configuration<#state>);
         let empty = quote!(#root::chart::Configuration::EMPTY);
         let field = |name, kind, value, exists| Field { name, kind, value, exists };
@@ -57,18 +59,23 @@ impl Emitter<'_> {
                 quote!([const { ::core::option::Option::None }; #deferred]),
                 *deferred > 0,
             ),
+            field(quote!(reply), self.reply(), quote!(#private::Reply::EMPTY), self.has_tasks()),
         ]
     }
 
+    pub(super) fn field_names(&self) -> impl Iterator<Item = TokenStream> {
+        self.storage_fields().into_iter().filter(|field| field.exists).map(|field| field.name)
+    }
+
     /// A field's value, or the empty one that stands in for a field which is left out.
-    fn value(&self, wanted: &str) -> TokenStream {
+    pub(super) fn value(&self, wanted: &str) -> TokenStream {
         let field = self.storage_fields().into_iter().find(|field| field.name.to_string() == wanted);
         field
             .map(|Field { name, value, exists, .. }| if exists { quote!(self.#name) } else { value })
             .unwrap_or_default()
     }
 
-    fn is_generic(&self) -> bool {
+    pub(super) fn is_generic(&self) -> bool {
         !self.chart.header.generics.params.is_empty()
     }
 
@@ -117,6 +124,7 @@ impl Emitter<'_> {
         });
         let (methods, driver) =
             if header.is_actor { (quote!(), self.actor()) } else { (self.plain_methods(), self.plain()) };
+        let (readers, (result, returns), chart_items) = (self.readers(), self.result(), self.chart_items());
         quote! {
             #[allow(dead_code, private_interfaces, private_bounds, clippy::all, clippy::pedantic)]
             const _: () = {
@@ -131,18 +139,67 @@ impl Emitter<'_> {
                     #visibility fn leaves(&self) -> impl ::core::iter::Iterator<Item = #state> { self.active.leaves() }
                     /// Whether the chart has reached a `final` state at its top level.
                     #visibility fn is_finished(&self) -> bool { self.active.is_finished() }
-                    #access #methods
+                    #access #methods #readers #result
                 }
 
                 impl #parameters #root::chart::Chart for #own #bounds {
                     type State = #state;
                     #[inline]
                     fn configuration(&self) -> #root::chart::Configuration<#state> { self.active }
+                    #chart_items
                 }
 
-                #default #driver
+                #default #driver #returns
             };
         }
+    }
+
+    /// The method that reads the chart's result, and the impl through which a parent does.
+    fn result(&self) -> (TokenStream, TokenStream) {
+        let Self { private, own, chart, .. } = self;
+        let Some((at, Variable { kind, .. })) = chart.nodes[ROOT].variable(Role::Result) else {
+            return Default::default();
+        };
+        let ((parameters, _, bounds), visibility) =
+            (chart.header.generics.split_for_impl(), &chart.header.visibility);
+        let place = self.place(ROOT, at);
+        let method = quote! {
+            /// What the `final` state returned, once the chart has finished.
+            #visibility fn result(&self) -> ::core::option::Option<&#kind> { let locals = &self.locals; #place.as_ref() }
+        };
+        let returns = quote! {
+            impl #parameters #private::Returns<#kind> for #own #bounds {
+                fn place(&self) -> &::core::option::Option<#kind> { let locals = &self.locals; &#place }
+                fn place_mut(&mut self) -> &mut ::core::option::Option<#kind> { let locals = &mut self.locals; &mut #place }
+            }
+        };
+        (method, returns)
+    }
+
+    /// The hidden items of the trait `Chart`, where their defaults will not do.
+    fn chart_items(&self) -> TokenStream {
+        let Self { private, hosts, .. } = self;
+        let (defers, timers, mut items) = (self.deferred > 0, self.value("timers"), self.tree());
+        items.extend(defers.then(|| {
+            quote!(
+                const __DEFERS: bool = true;
+            )
+        }));
+        let takes_events = self.takes_events();
+        items.extend(quote!(const __TAKES_EVENTS: bool = #takes_events;));
+        if self.has_clock {
+            let inner = hosts.iter().map(|&host| self.inner(host));
+            items.extend(quote! {
+                #[inline]
+                fn __clock(&mut self) -> ::core::option::Option<&mut #private::Clock> { ::core::option::Option::Some(&mut self.clock) }
+                #[inline]
+                fn __deadline(&self) -> ::core::option::Option<::core::time::Duration> {
+                    #private::next_deadline(&#timers, [#({ let locals = &self.locals; #inner.deadline() }),*])
+                }
+            });
+        }
+        items.extend(self.next_task());
+        items
     }
 
     fn actor(&self) -> TokenStream {
@@ -153,7 +210,7 @@ impl Emitter<'_> {
         let turn = |turn| {
             quote! {
                 let mut raised = [const { ::core::option::Option::None }; #raised];
-                let mut cx = #root::chart::ActorContext::__new(self.active, &mut raised, cx);
+                let mut cx = #root::chart::ActorContext::__new(self.active, &mut raised, cx, 0);
                 let result = cx.__turn(self, #private::Turn::#turn);
                 self.active = cx.__active();
                 result
@@ -174,138 +231,24 @@ impl Emitter<'_> {
                 #[inline]
                 fn __summary(&self) -> u32 { self.active.__summary() }
                 fn __states(&self) -> ::core::option::Option<#private::ActiveStates> {
-                    ::core::option::Option::Some(#private::active_states(self.active))
+                    ::core::option::Option::Some(#private::active_states(self))
                 }
                 fn portrait(&self) -> ::core::option::Option<#root::diagram::Diagram> {
                     ::core::option::Option::Some(<Self as #root::chart::Chart>::diagram())
                 }
             }
-        }
-    }
 
-    fn plain(&self) -> TokenStream {
-        let Self { root, private, own, event, output, io, fault, raised, .. } = self;
-        let generics = self.generics(&self.lent);
-        let (parameters, _, bounds) = generics.split_for_impl();
-        let (clock, keep_clock) =
-            (self.value("clock"), self.has_clock.then(|| quote!(self.clock = cx.__clock();)));
-        let (write_event, write_output) = (debug_of(root, event), debug_of(root, output));
-        quote! {
-            impl #parameters #private::Plain<#event, #output, #io, #fault> for #own #bounds {
-                const WRITE_EVENT: #root::__private::WriteValue<#event> = #write_event;
-                const WRITE_OUTPUT: #root::__private::WriteValue<#output> = #write_output;
-
-                #[cfg_attr(not(debug_assertions), inline(always))]
-                fn call(&mut self, call: #private::Call<#event>, io: &mut #io, sink: &mut dyn ::core::ops::FnMut(#output))
-                    -> ::core::result::Result<#root::chart::Outcome, #root::chart::ChartError<#fault>>
+            impl #parameters #private::ActorChart<#event> for #own #bounds {
+                #[inline]
+                fn call(&mut self, call: #private::Nested<'_, #private::InnerCall<'_, #event>>, cx: &#root::kernel::Context<'_, #event>, first: usize)
+                    -> ::core::result::Result<#root::chart::Outcome, #root::chart::ChartError<#root::Error>>
                 {
                     let mut raised = [const { ::core::option::Option::None }; #raised];
-                    let mut cx = #root::chart::ChartContext::__new(self.active, &mut raised, #clock, io, sink);
-                    let result = cx.__call(self, call);
-                    if self.active != cx.__active() { self.active = cx.__active(); }
-                    #keep_clock
+                    let mut cx = #root::chart::ActorContext::__new(self.active, &mut raised, cx, first);
+                    let result = cx.__obey(self, call);
+                    self.active = cx.__active();
                     result
                 }
-
-                fn deadline(&self) -> ::core::option::Option<::core::time::Duration> { self.next_deadline() }
-
-                fn now(&self) -> ::core::time::Duration { #clock.now() }
-            }
-        }
-    }
-
-    fn plain_methods(&self) -> TokenStream {
-        let Self { root, private, event, output, io, fault, lent, .. } = self;
-        let (header, visibility) = (&self.chart.header, &self.chart.header.visibility);
-        let (io_parameter, lent_io) = if header.with.is_some() {
-            (quote!(io: &mut #io,), quote!(io))
-        } else {
-            (quote!(), quote!(&mut ()))
-        };
-        let (sink_parameter, sink) = match header.emits {
-            Some(_) => (quote!(mut sink: impl ::core::ops::FnMut(#output)), quote!(&mut sink)),
-            None => (quote!(), quote!(&mut |()| ())),
-        };
-        let call = |call| quote!(<Self as #private::Plain<#event, #output, #io, #fault>>::call(self, #private::Call::#call, #lent_io, #sink));
-        let [start, dispatch, advance] =
-            [quote!(Start), quote!(Dispatch(event)), quote!(AdvanceTo(now))].map(call);
-        let (error, clock, timers) =
-            (quote!(#root::chart::ChartError<#fault>), self.value("clock"), self.value("timers"));
-        let snapshots = cfg!(feature = "serde").then(|| self.snapshots());
-        quote! {
-            /// Enters the initial states, and runs to completion.
-            ///
-            /// # Errors
-            /// If the chart has already started, a block fails or a limit is passed.
-            #visibility fn start<#(#lent),*>(&mut self, #io_parameter #sink_parameter) -> ::core::result::Result<(), #error> {
-                #start.map(::core::mem::drop)
-            }
-
-            /// Offers an event, runs to completion, and says what became of the event.
-            ///
-            /// # Errors
-            /// If the chart has not started, a block fails or a limit is passed.
-            #[inline]
-            #visibility fn dispatch<#(#lent),*>(&mut self, event: #event, #io_parameter #sink_parameter)
-                -> ::core::result::Result<#root::chart::Outcome, #error>
-            {
-                #dispatch
-            }
-
-            /// Moves the chart's clock, and fires each timer on the way at its own due time.
-            ///
-            /// # Errors
-            /// If `now` is before the clock, a block fails or a limit is passed.
-            #visibility fn advance_to<#(#lent),*>(&mut self, now: ::core::time::Duration, #io_parameter #sink_parameter)
-                -> ::core::result::Result<(), #error>
-            {
-                #advance.map(::core::mem::drop)
-            }
-
-            /// When the next timer is due, on the chart's clock.
-            #visibility fn next_deadline(&self) -> ::core::option::Option<::core::time::Duration> {
-                #private::next_deadline(&#timers)
-            }
-
-            /// Whether a transition would take the event now. Only guards run.
-            #visibility fn accepts<#(#lent),*>(&self, event: &#event, #io_parameter) -> bool {
-                #root::chart::ChartContext::__new(self.active, &mut [], #clock, #lent_io, &mut |_: #output| ()).__accepts(self, event)
-            }
-
-            #snapshots
-        }
-    }
-
-    fn snapshots(&self) -> TokenStream {
-        let Self { root, state, .. } = self;
-        let (visibility, kinds) = (&self.chart.header.visibility, self.locals());
-        let kept = if self.deferred > 0 { self.event.clone() } else { quote!(()) };
-        let [records, timers, clock, deferred] =
-            ["records", "timers", "clock", "deferred"].map(|name| self.value(name));
-        let locals = if self.chart.variable_count() > 0 { quote!(self.locals) } else { quote!(()) };
-        let any = super::fresh_lifetime(self.chart, "'any");
-        // A bound with `for` is checked where the method is called, so a chart whose variables are not `Clone` compiles.
-        quote! {
-            /// All that the chart knows apart from its data, in a form that serde can store.
-            #visibility fn snapshot(&self) -> #root::chart::Snapshot<#state, #kinds, #kept>
-            where
-                for<#any> #kinds: ::core::clone::Clone,
-                for<#any> #kept: ::core::clone::Clone,
-            {
-                let deferred: &[::core::option::Option<#kept>] = &#deferred;
-                let locals = ::core::clone::Clone::clone(&#locals);
-                #root::chart::Snapshot::__take(self.active, &#records, &#timers, #clock, locals, deferred.iter().flatten().cloned())
-            }
-
-            /// Goes on from a snapshot, with each timer's time left counted from the chart's clock. No block runs.
-            ///
-            /// # Errors
-            /// If the snapshot does not fit this chart, which is then left as it was.
-            #[allow(const_item_mutation)]
-            #visibility fn restore(&mut self, snapshot: #root::chart::Snapshot<#state, #kinds, #kept>)
-                -> ::core::result::Result<(), #root::chart::SnapshotError>
-            {
-                snapshot.__restore(&mut self.active, &mut #records, &mut #timers, &mut #clock, &mut #locals, &mut #deferred)
             }
         }
     }

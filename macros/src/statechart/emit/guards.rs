@@ -8,12 +8,12 @@ use syn::spanned::Spanned;
 use super::variables::Seen;
 use super::{Emitter, number};
 use crate::pattern::Pattern;
-use crate::statechart::model::{Edge, Id};
+use crate::statechart::model::{Edge, Id, ROOT};
 use crate::statechart::syntax::Trigger;
 use crate::text::text;
 use crate::tokens::{Mentions, has_top_level};
 
-type Selects = fn(&Trigger) -> bool;
+type Selects = fn(&Edge) -> bool;
 
 /// Runs `inner` with the pattern's bindings as a native guard sees them: by value in type, yet only borrowed.
 /// The guard never ends, so the arm is never reached and nothing is moved.
@@ -38,16 +38,21 @@ impl Emitter<'_> {
             let test = self.on_match(pattern, &quote!(return #private::DEFER;));
             quote!('test: { #test })
         });
-        let cues: [(TokenStream, Selects, TokenStream); 5] = [
-            (quote!(Event(event)), |trigger| matches!(trigger, Trigger::On(_)), defers.collect()),
-            (quote!(When), |trigger| matches!(trigger, Trigger::When(_)), quote!()),
-            (quote!(Always), |trigger| matches!(trigger, Trigger::Always), quote!()),
-            (quote!(Done), |trigger| matches!(trigger, Trigger::Done), quote!()),
-            (quote!(Branch), |trigger| matches!(trigger, Trigger::Branch), quote!()),
+        let cues: [(TokenStream, Selects, TokenStream); 6] = [
+            (
+                quote!(Event(event)),
+                |edge| edge.trigger.pattern().is_some() && edge.attributes.preempts.is_none(),
+                defers.collect(),
+            ),
+            (quote!(Preempt(event)), |edge| edge.attributes.preempts.is_some(), quote!()),
+            (quote!(When), |edge| matches!(edge.trigger, Trigger::When(_)), quote!()),
+            (quote!(Always), |edge| matches!(edge.trigger, Trigger::Always), quote!()),
+            (quote!(Done), |edge| matches!(edge.trigger, Trigger::Done), quote!()),
+            (quote!(Branch), |edge| matches!(edge.trigger, Trigger::Branch), quote!()),
         ];
         let mut arms = TokenStream::new();
         for (cue, selects, fallback) in cues {
-            let edges: Vec<_> = self.chart.edges_of(id).filter(|(_, edge)| selects(&edge.trigger)).collect();
+            let edges: Vec<_> = self.chart.edges_of(id).filter(|(_, edge)| selects(edge)).collect();
             if !edges.is_empty() || !fallback.is_empty() {
                 let tests = self.first_of(id, &edges);
                 arms.extend(quote!(#private::Cue::#cue => { #tests #fallback }));
@@ -57,6 +62,15 @@ impl Emitter<'_> {
             let edge_id = number(edge_id);
             let test = self.test(edge, &quote!(return #edge_id;));
             arms.extend(quote!(#private::Cue::Timer(#edge_id) => { #test }));
+        }
+        let first = || self.chart.nodes[..id].iter().map(|node| node.invariants.len()).sum::<usize>();
+        let invariants = self.chart.nodes[id].invariants.iter().enumerate().map(|(at, condition)| {
+            let (index, test) = (number(first() + at), provided(condition, &quote!(break 'test)));
+            let test = self.peeking(id, &Mentions::of(condition), quote!(#test return #index;));
+            quote!('test: { #test })
+        });
+        if invariants.len() > 0 {
+            arms.extend(quote!(#private::Cue::Invariant => { #(#invariants)* }));
         }
         (!arms.is_empty()).then(|| quote!(match cue { #arms _ => {} }))
     }
@@ -88,8 +102,33 @@ impl Emitter<'_> {
         }
     }
 
+    /// Runs `inner` with the variables that it names borrowed, and then leaves the block `'test`.
+    pub(super) fn peeking(&self, id: Id, mentions: &Mentions, inner: TokenStream) -> TokenStream {
+        let around = |inner, Seen { name, place, .. }| {
+            peek(&place, &quote!(::core::option::Option::Some(#name)), &inner)
+        };
+        self.seen(id, usize::MAX, mentions).into_iter().fold(inner, around)
+    }
+
+    /// The constants of `Blocks` that describe the invariants.
+    pub(super) fn invariants(&self) -> Option<TokenStream> {
+        let nodes = || self.chart.nodes.iter().enumerate().filter(|(_, node)| !node.invariants.is_empty());
+        let texts = nodes().flat_map(|(_, node)| {
+            node.invariants.iter().map(|it| format!("`{}` in `{}`", text(it), node.path))
+        });
+        let (ids, is_kept) =
+            (nodes().map(|(id, _)| number(id)), self.chart.nodes[ROOT].attributes.keeps_invariants);
+        nodes().next().map(|_| {
+            quote! {
+                const WITH_INVARIANTS: &'static [u16] = &[#(#ids),*];
+                const INVARIANTS: &'static [&'static str] = &[#(#texts),*];
+                const KEEPS_INVARIANTS: bool = #is_kept || ::core::cfg!(debug_assertions);
+            }
+        })
+    }
+
     /// Runs `inner` if the event matches, and moves nothing out of it.
-    fn on_match(&self, pattern: &Pattern, inner: &TokenStream) -> TokenStream {
+    pub(super) fn on_match(&self, pattern: &Pattern, inner: &TokenStream) -> TokenStream {
         let qualified = self.qualified(pattern);
         let check = pattern.refuse_unknown_names(&qualified, &Mentions::of(inner));
         let test = if pattern.bindings().is_empty() {
@@ -109,11 +148,15 @@ impl Emitter<'_> {
         if let Some(pattern) = edge.trigger.pattern() {
             test = self.on_match(pattern, &test);
         }
-        for Seen { name, place, .. } in
-            self.seen(edge.source, usize::MAX, &Mentions::of(quote!(#watched; #guard; #weight)))
-        {
-            test = peek(&place, &quote!(::core::option::Option::Some(#name)), &test);
+        if let Some(pattern) = edge.result.as_ref().map(Pattern::some) {
+            let (place, tokens) = (self.result_place(edge, false), pattern.to_token_stream());
+            let (check, matching) = (
+                pattern.refuse_unknown_names(&tokens, &Mentions::of(&test)),
+                peek(&quote!(*event), &tokens, &test),
+            );
+            test = quote!(let event = #place; #check #matching);
         }
+        let test = self.peeking(edge.source, &Mentions::of(quote!(#watched; #guard; #weight)), test);
         let levels = &edge.attributes.levels;
         quote!(#levels 'test: { #test })
     }

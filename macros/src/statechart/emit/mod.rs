@@ -4,9 +4,15 @@ mod actions;
 mod blocks;
 mod calls;
 mod guards;
+mod inner;
+mod plain;
+mod prefixes;
 mod routes;
+mod searchable;
+mod snapshots;
 mod steps;
 mod tables;
+mod tasks;
 mod variables;
 
 use proc_macro2::{Ident, Literal, Span, TokenStream, TokenTree};
@@ -14,7 +20,7 @@ use quote::{ToTokens, format_ident, quote};
 use syn::{Generics, Lifetime, Type, TypeParamBound, parse_quote};
 
 use super::model::{Chart, Id, ROOT};
-use super::syntax::Trigger;
+use super::syntax::{Kind, Trigger};
 use crate::pattern::Pattern;
 use crate::tokens::{Mentions, name_lifetimes};
 
@@ -44,8 +50,12 @@ struct Emitter<'a> {
     call: Lifetime,
     receiver: Ident,
     cx: Ident,
-    /// The edge of each timer.
+    /// The edge of each timer and task.
     timers: Vec<Id>,
+    /// Where each of those is stored.
+    places: Vec<usize>,
+    /// The nodes that have a `run`.
+    hosts: Vec<Id>,
     /// The nodes that record a history.
     records: Vec<Id>,
     /// How many raised events and completions a call can hold.
@@ -53,20 +63,22 @@ struct Emitter<'a> {
     /// How many events the chart can keep.
     deferred: usize,
     has_clock: bool,
+    is_sound: bool,
 }
 
 /// `is_sound` says that no mistake was found. Without it the output only has to compile.
 pub(super) fn emit(chart: &Chart, root: &TokenTree, is_sound: bool) -> TokenStream {
-    let emitter = Emitter::new(chart, root);
+    let emitter = Emitter::new(chart, root, is_sound);
     let (states, tables, storage) = (emitter.states(), emitter.tables(), emitter.storage());
     let (blocks, calls) = (emitter.blocks(is_sound.then(|| emitter.routes()).flatten()), emitter.calls());
+    let (snapshots, searchable) = (emitter.snapshots(), emitter.searchable());
     let levels = &chart.nodes[ROOT].attributes.levels;
     let alias = emitter.has_event_alias().then(|| {
         let event = &emitter.event;
         quote!(#[allow(dead_code)] type __Event = #event;)
     });
     quote! {
-        #states #tables #storage #calls
+        #states #tables #storage #calls #snapshots #searchable
         #levels const _: () = { #alias #blocks };
     }
 }
@@ -76,7 +88,7 @@ fn number(id: Id) -> Literal {
 }
 
 impl<'a> Emitter<'a> {
-    fn new(chart: &'a Chart, root: &'a TokenTree) -> Self {
+    fn new(chart: &'a Chart, root: &'a TokenTree, is_sound: bool) -> Self {
         let (header, mut lent) = (&chart.header, Vec::new());
         let mut lend = |kind: Option<&Type>, name| {
             let name = fresh_lifetime(chart, name);
@@ -88,6 +100,8 @@ impl<'a> Emitter<'a> {
         // An output may borrow from the event.
         let (event, output) = (lend(Some(&header.event), "'event"), lend(header.emits.as_ref(), "'event"));
         let io = lend(header.with.as_ref(), "'io");
+        let is_event_lent =
+            name_lifetimes(header.event.to_token_stream(), &fresh_lifetime(chart, "'event")).1;
         let fault = match &header.fails {
             _ if header.is_actor => quote!(#root::Error),
             Some(fault) => quote!(#fault),
@@ -103,8 +117,12 @@ impl<'a> Emitter<'a> {
         let (queue, raises) =
             (written_queue.unwrap_or(QUEUE), written_queue.is_some() || may_call(&in_blocks, "raise"));
         let dones = chart.edges.iter().filter(|edge| matches!(edge.trigger, Trigger::Done)).count();
+        let is_timer = |trigger: &Trigger| trigger.delay().or(trigger.task()).is_some();
         let timers: Vec<_> =
-            (0..chart.edges.len()).filter(|&edge| chart.edges[edge].trigger.delay().is_some()).collect();
+            (0..chart.edges.len()).filter(|&edge| is_timer(&chart.edges[edge].trigger)).collect();
+        let hosts: Vec<_> = chart.hosts().collect();
+        // The events that a sub-chart defers are kept here, since they may be for this chart.
+        let keeps_for_inner = !hosts.is_empty() && written_queue.is_some() && !is_event_lent;
         let (name, arguments) = (&header.name, header.generics.split_for_impl().1);
         Self {
             chart,
@@ -123,10 +141,20 @@ impl<'a> Emitter<'a> {
             cx: Ident::new("cx", Span::call_site().resolved_at(header.site)),
             records: (0..chart.nodes.len()).filter(|&id| chart.has_history(id)).collect(),
             raised: if dones > 0 || raises { queue + dones } else { 0 },
-            deferred: if chart.nodes.iter().any(|node| !node.defers.is_empty()) { queue } else { 0 },
+            deferred: if keeps_for_inner || chart.nodes.iter().any(|node| !node.defers.is_empty()) {
+                queue
+            } else {
+                0
+            },
             has_clock: !header.is_actor
-                && (!timers.is_empty() || may_call(&in_blocks, "now") || may_call(&in_guards, "now")),
+                && (!timers.is_empty()
+                    || !hosts.is_empty()
+                    || may_call(&in_blocks, "now")
+                    || may_call(&in_guards, "now")),
+            places: places(chart, &timers),
             timers,
+            hosts,
+            is_sound,
         }
     }
 
@@ -156,11 +184,37 @@ impl<'a> Emitter<'a> {
         }
     }
 
+    fn place_count(&self) -> usize {
+        self.places.iter().max().map_or(0, |last| last + 1)
+    }
+
     /// The lint levels of a node and the states around it, outermost first.
     fn levels(&self, id: Id) -> TokenStream {
         let outwards: Vec<_> = self.chart.ancestors(id).filter(|&outer| outer != ROOT).collect();
         outwards.iter().rev().map(|&outer| self.chart.nodes[outer].attributes.levels.clone()).collect()
     }
+}
+
+/// Where each timer is stored. The children of a `state` share places, and a timer that resumes has one to itself.
+fn places(chart: &Chart, timers: &[Id]) -> Vec<usize> {
+    fn fill(chart: &Chart, timers: &[Id], id: Id, first: usize, places: &mut [usize]) -> usize {
+        let (node, mut next) = (&chart.nodes[id], first);
+        for (edge, _) in chart.edges_of(id).filter(|(_, edge)| edge.attributes.resume.is_none()) {
+            if let Ok(timer) = timers.binary_search(&edge) {
+                (places[timer], next) = (next, next + 1);
+            }
+        }
+        node.children.iter().fold(next, |end, &child| {
+            end.max(fill(chart, timers, child, if node.kind == Kind::Parallel { end } else { next }, places))
+        })
+    }
+
+    let mut places = vec![0; timers.len()];
+    let shared = fill(chart, timers, ROOT, 0, &mut places);
+    let resuming =
+        places.iter_mut().zip(timers).filter(|&(_, &edge)| chart.edges[edge].attributes.resume.is_some());
+    resuming.zip(shared..).for_each(|((place, _), own)| *place = own);
+    places
 }
 
 /// Lifetimes have no hygiene, so the name gains underscores until it is none of the chart's own.
@@ -191,7 +245,9 @@ fn mentions(chart: &Chart) -> (Mentions, Mentions) {
     for node in &chart.nodes {
         let blocks = node.entries.iter().chain(&node.exits).map(|block| &block.body);
         let values = node.variables.iter().map(|variable| &variable.value);
-        in_blocks.add(quote!(#(#blocks;)* #(#values;)*));
+        let returned = &node.returned;
+        node.invariants.iter().for_each(|condition| in_guards.add(condition.to_token_stream()));
+        in_blocks.add(quote!(#(#blocks;)* #(#values;)* #(#returned;)*));
     }
     for edge in &chart.edges {
         let (block, delay) = (&edge.block, edge.trigger.delay());

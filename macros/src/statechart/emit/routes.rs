@@ -229,6 +229,7 @@ impl Emitter<'_> {
     fn edges_on(&self, id: Id, events: Events) -> impl Iterator<Item = Id> + Clone {
         let edges = self.chart.edges_of(id);
         edges
+            .filter(|(_, edge)| edge.attributes.preempts.is_none())
             .filter(move |(_, edge)| edge.trigger.pattern().is_some_and(|on| events.meet(on).0))
             .map(|(at, _)| at)
     }

@@ -4,11 +4,10 @@ use std::fmt::Write;
 
 use proc_macro2::{Group, TokenStream};
 use quote::{ToTokens, quote};
-use syn::ext::IdentExt;
 
 use super::{Emitter, number};
 use crate::statechart::model::{Edge, Id, Node, ROOT};
-use crate::statechart::syntax::Trigger;
+use crate::statechart::syntax::{Role, Trigger};
 use crate::text::text;
 
 fn has_variant(id: Id, node: &Node) -> bool {
@@ -20,7 +19,7 @@ fn id_or_none(id: Option<Id>) -> String {
 }
 
 /// Large tables are far quicker to lex from text than to build token by token.
-fn list(rows: impl Iterator<Item = String>) -> TokenStream {
+pub(super) fn list(rows: impl Iterator<Item = String>) -> TokenStream {
     let text = rows.fold(String::new(), |mut text, row| {
         let _ = write!(text, "{row},");
         text
@@ -34,8 +33,9 @@ impl Emitter<'_> {
         let (state, header) = (&self.state, &self.chart.header);
         let variants = self.chart.nodes.iter().enumerate().filter(|(id, node)| has_variant(*id, node)).map(
             |(id, node)| {
-                let (name, passed, id) = (&node.name, &node.attributes.passed, number(id));
-                let docs = (!node.attributes.has_docs()).then(|| format!("The state `{name}`.")).into_iter();
+                let (name, passed, id) = (&node.variant, &node.attributes.passed, number(id));
+                let docs =
+                    (!node.attributes.has_docs()).then(|| format!("The state `{}`.", node.path)).into_iter();
                 let levels = &node.attributes.levels;
                 quote!(#(#[doc = #docs])* #(#passed)* #levels #name = #id)
             },
@@ -59,29 +59,31 @@ impl Emitter<'_> {
         let nodes = list((0..chart.nodes.len()).map(|id| self.node_row(id, regions[id])));
         let edges = list(chart.edges.iter().map(edge_row));
         let timers = list(self.timers.iter().map(Id::to_string));
+        let (places, names) = (list(self.places.iter().map(usize::to_string)), self.names());
         let notes = list(chart.nodes.iter().enumerate().flat_map(|(id, node)| note_rows(id, node)));
         let labels = list(chart.edges.iter().map(label_row));
         let variables = list(chart.nodes.iter().enumerate().flat_map(|(id, node)| {
-            node.variables.iter().map(move |variable| {
-                let (name, is_parameter) = (variable.name.unraw().to_string(), variable.value.is_none());
-                format!("Variable {{ owner: {id}, name: {name:?}, is_parameter: {is_parameter} }}")
-            })
+            node.variables
+                .iter()
+                .map(move |variable| format!("Variable {{ owner: {id}, role: Role::{:?} }}", variable.role))
         }));
         let states = list(chart.nodes.iter().enumerate().map(|(id, node)| {
-            if has_variant(id, node) { format!("Some(Self::{})", node.name) } else { "None".to_owned() }
+            if has_variant(id, node) { format!("Some(Self::{})", node.variant) } else { "None".to_owned() }
         }));
+        let source = self.source();
         let slot = if chart.nodes.len() <= 256 { quote!(u8) } else { quote!(u16) };
         quote! {
             const _: () = {
                 use ::core::option::Option::{self, None, Some};
-                use #root::chart::table::{Edge, Kind, NONE, Node, Note, Table, Text, Trigger, Variable};
+                use #root::chart::table::{Edge, Kind, NONE, Node, Note, Role, Table, Text, Trigger, Variable};
 
                 #[automatically_derived]
                 impl #root::chart::State for #state {
-                    const TABLE: &'static Table = &Table { nodes: #nodes, edges: #edges, timers: #timers };
-                    const TEXT: &'static Text = &Text { notes: #notes, labels: #labels };
+                    const TABLE: &'static Table = &Table { nodes: #nodes, edges: #edges, timers: #timers, places: #places };
+                    const TEXT: &'static Text = &Text { notes: #notes, labels: #labels, #source };
                     const VARIABLES: &'static [Variable] = #variables;
                     const STATES: &'static [Option<Self>] = #states;
+                    #names
                     type Slots = [#slot; #region_count];
                 }
 
@@ -111,7 +113,7 @@ impl Emitter<'_> {
         format!(
             "Node {{ name: {:?}, kind: Kind::{:?}, parent: {}, last: {}, region: {region}, initial: {}, record: {}, \
              timers: ({}, {}), awaits_done: {}, watches: {} }}",
-            node.name.unraw().to_string(),
+            node.path,
             node.kind,
             id_or_none(node.parent),
             node.last,
@@ -137,21 +139,26 @@ fn edge_row(edge: &Edge) -> String {
         Trigger::When(_) => "When",
         Trigger::Always => "Always",
         Trigger::Done => "Done",
+        Trigger::Task(_) => "Task",
     };
     format!(
-        "Edge {{ source: {}, trigger: Trigger::{trigger}, targets: &{:?}, scope: {}, resumes: {} }}",
+        "Edge {{ source: {}, trigger: Trigger::{trigger}, targets: &{:?}, scope: {}, resumes: {}, preempts: {}, is_guarded: {} }}",
         edge.source,
         edge.ends,
         id_or_none(edge.scope),
         edge.attributes.resume.is_some(),
+        edge.attributes.preempts.is_some(),
+        edge.guard.is_some() || edge.result.is_some(),
     )
 }
 
 fn label_row(edge: &Edge) -> String {
     let cause = match &edge.trigger {
         Trigger::On(pattern) => pattern.to_token_stream(),
-        Trigger::After(value) | Trigger::Every(value) | Trigger::When(value) => value.to_token_stream(),
-        _ => TokenStream::new(),
+        Trigger::After(value) | Trigger::Every(value) | Trigger::When(value) | Trigger::Task(value) => {
+            value.to_token_stream()
+        }
+        _ => edge.result.to_token_stream(),
     };
     // The targets' arguments are worked out after the block, and are shown so.
     let block = text(edge.block.as_ref().map(Group::stream));
@@ -167,11 +174,14 @@ fn label_row(edge: &Edge) -> String {
 }
 
 fn note_rows(id: Id, node: &Node) -> impl Iterator<Item = String> {
-    let variables = node.variables.iter().map(|variable| {
-        (
-            if variable.value.is_some() { "Let" } else { "Parameter" },
-            format!("{}: {}", variable.name, text(&variable.kind)),
-        )
+    let variables = node.variables.iter().filter_map(|variable| {
+        let note = match variable.role {
+            Role::Parameter => "Parameter",
+            Role::Let => "Let",
+            Role::Run => "Run",
+            Role::Result => return None,
+        };
+        Some((note, format!("{}: {}", variable.name, text(&variable.kind))))
     });
     let entries = node.entries.iter().map(|block| ("Entry", text(block.body.stream())));
     let exits = node.exits.iter().map(|block| ("Exit", text(block.body.stream())));
@@ -180,5 +190,7 @@ fn note_rows(id: Id, node: &Node) -> impl Iterator<Item = String> {
         .chain(entries)
         .chain(exits)
         .chain(defers)
+        .chain(node.invariants.iter().map(|condition| ("Invariant", text(condition))))
+        .chain(node.returned.iter().map(|value| ("Return", text(value))))
         .map(move |(note, text)| format!("({id}, Note::{note}, {text:?})"))
 }

@@ -5,6 +5,7 @@ use quote::quote;
 
 use super::Emitter;
 use crate::statechart::model::Id;
+use crate::statechart::syntax::{Role, Variable};
 use crate::tokens::Mentions;
 
 /// A variable that a piece of code names.
@@ -15,10 +16,10 @@ pub(super) struct Seen<'a> {
     pub(super) place: TokenStream,
 }
 
-fn tree(kinds: &[&syn::Type]) -> TokenStream {
+fn tree(kinds: &[TokenStream]) -> TokenStream {
     match kinds {
         [] => quote!(()),
-        [kind] => quote!(::core::option::Option<#kind>),
+        [kind] => kind.clone(),
         _ => {
             let (left, right) = kinds.split_at(kinds.len() / 2);
             let (left, right) = (tree(left), tree(right));
@@ -30,19 +31,50 @@ fn tree(kinds: &[&syn::Type]) -> TokenStream {
 impl Emitter<'_> {
     /// The type that holds every variable: a balanced tree of pairs.
     pub(super) fn locals(&self) -> TokenStream {
-        tree(
-            &self
-                .chart
-                .nodes
-                .iter()
-                .flat_map(|node| &node.variables)
-                .map(|variable| &variable.kind)
-                .collect::<Vec<_>>(),
-        )
+        let private = &self.private;
+        let leaf = |Variable { role, kind, .. }: &Variable| match role {
+            Role::Run if self.chart.header.is_actor => quote!(#private::Inner<#kind, #private::Alarm>),
+            Role::Run => quote!(#private::Inner<#kind>),
+            _ => quote!(::core::option::Option<#kind>),
+        };
+        tree(&self.chart.nodes.iter().flat_map(|node| &node.variables).map(leaf).collect::<Vec<_>>())
     }
 
     /// The place of a node's variable, by its index in that node.
     pub(super) fn place(&self, owner: Id, at: usize) -> TokenStream {
+        let leaf = self.leaf(owner, at);
+        if self.chart.nodes[owner].variables[at].role == Role::Run { quote!(#leaf.0) } else { leaf }
+    }
+
+    /// For each public name, a method that reads whichever variable of that name has a value.
+    pub(super) fn readers(&self) -> TokenStream {
+        let mut named: Vec<(&Variable, Vec<TokenStream>)> = Vec::new();
+        for (id, node) in self.chart.nodes.iter().enumerate().rev() {
+            for (at, variable) in node.variables.iter().enumerate() {
+                match named.iter_mut().find(|(first, _)| first.name == variable.name) {
+                    _ if matches!(variable.visibility, syn::Visibility::Inherited) => {}
+                    Some((_, places)) => places.push(self.place(id, at)),
+                    None => named.push((variable, vec![self.place(id, at)])),
+                }
+            }
+        }
+        let reader = |(Variable { attributes, visibility, name, kind, .. }, places): (&Variable, Vec<_>)| {
+            let (passed, docs) =
+                (&attributes.passed, format!("The variable `{name}`, while its state is active."));
+            let docs = (!attributes.has_docs()).then(|| quote!(#[doc = #docs]));
+            quote! {
+                #docs #(#passed)*
+                #visibility fn #name(&self) -> ::core::option::Option<&#kind> {
+                    let locals = &self.locals;
+                    ::core::option::Option::None #(.or(#places.as_ref()))*
+                }
+            }
+        };
+        named.into_iter().map(reader).collect()
+    }
+
+    /// The leaf of the tree that holds that place.
+    pub(super) fn leaf(&self, owner: Id, at: usize) -> TokenStream {
         let (mut index, mut count) =
             (self.chart.nodes[owner].first_variable + at, self.chart.variable_count());
         let mut place = quote!((*locals));

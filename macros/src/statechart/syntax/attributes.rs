@@ -1,6 +1,6 @@
 //! The attributes of a chart and its items, and where each may stand.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
@@ -17,6 +17,8 @@ pub(super) enum Place {
     State,
     Timer,
     Transition,
+    Variable,
+    Run,
     Other,
 }
 
@@ -26,10 +28,15 @@ pub(crate) enum Lint {
     Unreachable,
     Shadowed,
     Endless,
+    Hidden,
 }
 
-const LINTS: [(&str, Lint); 3] =
-    [("unreachable", Lint::Unreachable), ("shadowed", Lint::Shadowed), ("endless", Lint::Endless)];
+const LINTS: [(&str, Lint); 4] = [
+    ("unreachable", Lint::Unreachable),
+    ("shadowed", Lint::Shadowed),
+    ("endless", Lint::Endless),
+    ("hidden", Lint::Hidden),
+];
 
 #[derive(Default)]
 pub(crate) struct Attributes {
@@ -45,9 +52,16 @@ pub(crate) struct Attributes {
     pub(crate) queue: Option<usize>,
     pub(crate) on_transition: Option<Expr>,
     pub(crate) states: Vec<TokenStream>,
+    pub(crate) preempts: Option<Span>,
+    /// Former names, or a timer's former delays.
+    pub(crate) was: Vec<String>,
+    pub(crate) forward: Option<Ident>,
+    pub(crate) keeps_invariants: bool,
+    pub(crate) has_snapshot: bool,
+    pub(crate) mend: Option<Expr>,
 }
 
-const OWN: [(&str, &[Place], &str); 7] = [
+const OWN: [(&str, &[Place], &str); 12] = [
     ("resume", &[Place::Timer], "an `after` or an `every`"),
     ("local", &[Place::Timer, Place::Transition], "a transition"),
     ("weight", &[Place::Transition], "an `on`, `when`, `always` or `done` transition"),
@@ -55,7 +69,19 @@ const OWN: [(&str, &[Place], &str); 7] = [
     ("queue", &[Place::Chart], "the chart"),
     ("on_transition", &[Place::Chart], "the chart"),
     ("states", &[Place::Chart], "the chart"),
+    ("preempts", &[Place::Transition], "an `on` transition"),
+    (
+        "was",
+        &[Place::Chart, Place::State, Place::Timer, Place::Variable, Place::Run],
+        "the chart, a state, a variable, a `run`, an `after` or an `every`",
+    ),
+    ("forward", &[Place::Run], "a `run`"),
+    ("snapshot", &[Place::Chart], "the chart"),
+    ("keep_invariants", &[Place::Chart], "the chart"),
 ];
+
+/// A name near one of the others may be the attribute of some derive, which has always passed through.
+const NEVER_PASSED: usize = 7;
 
 impl Attributes {
     pub(super) fn read(list: Vec<Attribute>, place: Place, errors: &mut Errors) -> Self {
@@ -77,6 +103,7 @@ impl Attributes {
         {
             return Err(Error::new(span, format!("`#[{name}]` belongs on {home}")));
         }
+        let can_pass = matches!(place, Place::Chart | Place::State);
         match &*name {
             "resume" => self.resume = attribute.meta.require_path_only().map(|_| Some(span))?,
             "local" => self.local = attribute.meta.require_path_only().map(|_| Some(span))?,
@@ -84,6 +111,36 @@ impl Attributes {
             "weight" => self.weight = Some(attribute.parse_args()?),
             "on_transition" => self.on_transition = Some(attribute.parse_args()?),
             "states" => self.states.push(attribute.parse_args::<Meta>()?.into_token_stream()),
+            "preempts" => self.preempts = attribute.meta.require_path_only().map(|_| Some(span))?,
+            "keep_invariants" => self.keeps_invariants = attribute.meta.require_path_only().map(|_| true)?,
+            "forward" => self.forward = Some(attribute.parse_args()?),
+            "was" => {
+                for former in attribute.parse_args_with(Punctuated::<Expr, Token![,]>::parse_terminated)? {
+                    let is_name = |part: &str| syn::parse_str::<Ident>(part).is_ok();
+                    if place != Place::Timer && !text(&former).split('.').all(is_name) {
+                        return Err(Error::new_spanned(
+                            former,
+                            "expected a former name, such as `Idle` or `Fan.Idle`",
+                        ));
+                    }
+                    self.was.push(if place == Place::Timer {
+                        text(former)
+                    } else {
+                        text(former).replace("r#", "")
+                    });
+                }
+            }
+            "snapshot" => {
+                self.has_snapshot = true;
+                if !matches!(attribute.meta, Meta::Path(_)) {
+                    attribute.parse_nested_meta(|option| {
+                        if !option.path.is_ident("mend") {
+                            return Err(option.error("write `#[snapshot]` or `#[snapshot(mend = function)]`"));
+                        }
+                        option.value()?.parse().map(|hook| self.mend = Some(hook))
+                    })?;
+                }
+            }
             "queue" => {
                 let length: LitInt = attribute.parse_args()?;
                 self.queue = length.base10_parse().ok().filter(|length| (1..=LONGEST_QUEUE).contains(length));
@@ -92,16 +149,17 @@ impl Attributes {
             }
             "allow" | "expect" => self.allow(&attribute)?,
             "warn" | "deny" | "forbid" => attribute.to_tokens(&mut self.levels),
-            _ => match nearest(&name, OWN.map(|own| own.0)) {
+            _ => match nearest(
+                &name,
+                OWN[..if can_pass { NEVER_PASSED } else { OWN.len() }].iter().map(|own| own.0),
+            ) {
                 Some(own) => {
                     return Err(Error::new(
                         span,
                         format!("unknown attribute `{name}`; did you mean `{own}`?"),
                     ));
                 }
-                None if name == "doc" || matches!(place, Place::Chart | Place::State) => {
-                    self.passed.push(attribute)
-                }
+                None if name == "doc" || can_pass => self.passed.push(attribute),
                 None => return Err(Error::new(span, format!("`#[{name}]` has no meaning on this item"))),
             },
         }

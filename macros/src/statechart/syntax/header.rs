@@ -2,7 +2,7 @@
 
 use proc_macro2::{Ident, Span};
 use syn::parse::ParseStream;
-use syn::{Attribute, Error, Generics, Result, Type, Visibility, parse_quote, token};
+use syn::{Attribute, Error, Generics, Result, Token, Type, Visibility, parse_quote, token};
 
 use crate::errors::{Errors, nearest};
 
@@ -18,6 +18,9 @@ pub(crate) struct Header {
     pub(crate) emits: Option<Type>,
     pub(crate) with: Option<Type>,
     pub(crate) fails: Option<Type>,
+    /// The types of the tasks and of their replies.
+    pub(crate) tasks: Option<(Type, Type)>,
+    pub(crate) returns: Option<Type>,
 }
 
 /// Reading goes on past a mistyped word or a missing `on`, so that the chart can still be emitted.
@@ -36,12 +39,14 @@ pub(super) fn parse(input: ParseStream, errors: &mut Errors) -> Result<(Vec<Attr
     }
     let on = word(input, &["on"], "`on` and the type of the events; write `on ()` if there are none", errors);
     let event = if errors.keep(on).is_some() { input.parse()? } else { parse_quote!(()) };
-    let (mut emits, mut with, mut fails) = (None, None, None);
+    let (mut emits, mut with, mut fails, mut task, mut reply, mut returns) = Default::default();
     while !input.is_empty() && !input.peek(token::Where) {
         let span = input.span();
-        let clause =
-            word(input, &["emits", "with", "fails"], "`emits`, `with`, `fails`, `where` or `{`", errors)?;
-        let place = match clause {
+        let expected = "`emits`, `with`, `fails`, `tasks`, `returns`, `where` or `{`";
+        let clause = word(input, &["emits", "with", "fails", "tasks", "returns"], expected, errors)?;
+        let place: &mut Option<Type> = match clause {
+            "tasks" => &mut task,
+            "returns" => &mut returns,
             "emits" => &mut emits,
             "with" => &mut with,
             _ => &mut fails,
@@ -49,10 +54,33 @@ pub(super) fn parse(input: ParseStream, errors: &mut Errors) -> Result<(Vec<Attr
         if place.replace(input.parse()?).is_some() {
             errors.at(span, format!("`{clause}` is given twice"));
         }
+        if clause == "tasks" {
+            let arrow = input.parse::<Token![->]>();
+            let text = "`tasks` names what is asked and what comes back, as in `tasks Request -> Reply`";
+            reply = Some(if arrow.is_ok() { input.parse()? } else { parse_quote!(()) });
+            errors.keep(arrow.map_err(|_| Error::new(span, text)));
+        }
     }
     generics.where_clause = input.parse()?;
     let is_actor = keyword == "actor";
-    Ok((attributes, Header { visibility, site, is_actor, name, generics, data, event, emits, with, fails }))
+    let tasks = Option::zip(task, reply);
+    Ok((
+        attributes,
+        Header {
+            visibility,
+            site,
+            is_actor,
+            name,
+            generics,
+            data,
+            event,
+            emits,
+            with,
+            fails,
+            tasks,
+            returns,
+        },
+    ))
 }
 
 fn word(

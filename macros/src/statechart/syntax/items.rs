@@ -1,12 +1,14 @@
 //! The items between a chart's braces. After a mistake, reading goes on at the next item.
 
-use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Span, TokenTree};
 use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
-use syn::{Attribute, Error, Expr, Result, Token};
+use syn::{Attribute, Error, Result, Token, Visibility};
 
 use super::attributes::Place;
-use super::{Attributes, Block, Declaration, Kind, Target, Transition, Trigger, Variable};
+use super::transitions::{cause, targets};
+use super::variables::{parameter, valued};
+use super::{Attributes, Block, Declaration, Kind, Role, Transition, Trigger, Variable};
 use crate::cfg::Invocation;
 use crate::cursor::{Cursor, parse_before};
 use crate::errors::{Errors, nearest};
@@ -15,9 +17,28 @@ use crate::tokens::Mentions;
 const DEEPEST: usize = 64;
 const MOST_ITEMS: usize = 20_000;
 
-const KEYWORDS: [&str; 17] = [
-    "state", "parallel", "final", "history", "deep", "choice", "initial", "entry", "exit", "let", "defer",
-    "on", "after", "every", "when", "always", "done",
+const KEYWORDS: [&str; 21] = [
+    "state",
+    "parallel",
+    "final",
+    "history",
+    "deep",
+    "choice",
+    "initial",
+    "entry",
+    "exit",
+    "let",
+    "defer",
+    "on",
+    "after",
+    "every",
+    "when",
+    "always",
+    "done",
+    "run",
+    "task",
+    "return",
+    "invariant",
 ];
 
 /// Reads the items into `root`, and returns the words of those that it could not read.
@@ -40,12 +61,22 @@ struct ItemParser<'a> {
     items: usize,
 }
 
-fn starts_item(input: &Cursor) -> bool {
-    input.is_empty() || input.is_at("#") || input.peek_word().is_some_and(|word| KEYWORDS.contains(&&*word))
+pub(super) fn starts_item(input: &Cursor) -> bool {
+    input.is_empty()
+        || input.is_at("#")
+        || input.peek_word().is_some_and(|word| word == "pub" || KEYWORDS.contains(&&*word))
 }
 
-fn is_at_block(input: &Cursor) -> bool {
+pub(super) fn is_at_block(input: &Cursor) -> bool {
     matches!(input.peek(), Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace)
+}
+
+/// Whether a block follows the word that is next.
+fn is_block_next(input: &mut Cursor) -> bool {
+    input.at += 1;
+    let is_block = is_at_block(input);
+    input.at -= 1;
+    is_block
 }
 
 impl ItemParser<'_> {
@@ -83,8 +114,19 @@ impl ItemParser<'_> {
         let mut list = input.attributes()?;
         let mut removed = Declaration::new(Attributes::default(), Kind::State, owner.name.clone());
         let owner = if self.invocation.keeps(&mut list) { owner } else { &mut removed };
-        let span = input.span();
-        match self.keyword(input)? {
+        let (span, start) = (input.span(), input.at);
+        if input.eat_word("pub").is_some() {
+            input.group(Delimiter::Parenthesis);
+        }
+        let visibility: Visibility = syn::parse2(input.since(start))?;
+        let keyword = self.keyword(input)?;
+        if !matches!(visibility, Visibility::Inherited) && keyword != "let" && keyword != "run" {
+            self.errors.at(
+                span,
+                "only a `let`, a `run` or a parameter can be `pub`; states are as public as their chart",
+            );
+        }
+        match keyword {
             "state" => owner.children.push(self.state(input, list, Kind::State)?),
             "parallel" => owner.children.push(self.state(input, list, Kind::Parallel)?),
             "final" => owner.children.push(self.state(input, list, Kind::Final)?),
@@ -96,9 +138,31 @@ impl ItemParser<'_> {
             "choice" => owner.children.push(self.choice(input, list)?),
             "entry" => owner.entries.push(self.block(input, list)?),
             "exit" => owner.exits.push(self.block(input, list)?),
-            "let" => {
+            "let" | "run" => {
+                let (role, place) =
+                    if keyword == "let" { (Role::Let, Place::Variable) } else { (Role::Run, Place::Run) };
+                let attributes = Attributes::read(list, place, self.errors);
+                let variable = to_semicolon(input, |input| valued(input, role))?;
+                owner.variables.push(Variable { attributes, visibility, ..variable });
+            }
+            "task" => {
+                let attributes = Attributes::read(list, Place::Other, self.errors);
+                let task = Transition::new(Trigger::Task(to_semicolon(input, Parse::parse)?), span);
+                owner.transitions.push(Transition { attributes, ..task });
+            }
+            "invariant" => {
                 Attributes::read(list, Place::Other, self.errors);
-                owner.variables.push(to_semicolon(input, let_variable)?);
+                owner.invariants.push(to_semicolon(input, Parse::parse)?);
+            }
+            "return" => {
+                Attributes::read(list, Place::Other, self.errors);
+                owner.returned.push(to_semicolon(input, Parse::parse)?);
+            }
+            "on" if input.peek_word().is_some_and(|word| word == "entry" || word == "exit")
+                && is_block_next(input) =>
+            {
+                let word = input.peek_word().unwrap_or_default();
+                self.errors.at(span, format!("`on` is for events; write `{word} {{ ... }}` without it"));
             }
             "defer" => {
                 Attributes::read(list, Place::Other, self.errors);
@@ -152,10 +216,21 @@ impl ItemParser<'_> {
         let mut state = Declaration::new(Attributes::read(list, Place::State, self.errors), kind, name);
         if let Some(group) = input.group(Delimiter::Parenthesis) {
             match self.errors.keep(separated(&group, parameter)) {
-                Some(parameters) => state.variables = parameters,
+                Some(parameters) => {
+                    let read = |(list, variable)| Variable {
+                        attributes: Attributes::read(list, Place::Variable, self.errors),
+                        ..variable
+                    };
+                    state.variables = parameters.into_iter().map(read).collect();
+                }
                 None => self.unread.get_or_insert_default().add(group.stream()),
             }
         }
+        let returns = input.eat_word("returns").map(|_| {
+            let tokens = input.until(|input| input.is_at(";") || is_at_block(input));
+            parse_before(tokens, input.span(), syn::Type::parse)
+        });
+        let result = returns.transpose()?.map(Variable::result);
         if let Some(body) = self.ending(input) {
             if self.depth == DEEPEST {
                 return Err(Error::new(state.name.span(), format!("states may nest at most {DEEPEST} deep")));
@@ -164,6 +239,7 @@ impl ItemParser<'_> {
             self.body(&body, &mut state);
             self.depth -= 1;
         }
+        state.variables.extend(result);
         Ok(state)
     }
 
@@ -267,86 +343,13 @@ fn skip_item(input: &mut Cursor) {
     }
 }
 
-/// The trigger and the guard, with the `=>` after them.
-fn cause(input: &mut Cursor, keyword: &str, span: Span) -> Result<Transition> {
-    let mut tokens = TokenStream::new();
-    // A block that the next item follows is no part of a pattern, but an action whose `=>` is missing.
-    loop {
-        tokens.extend(input.until(|input| input.is_at("=>") || input.is_at(";") || is_at_block(input)));
-        let Some(block) = input.group(Delimiter::Brace).filter(|_| !starts_item(input)) else { break };
-        tokens.extend([TokenTree::from(block)]);
-    }
-    let end = input.span();
-    if !input.eat("=>") {
-        return Err(Error::new(
-            span,
-            "this transition has no `=>`; write `=> State;`, or `=> { ... }` to stay",
-        ));
-    }
-    parse_before(tokens, end, |input| {
-        let trigger = match keyword {
-            "on" => Trigger::On(input.parse()?),
-            "after" => Trigger::After(input.parse()?),
-            "every" => Trigger::Every(input.parse()?),
-            "when" => Trigger::When(input.parse()?),
-            "always" => Trigger::Always,
-            "done" => Trigger::Done,
-            _ => Trigger::Branch,
-        };
-        let mut transition = Transition::new(trigger, span);
-        if !input.is_empty() {
-            input.parse::<Token![if]>().map_err(|error| Error::new(error.span(), "expected `if` or `=>`"))?;
-            transition.guard = Some(input.parse()?);
-        }
-        Ok(transition)
-    })
-}
-
-fn targets(input: &mut Cursor) -> Result<Vec<Target>> {
-    let mut targets = Vec::new();
-    loop {
-        let span = input.span();
-        let name = input.name("the name of a state, or an action in `{ }`")?;
-        if input.eat("::") {
-            let last = input.peek_word().unwrap_or_else(|| "State".to_owned());
-            return Err(Error::new(span, format!("a target has no path; write `{last}` alone")));
-        } else if [".", "!", "=", "+=", "-="].iter().any(|symbol| input.is_at(symbol)) && !input.is_at("=>") {
-            return Err(Error::new(span, "expected the name of a state, or an action in `{ }`"));
-        }
-        let arguments = input.group(Delimiter::Parenthesis).map(|group| separated(&group, Expr::parse));
-        targets.push(Target { name, arguments: arguments.transpose()?.unwrap_or_default() });
-        if !input.eat("&") {
-            return Ok(targets);
-        }
-    }
-}
-
-fn separated<T>(group: &Group, parser: fn(ParseStream) -> Result<T>) -> Result<Vec<T>> {
+pub(super) fn separated<T>(group: &Group, parser: fn(ParseStream) -> Result<T>) -> Result<Vec<T>> {
     let list = |input: ParseStream| Punctuated::<T, Token![,]>::parse_terminated_with(input, parser);
     parse_before(group.stream(), group.span_close(), list).map(Vec::from_iter)
 }
 
-fn to_semicolon<T>(input: &mut Cursor, parser: fn(ParseStream) -> Result<T>) -> Result<T> {
+fn to_semicolon<T>(input: &mut Cursor, parser: impl FnOnce(ParseStream) -> Result<T>) -> Result<T> {
     let tokens = input.until(|input| input.is_at(";"));
     let value = parse_before(tokens, input.span(), parser)?;
     if input.eat(";") { Ok(value) } else { Err(Error::new(input.previous_span(), "expected `;` after this")) }
-}
-
-fn parameter(input: ParseStream) -> Result<Variable> {
-    // Every variable is mutable in blocks, so `mut` says nothing new.
-    input.parse::<Option<Token![mut]>>()?;
-    let name: Ident = input.parse()?;
-    if input.parse::<Token![:]>().is_err() {
-        return Err(Error::new(
-            name.span(),
-            "a state's variable needs a name and a type, as in `count: u32`",
-        ));
-    }
-    Ok(Variable { name, kind: input.parse()?, value: None })
-}
-
-fn let_variable(input: ParseStream) -> Result<Variable> {
-    let variable = parameter(input)?;
-    input.parse::<Token![=]>()?;
-    Ok(Variable { value: Some(input.parse()?), ..variable })
 }

@@ -3,11 +3,13 @@
 mod attributes;
 mod header;
 mod items;
+mod transitions;
+mod variables;
 
 pub(super) use attributes::{Attributes, Lint};
 pub(super) use header::Header;
 use proc_macro2::{Group, Ident, Span};
-use syn::{Expr, Type};
+use syn::{Expr, Pat, Type, Visibility};
 
 use crate::cfg::Invocation;
 use crate::errors::Errors;
@@ -53,12 +55,33 @@ pub(crate) struct Declaration {
     pub(crate) entries: Vec<Block>,
     pub(crate) exits: Vec<Block>,
     pub(crate) defers: Vec<Pattern>,
+    /// Each `return`, of which a `final` may have one.
+    pub(crate) returned: Vec<Expr>,
+    pub(crate) invariants: Vec<Expr>,
 }
 
 impl Declaration {
     fn new(attributes: Attributes, kind: Kind, name: Ident) -> Self {
-        let (children, transitions, variables, entries, exits, defers) = Default::default();
-        Self { attributes, kind, name, children, transitions, variables, entries, exits, defers }
+        let (children, transitions, variables, entries, exits, defers, returned, invariants) =
+            Default::default();
+        Self {
+            attributes,
+            kind,
+            name,
+            children,
+            transitions,
+            variables,
+            entries,
+            exits,
+            defers,
+            returned,
+            invariants,
+        }
+    }
+
+    /// The first variable of this role, with its index.
+    pub(crate) fn variable(&self, role: Role) -> Option<(usize, &Variable)> {
+        self.variables.iter().enumerate().find(|(_, variable)| variable.role == role)
     }
 }
 
@@ -68,19 +91,51 @@ pub(crate) struct Block {
     pub(crate) body: Group,
 }
 
-/// A parameter, or with a value a `let`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Parameter,
+    Let,
+    Run,
+    /// What a `final` child returns.
+    Result,
+}
+
 pub(crate) struct Variable {
+    pub(crate) attributes: Attributes,
+    /// That of the method which reads it, if it has one.
+    pub(crate) visibility: Visibility,
+    pub(crate) role: Role,
     pub(crate) name: Ident,
     pub(crate) kind: Type,
     pub(crate) value: Option<Expr>,
 }
 
-/// A transition, an `initial`, the default of a history or a branch of a choice.
+impl Variable {
+    fn new(role: Role, name: Ident, kind: Type) -> Self {
+        Self {
+            attributes: Attributes::default(),
+            visibility: Visibility::Inherited,
+            role,
+            name,
+            kind,
+            value: None,
+        }
+    }
+
+    /// No code can name it.
+    fn result(kind: Type) -> Self {
+        Self::new(Role::Result, Ident::new("__result", Span::call_site()), kind)
+    }
+}
+
+/// A transition, a `task`, an `initial`, the default of a history or a branch of a choice.
 pub(crate) struct Transition {
     pub(crate) attributes: Attributes,
     /// That of its first word.
     pub(crate) span: Span,
     pub(crate) trigger: Trigger,
+    /// The pattern after `done`.
+    pub(crate) result: Option<Pat>,
     pub(crate) guard: Option<Expr>,
     pub(crate) targets: Vec<Target>,
     pub(crate) block: Option<Group>,
@@ -92,6 +147,7 @@ impl Transition {
             attributes: Attributes::default(),
             span,
             trigger,
+            result: None,
             guard: None,
             targets: Vec::new(),
             block: None,
@@ -110,6 +166,7 @@ pub(crate) enum Trigger {
     When(Expr),
     Always,
     Done,
+    Task(Expr),
 }
 
 impl Trigger {
@@ -122,6 +179,10 @@ impl Trigger {
         if let Self::After(delay) | Self::Every(delay) = self { Some(delay) } else { None }
     }
 
+    pub(crate) fn task(&self) -> Option<&Expr> {
+        if let Self::Task(task) = self { Some(task) } else { None }
+    }
+
     pub(crate) fn pattern(&self) -> Option<&Pattern> {
         if let Self::On(pattern) = self { Some(pattern) } else { None }
     }
@@ -129,6 +190,8 @@ impl Trigger {
 
 #[derive(Clone)]
 pub(crate) struct Target {
+    /// The `Fan` of `Fan.Idle`.
+    pub(crate) outer: Vec<Ident>,
     pub(crate) name: Ident,
     pub(crate) arguments: Vec<Expr>,
 }
@@ -143,5 +206,6 @@ pub(super) fn parse(invocation: &mut Invocation, errors: &mut Errors) -> Option<
     let attributes = Attributes::read(attributes, attributes::Place::Chart, errors);
     let mut root = Declaration::new(attributes, Kind::State, header.name.clone());
     let unread = items::parse(&body, &mut root, invocation, errors);
+    root.variables.extend(header.returns.clone().map(Variable::result));
     Some(Syntax { header, root, unread })
 }

@@ -7,12 +7,16 @@ use core::marker::PhantomData;
 use core::time::Duration;
 
 use serde::de::value::MapAccessDeserializer;
-use serde::de::{Error, MapAccess, SeqAccess, Visitor};
+use serde::de::{DeserializeOwned, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
-use super::timers::{OldTimer, SavedTimer};
-use super::variables::{Load, Named};
-use super::{FORMAT, SavedHistory, Snapshot};
+use super::load::TimeAway;
+use super::memory::{Build, Memory, Rebase};
+use super::mend::Hook;
+use super::names;
+use super::owned::{FORMAT, OwnedOutline, SavedHistory, SavedTimer, Snapshot, SubChart};
+use super::variables::Load;
+use crate::chart::clock::Clock;
 use crate::chart::state::State;
 
 const FIELDS: &[&str] = &["format", "chart", "states", "history", "variables", "deferred", "timers", "clock"];
@@ -38,7 +42,9 @@ impl<'de, S: State, V: Load<'de>, D: Deserialize<'de>> Deserialize<'de> for Snap
             deserializer.deserialize_struct("Snapshot", FIELDS, FieldsVisitor(PhantomData))?;
         // It has the shape of the current format now, and is written so.
         let format = if format == 1 { FORMAT } else { format };
-        Ok(Self { format, chart, states, history, variables, deferred, timers, clock })
+        let (outline, Named(variables, gone, states)) =
+            (OwnedOutline { chart, states, history, timers, clock }, variables);
+        Ok(Self { format, outline, variables, gone, deferred, states })
     }
 }
 
@@ -64,10 +70,80 @@ impl<'de, S: State, V: Load<'de>, D: Deserialize<'de>> Visitor<'de> for FieldsVi
         let (format, chart, states, history) = (next(seq)?, next(seq)?, next(seq)?, next(seq)?);
         let (variables, deferred) = (next(seq)?, next(seq)?);
         let (timers, clock) = if format == 1 {
-            (next::<Vec<OldTimer>, Q>(seq)?.into_iter().map(SavedTimer::from).collect(), None)
+            let renew = |OldTimer { state, index, left }| SavedTimer { state, index, left, written: None };
+            (next::<Vec<OldTimer>, Q>(seq)?.into_iter().map(renew).collect(), None)
         } else {
             (next(seq)?, next(seq)?)
         };
         Ok(Fields { format, chart, states, history, variables, deferred, timers, clock })
+    }
+}
+
+/// A timer of format 1, for the formats that have no field names and so cannot leave one out.
+#[derive(Deserialize)]
+#[serde(rename = "SavedTimer")]
+struct OldTimer {
+    state: String,
+    index: u16,
+    left: Option<Duration>,
+}
+
+/// The variables of a map from `State.name` to the value, and the keys that the chart does not have.
+struct Named<S, V>(V, Vec<String>, PhantomData<S>);
+
+impl<'de, S: State, V: Load<'de>> Deserialize<'de> for Named<S, V> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self(V::EMPTY, Vec::new(), PhantomData))
+    }
+}
+
+impl<'de, S: State, V: Load<'de>> Visitor<'de> for Named<S, V> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a map of the states' variables")
+    }
+
+    fn visit_map<M: MapAccess<'de>>(mut self, mut map: M) -> Result<Self, M::Error> {
+        while let Some(key) = map.next_key::<String>()? {
+            match names::variable::<S>(&key) {
+                Some(index) if self.0.is_set(index) => {
+                    return Err(M::Error::custom(format_args!("the variable `{key}` is given twice")));
+                }
+                Some(index) => self.0.load(index, &mut map)?,
+                None => {
+                    map.next_value::<IgnoredAny>().map_err(|error| {
+                        M::Error::custom(format_args!(
+                            "the chart has no variable `{key}`, and it cannot be skipped: {error}"
+                        ))
+                    })?;
+                    self.1.push(key);
+                }
+            }
+        }
+        Ok(self)
+    }
+}
+
+/// Reads a sub-chart from the value of a map's entry.
+pub(super) struct FromMap<'a, 'de, M>(pub(super) &'a mut M, pub(super) PhantomData<&'de ()>);
+
+impl<'de, M: MapAccess<'de>> Build for FromMap<'_, 'de, M> {
+    type Error = M::Error;
+
+    fn build<X, S, V, D, const R: usize, const P: usize, const K: usize>(
+        self,
+        hook: Option<Hook<X, V>>,
+    ) -> Result<(X, Memory<S, V, D, R, P, K>), M::Error>
+    where
+        X: DeserializeOwned,
+        S: State,
+        V: for<'any> Load<'any> + Rebase,
+        D: DeserializeOwned,
+    {
+        let SubChart::<X, Snapshot<S, V, D>> { data, snapshot } = self.0.next_value()?;
+        let memory =
+            snapshot.__load(Clock::ZERO, TimeAway::Ignored, &data, hook).map_err(M::Error::custom)?;
+        Ok((data, memory))
     }
 }

@@ -1,97 +1,87 @@
-//! A snapshot's timers, and which of a changed chart's timers each one is.
+//! Which of a changed chart's timers each timer of a snapshot is.
 
-use alloc::borrow::ToOwned;
-use alloc::format;
-use alloc::string::String;
-use alloc::vec::Vec;
-use core::time::Duration;
-
-use serde::{Deserialize, Serialize};
-
+use super::error::{SnapshotError, refuse};
+use super::names::{self, only};
+use super::outline::{List, Timer, Written};
 use crate::chart::state::State;
-use crate::chart::table::{Id, Trigger};
+use crate::chart::table::Id;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct SavedTimer {
-    pub(super) state: String,
-    /// Its place among the state's timers, from 0.
-    pub(super) index: u16,
-    /// `None` once it has fired. It is paused if its state is not active.
-    pub(super) left: Option<Duration>,
-    /// Format 1 has none, and knows a timer only by its place.
-    #[serde(default)]
-    pub(super) written: Option<Written>,
+/// For each place of a chart's timers, the timer that is to be in it and the index of the saved one that it was.
+pub(super) type Pairs<const PLACES: usize> = [Option<(Id, usize)>; PLACES];
+
+fn has_same_effect<S: State>(saved: Written<'_>, timer: Id) -> bool {
+    let targets = S::TABLE.timer_edge(timer).targets.iter().map(|&target| Some(target));
+    saved.trigger.split(' ').next() == S::NAMES.timers[usize::from(timer)][0].split(' ').next()
+        && saved.targets.map(names::node::<S>).eq(targets)
 }
 
-/// A timer of format 1, for the formats that have no field names and so cannot leave one out.
-#[derive(Deserialize)]
-#[serde(rename = "SavedTimer")]
-pub(super) struct OldTimer {
-    state: String,
-    index: u16,
-    left: Option<Duration>,
+/// Having none says nothing.
+fn has_same_targets<S: State>(saved: Written<'_>, timer: Id) -> bool {
+    saved.targets.count() > 0 && has_same_effect::<S>(saved, timer)
 }
 
-impl From<OldTimer> for SavedTimer {
-    fn from(OldTimer { state, index, left }: OldTimer) -> Self {
-        Self { state, index, left, written: None }
-    }
+fn has_same_trigger<S: State>(saved: Written<'_>, timer: Id) -> bool {
+    saved.trigger == S::NAMES.timers[usize::from(timer)][0]
 }
 
-/// A timer's transition as the source has it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Written {
-    /// Such as `after TIMEOUT`.
-    pub(super) trigger: String,
-    guard: String,
-    targets: Vec<String>,
+fn is_same<S: State>(saved: Written<'_>, timer: Id) -> bool {
+    [saved.trigger, saved.guard] == S::NAMES.timers[usize::from(timer)] && has_same_effect::<S>(saved, timer)
 }
 
-impl Written {
-    pub(super) fn of<S: State>(timer: Id) -> Self {
-        let id = S::TABLE.timers[usize::from(timer)];
-        let (edge, [delay, guard, _]) = (S::TABLE.edge(id), S::TEXT.labels[usize::from(id)]);
-        Self {
-            trigger: format!("{} {delay}", if edge.trigger == Trigger::Every { "every" } else { "after" }),
-            guard: guard.to_owned(),
-            targets: edge.targets.iter().map(|&target| S::TABLE.node(target).name.to_owned()).collect(),
+fn is_renamed<S: State>(saved: Written<'_>, timer: Id) -> bool {
+    S::NAMES.former_timers.contains(&(timer, saved.trigger))
+}
+
+/// A saved timer is the one of its state that is written the same. Failing that it is the only one left that says it
+/// `#[was]` this, then the only one left with its delay, and then the only one left with its targets.
+pub(super) fn pair<S: State, const PLACES: usize>(
+    saved: List<'_, Timer<'_>>,
+    is_live: impl Fn(Id) -> bool,
+) -> Result<Pairs<PLACES>, SnapshotError> {
+    let (table, mut pairs): (_, Pairs<PLACES>) = (S::TABLE, [None; PLACES]);
+    let timers_of = |saved: Timer<'_>| {
+        let (first, end) = names::node::<S>(saved.state).map_or((0, 0), |state| table.node(state).timers);
+        (first..end)
+            .filter(|&timer| is_live(table.timer_edge(timer).source) || table.timer_edge(timer).resumes)
+    };
+    for (at, timer) in saved.enumerate() {
+        let Timer { state, index, written, .. } = timer;
+        if saved.take(at).any(|earlier| (earlier.state, earlier.index) == (state, index)) {
+            refuse!("timer {index} of `{state}` is given twice");
+        }
+        let unmoved =
+            timers_of(timer).find(|&own| own - table.node(table.timer_edge(own).source).timers.0 == index);
+        match (unmoved, written) {
+            (Some(own), _) if written.is_none_or(|written| is_same::<S>(written, own)) => {
+                pairs[table.place(own)] = Some((own, at));
+            }
+            // The timers that remain may each have moved to another place.
+            (None, None) if timers_of(timer).next().is_some() => {
+                refuse!("the state `{state}` has no timer {index}")
+            }
+            _ => {}
         }
     }
-
-    fn has_same_effect(&self, other: &Self) -> bool {
-        self.trigger.split(' ').next() == other.trigger.split(' ').next() && self.targets == other.targets
-    }
-}
-
-/// For each saved timer of one state, the place of the state's timer that it is now; `None` if that is not clear.
-///
-/// It is the one that is written the same. Failing that it is the only one left with its delay, and failing that the
-/// only one left with its targets.
-pub(super) fn pair<S: State>(state: Id, saved: &[&SavedTimer]) -> Vec<Option<usize>> {
-    let (first, end) = S::TABLE.node(state).timers;
-    let mut free: Vec<_> = (first..end).map(|timer| Some(Written::of::<S>(timer))).collect();
-    let mut places: Vec<Option<usize>> = alloc::vec![None; saved.len()];
-    for (place, timer) in places.iter_mut().zip(saved) {
-        let own = usize::from(timer.index);
-        let is_unmoved =
-            free.get(own).is_some_and(|it| it.is_some() && (timer.written.is_none() || *it == timer.written));
-        *place = is_unmoved.then(|| free[own].take()).map(|_| own);
-    }
-    let tests: [fn(&Written, &Written) -> bool; 3] =
-        [Written::eq, |a, b| a.trigger == b.trigger, Written::has_same_effect];
+    let tests: [fn(Written<'_>, Id) -> bool; 4] =
+        [is_same::<S>, is_renamed::<S>, has_same_trigger::<S>, has_same_targets::<S>];
     for (pass, fits) in tests.into_iter().enumerate() {
-        for at in 0..saved.len() {
-            let unpaired = |at: usize| saved[at].written.as_ref().filter(|_| places[at].is_none());
-            let Some(written) = unpaired(at) else { continue };
-            let rivals = (0..saved.len()).filter_map(unpaired).filter(|other| fits(written, other)).count();
-            let found: Vec<_> =
-                (0..free.len()).filter(|&it| free[it].as_ref().is_some_and(|it| fits(written, it))).collect();
-            if let Some(&place) = found.first().filter(|_| pass == 0 || (found.len(), rivals) == (1, 1)) {
-                (places[at], free[place]) = (Some(place), None);
+        for (at, timer) in saved.enumerate() {
+            let open = |(at, other): (usize, Timer<'_>), own: Id| {
+                other.state == timer.state
+                    && !is_paired(&pairs, at)
+                    && other.written.is_some_and(|it| fits(it, own))
+            };
+            let mut free =
+                timers_of(timer).filter(|&own| pairs[table.place(own)].is_none() && open((at, timer), own));
+            let has_no_rival = |&own: &Id| saved.enumerate().filter(|&other| open(other, own)).count() == 1;
+            if let Some(own) = if pass == 0 { free.next() } else { only(free).filter(has_no_rival) } {
+                pairs[table.place(own)] = Some((own, at));
             }
         }
     }
-    places
+    Ok(pairs)
+}
+
+pub(super) fn is_paired(pairs: &[Option<(Id, usize)>], saved: usize) -> bool {
+    pairs.iter().flatten().any(|pair| pair.1 == saved)
 }

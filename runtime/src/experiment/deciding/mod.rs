@@ -30,6 +30,8 @@ mod warm_up;
 
 mod batches;
 
+mod ties;
+
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -152,6 +154,9 @@ pub(super) fn after(study: &mut Study, decided: Decided, prepare: &Prepare) -> O
     }
     if let Some(count) = study.settings.decisions.batches {
         batches::add(study, count, prepare);
+    }
+    if study.settings.decisions.compares_ties {
+        ties::add(study, prepare);
     }
     if let Some(time) = study.settings.decisions.branch_at {
         let each = "each point has a past of its own, since its parameters hold from time 0; the intervals leave out the luck of those pasts";

@@ -22,6 +22,10 @@ pub(crate) struct Decisions {
     pub(crate) finds_warm_up: bool,
     pub(crate) batches: Option<usize>,
     pub(crate) branch_at: Option<Time>,
+    /// Whether the study is run again under random orders of ties, to compare.
+    pub(crate) compares_ties: bool,
+    /// Whether this is that second run.
+    pub(crate) shuffles_ties: bool,
     /// The points to run in place of the grid, once they have been chosen.
     pub(crate) chosen: Option<Vec<Vec<String>>>,
 }
@@ -123,6 +127,7 @@ impl Decisions {
             ("--warm-up auto", self.finds_warm_up),
             ("--batches", self.batches.is_some()),
             ("--branch-at", self.branch_at.is_some()),
+            ("--shuffle-ties", self.compares_ties),
         ];
         flags.into_iter().filter_map(|(flag, is_given)| is_given.then_some(flag))
     }

@@ -190,6 +190,11 @@ pub(crate) const FLAGS: &[Flag] = &[
         "Give all replications one past up to this model time, and different futures",
     ),
     flag(
+        "shuffle-ties",
+        Takes::Nothing(|s| s.decisions.compares_ties = true),
+        "Say which figures change when simultaneous things come in other orders",
+    ),
+    flag(
         "only-replication",
         Takes::Value("R", |s, text| read_some(&mut s.only_replication, text)),
         "Run this replication alone, counted from 0",
