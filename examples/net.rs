@@ -1,7 +1,9 @@
-//! A tool for Petri nets in TINA's `.net` format or PNML: it describes, explores, simulates and draws them.
+//! A tool for Petri nets in TINA's `.net` format or PNML: it describes, explores, solves, simulates and draws them.
 //!
 //! ```text
 //! cargo run --release --example net -- classes examples/data/crossing.net
+//! cargo run --release --example net -- response examples/data/crossing.net signalled closed
+//! cargo run --release --example net -- solve examples/data/repair.net
 //! cargo run --release --example net -- convert examples/data/crossing.net crossing.svg
 //! cargo run --release --example net -- simulate examples/data/crossing.net --until 5000
 //! ```
@@ -12,22 +14,29 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use scaena::experiment::Experiment;
-use scaena::petri::{AnalysisError, Graph, Net};
+use scaena::petri::{Analysis, AnalysisError, Graph, Marking, Net, Verdict};
 use scaena::{Model, Result};
 
 const USAGE: &str = "\
 Usage: net COMMAND FILE [--plain] [--limit STATES]
+       net solve FILE [--at TIME] [--csv OUT] [--limit STATES]
        net simulate FILE [FLAGS]
 
 Commands:
   describe FILE      Count the places, transitions, arcs and tokens
   markings FILE      Count the reachable markings, edges and dead markings, with time ignored
   classes FILE       Count the state classes and edges of a time Petri net
+  response FILE A B  Find the least and the greatest time from a token in place A to one in B
+  invariants FILE    List the place invariants and the transition invariants
+  sound FILE         Check that it is a sound workflow net, and exit with 1 if not
+  solve FILE         Work out the exact mean tokens and firing rates of a stochastic net
   convert FILE OUT   Write the net as .net or .pnml, or draw it as .svg or .dot
   simulate FILE      Estimate mean tokens and firing rates; `simulate FILE --help` lists its flags
 
 Options:
   --plain            Print only the numbers
+  --at TIME          Solve for this time, and not for the steady state
+  --csv OUT          Write the solution as `metric,value` to a file, or with `-` to the output
   --limit STATES     Stop beyond so many states [default: 10000000 markings, 1000000 classes]
 ";
 
@@ -79,14 +88,8 @@ fn print_notes(notes: impl IntoIterator<Item = String>, err: &mut impl Write) {
     notes.into_iter().for_each(|note| drop(writeln!(err, "note: {note}")));
 }
 
-fn simulate(
-    net: Net,
-    file: &OsStr,
-    flags: &[OsString],
-    out: &mut impl Write,
-    err: &mut impl Write,
-) -> ExitCode {
-    // The figures go by name, which in some tools' files is only an id.
+/// The figures go by name, which in some tools' files is only an id.
+fn print_labels(net: &Net, err: &mut impl Write) {
     let places = net.places().map(|place| ("tokens", net[place].name(), net[place].label()));
     let transitions =
         net.transitions().map(|transition| ("rate", net[transition].name(), net[transition].label()));
@@ -94,6 +97,16 @@ fn simulate(
         .chain(transitions)
         .filter_map(|(kind, name, label)| Some(format!("`{kind}.{name}` is of `{}`", label?.escape_debug())));
     print_notes(labels, err);
+}
+
+fn simulate(
+    net: Net,
+    file: &OsStr,
+    flags: &[OsString],
+    out: &mut impl Write,
+    err: &mut impl Write,
+) -> ExitCode {
+    print_labels(&net, err);
     let build = move |(): &(), model: &Model| {
         let figures = model.measure(&model.add("net", net.clone()));
         for place in net.places() {
@@ -114,6 +127,10 @@ enum Command {
     Describe,
     Markings,
     Classes,
+    Response { from: String, to: String },
+    Invariants,
+    Sound,
+    Solve { at: Option<f64>, csv: Option<PathBuf> },
     Convert { to: PathBuf },
 }
 
@@ -130,7 +147,7 @@ impl Request {
             Err("`simulate` takes a file, and then its flags")?;
         }
         let (mut words, mut is_plain, mut limit) = (Vec::new(), false, None);
-        let mut arguments = arguments.iter();
+        let (mut at, mut csv, mut arguments) = (None, None, arguments.iter());
         while let Some(argument) = arguments.next() {
             match argument.to_str() {
                 Some("--plain") => is_plain = true,
@@ -138,6 +155,14 @@ impl Request {
                     let states = arguments.next().and_then(|states| states.to_str()?.parse().ok());
                     limit = Some(states.ok_or("--limit needs a whole number of states")?);
                 }
+                Some("--at") => {
+                    let time = arguments.next().and_then(|time| time.to_str()?.parse::<f64>().ok());
+                    at = Some(
+                        time.filter(|time| (0.0..f64::INFINITY).contains(time))
+                            .ok_or("--at needs a time of 0 or more")?,
+                    );
+                }
+                Some("--csv") => csv = Some(arguments.next().ok_or("--csv needs a file, or `-`")?.into()),
                 Some(flag) if flag.starts_with("--") => Err(format!("there is no option `{flag}`"))?,
                 _ => words.push(argument),
             }
@@ -147,11 +172,23 @@ impl Request {
             ("describe", [_]) => Command::Describe,
             ("markings", [_]) => Command::Markings,
             ("classes", [_]) => Command::Classes,
+            ("response", [_, from, to]) => {
+                Command::Response { from: from.display().to_string(), to: to.display().to_string() }
+            }
+            ("invariants", [_]) => Command::Invariants,
+            ("sound", [_]) => Command::Sound,
+            ("solve", [_]) => Command::Solve { at: at.take(), csv: csv.take() },
             ("convert", [_, to]) => Command::Convert { to: to.into() },
-            (name @ ("describe" | "markings" | "classes"), _) => Err(format!("`{name}` takes one file"))?,
+            (name @ ("describe" | "markings" | "classes" | "invariants" | "sound" | "solve"), _) => {
+                Err(format!("`{name}` takes one file"))?
+            }
+            ("response", _) => Err("`response` takes a file and two places")?,
             ("convert", _) => Err("`convert` takes a file to read and a file to write")?,
             (name, _) => Err(format!("there is no command `{name}`"))?,
         };
+        if at.is_some() || csv.is_some() {
+            Err("--at and --csv are options of `solve`")?;
+        }
         Ok(Self { command, file: files[0].into(), is_plain, limit })
     }
 
@@ -179,6 +216,25 @@ impl Request {
                 self.table(&[("classes", &graph.states()), ("edges", &graph.edges())])
                     + &self.findings(&net, &graph)
             }
+            Command::Response { from, to } => {
+                let is_marked = |name: &str| {
+                    let place = net.place(name).ok_or(format!("the net has no place `{name}`"));
+                    place.map(|place| move |marking: &Marking| marking[place] > 0)
+                };
+                let response = analysis.response(is_marked(from)?, is_marked(to)?).map_err(advise)?;
+                let response = response.ok_or(format!("`{from}` never gets a token"))?;
+                self.table(&[("earliest", &response.earliest()), ("latest", &response.latest())])
+            }
+            Command::Invariants => invariants(&net, analysis)?,
+            Command::Sound => match analysis.sound() {
+                Verdict::Holds => "sound\n".into(),
+                Verdict::Fails(witness) => Err(format!("the net is not sound: {witness}"))?,
+                Verdict::Unknown(reason) => Err(reason)?,
+            },
+            Command::Solve { at, csv } => {
+                print_labels(&net, err);
+                solve(analysis, *at, csv.as_deref(), &self.file)?
+            }
             Command::Convert { to } => {
                 net.save(to)?;
                 print_notes(net.file_notes(to), err);
@@ -205,6 +261,47 @@ impl Request {
             fullest.map(|(place, bound)| format!("{:<15}{bound} in `{}`\n", "most tokens", net[place]));
         bound.into_iter().chain(graph.deadlock().map(|witness| format!("\n{witness}\n"))).collect()
     }
+}
+
+fn invariants(net: &Net, analysis: Analysis) -> Result<String> {
+    let term = |name: &str, weight| if weight == 1 { name.to_owned() } else { format!("{weight} * {name}") };
+    let mut text = String::new();
+    for places in analysis.place_invariants()? {
+        let total =
+            places.iter().map(|&(place, weight)| u128::from(net[place].tokens()) * u128::from(weight));
+        let sum: Vec<_> = places.iter().map(|&(place, weight)| term(net[place].name(), weight)).collect();
+        text += &format!("places       {} == {}\n", sum.join(" + "), total.fold(0, u128::saturating_add));
+    }
+    for transitions in analysis.transition_invariants()? {
+        let sum: Vec<_> = transitions.iter().map(|&(it, weight)| term(net[it].name(), weight)).collect();
+        text += &format!("transitions  {}\n", sum.join(" + "));
+    }
+    Ok(if text.is_empty() { "no invariants\n".into() } else { text })
+}
+
+fn solve(analysis: Analysis, at: Option<f64>, csv: Option<&Path>, file: &Path) -> Result<String> {
+    if csv.is_some_and(|csv| csv.exists() && csv.canonicalize().ok() == file.canonicalize().ok()) {
+        Err("--csv would write over the net")?;
+    }
+    let chain = analysis.markov_chain().map_err(advise)?;
+    let solution = at.map_or_else(|| chain.steady_state(), |time| chain.at(time))?;
+    let quoted = |name: String| {
+        if name.contains([',', '"', '\n', '\r']) {
+            format!("\"{}\"", name.replace('"', "\"\""))
+        } else {
+            name
+        }
+    };
+    let rows = solution.figures().map(|(name, value)| format!("{},{value:?}\n", quoted(name)));
+    let table = "metric,value\n".to_owned() + &rows.collect::<String>();
+    match csv {
+        Some(csv) if csv.as_os_str() == "-" => return Ok(table),
+        Some(csv) => {
+            std::fs::write(csv, table).map_err(|error| format!("cannot write {}: {error}", csv.display()))?
+        }
+        None => {}
+    }
+    Ok(format!("{} markings\n\n{solution}\n", chain.states()))
 }
 
 fn advise(error: AnalysisError) -> String {

@@ -35,6 +35,7 @@ pages! {
     introduction
 
     petri
+    solving
 
     plants
     decisions

@@ -37,6 +37,7 @@ pub(super) fn check(net: &mut Net, errors: &mut Errors) {
             .at(net.name.span(), format!("`{}` has no places; declare them in `places {{ ... }}`", net.name));
     }
     names(net, errors);
+    super::marking::resolve(net, errors);
     for place in &mut net.places {
         place.tokens.take_if(|tokens| {
             !is_count(tokens, 0.0, "a place starts with a whole number of tokens, 0 or more", errors)
@@ -69,7 +70,12 @@ fn assertions(net: &mut Net, errors: &mut Errors) {
     let needs_data = mentions.has(&receiver) || parameters.any(|parameter| mentions.has(parameter));
     net.assertions.retain(|assertion| {
         let mistake = match &assertion.data {
-            _ if Mentions::of(&assertion.condition).has(&receiver) => {
+            _ if assertion
+                .conditions
+                .iter()
+                .chain(&assertion.time)
+                .any(|it| Mentions::of(it).has(&receiver)) =>
+            {
                 "a condition sees the places but not `self`; put the value in a constant"
             }
             None if needs_data && net.data.is_none() => {
@@ -110,8 +116,8 @@ fn is_fixed(value: &Expr, is_valid: impl Fn(f64) -> bool, rule: &str, errors: &m
     if mentions.passes_cx || !mentions.calls.is_empty() {
         errors.over(
             value,
-            "this is worked out once, from the data, so it cannot use `cx`; `if`, `draw` and `after` can, but a delay of \
-             `after` is not drawn again when the marking changes; for a rate for each token, add `servers unlimited`",
+            "this is worked out once, from the data, so it cannot use `cx`; for a rate or a weight that depends on the \
+             marking, write `#place`, as in `rate 0.5 * #queue`",
         );
     } else if number(value).is_some_and(|number| !is_valid(number)) {
         errors.over(value, rule);

@@ -4,6 +4,7 @@ use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
+use super::marking::uses_self;
 use super::syntax::{Net, Timing, Transition};
 use super::words::{PICKS, number, variant};
 use crate::text::text;
@@ -68,6 +69,30 @@ pub(super) fn hooks(net: &Net, root: &TokenTree, cx: &Ident) -> Vec<Hook> {
         Some(
             quote!({ if let ::core::option::Option::Some(#pattern) = event { #(let _ = &#used;)* #action; } #ok(()) }),
         )
+    };
+    // The compiler cannot tell whether an action changes what a formula has read, so a run does.
+    let formulas = net
+        .transitions
+        .iter()
+        .flat_map(|it| it.formulas.iter().map(|(_, formula)| (it.name.to_string(), formula)));
+    let read = formulas
+        .flat_map(|(name, formula)| formula.arguments.iter().map(move |argument| (name.clone(), argument)));
+    let (readers, read): (Vec<_>, Vec<_>) = read.filter(|(_, argument)| uses_self(argument)).unzip();
+    let act = |transition: &Transition| {
+        let action = act(transition)?;
+        if read.is_empty() || !uses_self(&transition.action) {
+            return Some(action);
+        }
+        let (name, [before, result]) = (
+            transition.name.to_string(),
+            ["before", "result"].map(|name| Ident::new(name, Span::mixed_site())),
+        );
+        let values = quote!({ #[allow(unused_parens, trivial_numeric_casts, clippy::all, clippy::pedantic)] let #result = [#(#read),*]; #result });
+        Some(quote!({
+            let #before = #values;
+            let #result: #root::Result<()> = #action;
+            #result.and_then(|()| #root::petri::__private::require_unchanged(#before, #values, #name, [#(#readers),*]))
+        }))
     };
     let hook = |name, access, extra, returns, arm: Arm, other: TokenStream| {
         let arms = (0u32..).zip(&net.transitions).filter_map(|(at, transition)| {

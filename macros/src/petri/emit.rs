@@ -6,7 +6,7 @@ use syn::ext::IdentExt;
 use syn::{Attribute, Generics, parse_quote};
 
 use super::code::{Hook, hooks};
-use super::structure::structure;
+use super::structure::{real, structure};
 use super::syntax::Net;
 use super::words::variant;
 use crate::tokens::Mentions;
@@ -295,7 +295,8 @@ impl Emitter<'_> {
                 Some(data) => quote!(#root::petri::PetriNet::net(&#own::new(#data))),
                 None => structure(net, root),
             };
-            let condition = assertion.condition.as_ref().map(|condition| {
+            let time = assertion.time.iter().map(real);
+            let conditions = assertion.conditions.iter().map(|condition| {
                 let mentions = Mentions::of(condition);
                 let named = net.places.iter().enumerate().filter(|(_, place)| mentions.has(&place.name));
                 let (indices, names): (Vec<_>, Vec<_>) = named.map(|(at, place)| (at, &place.name)).unzip();
@@ -309,7 +310,7 @@ impl Emitter<'_> {
                 fn #name() {
                     let build = || -> ::core::result::Result<#root::petri::Net, #root::petri::NetError> { #built };
                     let net = build().unwrap_or_else(|error| ::core::panic!("{}", error));
-                    net.analysis().#property(#condition).assert_holds();
+                    net.analysis().#property(#(#conditions,)* #(#time)*).assert_holds();
                 }
             });
         }

@@ -3,7 +3,10 @@
 mod check;
 mod code;
 mod emit;
+mod formula;
 mod invariant;
+mod marking;
+mod marks;
 mod structure;
 mod syntax;
 #[cfg(test)]

@@ -44,7 +44,7 @@ struct Builder<'a> {
 }
 
 /// A time, rate or weight of any numeric type.
-fn real(value: &Expr) -> TokenStream {
+pub(super) fn real(value: &Expr) -> TokenStream {
     quote_spanned!(Span::call_site().located_at(value.span())=> ((#value) as f64))
 }
 
@@ -95,7 +95,11 @@ impl Builder<'_> {
         let (priority, weight) = (transition.priority.iter(), transition.weight.iter().map(real));
         let guarded = transition.guard.as_ref().map(|_| quote!(.guarded()));
         let triggered = transition.pattern.as_ref().map(|_| quote!(.triggered()));
-        quote!(net.transition(#name) #(#arcs)* #(#timing)* #(.servers(#servers))* #(.priority(#priority))* #(.weight(#weight))* #guarded #triggered;)
+        let formulas = transition.formulas.iter().map(|(method, formula)| {
+            let method = Ident::new(method, Span::call_site());
+            quote!(.#method(#formula))
+        });
+        quote!(net.transition(#name) #(#arcs)* #(#timing)* #(.servers(#servers))* #(.priority(#priority))* #(.weight(#weight))* #(#formulas)* #guarded #triggered;)
     }
 
     fn timing(&self, timing: &Timing) -> TokenStream {

@@ -11,6 +11,8 @@ const NET: &str = "#[derive(Debug)] pub net Shop < T > (Data<T>) on Event where 
     ship : 6 * done -> () rate 0.5 servers unlimited weight 3 if self.is_open ;
     show : audio [28.0..=32.0] + video [20.0..] -> audio + video rule and_master (audio) draw latest ;
     stop : done -> () on Stop {by} | Halt(by) if by > 1 within .. 4.0 {log(by);}
+    scrap : done -> () rate if # done > 1 { 2.0 } else { # busy . min (3) } weight # free if # done > 2 && self.is_open ;
+    assert busy leads_to # done > 0 within 3.0 with data() ;
     invariant free + busy == 1 ;
     assert bounded with data() ; assert never busy > 1 with data() ; }";
 

@@ -2,6 +2,7 @@
 
 use std::ops::RangeBounds;
 
+use super::formula::{Formula, Role};
 use super::{
     ArcKind, Arcs, Interval, Net, NetError, Place, PlaceInfo, Rule, Servers, Timing, Transition,
     TransitionInfo, check,
@@ -63,6 +64,7 @@ impl NetBuilder {
             servers: Servers::Limited(1),
             is_guarded: false,
             is_triggered: false,
+            formulas: Default::default(),
         });
         self.edit(id)
     }
@@ -145,6 +147,30 @@ impl TransitionBuilder<'_> {
         self.timing(Timing::Exponential { rate })
     }
 
+    /// Fires at a rate that depends on the marking. It is disabled while the rate is 0.
+    ///
+    /// ```
+    /// # use scaena::petri::Net;
+    /// let mut net = Net::builder("Queue");
+    /// let queue = net.place("queue", 0);
+    /// net.transition("arrive").gives(queue).rate(3.0).when("#queue < 10");
+    /// net.transition("serve").takes(queue).rate_by("2 * min(#queue, 3)");
+    /// assert_eq!(net.build()?.analysis().markings()?.states(), 11);
+    /// # Ok::<(), scaena::Error>(())
+    /// ```
+    ///
+    /// A formula has numbers, `#place` or `#(any name)` for the tokens in a place, Rust's operators for arithmetic,
+    /// comparison and logic, and the functions `min`, `max`, `pow`, `abs`, `sqrt`, `exp`, `ln`, `floor`, `ceil`,
+    /// `trunc` and `if(condition, then, else)`. All values are real numbers, and a condition is 1 or 0.
+    pub fn rate_by(self, formula: &str) -> Self {
+        self.rate(1.0).formula(Role::Rate, Some(formula))
+    }
+
+    /// Enables it only in markings where a [formula](Self::rate_by) is true. A second call replaces the first.
+    pub fn when(self, formula: &str) -> Self {
+        self.formula(Role::Guard, Some(formula))
+    }
+
     /// Fires in the window that the rule makes of the [intervals](Place::within) on the input arcs.
     pub fn rule(self, rule: Rule) -> Self {
         self.timing(Timing::Stream(rule))
@@ -152,7 +178,7 @@ impl TransitionBuilder<'_> {
 
     /// Sets any timing.
     pub fn timing(self, timing: Timing) -> Self {
-        self.change(|info| info.timing = timing)
+        self.change(|info| info.timing = timing).formula(Role::Rate, None)
     }
 
     /// Sets the priority. Among transitions due at one instant, the larger wins.
@@ -167,7 +193,12 @@ impl TransitionBuilder<'_> {
 
     /// Sets its share in a conflict that priorities leave open.
     pub fn weight(self, weight: f64) -> Self {
-        self.change(|info| info.weight = weight)
+        self.change(|info| info.weight = weight).formula(Role::Weight, None)
+    }
+
+    /// Sets that share by a [formula](Self::rate_by). It is disabled while the weight is 0.
+    pub fn weight_by(self, formula: &str) -> Self {
+        self.weight(1.0).formula(Role::Weight, Some(formula))
     }
 
     /// Sets how many firings can be under way at once: a number, or [`Servers::Unlimited`].
@@ -188,6 +219,10 @@ impl TransitionBuilder<'_> {
     /// Gives it a text for people.
     pub fn label(self, label: impl Into<String>) -> Self {
         self.change(|info| info.label = Some(label.into()))
+    }
+
+    fn formula(self, role: Role, text: Option<&str>) -> Self {
+        self.change(|info| info.formulas[role as usize] = text.map(Formula::new))
     }
 
     fn change(mut self, change: impl FnOnce(&mut TransitionInfo)) -> Self {

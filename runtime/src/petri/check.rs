@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::{error, fmt};
 
+use super::formula::Role;
 use super::{
     Arc, ArcKind, MAX_TOKENS, Net, NetBuilder, Place, PlaceInfo, Servers, Timing, Transition, TransitionInfo,
 };
@@ -74,6 +75,7 @@ pub(super) fn finish(NetBuilder { mut net, was_given_foreign_id }: NetBuilder) -
         check_name(&info.name, &mut names)
             .and_then(|()| merge_arcs(info, &net.places))
             .and_then(|()| check_timing(info, &net.places))
+            .and_then(|()| compile_formulas(info, &net.places))
             .and_then(|()| check_rank(&net, transition))
             .map_err(|cause| NetError::at_transition(&net, transition, &cause))?;
     }
@@ -162,6 +164,18 @@ fn check_timing(transition: &TransitionInfo, places: &[PlaceInfo]) -> Checked {
             require(is_input, format_args!("its master `{name}` is not one of its inputs"))
         }
     }
+}
+
+fn compile_formulas(transition: &mut TransitionInfo, places: &[PlaceInfo]) -> Checked {
+    for (role, formula) in Role::ALL.into_iter().zip(&mut transition.formulas) {
+        let Some(formula) = formula else { continue };
+        formula.compile(places).map_err(|cause| {
+            let mut shown: String = formula.text().chars().take(60).collect();
+            shown.extend((shown.len() < formula.text().len()).then_some("..."));
+            format!("its {} `{shown}` {cause}", role.name())
+        })?;
+    }
+    Ok(())
 }
 
 fn check_rank(net: &Net, transition: Transition) -> Checked {

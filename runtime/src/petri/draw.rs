@@ -44,7 +44,9 @@ impl Net {
         let timing = match info.timing {
             Timing::Immediate | Timing::Within(Interval::ANY) => None,
             Timing::Within(interval) => Some(interval.to_string()),
-            Timing::Exponential { rate } => Some(format!("rate {rate}")),
+            Timing::Exponential { rate } => {
+                Some(format!("rate {}", info.rate_formula().unwrap_or(&rate.to_string())))
+            }
             Timing::After => Some("after a delay".into()),
             Timing::Stream(rule) => Some(match rule.master() {
                 Some(master) => format!("{}({})", rule.name(), self[master].name),
@@ -63,6 +65,8 @@ impl Net {
             (info.priority != 0).then(|| format!("priority {}", info.priority)),
             (!below.is_empty()).then(|| format!("outranks {}", below.join(", "))),
             (info.weight != 1.0).then(|| format!("weight {}", info.weight)),
+            info.weight_formula().map(|formula| format!("weight {formula}")),
+            info.guard_formula().map(|formula| format!("if {formula}")),
             info.is_guarded.then(|| "guarded".into()),
             info.is_triggered.then(|| "on a message".into()),
         ];

@@ -27,11 +27,17 @@ mod draw;
 mod engine;
 #[cfg(feature = "petri-files")]
 mod files;
+mod formula;
 mod interval;
+mod marking;
 mod net;
+#[cfg(feature = "check")]
+mod schedule;
 mod timing;
 
-pub use analysis::{Analysis, AnalysisError, Graph, Liveness, Marking, Verdict, Witness};
+pub use analysis::{Analysis, AnalysisError, Graph, Liveness, Verdict, Witness};
+#[cfg(feature = "check")]
+pub use analysis::{MarkovChain, Response, Solution};
 pub use arc::{Arc, Arc as NetArc, ArcKind, Arcs};
 pub use builder::{NetBuilder, TransitionBuilder};
 pub use check::NetError;
@@ -39,13 +45,16 @@ pub use engine::{Drawn, Hosted, Hosted as HostedNet, NetContext, NetFigures, Net
 #[cfg(feature = "petri-files")]
 pub use files::FileError;
 pub use interval::Interval;
+pub use marking::Marking;
 pub use net::{MAX_TOKENS, Net, Place, PlaceInfo, Transition, TransitionInfo};
+#[cfg(feature = "check")]
+pub use schedule::Schedule;
 pub use timing::{Rule, Servers, Timing};
 
 /// What only emitted code uses.
 #[doc(hidden)]
 pub mod __private {
-    pub use super::engine::{Count, Wired, count, measure, pick_with};
+    pub use super::engine::{Count, Wired, count, measure, pick_with, require_unchanged};
     pub use scaena_macros::petri_net;
 }
 
@@ -76,6 +85,8 @@ pub mod __private {
 /// # Ok::<(), Error>(())
 /// ```
 ///
+/// After `rate`, `weight` and `if`, `#place` is the number of tokens in a place.
+///
 /// In all Rust code `self` is the data. In guards, delays and actions, `cx` is a [`NetContext`]. `model.add` returns
 /// a `NamePorts`, which is the address for events, with a field for each `input` place and each transition.
 ///
@@ -86,7 +97,8 @@ pub mod __private {
 /// item   = "places" "{" (attrs "input"? place ("=" expr)?),* "}"
 ///        | attrs transition ":" arcs "->" arcs clause* (";" | block)
 ///        | "invariant" sum "==" expr ";"
-///        | attrs "assert" ("bounded" | "deadlock_free" | "live" | "never" expr) ("with" expr)? ";"
+///        | attrs "assert" claim ("with" expr)? ";"
+/// claim  = "bounded" | "deadlock_free" | "live" | "never" expr | expr "leads_to" expr "within" expr
 /// arcs   = "()" | arc ("+" arc)*
 /// arc    = ("?" | "!")? (expr "*")? place ("[" range "]")?
 /// clause = "within" range | "after" expr | "rate" expr | "rule" rule ("(" place ")")? | "on" pattern | "if" expr

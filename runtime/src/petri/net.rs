@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::fmt;
 use std::ops::Index;
 
+use super::formula::{Formula, Role};
 use super::{Arc, ArcKind, NetBuilder, Servers, Timing};
 
 /// The most tokens in a place, and the largest weight of an arc: 2^63 - 1.
@@ -189,6 +190,8 @@ pub struct TransitionInfo {
     pub(super) servers: Servers,
     pub(super) is_guarded: bool,
     pub(super) is_triggered: bool,
+    /// Indexed by [`Role`].
+    pub(super) formulas: [Option<Formula>; 3],
 }
 
 impl TransitionInfo {
@@ -256,6 +259,21 @@ impl TransitionInfo {
     /// Whether the user's code can hold it back.
     pub fn is_guarded(&self) -> bool {
         self.is_guarded
+    }
+
+    /// The [condition](super::TransitionBuilder::when) that it puts on the marking.
+    pub fn guard_formula(&self) -> Option<&str> {
+        self.formula(Role::Guard).map(Formula::text)
+    }
+
+    /// The [formula](super::TransitionBuilder::rate_by) that takes the place of the rate in its timing.
+    pub fn rate_formula(&self) -> Option<&str> {
+        self.formula(Role::Rate).map(Formula::text)
+    }
+
+    /// The [formula](super::TransitionBuilder::weight_by) that takes the place of its weight.
+    pub fn weight_formula(&self) -> Option<&str> {
+        self.formula(Role::Weight).map(Formula::text)
     }
 
     /// Whether a message fires it.

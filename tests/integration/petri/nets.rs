@@ -103,3 +103,17 @@ pub fn studio() -> Net {
     net.transition("approve").reads(video).within(0.5..=48.0).triggered();
     net.build().unwrap()
 }
+
+/// Whether two numbers agree to so many digits.
+pub fn agree(found: f64, expected: f64, digits: i32) -> bool {
+    found == expected || (found - expected).abs() <= 10f64.powi(-digits) * expected.abs()
+}
+
+/// Takes the lines of a `.net` file, with `;` between them. `NAME: KEY VALUE` is short for one of Scaena's additions.
+pub fn written(text: &str) -> Net {
+    let line = |line: &str| match line.trim().split_once(": ") {
+        Some((name, extra)) => format!("#scaena 3 tr {name} {extra}\n"),
+        None => format!("{line}\n"),
+    };
+    Net::from_tina(&text.split(';').map(line).collect::<String>()).unwrap()
+}

@@ -97,7 +97,10 @@ fn what_is_wrong_or_cannot_be_represented_is_refused_at_its_line() {
             "<transition id='u'><toolspecific><subprocess>true</subprocess></toolspecific></transition>",
             "a subprocess",
         ),
-        ("<transition id='u'><rate><value>2*#(p)</value></rate></transition>", "not a constant rate"),
+        (
+            "<transition id='u'><rate><value>2*#(z)</value></rate></transition>",
+            "names `z`, which is no place",
+        ),
         ("<transition id='u'><rate><value>-1</value></rate></transition>", "the rate is -1"),
         (
             "<transition id='u'><delay><interval><cn>2</cn><cn>1</cn></interval></delay></transition>",
@@ -115,7 +118,7 @@ fn what_is_wrong_or_cannot_be_represented_is_refused_at_its_line() {
         ("<referencePlace id='a' ref='b'/><referencePlace id='b' ref='a'/>", "leads back to itself"),
         ("<referencePlace id='a' ref='t'/>", "the other kind of node"),
         ("<place id='q'></transition>", "malformed XML"),
-        ("<place id='q'><toolspecific tool='Scaena' version='3'/></place>", "version `3`"),
+        ("<place id='q'><toolspecific tool='Scaena' version='4'/></place>", "version `4`"),
     ];
     for (line, words) in cases {
         let error = with(line).unwrap_err();

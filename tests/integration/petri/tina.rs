@@ -65,7 +65,7 @@ fn a_mistake_is_named_with_its_line_and_column() {
         ("tr a\npr a > b", (2, 8), "there is no transition `b`"),
         ("tr a\ntr b\npr a > b\npr b > a", (1, 4), "ranked above itself"),
         ("tr a [1,2]\n#scaena 1 tr a rate 2", (2, 14), "another timing already"),
-        ("tr a\n#scaena 3 tr a rate 2", (2, 9), "version `3`"),
+        ("tr a\n#scaena 4 tr a rate 2", (2, 9), "version `4`"),
     ];
     for (text, position, words) in cases {
         let error = Net::from_tina(text).unwrap_err();

@@ -4,7 +4,7 @@ mod example;
 
 use std::fs;
 
-use super::nets::{fixture, kanban};
+use super::nets::{fixture, kanban, written};
 
 /// The exit code, and what was printed.
 fn net(arguments: &[&str]) -> (u8, String) {
@@ -34,6 +34,26 @@ fn figures_survive_conversion() {
 fn time_leaves_the_crossing_one_cycle() {
     let crossing = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/data/crossing.net");
     assert_eq!(net(&["classes", crossing, "--plain"]), (0, "6 6\n".into()));
+    assert_eq!(net(&["response", crossing, "signalled", "closed", "--plain"]), (0, "2 4\n".into()));
+    assert!(net(&["invariants", crossing]).1.contains("places       far + near + inside == 1\n"));
+    assert!(net(&["solve", crossing]).1.contains("transition `approach`"));
+    assert_eq!(net(&["sound", crossing]).0, 1);
+    assert_eq!(net(&["sound", fixture("prom.pnml").to_str().unwrap()]), (0, "sound\n".into()));
+}
+
+#[test]
+fn a_solution_has_the_names_of_a_simulation() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("lamp.net").display().to_string();
+    written("pl off (1); tr light off -> {on, at last}; light: rate 1; tr fade {on, at last} -> off; fade: rate 3").save(&file).unwrap();
+    let expected =
+        "metric,value\ntokens.off,0.75\n\"tokens.on, at last\",0.25\nrate.light,0.75\nrate.fade,0.75\n";
+    assert_eq!(net(&["solve", &file, "--csv", "-"]), (0, expected.into()));
+    assert!(net(&["solve", &file, "--at", "0", "--csv", "-"]).1.contains("tokens.off,1.0\n"));
+    assert_eq!(
+        [["--at", "-1"], ["--csv", &file]].map(|[flag, value]| net(&["solve", &file, flag, value]).0),
+        [2, 1]
+    );
 }
 
 #[test]

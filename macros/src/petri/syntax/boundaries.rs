@@ -13,9 +13,17 @@ pub(super) fn is_at_transition(input: &mut Cursor) -> bool {
     is_there
 }
 
+/// A `#` before a word marks a place.
+fn is_at_attribute(input: &mut Cursor) -> bool {
+    let start = input.at;
+    let is_there = input.eat("#") && input.word().is_none();
+    input.at = start;
+    is_there
+}
+
 pub(super) fn starts_item(input: &mut Cursor) -> bool {
     input.is_empty()
-        || input.is_at("#")
+        || is_at_attribute(input)
         || is_at_transition(input)
         || input.peek_word().is_some_and(|word| KEYWORDS.contains(&&*word))
 }

@@ -10,6 +10,7 @@ use super::{Assertion, Invariant, Net, Place, transition};
 use crate::cfg::Invocation;
 use crate::cursor::{Cursor, parse_before};
 use crate::errors::{Errors, nearest, suggestion};
+use crate::petri::marks;
 
 const PROPERTIES: [&str; 4] = ["bounded", "deadlock_free", "live", "never"];
 
@@ -58,7 +59,7 @@ fn item(input: &mut Cursor, net: &mut Net, invocation: &mut Invocation, errors: 
     }
     let tokens = statement(input);
     if keyword == "assert" {
-        let assertion = parse_before(tokens, input.span(), assertion)?;
+        let assertion = parse_before(marks::read(tokens), input.span(), assertion)?;
         net.assertions.extend(stays.then_some(Assertion { attributes, ..assertion }));
     } else {
         match parse_before(tokens, input.span(), Expr::parse)? {
@@ -104,21 +105,41 @@ impl Parse for Place {
 }
 
 fn assertion(input: ParseStream) -> Result<Assertion> {
-    let property: Ident = input.parse()?;
-    if !PROPERTIES.iter().any(|known| property == known) {
-        let hint = suggestion(&property.to_string(), &PROPERTIES.map(str::to_owned));
-        return Err(Error::new(property.span(), format!("unknown property `{property}`{hint}")));
-    }
-    let condition = (property == "never").then(|| input.parse()).transpose()?;
-    let mut data = None;
-    if !input.is_empty() {
+    let word = |wanted: &str, what: &str| {
         let span = input.span();
         input
             .parse::<Ident>()
             .ok()
-            .filter(|word| word == "with")
-            .ok_or_else(|| Error::new(span, "expected `with` or `;`"))?;
-        data = Some(input.parse()?);
-    }
-    Ok(Assertion { attributes: Vec::new(), property, condition, data })
+            .filter(|word| word == wanted)
+            .ok_or_else(|| Error::new(span, format!("expected {what}")))
+    };
+    let ahead = input.fork();
+    let is_response = ahead.parse::<Expr>().is_ok()
+        && ahead.parse::<Ident>().is_ok_and(|word| word == "leads_to")
+        // In `never leads_to > 1`, it is the name of a place.
+        && input.cursor().ident().is_none_or(|(first, _)| first != "never");
+    let (property, conditions, time) = if is_response {
+        let (from, property, to) = (input.parse()?, input.parse()?, input.parse()?);
+        word("within", "`within` and a time")?;
+        (property, vec![from, to], Some(input.parse()?))
+    } else {
+        let property: Ident = input.parse()?;
+        if !PROPERTIES.iter().any(|known| property == known) {
+            let hint = suggestion(&property.to_string(), &PROPERTIES.map(str::to_owned));
+            let response = if hint.contains("did you mean") {
+                ""
+            } else {
+                "; a deadline is written `a leads_to b within 3.0`"
+            };
+            return Err(Error::new(
+                property.span(),
+                format!("unknown property `{property}`{hint}{response}"),
+            ));
+        }
+        let condition = (property == "never").then(|| input.parse()).transpose()?;
+        (property, Vec::from_iter(condition), None)
+    };
+    let data =
+        (!input.is_empty()).then(|| word("with", "`with` or `;`").and_then(|_| input.parse())).transpose()?;
+    Ok(Assertion { attributes: Vec::new(), property, conditions, time, data })
 }

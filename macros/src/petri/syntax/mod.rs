@@ -8,6 +8,7 @@ use proc_macro2::{Group, Ident, Span};
 use syn::parse::ParseStream;
 use syn::{Attribute, Error, Expr, Generics, Result, Type, Visibility, token};
 
+use super::formula::Formula;
 use crate::cfg::Invocation;
 use crate::cursor::parse_before;
 use crate::errors::Errors;
@@ -79,6 +80,8 @@ pub(crate) struct Transition {
     pub(crate) servers: Option<Expr>,
     pub(crate) draw: Option<Expr>,
     pub(crate) action: Option<Group>,
+    /// What names a place, taken out of the clauses, each with the builder's method for it.
+    pub(crate) formulas: Vec<(&'static str, Formula)>,
 }
 
 pub(crate) struct Invariant {
@@ -90,9 +93,11 @@ pub(crate) struct Invariant {
 pub(crate) struct Assertion {
     /// They go on the test, so that it can be `#[ignore]` or `#[should_panic]`.
     pub(crate) attributes: Vec<Attribute>,
-    /// `bounded`, `deadlock_free`, `live` or `never`.
+    /// `bounded`, `deadlock_free`, `live`, `never` or `leads_to`.
     pub(crate) property: Ident,
-    pub(crate) condition: Option<Expr>,
+    pub(crate) conditions: Vec<Expr>,
+    /// The bound of `leads_to`.
+    pub(crate) time: Option<Expr>,
     pub(crate) data: Option<Expr>,
 }
 

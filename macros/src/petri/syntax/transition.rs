@@ -9,6 +9,7 @@ use super::{Arc, ArcKind, Timing, Transition};
 use crate::cursor::{Cursor, parse_before};
 use crate::errors::{Errors, nearest};
 use crate::pattern::Pattern;
+use crate::petri::marks;
 use crate::text::text;
 
 const CLAUSES: [&str; 10] =
@@ -35,6 +36,7 @@ pub(super) fn parse(
         servers,
         draw,
         action,
+        formulas: Vec::new(),
     };
     let result = rest(input, &mut transition, errors);
     if errors.keep(result).is_none() {
@@ -72,6 +74,12 @@ fn arcs(input: &mut Cursor, side: ArcKind, arcs: &mut Vec<Arc>) -> Result<()> {
     input.at = start;
     loop {
         let span = input.span();
+        if input.is_at("#") {
+            return Err(Error::new(
+                span,
+                "an arc names its place with no `#`, and its weight cannot depend on the marking",
+            ));
+        }
         let test = |input: &mut Cursor| {
             input.eat("?").then_some(ArcKind::Read).or_else(|| input.eat("!").then_some(ArcKind::Inhibitor))
         };
@@ -172,6 +180,15 @@ fn clause(input: &mut Cursor, transition: &mut Transition, errors: &mut Errors) 
     }
     input.word();
     let (tokens, end) = (clause_tokens(input, keyword == "on"), input.span());
+    let read = marks::read(tokens.clone());
+    let tokens = match marks::all(read.clone()).first() {
+        None => tokens,
+        Some(_) if ["rate", "weight", "if"].contains(&keyword) => read,
+        Some(mark) => {
+            let cause = format!("`{keyword}` cannot depend on the marking; `rate`, `weight` and `if` can");
+            return Err(Error::new(mark.span(), cause));
+        }
+    };
     let value = || parse_before(tokens.clone(), end, whole(Expr::parse));
     let mut time = |timing| match transition.timing.replace(timing) {
         Some(_) => Err(Error::new(span, "a transition has only one of `within`, `after`, `rate` and `rule`")),

@@ -18,8 +18,21 @@ pub(super) struct Classes<'net> {
 pub(super) struct Class {
     pub(super) tokens: Vec<u64>,
     /// In order, each with its clock in the domain, or [`NOW`] if it has none.
-    enabled: Vec<(Transition, usize)>,
+    pub(super) enabled: Vec<(Transition, usize)>,
     pub(super) domain: Domain,
+}
+
+impl Class {
+    /// `None` if the transition is not enabled.
+    pub(super) fn clock_of(&self, transition: Transition) -> Option<usize> {
+        let position = self.enabled.binary_search_by_key(&transition, |&(enabled, _)| enabled).ok()?;
+        Some(self.enabled[position].1)
+    }
+
+    /// The transitions that have clocks, in the order of those.
+    pub(super) fn clocked(&self) -> impl Iterator<Item = Transition> {
+        self.enabled.iter().filter(|&&(_, clock)| clock != NOW).map(|&(transition, _)| transition)
+    }
 }
 
 impl<'net> Classes<'net> {
@@ -70,6 +83,7 @@ impl<'net> Classes<'net> {
             };
             let mut needs = info.inputs().iter().chain(info.reads());
             info.inhibitors().is_empty()
+                && !info.has_formula()
                 && needs.all(|arc| is_fair_rival(*first_users[arc.place.index()].get_or_insert(transition)))
         })
     }
@@ -109,6 +123,11 @@ impl<'net> Classes<'net> {
     }
 
     fn is_enabled(&self, transition: Transition, tokens: &[u64]) -> bool {
+        self.arcs_enable(transition, tokens)
+            && self.net[transition].formulas_allow(|place| tokens[place.index()])
+    }
+
+    fn arcs_enable(&self, transition: Transition, tokens: &[u64]) -> bool {
         let arcs = |kind| self.net.counted_arcs(transition, kind);
         arcs(ArcKind::Input).all(|arc| tokens[arc.place.index()] >= arc.weight)
             && arcs(ArcKind::Read).all(|arc| tokens[arc.place.index()] >= arc.weight)
@@ -128,11 +147,33 @@ impl<'net> Classes<'net> {
             && !(self.has_priorities && class.enabled.iter().any(surely_goes_before))
     }
 
-    fn fire(&self, class: &Class, fired: Transition, clock: usize) -> Result<Vec<u64>, Stop> {
+    fn withdrawn(&self, class: &Class, fired: Transition) -> Vec<u64> {
         let mut withdrawn = class.tokens.clone();
         for arc in self.net.counted_arcs(fired, ArcKind::Input) {
             withdrawn[arc.place.index()] -= arc.weight;
         }
+        withdrawn
+    }
+
+    /// The clock that a transition keeps through a firing. Formulas do not see the marking between withdrawal and deposit.
+    fn kept(
+        &self,
+        class: &Class,
+        fired: Transition,
+        withdrawn: &[u64],
+        transition: Transition,
+    ) -> Option<usize> {
+        class.clock_of(transition).filter(|_| transition != fired && self.arcs_enable(transition, withdrawn))
+    }
+
+    /// For each clock of the class after a firing, in order, the clock that it was before. `None` if it is new.
+    pub(super) fn origins(&self, class: &Class, fired: Transition, next: &Class) -> Vec<Option<usize>> {
+        let withdrawn = self.withdrawn(class, fired);
+        next.clocked().map(|transition| self.kept(class, fired, &withdrawn, transition)).collect()
+    }
+
+    fn fire(&self, class: &Class, fired: Transition, clock: usize) -> Result<Vec<u64>, Stop> {
+        let withdrawn = self.withdrawn(class, fired);
         let mut tokens = withdrawn.clone();
         for arc in self.net.counted_arcs(fired, ArcKind::Output) {
             tokens[arc.place.index()] += arc.weight;
@@ -141,9 +182,7 @@ impl<'net> Classes<'net> {
             }
         }
         self.enter(&tokens, &class.domain, clock, |transition| {
-            let position = class.enabled.binary_search_by_key(&transition, |&(enabled, _)| enabled).ok()?;
-            (transition != fired && self.is_enabled(transition, &withdrawn))
-                .then(|| class.enabled[position].1)
+            self.kept(class, fired, &withdrawn, transition)
         })
     }
 

@@ -81,13 +81,18 @@ fn has_deadline(info: &TransitionInfo) -> bool {
     !info.is_triggered && (interval(info).latest().is_finite() || beyond_one_clock(info).is_some())
 }
 
+/// The decimals of the unit in which the class graph counts time.
+pub(super) fn digits(net: &Net) -> usize {
+    decimal::digits(net.transitions.iter().map(interval))
+}
+
 pub(super) fn of(net: &Net) -> Result<Vec<Clock>, AnalysisError> {
-    let digits = decimal::digits(net.transitions.iter().map(interval));
+    let digits = digits(net);
     let inputs = Inputs::of(net);
     let clock = |transition: Transition| {
         let info = &net[transition];
         let uses_input = |kind| info.arcs(kind).iter().any(|arc| net[arc.place].is_input);
-        let is_optional = info.is_guarded
+        let is_optional = info.has_hidden_guard()
             || info.is_triggered
             || [ArcKind::Input, ArcKind::Read, ArcKind::Inhibitor].into_iter().any(uses_input);
         let may_be_violated = info.timing == Timing::Stream(Rule::PureAnd)
@@ -95,7 +100,7 @@ pub(super) fn of(net: &Net) -> Result<Vec<Clock>, AnalysisError> {
             && info.inputs().iter().filter_map(|arc| arc.interval).any(|arc| arc.latest().is_finite());
         let is_late = matches!(info.timing, Timing::Within(interval) if interval.latest().is_finite());
         let stalls = [
-            (info.is_guarded, "has a guard that may stay false"),
+            (info.has_hidden_guard(), "has a guard that may stay false"),
             (uses_input(ArcKind::Inhibitor), "is inhibited by an input place"),
             (info.is_triggered && is_late, "needs a message that may miss its interval"),
             (may_be_violated, "may have an empty window"),
@@ -148,7 +153,7 @@ impl Inputs {
             let info = &net[transition];
             info.outputs().iter().chain(info.reads()).for_each(|arc| lingers[arc.place.index()] = true);
             for arc in info.inputs().iter().chain(info.reads()) {
-                if net[arc.place].is_input && has_deadline(info) && !info.is_guarded {
+                if net[arc.place].is_input && has_deadline(info) && !info.has_hidden_guard() {
                     eager[arc.place.index()].push(transition);
                 }
             }

@@ -1,7 +1,7 @@
 //! Firing domains: the times left on the running clocks, as a matrix of bounds on their differences.
 
 /// `x <= value` or `x < value`, as twice the value, plus 1 if it is closed. A tighter bound is smaller.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Bound(i64);
 
 impl Bound {
@@ -14,7 +14,12 @@ impl Bound {
         Self(2 * value + is_closed as i64)
     }
 
-    fn plus(self, other: Self) -> Self {
+    /// The value, and whether it is closed. `None` for no bound.
+    pub(super) fn parts(self) -> Option<(i64, bool)> {
+        (self != Self::NONE).then_some((self.0 >> 1, self.0 & 1 == 1))
+    }
+
+    pub(super) fn plus(self, other: Self) -> Self {
         if self == Self::NONE || other == Self::NONE {
             return Self::NONE;
         }
@@ -70,6 +75,10 @@ impl Domain {
     /// All but the diagonal, row by row.
     pub(super) fn bounds(&self) -> impl Iterator<Item = Bound> {
         self.bounds[1..].chunks(self.size + 1).flat_map(|run| &run[..self.size]).copied()
+    }
+
+    pub(super) fn clocks(&self) -> usize {
+        self.size - 1
     }
 
     /// The bound on the time of `a` minus the time of `b`.

@@ -44,6 +44,26 @@ pub enum AnalysisError {
         /// The names of those that can.
         possible: Vec<String>,
     },
+    /// A condition reads an input place, whose tokens the analysis does not count.
+    #[non_exhaustive]
+    ReadsInput {
+        /// Its name.
+        place: String,
+    },
+    /// A transition keeps the net from being a Markov chain.
+    #[non_exhaustive]
+    NotMarkovian {
+        /// Its name.
+        transition: String,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// A calculation gave no result that can be trusted.
+    #[non_exhaustive]
+    Unsolved {
+        /// Why.
+        reason: String,
+    },
 }
 
 impl fmt::Display for AnalysisError {
@@ -69,6 +89,13 @@ impl fmt::Display for AnalysisError {
             Self::Unsupported { transition, reason } => {
                 write!(f, "the net has no state class graph: transition `{transition}` {reason}")
             }
+            Self::ReadsInput { place } => {
+                write!(f, "the condition reads `{place}`, an input place with any number of tokens")
+            }
+            Self::NotMarkovian { transition, reason } => {
+                write!(f, "transition `{transition}` keeps the net from being solved: {reason}")
+            }
+            Self::Unsolved { reason } => f.write_str(reason),
             Self::CannotFire { position, transition, possible } => {
                 write!(f, "`{transition}` cannot be firing number {}: ", position + 1)?;
                 match possible.as_slice() {

@@ -2,15 +2,16 @@
 
 use std::fmt;
 
-use super::search::{Limits, Search, Space};
+use super::search::{Limits, Search, Space, Steps};
 use super::verdict::{CONDITION_MET, DEADLOCK, cannot_fire};
-use super::{AnalysisError, Marking, Witness, liveness};
+use super::{AnalysisError, Witness, liveness};
+use crate::petri::{Marking, Transition};
 
 /// The complete graph of a net's [markings](super::Analysis::markings) or [classes](super::Analysis::classes).
 ///
-/// It takes guards as true and input places as fed. The [verdicts](super::Verdict) allow for the opposite too.
+/// It takes guards in the user's code as true, and input places as fed. The [verdicts](super::Verdict) allow for the opposite too.
 pub struct Graph<'net> {
-    search: Box<Search<'net, dyn Space + Send + Sync + 'net>>,
+    pub(super) search: Box<Search<'net, dyn Space + Send + Sync + 'net>>,
     edges: u64,
     dead: Vec<u32>,
 }
@@ -48,6 +49,24 @@ impl<'net> Graph<'net> {
     /// The number of pairs of a state and a transition that can fire in it.
     pub fn edges(&self) -> u64 {
         self.edges
+    }
+
+    /// A state's marking, in the order of the places. States are numbered from 0, the initial one, and nearest first.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such state.
+    pub fn tokens(&self, state: usize) -> Vec<u64> {
+        self.search.tokens(state)
+    }
+
+    /// The transitions that can fire in a state, each with the state that it leads to.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such state.
+    pub fn successors(&self, state: usize) -> Vec<(Transition, usize)> {
+        self.search.successors(state, &mut Steps::new(usize::MAX)).collect()
     }
 
     /// The markings in which nothing can fire, nearest first, each in the order of the places.

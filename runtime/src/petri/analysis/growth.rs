@@ -32,12 +32,23 @@ impl Growth {
             for arc in needs.chain(info.inhibitors()) {
                 tested[arc.place.index()] = arc.weight.max(tested[arc.place.index()]);
             }
+            // A formula can tell any two numbers of tokens apart.
+            info.formula_places().for_each(|place| tested[place.index()] = u64::MAX);
             for arc in info.inputs() {
                 taken[arc.place.index()] = arc.weight.max(taken[arc.place.index()]);
             }
         }
-        let plenty = |(tested, taken): (u64, u64)| if tested == 0 { 0 } else { tested + taken };
+        let plenty = |(tested, taken): (u64, u64)| if tested == 0 { 0 } else { tested.saturating_add(taken) };
         Self { plenty: tested.into_iter().zip(taken).map(plenty).collect(), most_tokens: 0, credit: 10_000 }
+    }
+
+    /// For a search that was cut. The states with the most tokens may all lie beside a sequence that repeats, but
+    /// any path that is long enough contains one.
+    pub(super) fn on_longest_path(search: &Search<Classes>) -> Option<(usize, Pump)> {
+        let mut growth = Self::new(search.net, &search.space);
+        growth.credit += search.store.len();
+        let path: Vec<_> = search.ancestors(search.store.len() - 1).collect();
+        path.into_iter().rev().find_map(|state| Some((state, growth.find(search, state)?)))
     }
 
     /// Examines only states with more tokens than any before, of which an unbounded net has no last.

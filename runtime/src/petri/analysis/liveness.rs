@@ -62,12 +62,13 @@ fn futures<S: Space + ?Sized>(
             lowest[target] = number;
             open.push(target as u32);
             path.push(Frame { state: target, number, first_target: pending.len() });
-            search.revisit(target, &mut steps);
-            for (transition, key) in steps.iter().filter(|&(transition, _)| counts(target, transition)) {
+            for (transition, next) in
+                search.successors(target, &mut steps).filter(|&(transition, _)| counts(target, transition))
+            {
                 if (first..first + 64).contains(&transition.index()) {
                     futures[target] |= 1 << (transition.index() - first);
                 }
-                pending.push(search.store.find(key).expect("the search is complete") as u32);
+                pending.push(next as u32);
             }
             continue;
         }

@@ -5,7 +5,7 @@
 //! narrow: the field is widened, and the keys are packed again.
 
 use super::search::{Space, Steps, Stop};
-use super::store::Store;
+use crate::collections::Store;
 use crate::petri::{ArcKind, Net, Place, Transition};
 
 const MAX_BITS: u32 = 63;
@@ -23,6 +23,10 @@ struct Field {
 impl Field {
     fn spare_bit(self) -> u64 {
         1 << (self.shift + self.bits)
+    }
+
+    fn tokens(self, key: &[u64]) -> u64 {
+        key[self.word] >> self.shift & ((1 << self.bits) - 1)
     }
 }
 
@@ -53,6 +57,7 @@ pub(super) struct Markings<'net> {
     /// Each transition's first rule, which is empty if it has no arcs, and then its others.
     rules: Vec<(WordRule, Vec<WordRule>)>,
     widenings: u32,
+    has_formulas: bool,
 }
 
 impl<'net> Markings<'net> {
@@ -80,7 +85,13 @@ impl<'net> Markings<'net> {
         };
         let fields: Vec<_> = widths.map(place).collect();
         let rules = net.transitions().map(|transition| rules(net, transition, &fields)).collect();
-        Self { net, fields, rules, widenings }
+        Self {
+            net,
+            fields,
+            rules,
+            widenings,
+            has_formulas: net.transitions.iter().any(|info| info.has_formula()),
+        }
     }
 
     fn words(&self) -> usize {
@@ -100,6 +111,15 @@ impl<'net> Markings<'net> {
         let word = key[rule.word].wrapping_add(rule.change);
         key[rule.word] = word;
         if word & rule.spare_bits == 0 { Ok(()) } else { Err(self.overflow(rule.word, word)) }
+    }
+
+    pub(super) fn tokens(&self, key: &[u64], place: Place) -> u64 {
+        self.fields[place.index()].tokens(key)
+    }
+
+    #[inline(never)]
+    fn formulas_allow(&self, transition: Transition, key: &[u64]) -> bool {
+        self.net[transition].formulas_allow(|place| self.tokens(key, place))
     }
 
     #[cold]
@@ -154,8 +174,11 @@ impl Space for Markings<'_> {
                 let offset = candidates.trailing_zeros() as usize;
                 candidates &= candidates - 1;
                 let (first, others) = &chunk[offset];
-                if others.iter().all(|rule| rule.allows(key)) {
-                    let next = steps.push(Transition::from_index(index * 64 + offset), key)?;
+                let transition = Transition::from_index(index * 64 + offset);
+                if others.iter().all(|rule| rule.allows(key))
+                    && (!self.has_formulas || self.formulas_allow(transition, key))
+                {
+                    let next = steps.push(transition, key)?;
                     self.apply(first, next)?;
                     others.iter().try_for_each(|rule| self.apply(rule, next))?;
                 }
@@ -166,8 +189,7 @@ impl Space for Markings<'_> {
 
     fn unpack(&self, key: &[u64], tokens: &mut Vec<u64>) {
         tokens.clear();
-        tokens
-            .extend(self.fields.iter().map(|field| key[field.word] >> field.shift & ((1 << field.bits) - 1)));
+        tokens.extend(self.fields.iter().map(|field| field.tokens(key)));
     }
 
     fn widen(&mut self, place: Place, store: &mut Store, bytes: usize) -> Result<bool, Stop> {

@@ -6,17 +6,32 @@ mod domain;
 mod error;
 mod graph;
 mod growth;
+#[cfg(feature = "check")]
+mod invariants;
+mod leads_to;
 mod liveness;
 mod markings;
+#[cfg(feature = "check")]
+mod markov;
+#[cfg(feature = "check")]
+mod response;
 mod search;
-mod store;
+#[cfg(feature = "check")]
+mod soundness;
+#[cfg(feature = "check")]
+mod times;
 mod verdict;
+mod waits;
 mod witness;
 
 pub use error::AnalysisError;
 pub use graph::{Graph, Liveness};
+#[cfg(feature = "check")]
+pub use markov::{MarkovChain, Solution};
+#[cfg(feature = "check")]
+pub use response::Response;
 pub use verdict::Verdict;
-pub use witness::{Marking, Witness};
+pub use witness::Witness;
 
 use super::{Arc, ArcKind, Net, Transition};
 use classes::Classes;
@@ -41,7 +56,7 @@ use search::{Limits, Search, Space, Steps};
 /// # Ok::<(), scaena::Error>(())
 /// ```
 ///
-/// A guard may be true or false at any moment, a message may come at any moment, and a delay from the user's
+/// A guard in the user's code may be true or false at any moment, a message may come at any moment, and a delay from the user's
 /// code may have any length. Input places are fed without limit: their tokens are not counted, and read as 0.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
@@ -108,7 +123,16 @@ impl<'net> Analysis<'net> {
     ///
     /// [`AnalysisError::CannotFire`] names the first step that is impossible.
     pub fn follow(self, sequence: impl IntoIterator<Item = Transition>) -> Result<(), AnalysisError> {
-        let classes = Classes::new(self.net, self.memory_limit)?;
+        self.walk(&Classes::new(self.net, self.memory_limit)?, sequence, |_, _| {})
+    }
+
+    /// Shows each firing of a sequence, with the key of the class after it.
+    fn walk(
+        self,
+        classes: &Classes,
+        sequence: impl IntoIterator<Item = Transition>,
+        mut visit: impl FnMut(Transition, &[u64]),
+    ) -> Result<(), AnalysisError> {
         let mut class = classes.initial();
         let mut steps = Steps::new(self.memory_limit);
         for (position, transition) in sequence.into_iter().enumerate() {
@@ -121,6 +145,7 @@ impl<'net> Analysis<'net> {
                 let possible = steps.iter().map(|(fired, _)| name(fired)).collect();
                 return Err(AnalysisError::CannotFire { position, transition: name(transition), possible });
             };
+            visit(transition, next);
             next.clone_into(&mut class);
         }
         Ok(())
@@ -135,7 +160,7 @@ impl<'net> Analysis<'net> {
     }
 
     fn limits(self, default_states: usize) -> Limits {
-        let states = self.state_limit.unwrap_or(default_states).min(store::MAX_STATES);
+        let states = self.state_limit.unwrap_or(default_states).min(crate::collections::MAX_STATES);
         Limits { states, bytes: self.memory_limit }
     }
 }

@@ -1,7 +1,7 @@
 //! Breadth-first search of markings or classes, so that the first path to a state is a shortest one.
 
-use super::store::{Keys, Store};
 use super::{AnalysisError, Witness};
+use crate::collections::{Keys, Store};
 use crate::petri::{Net, Place, Transition};
 
 /// The states of a net, each packed into a key of words.
@@ -154,6 +154,45 @@ impl<S: Space + ?Sized> Search<'_, S> {
     /// The steps of a state that has been visited.
     pub(super) fn revisit(&self, state: usize, steps: &mut Steps) {
         self.space.steps(self.store.get(state), steps).expect("they were listed before");
+    }
+
+    /// The steps of a state in a complete search, each with the state that it leads to.
+    pub(super) fn successors(
+        &self,
+        state: usize,
+        steps: &mut Steps,
+    ) -> impl Iterator<Item = (Transition, usize)> {
+        self.revisit(state, steps);
+        steps.iter().for_each(|(_, key)| self.store.warm(key));
+        steps
+            .iter()
+            .map(|(transition, key)| (transition, self.store.find(key).expect("the search is complete")))
+    }
+
+    /// For each state of a complete search, whether some path of steps that count leads from it to a goal.
+    pub(super) fn can_reach(
+        &self,
+        is_goal: impl Fn(usize) -> bool,
+        counts: impl Fn(Transition) -> bool,
+    ) -> Vec<bool> {
+        let (states, mut steps) = (self.store.len(), Steps::new(usize::MAX));
+        let mut backward = Vec::new();
+        for state in 0..states {
+            backward.extend(
+                self.successors(state, &mut steps)
+                    .filter(|step| counts(step.0))
+                    .map(|(_, next)| (next as u32, state as u32)),
+            );
+        }
+        backward.sort_unstable();
+        let mut reaches: Vec<_> = (0..states).map(is_goal).collect();
+        let mut open: Vec<_> = (0..states as u32).filter(|&state| reaches[state as usize]).collect();
+        while let Some(state) = open.pop() {
+            let edges = &backward[backward.partition_point(|edge| edge.0 < state)..];
+            let sources = edges.iter().take_while(|edge| edge.0 == state).map(|edge| edge.1);
+            open.extend(sources.filter(|&source| !std::mem::replace(&mut reaches[source as usize], true)));
+        }
+        reaches
     }
 
     /// The states before this one on its shortest path, nearest first.

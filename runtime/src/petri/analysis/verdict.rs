@@ -6,8 +6,8 @@ use super::classes::Classes;
 use super::clocks::Doubt;
 use super::growth::Growth;
 use super::search::Search;
-use super::{Analysis, AnalysisError, Marking, Witness, liveness};
-use crate::petri::{Net, Transition};
+use super::{Analysis, AnalysisError, Witness, liveness};
+use crate::petri::{Marking, Net, Transition};
 
 pub(super) const DEADLOCK: &str = "the net can deadlock";
 pub(super) const CONDITION_MET: &str = "a marking meets the condition";
@@ -55,13 +55,14 @@ impl fmt::Display for Verdict {
     }
 }
 
-impl Analysis<'_> {
+impl<'net> Analysis<'net> {
     /// Whether every place but the input places has a bound. A witness ends with firings that can repeat.
     pub fn bounded(self) -> Verdict {
         self.judge(|search| {
             let mut growth = Growth::new(self.net, &search.space);
             let found = search
-                .run(self.class_limits(), |search, state, _| Some((state, growth.find(search, state)?)))?;
+                .run(self.class_limits(), |search, state, _| Some((state, growth.find(search, state)?)))
+                .or_else(|limit| Growth::on_longest_path(search).map(Some).ok_or(limit))?;
             Ok(found.map_or(Verdict::Holds, |(state, pump)| {
                 let first = search.ancestors(state).count() - pump.length + 1;
                 let name = &self.net[pump.place];
@@ -93,9 +94,8 @@ impl Analysis<'_> {
             let marking = Marking::new(self.net, &tokens);
             let is_met = condition(&marking);
             let Some(input) = marking.input_read.get() else { return is_met.then_some(CONDITION_MET) };
-            let name = &self.net[input].name;
             unsure.get_or_insert_with(|| {
-                format!("the condition reads `{name}`, an input place with any number of tokens")
+                AnalysisError::ReadsInput { place: self.net[input].name.clone() }.to_string()
             });
             None
         })
@@ -120,7 +120,10 @@ impl Analysis<'_> {
         })
     }
 
-    fn judge(self, decide: impl FnOnce(&mut Search<Classes>) -> Result<Verdict, AnalysisError>) -> Verdict {
+    pub(super) fn judge(
+        self,
+        decide: impl FnOnce(&mut Search<'net, Classes<'net>>) -> Result<Verdict, AnalysisError>,
+    ) -> Verdict {
         let verdict = self.class_search().and_then(|mut search| decide(&mut search));
         verdict.unwrap_or_else(|error| Verdict::Unknown(error.to_string()))
     }
@@ -149,10 +152,14 @@ impl Analysis<'_> {
 impl Search<'_, Classes<'_>> {
     /// A failure at this state, unless the net may be unable to reach it.
     fn fails(&self, state: usize, finding: String) -> Verdict {
+        self.fails_by(self.path(state), self.witness(state, finding))
+    }
+
+    /// A failure, unless the net may be unable to take this path.
+    pub(super) fn fails_by(&self, path: Vec<(usize, Transition)>, witness: Witness) -> Verdict {
         let doubt =
             |(from, fired)| self.space.doubt(&self.space.class(self.store.get(from)), fired, Doubt::Order);
-        let witness = self.witness(state, finding);
-        match self.path(state).into_iter().find_map(doubt) {
+        match path.into_iter().find_map(doubt) {
             None => Verdict::Fails(witness),
             Some(doubt) => Verdict::Unknown(format!("{doubt}, which may rule this out: {witness}")),
         }

@@ -1,49 +1,9 @@
-//! Markings as conditions see them, and the firing sequences that reach them.
+//! Firing sequences that show something.
 
-use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::fmt;
-use std::ops::Index;
 
-use crate::petri::{Net, Place, Timing, Transition};
-
-/// The tokens in each place, as `marking[place]`.
-#[derive(Debug)]
-pub struct Marking<'a> {
-    net: &'a Net,
-    tokens: &'a [u64],
-    pub(super) input_read: Cell<Option<Place>>,
-}
-
-impl<'a> Marking<'a> {
-    pub(super) fn new(net: &'a Net, tokens: &'a [u64]) -> Self {
-        Self { net, tokens, input_read: Cell::new(None) }
-    }
-}
-
-impl Index<Place> for Marking<'_> {
-    type Output = u64;
-
-    fn index(&self, place: Place) -> &u64 {
-        if self.net[place].is_input {
-            self.input_read.set(Some(place));
-        }
-        &self.tokens[place.index()]
-    }
-}
-
-/// The marked places as a sum, such as `free + 3 * done`.
-impl fmt::Display for Marking<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let term = |(place, &tokens): (Place, &u64)| match tokens {
-            0 => None,
-            1 => Some(self.net[place].to_string()),
-            _ => Some(format!("{tokens} * {}", self.net[place])),
-        };
-        let terms: Vec<_> = self.net.places().zip(self.tokens).filter_map(term).collect();
-        if terms.is_empty() { f.write_str("no tokens") } else { f.write_str(&terms.join(" + ")) }
-    }
-}
+use crate::petri::{Marking, Net, Timing, Transition};
 
 /// A firing sequence from the initial marking that shows something. It displays as numbered steps.
 #[derive(Clone, PartialEq, Eq)]
@@ -51,12 +11,24 @@ pub struct Witness {
     sequence: Vec<Transition>,
     tokens: Vec<u64>,
     text: String,
+    pub(super) late: Option<Late>,
+}
+
+/// A wait that began after so many firings, and outlasts its bound after the last.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Late {
+    pub(super) start: usize,
+    /// As the bits of an `f64`, so that a witness is `Eq`.
+    pub(super) bound: u64,
+    /// So many of the last firings must be repeated so many times for that.
+    pub(super) repeated: usize,
+    pub(super) times: usize,
 }
 
 impl Witness {
     pub(super) fn new(net: &Net, finding: String, sequence: Vec<Transition>, tokens: Vec<u64>) -> Self {
         let mut text = finding;
-        let guarded: BTreeSet<_> = sequence.iter().filter(|&&fired| net[fired].is_guarded).collect();
+        let guarded: BTreeSet<_> = sequence.iter().filter(|&&fired| net[fired].has_hidden_guard()).collect();
         match Vec::from_iter(guarded.into_iter().map(|&fired| net[fired].name())).as_slice() {
             [] => {}
             [name] => text += &format!(", assuming that the guard of `{name}` allows it"),
@@ -69,14 +41,14 @@ impl Witness {
             let info = &net[transition];
             text += &format!("\n{:>3}. {}", index + 1, info);
             let assumptions = [
-                (info.is_guarded, ", if its guard is true"),
+                (info.has_hidden_guard(), ", if its guard is true"),
                 (info.is_triggered, ", on its message"),
                 (info.timing == Timing::After, ", if its delay ends here"),
             ];
             text.extend(assumptions.into_iter().filter_map(|(applies, words)| applies.then_some(words)));
         }
         text += &format!("\n  marking: {}", Marking::new(net, &tokens));
-        Self { sequence, tokens, text }
+        Self { sequence, tokens, text, late: None }
     }
 
     /// The transitions, in the order they fire.

@@ -76,6 +76,24 @@ pub trait PetriNet: Sized + 'static {
     }
 }
 
+/// Compares the data in formulas before and after an action. Each value comes with the transition that has read it.
+///
+/// # Errors
+/// If one has changed, since the formula keeps the old value.
+pub fn require_unchanged<const N: usize>(
+    before: [f64; N],
+    after: [f64; N],
+    fired: &str,
+    readers: [&str; N],
+) -> Result<()> {
+    let Some(at) = (0..N).find(|&at| before[at] != after[at]) else { return Ok(()) };
+    Err(format!(
+        "the action of `{fired}` changes data from {} to {}, which `{}` has read once, beside a `#place`; keep that number in a place, or write a guard with `cx.tokens`",
+        before[at], after[at], readers[at]
+    )
+    .into())
+}
+
 /// The `cx` of a net's guards, delays and actions. It dereferences to the actor's [`Context`].
 pub struct NetContext<'a, N: PetriNet> {
     context: &'a Context<'a, N::Event>,

@@ -7,13 +7,13 @@ use super::clocks::{ClockState, Clocks};
 use super::race::Race;
 use super::reporter::Reporter;
 use super::status::Status;
-use super::tables::{Flow, Tables};
+use super::tables::{Flow, Row, Tables};
 use super::window::{instant_in, of_arc, window};
 use super::{NetContext, PetriNet};
 use crate::Time;
 use crate::kernel::ext::KernelExt;
 use crate::kernel::{Context, Kernel, Result};
-use crate::petri::{Interval, MAX_TOKENS, Net, Place, Timing, Transition};
+use crate::petri::{Interval, MAX_TOKENS, Marking, Net, Place, Timing, Transition};
 use crate::random::rand_distr::Exp1;
 
 /// The most firings of one transition that can be under way, other than exponential ones, which share a clock.
@@ -82,7 +82,9 @@ impl NetState {
             return self.note_rounded_bounds(kernel);
         }
         let rates = (0..).zip(&self.tables.rows).filter_map(|(transition, row)| match row.timing {
-            Timing::Exponential { rate } if row.servers == 1 && !row.is_guarded => Some((transition, rate)),
+            Timing::Exponential { rate } if row.servers == 1 && !row.is_guarded && !row.has_formula => {
+                Some((transition, rate))
+            }
             _ => None,
         });
         self.race = Race::new(self.tables.rows.len(), rates.clone().map(|(_, rate)| rate).sum());
@@ -233,13 +235,39 @@ impl NetState {
             status.is_touched = false;
             if status.missing > 0 {
                 continue;
-            } else if !self.tables.rows[transition as usize].is_guarded {
+            }
+            let &Row { has_formula, is_guarded, .. } = &self.tables.rows[transition as usize];
+            if has_formula && !self.apply_formulas(transition)? {
+                self.clocks.trim(transition, 0, &self.tables);
+            } else if !is_guarded {
                 self.top_up(transition, code, reporter, now, cx)?;
-            } else if !std::mem::replace(&mut status.is_listed, true) {
+            } else if !std::mem::replace(&mut self.statuses[transition as usize].is_listed, true) {
                 self.guarded.push(transition);
             }
         }
         if self.guarded.is_empty() { Ok(false) } else { self.try_guards(code, reporter, now, cx) }
+    }
+
+    /// Works out a transition's formulas in the present marking, and says whether they let it fire.
+    #[inline(never)]
+    fn apply_formulas(&mut self, transition: u32) -> Result<bool> {
+        let (at, tokens) = (transition as usize, &self.tokens);
+        let (info, row, status) =
+            (&self.net.transitions[at], &mut self.tables.rows[at], &mut self.statuses[at]);
+        let values = info.values(|place| tokens[place.index()]).map_err(|bad| {
+            format!("transition `{}`: {}", info.name, info.bad_value(bad, &Marking::new(&self.net, tokens)))
+        })?;
+        status.is_held = values.is_none();
+        let Some(values) = values else { return Ok(false) };
+        if let Timing::Exponential { rate } = &mut row.timing
+            && std::mem::replace(rate, values.rate) != values.rate
+        {
+            // Its clock then stands for no server, and so is drawn anew.
+            status.busy = 0;
+        }
+        let heaviest = &mut self.tables.heaviest[row.rank as usize];
+        (row.weight, *heaviest) = (values.weight, heaviest.max(values.weight));
+        Ok(true)
     }
 
     fn try_guards<N: PetriNet>(
@@ -257,7 +285,8 @@ impl NetState {
         let mut has_changed = false;
         for at in 0..self.guarded.len() {
             let transition = self.guarded[at];
-            let is_allowed = code.__allows(transition, &NetContext::new(cx, &self.tokens));
+            let is_allowed = !self.statuses[transition as usize].is_held
+                && code.__allows(transition, &NetContext::new(cx, &self.tokens));
             has_changed |= is_allowed != (self.clocks.chains[transition as usize].len > 0);
             if is_allowed {
                 self.top_up(transition, code, reporter, now, cx)?;

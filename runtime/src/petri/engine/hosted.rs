@@ -21,7 +21,7 @@ const FIRINGS_IN_A_TURN: usize = 64;
 /// A net in a model, as [`Machine::actor`](crate::Machine::actor) and
 /// [`Kernel::inspect`](crate::kernel::Kernel::inspect) show it. It dereferences to the net that was added.
 pub struct Hosted<N: PetriNet> {
-    code: N,
+    pub(super) code: N,
     pub(super) net_state: NetState,
     pub(super) reporter: Reporter<N>,
     /// Tokens from outside that are yet to be deposited.
@@ -35,6 +35,9 @@ pub struct Hosted<N: PetriNet> {
     expiring: Vec<(u32, u32)>,
     triggered: Vec<u32>,
     offers: Vec<u32>,
+    /// The firings that are still to be played, if it follows a schedule and not its clocks.
+    #[cfg(feature = "check")]
+    pub(super) to_play: Option<VecDeque<(Time, crate::petri::Transition)>>,
 }
 
 impl<N: PetriNet> Deref for Hosted<N> {
@@ -61,7 +64,20 @@ impl<N: PetriNet> Hosted<N> {
         let is_open = net_state.net.places().any(|place| net_state.net[place].is_input())
             || net_state.tables.rows.iter().any(|row| row.is_triggered || row.is_guarded);
         let (arrivals, waiting, alarm, expiring, offers) = Default::default();
-        Self { code, net_state, reporter, arrivals, waiting, is_open, alarm, expiring, triggered, offers }
+        Self {
+            code,
+            net_state,
+            reporter,
+            arrivals,
+            waiting,
+            is_open,
+            alarm,
+            expiring,
+            triggered,
+            offers,
+            #[cfg(feature = "check")]
+            to_play: None,
+        }
     }
 
     /// The tokens in a place.
@@ -99,7 +115,7 @@ impl<N: PetriNet> Hosted<N> {
         if net_state.is_settled() { Ok(()) } else { net_state.settle(code, reporter, now, cx).map(drop) }
     }
 
-    fn fire_clock(
+    pub(super) fn fire_clock(
         &mut self,
         clock: u32,
         event: Option<N::Event>,
@@ -165,6 +181,7 @@ impl<N: PetriNet> Hosted<N> {
                 self.net_state.deposit(arrival, now)?;
                 self.reporter.report_tokens(arrival.place, &self.net_state.net, &self.net_state.tokens, cx);
             }
+            self.reporter.report_marking(&self.net_state.net, &self.net_state.tokens, cx);
             self.net_state.settle(&mut self.code, &mut self.reporter, now, cx)?;
         }
         Ok(())
@@ -267,6 +284,8 @@ impl<N: PetriNet> Actor for Hosted<N> {
                 self.reporter.report_tokens(place, &self.net_state.net, &self.net_state.tokens, cx)
             });
         }
+        #[cfg(feature = "check")]
+        self.await_next_firing(cx);
         self.net_state.begin(cx);
         self.net_state.settle(&mut self.code, &mut self.reporter, cx.now(), cx)?;
         // The first firings wait until every actor has started.
@@ -275,6 +294,11 @@ impl<N: PetriNet> Actor for Hosted<N> {
     }
 
     fn handle(&mut self, event: N::Event, cx: &mut Context<N::Event>) -> Result<()> {
+        #[cfg(feature = "check")]
+        if self.to_play.is_some() {
+            self.reporter.ignore(cx);
+            return Ok(());
+        }
         let now = cx.now();
         self.catch_up(now, cx)?;
         // A message that finds its transition ready goes before what is due. Else that may yet enable it.
@@ -286,6 +310,10 @@ impl<N: PetriNet> Actor for Hosted<N> {
     }
 
     fn alarm(&mut self, _: u32, cx: &mut Context<N::Event>) -> Result<()> {
+        #[cfg(feature = "check")]
+        if self.to_play.is_some() {
+            return self.play_next_firing(cx);
+        }
         self.alarm = None;
         if self.is_open {
             // When the alarm was last set must not decide a tie with the rest of this round.

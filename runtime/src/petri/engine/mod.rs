@@ -9,6 +9,8 @@ mod firing;
 mod hosted;
 mod pick;
 mod plain;
+#[cfg(feature = "check")]
+mod play;
 mod race;
 mod ranking;
 mod reporter;
@@ -17,7 +19,7 @@ mod tables;
 mod window;
 mod wiring;
 
-pub use code::{NetContext, PetriNet};
+pub use code::{NetContext, PetriNet, require_unchanged};
 pub use count::{Count, count};
 pub use hosted::Hosted;
 pub use pick::{Pick, pick_with};

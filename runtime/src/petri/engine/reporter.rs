@@ -2,13 +2,14 @@
 
 use std::fmt;
 use std::marker::PhantomData;
+use std::panic::AssertUnwindSafe;
 use std::rc::Rc;
 
 use super::PetriNet;
 use super::tables::Tables;
 use crate::kernel::ext::{KernelExt, Traced};
 use crate::kernel::{Addr, Happening, Kernel, Output};
-use crate::petri::{Net, Transition};
+use crate::petri::{Marking, Net, Transition};
 use crate::stats::{Counter, Level};
 
 /// The statistics of a net, from `model.measure`: the figures `net.tokens.place` and `net.fired.transition`.
@@ -45,6 +46,9 @@ impl<N: PetriNet> NetFigures<N> {
     }
 }
 
+/// The wrapper keeps `Hosted` as `UnwindSafe` as its net is, which users may rely on.
+pub(super) type OfMarking = AssertUnwindSafe<Box<dyn Fn(&Marking) -> f64>>;
+
 pub(super) struct Reporter<N: PetriNet> {
     pub(super) inputs: Rc<[Option<Addr<u64>>]>,
     pub(super) outputs: Rc<[Output<()>]>,
@@ -56,6 +60,10 @@ pub(super) struct Reporter<N: PetriNet> {
     pub(super) ignored: Option<Counter>,
     pub(super) violators: Vec<u32>,
     pub(super) figures: Option<NetFigures<N>>,
+    /// The functions of the marking that are measured.
+    pub(super) functions: Vec<(Level, OfMarking)>,
+    /// Whether there are figures or functions.
+    pub(super) is_measured: bool,
 }
 
 impl<N: PetriNet> Reporter<N> {
@@ -69,7 +77,7 @@ impl<N: PetriNet> Reporter<N> {
         kernel: &Kernel,
     ) {
         let is_unheard = self.listened[transition as usize] == (kernel.wiring_version(), false);
-        if !is_unheard || self.figures.is_some() || kernel.is_listened_to() {
+        if !is_unheard || self.is_measured || kernel.is_listened_to() {
             self.tell_of_firing(transition, net, tables, tokens, kernel);
         }
     }
@@ -83,6 +91,7 @@ impl<N: PetriNet> Reporter<N> {
         kernel: &Kernel,
     ) {
         let at = transition as usize;
+        self.report_marking(net, tokens, kernel);
         if self.figures.is_some() || kernel.is_listened_to() {
             let row = &tables.rows[at];
             kernel.__trace(Traced::Fired(net.transitions[at].name()));
@@ -99,6 +108,12 @@ impl<N: PetriNet> Reporter<N> {
             kernel.emit(self.outputs[at], ());
         } else if kernel.is_observed() {
             kernel.on_behalf_of(self.outputs[at].id(), || kernel.announce(&()));
+        }
+    }
+
+    pub(super) fn report_marking(&self, net: &Net, tokens: &[u64], kernel: &Kernel) {
+        for (level, function) in &self.functions {
+            kernel.record(*level, function.0(&Marking::new(net, tokens)));
         }
     }
 

@@ -9,6 +9,8 @@ pub(super) struct Status {
     pub(super) is_touched: bool,
     /// Whether it is in the list of guarded transitions.
     pub(super) is_listed: bool,
+    /// Whether a formula disables it. It is up to date while its arcs enable it.
+    pub(super) is_held: bool,
     /// For an exponential transition, how many servers its one clock stands for.
     pub(super) busy: u64,
     pub(super) firings: u64,

@@ -35,6 +35,8 @@ pub(super) struct Row {
     /// Whether a guard is part of its enabling. That of a triggered one is asked with the message instead.
     pub(super) is_guarded: bool,
     pub(super) is_triggered: bool,
+    /// Whether its guard, rate or weight depends on the marking. The last two are then kept up to date here.
+    pub(super) has_formula: bool,
 }
 
 pub(super) struct Tables {
@@ -85,6 +87,16 @@ impl Tables {
                     });
                 }
             }
+            // A formula watches as an arc does that needs no token, and for which every token counts.
+            for place in info.formula_places() {
+                by_place[place.index()].push(Watcher {
+                    weight: 0,
+                    transition,
+                    clocked: None,
+                    inhibits: false,
+                    is_counting: true,
+                });
+            }
             let rank = priorities.partition_point(|&lower| lower < info.priority());
             heaviest[rank] = info.weight().max(heaviest[rank]);
             rows.push(Row {
@@ -96,6 +108,7 @@ impl Tables {
                 weight: info.weight(),
                 is_guarded: info.is_guarded() && !info.is_triggered(),
                 is_triggered: info.is_triggered(),
+                has_formula: info.has_formula(),
             });
         }
         let ends = by_place.iter().scan(0, |end, watchers| {

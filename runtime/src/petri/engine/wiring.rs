@@ -1,6 +1,7 @@
 //! A net's ports and statistics.
 
 use std::marker::PhantomData;
+use std::panic::AssertUnwindSafe;
 use std::rc::Rc;
 
 use super::firing::NetState;
@@ -9,8 +10,8 @@ use super::tables::Flow;
 use super::{Hosted, PetriNet};
 use crate::kernel::ext::KernelExt;
 use crate::kernel::{Actor, Addr, Address, Component, Context, Handle, Model, Output, Result, Source};
-use crate::petri::{Net, Timing};
-use crate::stats::Counter;
+use crate::petri::{Marking, Net, Timing};
+use crate::stats::{Counter, Level};
 
 /// The ports of a net that has been added.
 pub struct Wired<N: PetriNet> {
@@ -104,6 +105,8 @@ impl<N: PetriNet> Component<IsNet> for N {
             ignored,
             violators: Vec::new(),
             figures: None,
+            functions: Vec::new(),
+            is_measured: false,
         };
         model.install(handle, Hosted::new(self, NetState::new(net), reporter));
         N::__ports(Wired { handle, violations, inputs, outputs, dead_ends: None })
@@ -171,10 +174,52 @@ pub fn measure<N: PetriNet>(model: &Model, handle: Handle<Hosted<N>>) -> NetFigu
                 net: PhantomData,
             }
         };
+        hosted.reporter.is_measured = true;
         hosted.reporter.figures.get_or_insert_with(register).clone()
     });
     figures.unwrap_or_else(|| {
         let placeholders = Some((scope.level("tokens", 0.0), scope.counter("fired")));
         NetFigures { tokens: Rc::new([]), firings: Rc::new([]), placeholders, net: PhantomData }
     })
+}
+
+impl Model {
+    /// Measures a condition or a number that depends on a net's marking, as the level `net.name`. The mean of a
+    /// condition is the share of the time in which it holds.
+    ///
+    /// ```
+    /// # use scaena::prelude::*;
+    /// petri_net! {
+    ///     net Line {
+    ///         places { up = 2, down }
+    ///         fail: up -> down  after 1.0;
+    ///     }
+    /// }
+    ///
+    /// let model = Model::new();
+    /// let line = model.add("line", Line::new());
+    /// let halted = model.measure_marking(line, "halted", |marking| marking.tokens(LinePlace::Up) == 0);
+    /// let mut run = Simulation::new(model);
+    /// run.run_until(8.0)?;
+    /// assert_eq!(run.results().mean(halted), 0.75);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn measure_marking<N: PetriNet, Value: Into<f64>>(
+        &self,
+        net: impl Into<Handle<Hosted<N>>>,
+        name: &str,
+        function: impl Fn(&Marking) -> Value + 'static,
+    ) -> Level {
+        let handle = net.into();
+        let scope = self.scope_of(handle.id());
+        let level = scope.kernel().roster().turn(handle, |Hosted { net_state, reporter, .. }| {
+            let level = scope.level(name, function(&Marking::new(&net_state.net, &net_state.tokens)).into());
+            reporter
+                .functions
+                .push((level, AssertUnwindSafe(Box::new(move |marking| function(marking).into()))));
+            reporter.is_measured = true;
+            level
+        });
+        level.unwrap_or_else(|| scope.level(name, 0.0))
+    }
 }

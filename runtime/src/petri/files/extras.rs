@@ -5,23 +5,23 @@ use std::str::FromStr;
 
 use super::draft::{Draft, Node};
 use super::error::quote;
+use crate::petri::formula::{Formula, Role};
 use crate::petri::{
     ArcKind, Interval, Net, Place, PlaceInfo, Rule, Servers, Timing, Transition, TransitionInfo,
 };
 
 /// Each addition is written with the first version that has it, so that an earlier release reads all that it can.
 pub(super) const VERSION: &str = "1";
-/// This version added `read`, for a loop that stands for a read arc.
-pub(super) const LATEST_VERSION: &str = "2";
+/// Version 2 added `read`, for a loop that stands for a read arc, and version 3 the formulas.
+const VERSIONS: [&str; 3] = [VERSION, "2", "3"];
+/// The keys of the formulas, by [`Role`].
+const FORMULAS: [&str; 3] = ["when", "rate_by", "weight_by"];
 
 pub(super) fn require_version(version: &str) -> Result<(), String> {
-    if [VERSION, LATEST_VERSION].contains(&version) {
+    if VERSIONS.contains(&version) {
         return Ok(());
     }
-    Err(format!(
-        "these are Scaena's additions in version {}, and only {VERSION} and {LATEST_VERSION} are known",
-        quote(version)
-    ))
+    Err(format!("these are Scaena's additions in version {}, and only 1, 2 and 3 are known", quote(version)))
 }
 
 /// One fact about a node, which may name a place.
@@ -34,6 +34,10 @@ pub(super) struct Extra {
 impl Extra {
     pub(super) fn new(key: &str, value: impl ToString) -> Self {
         Self { key: key.into(), value: value.to_string(), place: None }
+    }
+
+    pub(super) fn version(&self) -> &'static str {
+        VERSIONS[if FORMULAS.contains(&&*self.key) { 2 } else { usize::from(self.key == "read") }]
     }
 }
 
@@ -56,6 +60,7 @@ pub(super) fn of_transition(net: &Net, info: &TransitionInfo) -> Vec<Extra> {
         Timing::Within(_) => None,
         Timing::Immediate => Some(Extra::new("is", "immediate")),
         Timing::After => Some(Extra::new("is", "delayed")),
+        Timing::Exponential { .. } if info.rate_formula().is_some() => None,
         Timing::Exponential { rate } => Some(Extra::new("rate", rate)),
         Timing::Stream(rule) => Some(naming(rule.master(), Extra::new("rule", rule.name()))),
     };
@@ -74,7 +79,9 @@ pub(super) fn of_transition(net: &Net, info: &TransitionInfo) -> Vec<Extra> {
     ];
     let windows =
         info.inputs().iter().map(|arc| Some(naming(Some(arc.place), Extra::new("window", arc.interval?))));
-    extras.into_iter().chain(windows).flatten().collect()
+    let formulas =
+        Role::ALL.map(|role| Some(Extra::new(FORMULAS[role as usize], info.formula(role)?.text())));
+    extras.into_iter().chain(windows).chain(formulas).flatten().collect()
 }
 
 /// To be called once the arcs and intervals have been read.
@@ -109,7 +116,13 @@ fn apply_to_transition(draft: &mut Draft, transition: Transition, extra: &Extra)
             arc.interval = Some(interval(window).ok_or_else(|| unknown(extra))?);
         }
         ("read", weight) => unloop(info, place, number(weight)?)?,
-        _ => return Err(unknown(extra)),
+        (key, formula) => {
+            let role = FORMULAS.iter().position(|known| *known == key).ok_or_else(|| unknown(extra))?;
+            if role == Role::Rate as usize {
+                retime(info, Timing::Exponential { rate: 1.0 })?;
+            }
+            info.formulas[role] = Some(Formula::new(formula));
+        }
     }
     Ok(())
 }

@@ -19,11 +19,15 @@ impl Net {
     /// ```
     pub fn file_notes(&self, path: impl AsRef<Path>) -> Vec<String> {
         let path = path.as_ref();
+        let guarded = self.transitions.iter().find(|info| info.guard_formula().is_some());
+        let guard = guarded.map(|info| {
+            format!("`{}` has a guard over the marking, which other tools do not see", info.name)
+        });
         match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("pnml" | "xml") => self.pnml_notes(),
+            Some("pnml" | "xml") => self.pnml_notes().into_iter().chain(guard).collect(),
             Some("mmd") => Vec::from_iter(self.diagram().note_for(path)),
             Some("svg" | "dot") => Vec::new(),
-            _ => Vec::from_iter(self.priority_note()),
+            _ => self.priority_note().into_iter().chain(guard).collect(),
         }
     }
 

@@ -9,7 +9,7 @@ mod firing;
 mod guards;
 mod messages;
 mod mixed;
-mod random_nets;
+pub mod random_nets;
 mod servers;
 mod streams;
 mod times;

@@ -32,7 +32,7 @@ fn simulate(net: &Net, pick: Pick, seed: u64, is_ticked: bool) -> (Vec<(Time, Tr
 }
 
 /// Each firing lies in its interval, and no enabled transition outlives its own.
-fn check_times(net: &Net, firings: &[(Time, Transition)], end: Time) -> Result<(), TestCaseError> {
+pub fn check_times(net: &Net, firings: &[(Time, Transition)], end: Time) -> Result<(), TestCaseError> {
     const ROUNDING: Time = 1e-9;
     let interval = |transition: Transition| match net[transition].timing() {
         scaena::petri::Timing::Within(interval) => interval,

@@ -154,6 +154,7 @@ impl<'a> PnmlReader<'a> {
             _ => None,
         });
         timing::ignore_timed_priorities(&timed.collect::<Vec<_>>(), self.draft.net());
+        timing::fill_in_capacities(&self.capacities, self.draft.net());
         arcs::enforce(&self.capacities, &mut self.draft)?;
         for (element, node) in self.nodes {
             for own in own_elements(element)? {

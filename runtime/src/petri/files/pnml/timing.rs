@@ -7,13 +7,17 @@ use roxmltree::Node;
 
 use super::xml::{Value, children, fault, is_set, tag};
 use crate::petri::files::error::Fault;
-use crate::petri::{Interval, Net, Servers, Timing, Transition, TransitionInfo};
+use crate::petri::formula::{Formula, Role};
+use crate::petri::{Interval, Net, Place, Servers, Timing, Transition, TransitionInfo};
 
 /// PIPE's named rates.
 pub(super) type Definitions<'a> = HashMap<&'a str, &'a str>;
 
 pub(super) fn read(element: Node, definitions: &Definitions, info: &mut TransitionInfo) -> Result<(), Fault> {
-    let rate = Value::of(element, "rate")?.map(|value| rate(&value, definitions)).transpose()?;
+    let text = Value::of(element, "rate")?
+        .map(|value| definitions.get(&*value.text).copied().map_or(value.text, String::from));
+    let number = text.as_ref().and_then(|text| text.trim().parse().ok());
+    let rate = text.as_ref().map(|_| number.unwrap_or(1.0));
     let is_timed = Value::of(element, "timed")?.map(|value| value.flag()).transpose()?;
     match (is_timed, rate) {
         // An immediate transition's rate is its weight.
@@ -28,6 +32,8 @@ pub(super) fn read(element: Node, definitions: &Definitions, info: &mut Transiti
         (None, None) if is_set(element, "urgent")? => info.timing = Timing::Immediate,
         (None, None) => {}
     }
+    let role = if is_timed == Some(false) { Role::Weight } else { Role::Rate };
+    info.formulas[role as usize] = text.filter(|_| number.is_none()).map(|text| Formula::new(&text));
     for delay in children(element, "delay") {
         if info.timing != Timing::Within(Interval::ANY) {
             return Err(fault(delay, "the transition has another timing already"));
@@ -50,11 +56,24 @@ pub(super) fn ignore_timed_priorities(timed: &[Transition], net: &mut Net) {
     timed.iter().for_each(|it| net.transitions[it.index()].priority = priority);
 }
 
-fn rate(value: &Value, definitions: &Definitions) -> Result<f64, Fault> {
-    let text = definitions.get(value.text.as_str()).copied().unwrap_or(&value.text);
-    text.trim()
-        .parse()
-        .map_err(|_| value.fault("is not a constant rate, and Scaena cannot represent a formula"))
+/// Puts its capacity in place of each `cap(place)` in PIPE's formulas. What is left is refused when the net is built.
+pub(super) fn fill_in_capacities(capacities: &HashMap<Place, (u64, Value)>, net: &mut Net) {
+    let capacity = |name: &str| {
+        let named = net.places.iter().position(|place| place.name == name);
+        let place = named.or_else(|| net.places.iter().position(|place| place.label() == Some(name)))?;
+        Some(capacities.get(&Place::from_index(place))?.0)
+    };
+    for formula in net.transitions.iter_mut().flat_map(|info| info.formulas.iter_mut().flatten()) {
+        let mut parts = formula.text().split("cap(");
+        let mut text = parts.next().unwrap_or_default().to_owned();
+        for part in parts {
+            let filled = part
+                .split_once(')')
+                .and_then(|(name, rest)| Some(format!("{}{rest}", capacity(name.trim())?)));
+            text += &filled.unwrap_or_else(|| format!("cap({part}"));
+        }
+        *formula = Formula::new(&text);
+    }
 }
 
 /// A MathML `<interval>`.

@@ -7,7 +7,7 @@ use std::collections::HashSet;
 
 use super::{TOOL, label_from};
 use crate::diagram::xml_writer::{XmlWriter, escape};
-use crate::petri::files::extras::{self, Extra, LATEST_VERSION, VERSION};
+use crate::petri::files::extras::{self, Extra};
 use crate::petri::files::{FileError, require_characters};
 use crate::petri::{Arc, ArcKind, Interval, Net, Timing, TransitionInfo};
 
@@ -126,10 +126,7 @@ impl PnmlWriter {
     }
 
     fn extras(&mut self, extras: &[Extra]) {
-        if extras.is_empty() {
-            return;
-        }
-        let version = if extras.iter().any(|extra| extra.key == "read") { LATEST_VERSION } else { VERSION };
+        let Some(version) = extras.iter().map(Extra::version).max() else { return };
         self.out.start("toolspecific", &[("tool", TOOL), ("version", version)]);
         for Extra { key, value, place } in extras {
             let place =

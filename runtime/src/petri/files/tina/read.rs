@@ -244,7 +244,7 @@ impl<'a> TinaReader<'a> {
                 ));
             }
         };
-        let (name, key, value) = (self.scanner.name()?, self.scanner.name()?, self.scanner.name()?);
+        let (name, key, value) = (self.scanner.name()?, self.scanner.name()?, self.scanner.value()?);
         let place = self.scanner.is_on_same_line().then(|| self.scanner.name()).transpose()?;
         let extra =
             Extra { place: place.map(|place| place.text.into()), ..Extra::new(&key.text, value.text) };

@@ -106,6 +106,16 @@ impl<'a> Scanner<'a> {
         Ok(Name { text: word.into(), offset })
     }
 
+    /// A name, or a number that needs no braces for its point or sign.
+    pub(super) fn value(&mut self) -> Result<Name<'a>, Fault> {
+        let (offset, text) = (self.offset, self.rest().split(char::is_whitespace).next().unwrap_or_default());
+        if text.parse::<f64>().is_err() {
+            return self.name();
+        }
+        self.advance(text.len());
+        Ok(Name { text: text.into(), offset })
+    }
+
     fn braced(&mut self) -> Result<String, Fault> {
         let mut name = String::new();
         let mut characters = self.rest().char_indices().skip(1).peekable();

@@ -49,7 +49,7 @@ fn heading(name: &str, label: Option<&str>) -> String {
 
 fn comment(sort: &str, name: &str, extra: &Extra) -> String {
     let place = extra.place.as_ref().map_or_else(String::new, |place| format!(" {}", word(place)));
-    format!("{EXTRA}{VERSION} {sort} {} {} {}{place}", word(name), extra.key, word(&extra.value))
+    format!("{EXTRA}{} {sort} {} {} {}{place}", extra.version(), word(name), extra.key, word(&extra.value))
 }
 
 fn interval(info: &TransitionInfo, decimals: usize) -> Result<String, FileError> {
