@@ -217,7 +217,7 @@ impl<C: Chart, A> Inner<C, A> {
         let Some(chart) = &mut self.0 else { return InnerOutcome::NOTHING };
         let was_finished = chart.configuration().is_finished();
         let result = call(chart, &mut self.1);
-        InnerOutcome { result, has_finished: !was_finished && chart.configuration().is_finished() }
+        InnerOutcome { result, was_finished, is_finished: chart.configuration().is_finished() }
     }
 
     /// When its next timer is due.

@@ -8,7 +8,7 @@ use core::marker::PhantomData;
 use super::clock::Countdown;
 use super::protocol::{Blocks, Host, InnerCall, Queue, Raised, Run};
 use super::state::{Configuration, Slots, State, Transition};
-use super::table::{Edge, Id, Kind, NONE, ROOT, Role, Table, Trigger};
+use super::table::{Edge, Id, Kind, NONE, ROOT, Role, Table};
 
 /// The edges that exit and enter states.
 #[inline]
@@ -270,10 +270,7 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
         }
         for id in live {
             let node = Self::TABLE.node(id);
-            // A `done` that is sure to leave would have fired already, had the state been complete in the old chart.
-            let done =
-                Self::TABLE.edges.iter().find(|edge| (edge.source, edge.trigger) == (id, Trigger::Done));
-            if done.is_some_and(|done| done.scope != NONE && !done.is_guarded) && restored.has_completed(id) {
+            if node.awaits_done && restored.has_completed(id) && Self::TABLE.may_repeat_done(id) {
                 self.cx.step_mut().raise(Raised::Done(id));
             }
             if node.kind == Kind::Parallel {

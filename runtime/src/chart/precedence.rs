@@ -131,8 +131,11 @@ impl<'a, C: Blocks<'a, H, F>, H: Host<'a>, F> Run<'_, C, H, F> {
 
     /// A call that failed counts as handled, since blocks have run.
     pub(super) fn call_inner(&mut self, node: Id, call: InnerCall<'_, H::Event>) -> Outcome {
-        let InnerOutcome { result, has_finished } = self.chart.call_inner(node, call, self.cx);
-        if has_finished && H::State::TABLE.node(node).awaits_done {
+        let is_upgrade = matches!(call, InnerCall::Complete);
+        let InnerOutcome { result, was_finished, is_finished } = self.chart.call_inner(node, call, self.cx);
+        let is_done =
+            if was_finished { is_upgrade && H::State::TABLE.may_repeat_done(node) } else { is_finished };
+        if is_done && H::State::TABLE.node(node).awaits_done {
             self.cx.step_mut().raise(Raised::Done(node));
         }
         let outcome = result.unwrap_or_else(|error| {

@@ -274,13 +274,14 @@ impl<'e, E> InnerCall<'e, E> {
 /// What came of an [`InnerCall`].
 pub struct InnerOutcome<F> {
     pub(super) result: Result<Outcome, ChartError<F>>,
-    /// Whether this call finished the sub-chart.
-    pub(super) has_finished: bool,
+    /// Whether the sub-chart had finished before the call, and after it.
+    pub(super) was_finished: bool,
+    pub(super) is_finished: bool,
 }
 
 impl<F> InnerOutcome<F> {
     /// The call did not concern it.
-    pub const NOTHING: Self = Self { result: Ok(Outcome::Ignored), has_finished: false };
+    pub const NOTHING: Self = Self { result: Ok(Outcome::Ignored), was_finished: false, is_finished: false };
 }
 
 /// A chart and its `cx`, for the length of one call.

@@ -107,7 +107,7 @@ pub struct Edge {
     pub resumes: bool,
     /// Whether the transition has `#[preempts]`.
     pub preempts: bool,
-    /// Whether it has a guard, or a pattern after `done`.
+    /// Whether it has an `if`.
     pub is_guarded: bool,
 }
 
@@ -223,6 +223,13 @@ impl Table {
             let deepest = self.node(deepest[usize::from(node.region)]);
             deepest.kind == Kind::Final && deepest.parent == id
         }
+    }
+
+    /// Whether an upgrade may offer a complete state its `done`, not knowing if the old chart did. If each `done` leaves
+    /// and has no guard, then one that fits now has not fired before.
+    pub(super) fn may_repeat_done(&self, id: Id) -> bool {
+        let mut dones = self.edges.iter().filter(|edge| (edge.source, edge.trigger) == (id, Trigger::Done));
+        dones.all(|done| done.scope != NONE && !done.is_guarded)
     }
 }
 

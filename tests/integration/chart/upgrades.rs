@@ -91,6 +91,114 @@ fn what_may_be_something_else_is_refused() {
 }
 
 #[test]
+fn a_timer_whose_delay_and_target_disagree_is_not_guessed() {
+    let saved = saved! { state Open { after seconds(5) => {} after seconds(50) => Over; } state Over; };
+    let shortened = upgraded!(saved, { state Open { after seconds(5) => Over; } state Over; });
+    assert!(shortened.unwrap_err().contains("not clear which timer"));
+    let marked =
+        upgraded!(saved, { state Open { #[was(seconds(50))] after seconds(5) => Over; } state Over; });
+    assert_eq!(marked.unwrap(), "Some(40) [] {Over}");
+    let extended = upgraded!(waiting(), { state Waiting { after seconds(60) => {} after seconds(90) => Over; } state Over; });
+    assert!(extended.is_err());
+    let guarded = upgraded!(saved, {
+        state Open { after seconds(50) if cx.is_in(Open) => Over; after seconds(70) => Over; after seconds(5) => {} }
+        state Over;
+    });
+    assert_eq!(guarded.unwrap(), "Some(40) [] {Over}");
+}
+
+#[test]
+fn a_marked_timer_is_followed_when_another_takes_its_delay() {
+    macro_rules! extended {
+        ($saved:expr) => {
+            upgraded!($saved, {
+                state Open {
+                    after seconds(50) => { cx.emit("remind"); }
+                    #[was(seconds(50))] after seconds(80) => { cx.emit("expire"); }
+                }
+            })
+        };
+    }
+    let before = saved! { state Open { after seconds(50) => {} } };
+    assert_eq!(extended!(before).unwrap(), r#"Some(40) ["expire", "remind"] {Open}"#);
+    let after = saved! { state Open { after seconds(50) => {} after seconds(80) => {} } };
+    assert_eq!(extended!(after).unwrap(), r#"Some(40) ["remind", "expire"] {Open}"#);
+}
+
+#[test]
+fn a_marked_timer_may_move_to_another_state() {
+    let moved = upgraded!(waiting(), { state All { #[was(seconds(60))] after seconds(60) => Over; state Waiting; } state Over; });
+    assert_eq!(moved.unwrap(), "Some(50) [] {Over}");
+}
+
+#[test]
+fn a_timer_that_gains_a_twin_is_not_guessed() {
+    let one = saved! { state Open { after seconds(5) => {} } };
+    let two = saved! { state Open { after seconds(5) => {} after seconds(5) => {} } };
+    let outcomes = [one, two].map(|saved| {
+        upgraded!(saved, { state Open { after seconds(5) => { cx.emit("text"); } after seconds(5) => { cx.emit("mail"); } } })
+    });
+    assert!(outcomes[0].is_err());
+    assert_eq!(outcomes[1].as_deref(), Ok("None [] {Open}"));
+}
+
+#[test]
+fn a_result_that_the_change_leaves_open_is_asked_for() {
+    fn mend((): &(), mend: &mut Mend) {
+        match mend.doubt() {
+            Doubt::Variable("Work.return") => mend.set(7u8),
+            _ => mend.start_afresh(),
+        }
+    }
+    let busy = saved! { state Work { state Busy; } };
+    let refused = upgraded!(busy, { state Work returns u8 { #[was(Busy)] final End { return 4; } } });
+    assert!(refused.unwrap_err().contains("the result `Work.return` of the final state `End` is missing"));
+    let mended = upgraded!(busy, [mend = mend] {
+        state Work returns u8 { done 7 => Next; #[was(Busy)] final End { return 4; } }
+        state Next;
+    });
+    assert_eq!(mended.unwrap(), "None [] {Next}");
+
+    mod narrow {
+        scaena::statechart! { #[snapshot] pub chart Sum on () returns i8 { final End { return 4; } } }
+    }
+    statechart! { #[snapshot] chart Sum on () returns i64 { final End { return 4; } } }
+    let (mut old, mut page) = (narrow::Sum::new(), [0; 100]);
+    old.start().unwrap();
+    let refusal =
+        Sum::new().upgrade_from(old.snapshot_into(&mut page).unwrap(), TimeAway::Ignored).unwrap_err();
+    assert!(refusal.to_string().contains("`Sum.return` of the final state `End` has another type"));
+}
+
+#[test]
+fn a_sub_chart_that_the_change_finishes_is_done_once() {
+    mod old {
+        scaena::statechart! { #[derive(Clone)] #[snapshot] pub chart Step on () { state Waiting; } }
+    }
+    statechart! {
+        #[derive(Clone)]
+        #[snapshot(mend = |(), mend| mend.set(4u8))]
+        chart Step on () returns u8 { #[was(Waiting)] final End { return 4; } }
+    }
+    let waiting = saved! { state Running { run step: old::Step = old::Step::new(); } };
+    let done =
+        upgraded!(waiting, { state Running { run step: Step = Step::new(); done 4 => Next; } state Next; });
+    assert_eq!(done.unwrap(), "None [] {Next}");
+    let ended = saved! { state Running { run step: Step = Step::new(); done code => { let _ = code; } } };
+    let again =
+        upgraded!(ended, { state Running { run step: Step = Step::new(); done => { cx.emit("again"); } } });
+    assert_eq!(again.unwrap(), "None [] {Running}");
+}
+
+#[test]
+fn a_chart_that_defers_no_more_refuses_what_was_deferred() {
+    let json = serde_json::to_string(&counting().snapshot()).unwrap();
+    statechart! { #[snapshot] chart Meter on u8 { state Counting; } }
+    let refusal = serde_json::from_str::<MeterSnapshot>(&json).unwrap_err();
+    assert!(refusal.to_string().contains("a deferred event that the chart cannot keep"));
+}
+
+#[test]
 fn deferred_events_are_offered_again_unless_their_type_has_changed() {
     mod signed {
         scaena::statechart! { #[snapshot] pub chart Meter on i8 { state Counting { defer _; } } }

@@ -148,7 +148,7 @@ fn edge_row(edge: &Edge) -> String {
         id_or_none(edge.scope),
         edge.attributes.resume.is_some(),
         edge.attributes.preempts.is_some(),
-        edge.guard.is_some() || edge.result.is_some(),
+        edge.guard.is_some(),
     )
 }
 

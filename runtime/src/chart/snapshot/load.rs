@@ -39,7 +39,7 @@ pub(super) struct Saved<'a, V, D, G> {
     pub(super) gone: G,
 }
 
-impl<'a, V: Rebase, D: Iterator, G: Iterator<Item = &'a str>> Saved<'a, V, D, G> {
+impl<'a, V: Rebase, D: Iterator, G: Iterator<Item = &'a str> + Clone> Saved<'a, V, D, G> {
     pub(super) fn load<S: State, X, const R: usize, const P: usize, const K: usize>(
         mut self,
         mut clock: Clock,
@@ -61,7 +61,8 @@ impl<'a, V: Rebase, D: Iterator, G: Iterator<Item = &'a str>> Saved<'a, V, D, G>
         self.locals.rebase(Duration::ZERO, &mut clock);
         clock.now = now;
         mend_timers(active, &mut timers, &mut clock, mender)?;
-        variables(outline, active, &mut self.locals, self.gone, mender)?;
+        variables(outline, active, &mut self.locals, self.gone.clone(), mender)?;
+        results(outline, active, &mut self.locals, &self.gone, mender)?;
         Ok(Memory { active, records, timers: timers.0, clock, locals: self.locals, deferred })
     }
 }
@@ -169,7 +170,7 @@ fn timers<'a, S: State, const P: usize>(
     active: Configuration<S>,
     clock: &mut Clock,
 ) -> Result<Timers<'a, P>, SnapshotError> {
-    let pairs = pair::<S, P>(outline.timers, |id| active.is_live(id))?;
+    let pairs = pair::<S, P>(outline.timers, active)?;
     let (mut timers, mut gone) = ([Countdown::Idle; P], None);
     for (at, saved) in outline.timers.enumerate() {
         let trigger = saved.written.map_or("a timer", |written| written.trigger);
@@ -246,9 +247,7 @@ fn variables<'a, S: State, X, V: Rebase>(
         match (mender.ask_for_variable(key, locals, index), gone) {
             (Answer::Set, _) => {}
             (Answer::Afresh, _) if !needs_value => {}
-            (Answer::WrongType, _) => {
-                refuse!("the hook answered for `{key}` with what is not a `{}`", S::NAMES.variables[index][1])
-            }
+            (Answer::WrongType, _) => return wrong_type::<S>(index),
             (_, Some(old)) if old == key => {
                 refuse!(
                     "the variable `{key}` has another type now; give it a value in the hook of `#[snapshot(mend = ..)]`"
@@ -261,4 +260,42 @@ fn variables<'a, S: State, X, V: Rebase>(
         }
     }
     Ok(())
+}
+
+/// Asks for each result that the change has lost, or that its `final` never gave since the snapshot was in another state.
+fn results<'a, S: State, X, V: Rebase>(
+    outline: Outline<'a>,
+    active: Configuration<S>,
+    locals: &mut V,
+    gone: &(impl Iterator<Item = &'a str> + Clone),
+    mender: &Mender<'_, X, V>,
+) -> Result<(), SnapshotError> {
+    for (index, variable) in S::VARIABLES.iter().enumerate() {
+        if variable.role != Role::Result || locals.is_set(index) || !active.has_completed(variable.owner) {
+            continue;
+        }
+        let (key, last) = (S::NAMES.variables[index][0], active.0.get(S::TABLE.node(variable.owner).region));
+        let name = S::TABLE.node(last).name;
+        let cause = if gone.clone().any(|old| names::variable::<S>(old) == Some(index)) {
+            "has another type now"
+        } else if { outline.states }.all(|leaf| leaf != name) {
+            "is missing"
+        } else {
+            // A `done` has taken it, or the chart had no `returns` then.
+            continue;
+        };
+        match mender.ask_for_variable(key, locals, index) {
+            Answer::Set | Answer::Afresh => {}
+            Answer::WrongType => return wrong_type::<S>(index),
+            Answer::None => {
+                refuse!("the result `{key}` of the final state `{name}` {cause}; give it in a `mend` hook")
+            }
+        }
+    }
+    Ok(())
+}
+
+fn wrong_type<S: State>(variable: usize) -> Result<(), SnapshotError> {
+    let [key, kind] = S::NAMES.variables[variable];
+    refuse!("the hook answered for `{key}` with what is not a `{kind}`")
 }

@@ -12,6 +12,7 @@ pub enum Doubt<'a> {
     /// The chart was in the state of this name, and has none such now. [`Mend::set`] takes a state.
     State(&'a str),
     /// The variable `State.name` has no value that is sure to be its own. [`Mend::set`] takes a value of its type.
+    /// The result of a chart or a state is its variable `return`.
     Variable(&'a str),
     /// The timer of this state with this trigger, such as `after TIMEOUT`, is new, and an old one is gone.
     /// [`Mend::set`] takes the `Duration` that it has left.
@@ -51,8 +52,9 @@ impl<'a> Mend<'a> {
         };
     }
 
-    /// Answers that it is new. A timer starts now, and a `let` takes its first value. For a state in a region of a
-    /// `parallel`, that region is entered by default. Any other state, and a parameter, need [`set`](Self::set).
+    /// Answers that it is new. A timer starts now, a `let` takes its first value, and a result stays absent. For a
+    /// state in a region of a `parallel`, that region is entered by default. Any other state, and a parameter, need
+    /// [`set`](Self::set).
     pub fn start_afresh(&mut self) {
         self.answer = Answer::Afresh;
     }

@@ -30,10 +30,19 @@ struct Fields<S: State, V, D> {
     states: Vec<String>,
     history: Vec<SavedHistory>,
     variables: Named<S, V>,
+    #[serde(deserialize_with = "deferred")]
     deferred: Vec<D>,
     timers: Vec<SavedTimer>,
     #[serde(default)]
     clock: Option<Duration>,
+}
+
+fn deferred<'de, T: Deserializer<'de>, D: Deserialize<'de>>(deserializer: T) -> Result<Vec<D>, T::Error> {
+    Vec::deserialize(deserializer).map_err(|error| {
+        T::Error::custom(format_args!(
+            "it has a deferred event that the chart cannot keep or read now: {error}"
+        ))
+    })
 }
 
 impl<'de, S: State, V: Load<'de>, D: Deserialize<'de>> Deserialize<'de> for Snapshot<S, V, D> {

@@ -3,7 +3,7 @@
 use super::error::{SnapshotError, refuse};
 use super::names::{self, only};
 use super::outline::{List, Timer, Written};
-use crate::chart::state::State;
+use crate::chart::state::{Configuration, State};
 use crate::chart::table::Id;
 
 /// For each place of a chart's timers, the timer that is to be in it and the index of the saved one that it was.
@@ -32,54 +32,140 @@ fn is_renamed<S: State>(saved: Written<'_>, timer: Id) -> bool {
     S::NAMES.former_timers.contains(&(timer, saved.trigger))
 }
 
-/// A saved timer is the one of its state that is written the same. Failing that it is the only one left that says it
-/// `#[was]` this, then the only one left with its delay, and then the only one left with its targets.
-pub(super) fn pair<S: State, const PLACES: usize>(
-    saved: List<'_, Timer<'_>>,
-    is_live: impl Fn(Id) -> bool,
+/// Where a saved timer's partner is looked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Among {
+    SameState,
+    AllActive,
+}
+
+struct Pairing<'a, S: State, const PLACES: usize> {
+    saved: List<'a, Timer<'a>>,
+    active: Configuration<S>,
+    pairs: Pairs<PLACES>,
+}
+
+/// Pairs the timers by the surest sign first. What is left over is for the hook to decide.
+pub(super) fn pair<'a, S: State, const PLACES: usize>(
+    saved: List<'a, Timer<'a>>,
+    active: Configuration<S>,
 ) -> Result<Pairs<PLACES>, SnapshotError> {
-    let (table, mut pairs): (_, Pairs<PLACES>) = (S::TABLE, [None; PLACES]);
-    let timers_of = |saved: Timer<'_>| {
-        let (first, end) = names::node::<S>(saved.state).map_or((0, 0), |state| table.node(state).timers);
-        (first..end)
-            .filter(|&timer| is_live(table.timer_edge(timer).source) || table.timer_edge(timer).resumes)
-    };
-    for (at, timer) in saved.enumerate() {
-        let Timer { state, index, written, .. } = timer;
-        if saved.take(at).any(|earlier| (earlier.state, earlier.index) == (state, index)) {
-            refuse!("timer {index} of `{state}` is given twice");
+    let mut pairing = Pairing { saved, active, pairs: [None; PLACES] };
+    pairing.by_place()?;
+    // An old delay may be another timer's now. A marked timer that was saved under its present delay has no claim to it.
+    while pairing.where_sole(Among::SameState, |pairing, saved, timer| {
+        is_renamed::<S>(saved, timer)
+            && !pairing.open_for(timer).any(|other| has_same_trigger::<S>(other, timer))
+    }) {}
+    pairing.by_text();
+    pairing.where_sole(Among::SameState, |_, saved, timer| is_renamed::<S>(saved, timer));
+    pairing.where_sole(Among::SameState, |_, saved, timer| {
+        has_same_trigger::<S>(saved, timer) && has_same_effect::<S>(saved, timer)
+    });
+    pairing.where_sole(Among::AllActive, |_, saved, timer| is_renamed::<S>(saved, timer));
+    // These two are tested together, so that nothing is guessed where they point to different timers.
+    pairing.where_sole(Among::SameState, |_, saved, timer| {
+        has_same_trigger::<S>(saved, timer) || has_same_targets::<S>(saved, timer)
+    });
+    Ok(pairing.pairs)
+}
+
+impl<'a, S: State, const PLACES: usize> Pairing<'a, S, PLACES> {
+    fn is_live(&self, timer: Id) -> bool {
+        self.active.is_live(S::TABLE.timer_edge(timer).source)
+    }
+
+    /// The timers of a saved one's state that can be running or paused.
+    fn timers_of(&self, saved: Timer<'a>) -> impl Iterator<Item = Id> {
+        let (first, end) = names::node::<S>(saved.state).map_or((0, 0), |state| S::TABLE.node(state).timers);
+        (first..end).filter(|&timer| self.is_live(timer) || S::TABLE.timer_edge(timer).resumes)
+    }
+
+    fn is_free(&self, timer: Id) -> bool {
+        self.pairs[S::TABLE.place(timer)].is_none()
+    }
+
+    /// The saved timers that have no partner yet.
+    fn open(&self) -> impl Iterator<Item = (Timer<'a>, Written<'a>)> {
+        let open = self.saved.enumerate().filter(|&(at, _)| !is_paired(&self.pairs, at));
+        open.filter_map(|(_, saved)| Some((saved, saved.written?)))
+    }
+
+    /// Those of them that were in this timer's state.
+    fn open_for(&self, timer: Id) -> impl Iterator<Item = Written<'a>> {
+        let source = S::TABLE.timer_edge(timer).source;
+        self.open().filter(move |(saved, _)| names::node::<S>(saved.state) == Some(source)).map(|open| open.1)
+    }
+
+    fn in_place_of(&self, saved: Timer<'a>) -> Option<Id> {
+        let index = |timer| timer - S::TABLE.node(S::TABLE.timer_edge(timer).source).timers.0;
+        self.timers_of(saved).find(|&timer| index(timer) == saved.index)
+    }
+
+    /// Format 1 knows a timer only by its place.
+    fn by_place(&mut self) -> Result<(), SnapshotError> {
+        for (at, saved) in self.saved.enumerate() {
+            let Timer { state, index, written, .. } = saved;
+            if self.saved.take(at).any(|earlier| (earlier.state, earlier.index) == (state, index)) {
+                refuse!("timer {index} of `{state}` is given twice");
+            }
+            match (written, self.in_place_of(saved)) {
+                (None, Some(timer)) => self.pairs[S::TABLE.place(timer)] = Some((timer, at)),
+                // The timers that remain may each have moved to another place.
+                (None, None) if self.timers_of(saved).next().is_some() => {
+                    refuse!("the state `{state}` has no timer {index}")
+                }
+                _ => {}
+            }
         }
-        let unmoved =
-            timers_of(timer).find(|&own| own - table.node(table.timer_edge(own).source).timers.0 == index);
-        match (unmoved, written) {
-            (Some(own), _) if written.is_none_or(|written| is_same::<S>(written, own)) => {
-                pairs[table.place(own)] = Some((own, at));
+        Ok(())
+    }
+
+    /// Pairs timers that are written the same. Of several such, any may be the one that was added, so none is paired then.
+    fn by_text(&mut self) {
+        for keeps_place in [true, false] {
+            for (at, saved) in self.saved.enumerate() {
+                let Some(written) = saved.written.filter(|_| !is_paired(&self.pairs, at)) else { continue };
+                let is_twin = |&timer: &Id| self.is_free(timer) && is_same::<S>(written, timer);
+                let count = self.timers_of(saved).filter(is_twin).count();
+                let timer = if keeps_place {
+                    self.in_place_of(saved).filter(is_twin)
+                } else {
+                    self.timers_of(saved).find(is_twin)
+                };
+                if let Some(timer) = timer
+                    && self
+                        .open_for(timer)
+                        .filter(|&other| is_same::<S>(other, timer))
+                        .nth(count - 1)
+                        .is_some()
+                {
+                    self.pairs[S::TABLE.place(timer)] = Some((timer, at));
+                }
             }
-            // The timers that remain may each have moved to another place.
-            (None, None) if timers_of(timer).next().is_some() => {
-                refuse!("the state `{state}` has no timer {index}")
-            }
-            _ => {}
         }
     }
-    let tests: [fn(Written<'_>, Id) -> bool; 4] =
-        [is_same::<S>, is_renamed::<S>, has_same_trigger::<S>, has_same_targets::<S>];
-    for (pass, fits) in tests.into_iter().enumerate() {
-        for (at, timer) in saved.enumerate() {
-            let open = |(at, other): (usize, Timer<'_>), own: Id| {
-                other.state == timer.state
-                    && !is_paired(&pairs, at)
-                    && other.written.is_some_and(|it| fits(it, own))
+
+    /// Pairs each two that fit each other and nothing else, and says whether there were any.
+    fn where_sole(&mut self, among: Among, fits: impl Fn(&Self, Written<'_>, Id) -> bool) -> bool {
+        let mut has_paired = false;
+        for (at, saved) in self.saved.enumerate() {
+            let Some(written) = saved.written.filter(|_| !is_paired(&self.pairs, at)) else { continue };
+            let is_fit = |&timer: &Id| self.is_free(timer) && fits(self, written, timer);
+            let sole = if among == Among::AllActive {
+                only((0..S::TABLE.timers.len() as Id).filter(|&timer| self.is_live(timer)).filter(is_fit))
+                    .filter(|&timer| self.open().filter(|other| fits(self, other.1, timer)).count() == 1)
+            } else {
+                only(self.timers_of(saved).filter(is_fit)).filter(|&timer| {
+                    self.open_for(timer).filter(|&other| fits(self, other, timer)).count() == 1
+                })
             };
-            let mut free =
-                timers_of(timer).filter(|&own| pairs[table.place(own)].is_none() && open((at, timer), own));
-            let has_no_rival = |&own: &Id| saved.enumerate().filter(|&other| open(other, own)).count() == 1;
-            if let Some(own) = if pass == 0 { free.next() } else { only(free).filter(has_no_rival) } {
-                pairs[table.place(own)] = Some((own, at));
+            if let Some(timer) = sole {
+                (self.pairs[S::TABLE.place(timer)], has_paired) = (Some((timer, at)), true);
             }
         }
+        has_paired
     }
-    Ok(pairs)
 }
 
 pub(super) fn is_paired(pairs: &[Option<(Id, usize)>], saved: usize) -> bool {
