@@ -25,6 +25,12 @@ use crate::random::RngExt;
 pub trait Policy<S: State> {
     /// The index of the transition to take, or `None` to take none of them. There is at least one.
     fn choose(&self, enabled: &[Candidate<S>], cx: &Kernel) -> Option<usize>;
+
+    /// Whether a steered run may take this transition in the policy's place.
+    #[doc(hidden)]
+    fn __may_choose(&self, _: &Candidate<S>) -> bool {
+        true
+    }
 }
 
 /// An enabled transition, as a [`Policy`] sees it.
@@ -67,6 +73,10 @@ impl<S: State> Policy<S> for Random {
         });
         drawn.or_else(|| enabled.iter().rposition(|one| one.weight > 0.0))
     }
+
+    fn __may_choose(&self, candidate: &Candidate<S>) -> bool {
+        candidate.weight != 0.0
+    }
 }
 
 /// Collects up to `N` enabled transitions of one state.
@@ -92,7 +102,9 @@ impl<S: State, const N: usize> Enabled<S, N> {
     /// The edge that the policy picks.
     pub fn decide(&self, policy: &impl Policy<S>, cx: &Kernel) -> Option<Id> {
         let enabled = Some(&self.candidates[..self.len]).filter(|enabled| !enabled.is_empty())?;
-        let index = cx.decide(Tie::Policy, enabled.len()).or_else(|| policy.choose(enabled, cx))?;
+        let mut possible = (0..enabled.len()).filter(|&index| policy.__may_choose(&enabled[index]));
+        let steered = cx.decide(Tie::Policy, possible.clone().count()).and_then(|place| possible.nth(place));
+        let index = steered.or_else(|| policy.choose(enabled, cx))?;
         if index >= enabled.len() {
             cx.fail(format!("the policy chose the index {index} among {} transitions", enabled.len()));
         }

@@ -62,7 +62,7 @@ impl Link {
     }
 
     /// Holds so many messages, and loses what is sent while it is full. A message has its room until it and its repeats
-    /// have arrived, or would have.
+    /// have arrived, or would have. In a search a lost message may also free its room sooner.
     pub fn capacity(self, messages: usize) -> Self {
         Self { capacity: Some(messages), ..self }
     }

@@ -47,9 +47,13 @@ mod moves;
 
 mod timing;
 
+mod ties;
+
 mod trace;
 
 mod space;
+
+mod stuck;
 
 mod paths;
 

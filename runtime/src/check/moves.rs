@@ -4,7 +4,6 @@
 
 use std::collections::VecDeque;
 use std::rc::Rc;
-use std::time::Duration;
 
 use super::numbering::Numbering;
 use super::part::{Effect, Input, Origin};
@@ -30,6 +29,16 @@ pub(super) enum Action {
     Idle,
     /// The time that a response was allowed has run out.
     Overdue,
+}
+
+impl Action {
+    /// The chart whose timers it fires.
+    pub(super) fn fires(self) -> Option<usize> {
+        match self {
+            Self::Give(member, Input::Timer(_) | Input::Tie(_)) => Some(member),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -73,6 +82,8 @@ pub(super) struct Moves<'s> {
     pub(super) system: &'s mut System,
     pub(super) mode: Mode,
     pub(super) contents: Numbering<Vec<Flight>>,
+    /// Lists of timers that are due together.
+    pub(super) ties: Numbering<Vec<u16>>,
     known: Vec<Known>,
     /// For each chart and state, a bit for each of its first 64 events that is known to do nothing there.
     ignored: Vec<Vec<u64>>,
@@ -89,7 +100,17 @@ impl<'s> Moves<'s> {
         let (mut contents, known) = (Numbering::default(), vec![IdMap::default(); system.members.len()]);
         contents.number(Vec::new());
         let (ignored, after_sending) = (vec![Vec::new(); known.len()], IdMap::default());
-        Self { system, mode, contents, known, ignored, after_sending, calls: VecDeque::new(), started: 0 }
+        Self {
+            system,
+            mode,
+            contents,
+            ties: Numbering::default(),
+            known,
+            ignored,
+            after_sending,
+            calls: VecDeque::new(),
+            started: 0,
+        }
     }
 
     pub(super) fn width(&self) -> usize {
@@ -103,6 +124,7 @@ impl<'s> Moves<'s> {
     pub(super) fn bytes(&self) -> usize {
         let known = self.known.iter().map(|known| known.capacity() * 32 + known.len() * size_of::<Effect>());
         self.contents.bytes()
+            + self.ties.bytes()
             + self.after_sending.capacity() * 28
             + self.ignored.iter().map(|ignored| size_of_val(&**ignored)).sum::<usize>()
             + known.chain(self.system.members.iter().map(|added| added.part.bytes())).sum::<usize>()
@@ -110,6 +132,15 @@ impl<'s> Moves<'s> {
 
     pub(super) fn flights(&self, words: &[u32], link: usize) -> &[Flight] {
         &self.contents[words[self.system.members.len() + link]]
+    }
+
+    /// The indices of the timers that an input stands for.
+    pub(super) fn due<'a>(&'a self, input: &'a Input) -> &'a [u16] {
+        match input {
+            Input::Timer(index) => std::slice::from_ref(index),
+            Input::Tie(number) => &self.ties[*number],
+            _ => &[],
+        }
     }
 
     pub(super) fn is_timed(&self, link: usize) -> bool {
@@ -183,7 +214,8 @@ impl<'s> Moves<'s> {
     }
 
     fn new_effect(&mut self, member: usize, state: u32, input: Input) -> Option<Rc<Effect>> {
-        let effect = self.system.members[member].part.effect(state, input, self.mode.is_described);
+        let due = self.due(&input).to_vec();
+        let effect = self.system.members[member].part.effect(state, input, &due, self.mode.is_described);
         if self.mode.is_described {
             return Some(Rc::new(effect));
         }
@@ -260,13 +292,10 @@ impl<'s> Moves<'s> {
     ) -> bool {
         let before = outcome.words[member];
         let Some(effect) = self.effect(member, before, input) else { return false };
-        let stops_time = matches!(input, Input::Timer(_)) && self.stops_time(member, &effect);
         let added = &self.system.members[member];
         let name = &added.name;
         outcome.words[member] = effect.next;
-        let failure =
-            effect.failure.as_deref().or(stops_time.then_some("timers of no length fire without end"));
-        outcome.failure = failure.map(|failure| format!("in `{name}`, {failure}"));
+        outcome.failure = effect.failure.as_ref().map(|failure| format!("in `{name}`, {failure}"));
         if effect.has_read_clock {
             outcome.cut =
                 Some(format!("`{name}` reads `cx.now()`, which has no value in a search; use a timer"));
@@ -293,18 +322,6 @@ impl<'s> Moves<'s> {
             }
         }
         true
-    }
-
-    /// Whether timers of no length go on starting each other, so that `advance_to` would give up.
-    fn stops_time(&mut self, member: usize, effect: &Rc<Effect>) -> bool {
-        let next = |effect: &Rc<Effect>| {
-            let due = effect
-                .origins
-                .iter()
-                .position(|it| matches!(it, Origin::Started(Some(Duration::ZERO), _)))?;
-            self.effect(member, effect.next, Input::Timer(due as u16))
-        };
-        std::iter::successors(Some(effect.clone()), next).nth(MOST_CALLS).is_some()
     }
 
     fn send(&mut self, link: usize, event: u32, outcome: &mut Outcome) {

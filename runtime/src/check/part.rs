@@ -11,6 +11,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::numbering::{Digest, Numbering};
+use crate::chart::__private::Call as OwnersCall;
 use crate::chart::clock::{Clock, Countdown, Deadline};
 use crate::chart::marks::{self, Marks};
 use crate::chart::protocol::{InnerCall, Nested, Notes};
@@ -28,8 +29,10 @@ const SOME_TIME: Duration = Duration::from_secs(1 << 60);
 pub(super) enum Input {
     Start,
     Event(u32),
-    /// The running timer with this index fires.
+    /// The running timer with this index is due.
     Timer(u16),
+    /// Several are, and their list has this number.
+    Tie(u32),
     /// The task at this index among the running timers gets a reply.
     Reply(u16, u16),
     Change(u16),
@@ -63,6 +66,8 @@ pub(super) struct Effect {
     pub(super) origins: Vec<Origin>,
     pub(super) failure: Option<String>,
     pub(super) has_read_clock: bool,
+    /// Whether a timer both started and ended in the call.
+    pub(super) has_brief_timers: bool,
     /// These two are kept only when a path is described.
     pub(super) emitted: Vec<String>,
     pub(super) marks: Marks,
@@ -73,7 +78,8 @@ pub(super) trait Part: Any {
     fn tree(&self) -> &'static Tree;
     /// Forgets all states but the one that it was added in, which has the number 0.
     fn reset(&mut self);
-    fn effect(&mut self, state: u32, input: Input, is_described: bool) -> Effect;
+    /// `due` are the timers that the input stands for.
+    fn effect(&mut self, state: u32, input: Input, due: &[u16], is_described: bool) -> Effect;
     fn running(&self, state: u32) -> &[Running];
     fn is_finished(&self, state: u32) -> bool;
     /// The active leaves, and the active states of sub-charts.
@@ -89,7 +95,7 @@ type Change<Io> = Box<dyn Fn(&mut Io)>;
 enum Call<E, R> {
     Start,
     Event(E),
-    Timer,
+    Timers,
     Reply(Deadline, R),
 }
 
@@ -113,17 +119,18 @@ impl<C: Searchable, E: Comparable, O, Io: Comparable, R> Typed<C, E, O, Io, R> {
         C: PlainChart<E, O, Io, F, T, R>,
     {
         let calls: Calls<C, E, O, Io, R> = |chart, call, io, sink, notes| {
+            let last_task = chart.tasks().last();
             let result = match call {
                 Call::Start => chart.__call(Nested(InnerCall::Start, notes), io, sink),
-                Call::Event(event) => {
-                    chart.__call(Nested(crate::chart::__private::Call::Dispatch(event), notes), io, sink)
-                }
-                Call::Timer => chart.__call(Nested(InnerCall::Timer(0), notes), io, sink),
+                Call::Event(event) => chart.__call(Nested(OwnersCall::Dispatch(event), notes), io, sink),
+                Call::Timers => chart.__call(Nested(OwnersCall::AdvanceTo(Duration::ZERO), notes), io, sink),
                 Call::Reply(task, reply) => {
                     let _ = chart.__put_reply(task.task(), reply);
                     chart.__call(Nested(InnerCall::Reply(task.task()), notes), io, sink)
                 }
             };
+            // The owner works out each new task, which may panic.
+            chart.tasks().filter(|&task| Some(task) > last_task).for_each(|task| drop(chart.task(task)));
             result.err().map(|error| {
                 error.split().map_or_else(
                     |own: ChartError| own.to_string(),
@@ -189,22 +196,30 @@ impl<C: Searchable, E: Comparable, O, Io: Comparable, R> Typed<C, E, O, Io, R> {
     }
 }
 
-/// Finds the running timer with this index, and lets it be changed.
-fn with_timer(chart: &mut impl Searchable, index: u16, change: impl Fn(&mut Deadline)) -> Deadline {
-    let mut found = None;
+/// Visits each running timer and task, with its index.
+fn each_running(chart: &mut impl Searchable, mut visit: impl FnMut(u16, &mut Deadline)) {
     chart.__timers(0, &mut |tree, _, timers| {
         for countdown in timers {
             if let Countdown::Running(deadline) = countdown
-                && deadline.count() == u64::from(index) + 1
                 && (deadline.due != Duration::MAX
                     || tree.table.timer_edge(deadline.timer()).trigger == Trigger::Task)
             {
-                change(deadline);
-                found = Some(*deadline);
+                visit(deadline.count() as u16 - 1, deadline);
             }
         }
     });
-    found.expect("the timer is running")
+}
+
+/// Makes some timers due, in this order. They trade their indices for that, which is safe since none outlasts the call.
+fn make_due(chart: &mut impl Searchable, due: &[u16]) {
+    let mut indices = due.to_vec();
+    indices.sort_unstable();
+    each_running(chart, |index, deadline| {
+        if let Some(place) = due.iter().position(|&other| other == index) {
+            let mut clock = Clock { timers_started: indices[place].into(), ..Clock::ZERO };
+            *deadline = clock.deadline(deadline.timer(), Duration::ZERO);
+        }
+    });
 }
 
 struct Shown<'a, T>(&'a T, WriteValue<T>);
@@ -236,18 +251,22 @@ where
         self.number(chart, io, 0);
     }
 
-    fn effect(&mut self, state: u32, input: Input, is_described: bool) -> Effect {
+    fn effect(&mut self, state: u32, input: Input, due: &[u16], is_described: bool) -> Effect {
         let (mut chart, mut io) = (self.states[state].0.__copy(), self.states[state].1.clone());
         let (mut sent, mut emitted, mut notes) = (Vec::new(), Vec::new(), Notes::searched());
         let call = match input {
             Input::Start => Some(Call::Start),
             Input::Event(event) => Some(Call::Event(self.events.borrow()[event].clone())),
-            Input::Timer(index) => {
-                with_timer(&mut chart, index, |deadline| deadline.due = Duration::ZERO);
-                Some(Call::Timer)
+            Input::Timer(_) | Input::Tie(_) => {
+                make_due(&mut chart, due);
+                Some(Call::Timers)
             }
             Input::Reply(task, reply) => {
-                Some(Call::Reply(with_timer(&mut chart, task, |_| ()), self.replies[usize::from(reply)]()))
+                let mut found = None;
+                each_running(&mut chart, |index, deadline| {
+                    found = found.or((index == task).then_some(*deadline))
+                });
+                found.map(|task| Call::Reply(task, self.replies[usize::from(reply)]()))
             }
             Input::Change(change) => {
                 self.changes[usize::from(change)](&mut io);
@@ -263,13 +282,17 @@ where
         });
         let (failure, marks) = marks::during(is_described, || catch_unwind(make));
         let kept = self.running(state).len();
+        let started = chart.__clock().map_or(0, |clock| clock.timers_started as usize).saturating_sub(kept);
         let (next, origins) = match failure {
             Ok(_) => self.number(chart, io, kept as u64),
             Err(_) => (state, (0..kept).map(Origin::Kept).collect()),
         };
         let failure =
             failure.unwrap_or_else(|payload| Some(format!("a block panics: {}", panic_text(&*payload))));
-        Effect { next, sent, origins, failure, has_read_clock: notes.has_read_clock.get(), emitted, marks }
+        let has_brief_timers =
+            origins.iter().filter(|it| matches!(it, Origin::Started(..))).count() < started;
+        let has_read_clock = notes.has_read_clock.get();
+        Effect { next, sent, origins, failure, has_read_clock, has_brief_timers, emitted, marks }
     }
 
     fn running(&self, state: u32) -> &[Running] {

@@ -8,7 +8,7 @@ use super::schedule::schedule;
 use super::space::{Node, Step, Stepper};
 use super::system::Route;
 use super::trace::{Trace, TraceStep, Verdict, read_step};
-use super::zone::Timing;
+use super::zone::{Deadline, Timing};
 use crate::chart::marks::Marks;
 use crate::chart::state::Written;
 use crate::diagram::sequence::Row;
@@ -50,6 +50,10 @@ impl Moves<'_> {
             Input::Start => String::new(),
             Input::Event(event) => added.part.event(event),
             Input::Timer(index) => running(index).to_string(),
+            Input::Tie(tie) => {
+                let timers: Vec<_> = self.ties[tie].iter().map(|&index| running(index).to_string()).collect();
+                format!("{}, due with {}", timers[0], timers[1..].join(" and "))
+            }
             Input::Reply(task, reply) => {
                 format!(
                     "{} for {}",
@@ -72,7 +76,7 @@ impl Moves<'_> {
             Action::Start => ("start".into(), None),
             Action::Give(member, input) => {
                 let verb = match input {
-                    Input::Timer(_) => "fires",
+                    Input::Timer(_) | Input::Tie(_) => "fires",
                     Input::Reply(..) => "gets the reply",
                     Input::Change(_) => "sees",
                     Input::Start | Input::Event(_) => "gets",
@@ -111,7 +115,7 @@ impl Moves<'_> {
                     let (name, leaves) = (&added.name, added.part.leaves(effect.next));
                     rows.extend(match input {
                         Input::Start => None,
-                        Input::Timer(_) => Some(Row::Note(to, text)),
+                        Input::Timer(_) | Input::Tie(_) => Some(Row::Note(to, text)),
                         _ => Some(Row::Arrow {
                             from: sender.map_or(0, |sender| sender + 1),
                             to,
@@ -150,6 +154,12 @@ impl Moves<'_> {
 }
 
 impl Walk {
+    /// `None` if there are none, or if they depend on the time that a paused timer had left.
+    fn times(&self) -> Option<Vec<Duration>> {
+        let resumes = self.timings.iter().any(|timing| timing.deadlines.contains(&Deadline::Unknown));
+        if resumes { None } else { schedule(&self.timings, &[]) }
+    }
+
     fn then(mut self, taken: Taken) -> Self {
         self.steps.push(taken.step);
         self.timings.extend(taken.timing);
@@ -183,10 +193,49 @@ impl Stepper<'_> {
 
     /// Follows actions that are known to be possible, of which the first is the start.
     pub(super) fn walk(&mut self, actions: &[Action]) -> Walk {
-        actions.iter().fold(self.begin(), |walk, &wanted| {
-            let taken = self.described(&walk, |_, action| action == wanted).pop();
-            walk.then(taken.expect("a chart does the same each time that it is given the same; does a guard or a block read something else?"))
-        })
+        actions.iter().fold(self.begin(), |walk, &wanted| self.step_on(walk, wanted))
+    }
+
+    fn step_on(&mut self, walk: Walk, wanted: Action) -> Walk {
+        let taken = self.described(&walk, |_, action| action == wanted).pop();
+        walk.then(taken.expect("a chart does the same each time that it is given the same; does a guard or a block read something else?"))
+    }
+
+    /// The same, unless no times fit the actions. The search forgets the phase of a tick that it passes over, and so may have
+    /// put a tick in the wrong place. Then this looks for a run with other firings, which has times and still `shows` the point.
+    pub(super) fn timed_walk(
+        &mut self,
+        actions: &[Action],
+        mut shows: impl FnMut(&mut Self, &Walk) -> bool,
+    ) -> Walk {
+        let found = self.walk(actions);
+        if !actions.contains(&Action::Idle) || found.times().is_some() {
+            return found;
+        }
+        let (width, mut guide, mut walks) = (self.moves.width(), self.begin(), vec![self.begin()]);
+        for &wanted in actions {
+            for walk in walks.clone() {
+                let mut ticks = self.described(&walk, |_, action| action.fires().is_some());
+                ticks.retain(|tick| {
+                    tick.failure.is_none() && tick.node.words[..width] == walk.node.words[..width]
+                });
+                walks.extend(ticks.into_iter().map(|tick| walk.clone().then(tick)));
+            }
+            guide = self.step_on(guide, wanted);
+            let is_alike = |action: Action| {
+                action == wanted || action.fires().is_some_and(|it| wanted.fires() == Some(it))
+            };
+            for walk in std::mem::take(&mut walks) {
+                let taken = self.described(&walk, |_, action| is_alike(action));
+                walks.extend(taken.into_iter().map(|taken| walk.clone().then(taken)));
+            }
+            walks.retain(|walk| walk.failure == guide.failure && walk.times().is_some());
+            walks.sort_by_key(|walk| {
+                (walk.node.words[..width] != guide.node.words[..width], walk.steps.len())
+            });
+            walks.truncate(MOST_CANDIDATES);
+        }
+        walks.into_iter().find(|walk| shows(self, walk)).unwrap_or(found)
     }
 
     /// `Err` has a trace for which no times were found.
@@ -197,14 +246,15 @@ impl Stepper<'_> {
         loops_from: Option<usize>,
     ) -> Result<Trace, Trace> {
         let names = self.moves.system.members.iter().map(|added| added.name.clone());
+        let times = (!walk.timings.is_empty()).then(|| walk.times());
         let mut trace = Trace {
             finding,
             columns: ["environment".to_owned()].into_iter().chain(names).collect(),
             steps: walk.steps,
             loops_from,
         };
-        if !walk.timings.is_empty() {
-            let Some(times) = schedule(&walk.timings, &[]) else { return Err(trace) };
+        if let Some(times) = times {
+            let Some(times) = times else { return Err(trace) };
             trace.steps.iter_mut().zip(times).skip(1).for_each(|(step, time)| step.time = Some(time));
         }
         Ok(trace)

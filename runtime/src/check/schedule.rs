@@ -19,8 +19,8 @@ struct Constraints {
     periods: Vec<(usize, Instant, i128)>,
 }
 
-/// The times of the steps, of which the first is at zero. `None` if there are none, or if they depend on the time that a
-/// paused timer had left.
+/// The times of the steps, of which the first is at zero. `None` if there are none. A timer that resumes may have any time
+/// left.
 pub(super) fn schedule(steps: &[Timing], fixed: &[Option<Duration>]) -> Option<Vec<Duration>> {
     let mut all = Constraints { unknowns: steps.len(), ..Constraints::default() };
     // A step that must be strictly after a deadline only marks it, and so shows that deadline's time.
@@ -51,7 +51,11 @@ pub(super) fn schedule(steps: &[Timing], fixed: &[Option<Duration>]) -> Option<V
                     all.periods.push((new.0, instants[old], period.into()));
                     new
                 }
-                Deadline::Resumed => return None,
+                Deadline::Unknown => {
+                    all.unknowns += 1;
+                    all.orders.push(((all.unknowns - 1, 0), now, false));
+                    (all.unknowns - 1, 0)
+                }
             });
         }
         instants = next;

@@ -7,7 +7,9 @@ use std::time::Duration;
 use super::coverage::{Listed, list};
 use super::liveness::{Fairness, Graph};
 use super::moves::{Action, Happening, Mode, Moves};
-use super::space::{Awaits, Change, Limits, Meter, Space, Step, Stepper};
+use super::paths::Walk;
+use super::space::{Awaits, Limits, Meter, Space, Step, Stepper};
+use super::stuck::Prospect;
 use super::system::{System, SystemState};
 use super::timing::nanos;
 use super::trace::{Trace, Verdict};
@@ -49,8 +51,15 @@ trait Visitor {
     /// Whether it has a `step` of its own.
     const SEES_STEPS: bool = true;
 
-    /// Says what is wrong with a state, after its steps. It is stuck if no action can change it.
-    fn state(&mut self, moves: &Moves<'_>, words: &[u32], is_stuck: bool) -> Option<&'static str>;
+    /// Says what is wrong with a state, after its steps.
+    fn state(&mut self, _moves: &Moves<'_>, _words: &[u32]) -> Option<&'static str> {
+        None
+    }
+
+    /// Whether it is all right if nothing can change a state.
+    fn may_end(&mut self, _moves: &Moves<'_>, _words: &[u32]) -> bool {
+        true
+    }
 
     fn step(&mut self, _moves: &Moves<'_>, _from: (Option<usize>, &[u32]), _step: &Step<'_>, _to: usize) {}
 
@@ -59,16 +68,27 @@ trait Visitor {
     }
 }
 
-impl<F: FnMut(&SystemState<'_>, bool) -> Option<&'static str>> Visitor for F {
+impl<F: FnMut(&SystemState<'_>) -> Option<&'static str>> Visitor for F {
     const SEES_STEPS: bool = false;
 
-    fn state(&mut self, moves: &Moves<'_>, words: &[u32], is_stuck: bool) -> Option<&'static str> {
-        self(&moves.state(words), is_stuck)
+    fn state(&mut self, moves: &Moves<'_>, words: &[u32]) -> Option<&'static str> {
+        self(&moves.state(words))
+    }
+}
+
+/// The condition on the states that a run may end in.
+struct Ends<F>(F);
+
+impl<F: Fn(&SystemState<'_>) -> bool> Visitor for Ends<F> {
+    const SEES_STEPS: bool = false;
+
+    fn may_end(&mut self, moves: &Moves<'_>, words: &[u32]) -> bool {
+        self.0(&moves.state(words))
     }
 }
 
 impl Visitor for Graph {
-    fn state(&mut self, moves: &Moves<'_>, words: &[u32], _: bool) -> Option<&'static str> {
+    fn state(&mut self, moves: &Moves<'_>, words: &[u32]) -> Option<&'static str> {
         self.add_state(moves, words, words.last() == Some(&1));
         None
     }
@@ -95,10 +115,6 @@ impl Visitor for Graph {
 struct Firsts(BTreeMap<Mark, (Option<usize>, Action)>);
 
 impl Visitor for Firsts {
-    fn state(&mut self, _: &Moves<'_>, _: &[u32], _: bool) -> Option<&'static str> {
-        None
-    }
-
     fn step(&mut self, _: &Moves<'_>, (from, _): (Option<usize>, &[u32]), step: &Step<'_>, _: usize) {
         for happening in &step.outcome.happenings {
             if let Happening::Call(.., effect) = happening {
@@ -126,7 +142,7 @@ impl System {
 
 impl Search<'_> {
     /// Lets each running timer fire at any time, and each message take any time. There are then fewer states, and
-    /// an `always`, a `never` or a `leads_to` that holds does so whatever the delays are. What is `reachable`, or gets out of
+    /// an `always`, a `never` or a `leads_to` that holds does so whatever the delays are, if those of no length stay so. What is `reachable`, or gets out of
     /// a deadlock, may need other delays than yours. `leads_to_within` keeps exact time all the same.
     #[must_use]
     pub fn timers_at_any_time(self) -> Self {
@@ -163,12 +179,12 @@ impl Search<'_> {
 
     /// Whether the condition holds after every step. An `invariant` in a chart sees inside a step too.
     pub fn always(&mut self, condition: impl Fn(&SystemState<'_>) -> bool) -> Verdict {
-        self.look_for(false, |state, _| (!condition(state)).then_some("a state breaks the condition"))
+        self.look_for(|state| (!condition(state)).then_some("a state breaks the condition"))
     }
 
     /// Whether the condition holds after no step.
     pub fn never(&mut self, condition: impl Fn(&SystemState<'_>) -> bool) -> Verdict {
-        self.look_for(false, |state, _| condition(state).then_some(CONDITION_MET))
+        self.look_for(|state| condition(state).then_some(CONDITION_MET))
     }
 
     /// Whether some run leads to a state that meets the condition. [`never`](Self::never) shows that run.
@@ -190,9 +206,7 @@ impl Search<'_> {
 
     /// Whether the condition holds in each state that nothing can change. This suits charts that rest and do not finish.
     pub fn ends_only_where(&mut self, condition: impl Fn(&SystemState<'_>) -> bool) -> Verdict {
-        self.look_for(true, |state, is_stuck| {
-            (is_stuck && !condition(state)).then_some("nothing more can change")
-        })
+        self.judge(self.mode(true), None, Ends(condition))
     }
 
     /// Whether in every fair run, each state that meets `cause` is or is followed by one that meets `response`.
@@ -236,7 +250,7 @@ impl Search<'_> {
             Err(reason) => return Verdict::Unknown(reason),
         };
         let mode = Mode { is_timed: true, tracks_origins: true, ..Mode::default() };
-        let mut verdict = self.judge(mode, Some((&awaits, allowed)), |_, _| None);
+        let mut verdict = self.judge(mode, Some((&awaits, allowed)), |_: &SystemState<'_>| None);
         if let Verdict::Fails(trace) = &mut verdict
             && trace.finding == LATE
         {
@@ -258,11 +272,12 @@ impl Search<'_> {
         // A long run takes much on its way, so those come first.
         let mut wanted: Vec<_> = firsts.0.iter().filter(|(mark, _)| mark.is_of_edge()).collect();
         wanted.sort_by_key(|(_, (from, _))| std::cmp::Reverse(*from));
-        let mut walks: Vec<super::paths::Walk> = Vec::new();
+        let mut walks: Vec<Walk> = Vec::new();
         for (mark, &(from, action)) in wanted {
             if !walks.iter().any(|walk| walk.marks.contains(mark)) {
                 let way = way_to(&mut stepper, &space, from);
-                walks.push(stepper.walk(&[&way[..], &[action]].concat()));
+                let actions = [&way[..], &[action]].concat();
+                walks.push(stepper.timed_walk(&actions, |_, walk| walk.marks.contains(mark)));
             }
         }
         for at in (0..walks.len()).rev() {
@@ -301,33 +316,29 @@ impl Search<'_> {
         Mode { is_timed, sees_losses, tracks_origins: is_timed, is_described: false }
     }
 
-    fn look_for(
-        &mut self,
-        sees_losses: bool,
-        examine: impl FnMut(&SystemState<'_>, bool) -> Option<&'static str>,
-    ) -> Verdict {
-        self.judge(self.mode(sees_losses), None, examine)
+    fn look_for(&mut self, examine: impl FnMut(&SystemState<'_>) -> Option<&'static str>) -> Verdict {
+        self.judge(self.mode(false), None, examine)
     }
 
     fn judge(
         &mut self,
         mode: Mode,
         deadline: Option<(Awaits<'_>, Nanos)>,
-        mut examine: impl FnMut(&SystemState<'_>, bool) -> Option<&'static str>,
+        mut visitor: impl Visitor,
     ) -> Verdict {
         let (awaits, allowed) = deadline.unzip();
         self.system.was_asked_if_quiet.set(false);
         let ended = run(
             &mut Stepper::new(self.system, mode, awaits, allowed),
             self.limits,
-            &mut examine,
+            &mut visitor,
             &mut self.size,
         );
         // A link that has kept all its messages never seemed empty, though it may have been.
         let may_have_kept =
             !mode.sees_losses && self.system.links.iter().any(|link| link.way.can_do_anything());
         if may_have_kept && self.system.was_asked_if_quiet.get() {
-            return self.judge(Mode { sees_losses: true, ..mode }, deadline, examine);
+            return self.judge(Mode { sees_losses: true, ..mode }, deadline, visitor);
         }
         ended.err().unwrap_or(Verdict::Holds)
     }
@@ -344,25 +355,39 @@ fn run<V: Visitor>(
     let (mut space, mut meter, mut node) = (Space::new(stepper), Meter::new(limits), stepper.origin());
     let mut state: Option<usize> = None;
     let ended = loop {
-        let (failure, change) = stepper.steps(&node, state.is_none(), |moves, step| {
+        let may_end = state.is_none() || visitor.may_end(&stepper.moves, &node.words);
+        let prospect = if may_end { Prospect::Changes } else { stepper.prospect(&node) };
+        if prospect == Prospect::Unclear {
+            stepper.cut.get_or_insert_with(|| {
+                let state = stepper.moves.state(&node.words);
+                format!("in {state:?} only timers that others restart can change anything, and it is not clear that one gets to fire")
+            });
+        }
+        let failure = stepper.steps(&node, state.is_none(), |moves, step| {
             let failure =
                 step.outcome.failure.as_deref().or((step.action == Action::Overdue).then_some(LATE));
             if failure.is_none() && !V::SEES_STEPS && step.timed.is_none() {
                 space.queue(&step);
             } else if failure.is_none() {
-                let to = space.insert(&step, state.unwrap_or(0));
+                // Timings that are stuck show only in a zone of their own.
+                let to = space.insert(&step, state.unwrap_or(0), prospect != Prospect::Unclear);
                 visitor.step(moves, (state, &node.words), &step, to);
             }
             failure.map(|failure| (failure.to_owned(), Some(step.action)))
         });
         space.insert_queued(state.unwrap_or(0));
-        let may_starve = change == Change::NotYet && stepper.moves.mode.sees_losses;
-        let is_stuck = change == Change::None || (may_starve && stepper.is_starved(&node));
-        let finding = state.and_then(|_| visitor.state(&stepper.moves, &node.words, is_stuck));
+        let finding = state.and_then(|_| visitor.state(&stepper.moves, &node.words));
+        let finding = finding.or((prospect == Prospect::Stuck).then_some("nothing more can change"));
         if let Some((finding, last)) = finding.map(|finding| (finding.to_owned(), None)).or(failure) {
             let mut way = way_to(stepper, &space, state);
             way.extend(last);
-            let walk = stepper.walk(&way);
+            let walk = stepper.timed_walk(&way, |stepper, Walk { node, .. }| match prospect {
+                _ if last.is_some() => true,
+                Prospect::Stuck => {
+                    !visitor.may_end(&stepper.moves, &node.words) && stepper.prospect(node) == prospect
+                }
+                _ => visitor.state(&stepper.moves, &node.words).is_some(),
+            });
             break Err(stepper.verdict(walk, finding, None));
         }
         let next = state.map_or(0, |state| state + 1);
@@ -391,7 +416,7 @@ fn way_to(stepper: &mut Stepper<'_>, space: &Space, state: Option<usize>) -> Vec
                 && step.timed.is_none_or(|(_, zone)| zone.words().eq(target.zone.words()))
         };
         actions.extend(
-            stepper.steps(&node, actions.is_empty(), |_, step| is_there(&step).then_some(step.action)).0,
+            stepper.steps(&node, actions.is_empty(), |_, step| is_there(&step).then_some(step.action)),
         );
         node = target;
     }

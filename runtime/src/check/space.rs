@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::moves::{Action, Mode, Moves, Outcome};
 use super::system::{System, SystemState};
+use super::ties::Deadlines;
 use super::timing::{Clocks, Idler};
 use super::zone::{Nanos, Timing, Zone};
 use crate::collections::{Keys, MAX_STATES, Store};
@@ -37,19 +38,11 @@ pub(super) struct Step<'a> {
     pub(super) timed: Option<(&'a Timing, &'a Zone)>,
 }
 
-/// Whether some action would change the charts or the links.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Change {
-    None,
-    /// One would, but it cannot come next.
-    NotYet,
-    Now,
-}
-
 /// Makes the steps from a state.
 pub(super) struct Stepper<'s> {
     pub(super) moves: Moves<'s>,
-    clocks: Clocks,
+    pub(super) clocks: Clocks,
+    has_timers: bool,
     awaits: Option<Awaits<'s>>,
     /// Why some step could not be followed.
     pub(super) cut: Option<String>,
@@ -68,6 +61,7 @@ impl<'s> Stepper<'s> {
     ) -> Self {
         let (cut, actions, outcome) = Default::default();
         Self {
+            has_timers: system.members.iter().any(|added| added.can_run),
             moves: Moves::new(system, mode),
             clocks: Clocks::new(allowed),
             awaits,
@@ -88,20 +82,26 @@ impl<'s> Stepper<'s> {
         self.awaits.is_none() || self.clocks.allowed.is_some()
     }
 
-    /// Shows each step until `visit` gives something. Says too whether any action would change the state.
+    /// Shows each step until `visit` gives something.
     #[inline]
     pub(super) fn steps<T>(
         &mut self,
         node: &Node,
         is_origin: bool,
         mut visit: impl FnMut(&Moves<'_>, Step<'_>) -> Option<T>,
-    ) -> (Option<T>, Change) {
-        let (words, width, mut change) = (&node.words[..], self.moves.width(), Change::None);
+    ) -> Option<T> {
+        let (words, width) = (&node.words[..], self.moves.width());
         let mut idlers: Vec<Idler> = Vec::new();
         if is_origin {
             self.actions = vec![Action::Start];
         } else {
             self.moves.actions(words, &mut self.actions);
+            if self.has_timers {
+                let deadlines =
+                    Deadlines { zone: &node.zone, order: self.clocks.order(words[width]), ignored: &[] };
+                let deadlines = self.moves.mode.is_timed.then_some(deadlines);
+                self.cut = self.cut.take().or(self.moves.add_ties(words, deadlines, &mut self.actions).err());
+            }
             if self.moves.mode.is_timed && self.may_merge() {
                 idlers = self.moves.idlers(
                     words,
@@ -120,8 +120,6 @@ impl<'s> Stepper<'s> {
             if !self.moves.apply(words, action, outcome) {
                 continue;
             }
-            let changes = outcome.words != words;
-            change = change.max(if changes { Change::NotYet } else { Change::None });
             if let Some(awaits) = self.awaits {
                 outcome.words[width + 1] =
                     awaits(&self.moves.state(&outcome.words), words[width + 1] == 1).into();
@@ -142,35 +140,15 @@ impl<'s> Stepper<'s> {
                     None
                 }
             };
-            change = if changes || outcome.cut.is_some() { Change::Now } else { change };
             if outcome.cut.is_some() {
                 self.cut = self.cut.take().or(outcome.cut.take());
             } else if let Some(found) =
                 visit(&self.moves, Step { action, outcome, timed: timed.as_ref().map(|it| (&it.0, &it.1)) })
             {
-                return (Some(found), Change::Now);
+                return Some(found);
             }
         }
-        (None, change)
-    }
-
-    /// Whether the changes that cannot come next never can, since timers that change nothing keep restarting theirs.
-    pub(super) fn is_starved(&mut self, node: &Node) -> bool {
-        let mut seen = vec![node.clone()];
-        for at in 0..MOST_COMPARED {
-            let Some(node) = seen.get(at).cloned() else { return true };
-            let (_, change) = self.steps(&node, false, |_, step| {
-                let (words, (_, zone)) = (&step.outcome.words, step.timed?);
-                if !seen.iter().any(|it| it.words == *words && it.zone.words().eq(zone.words())) {
-                    seen.push(Node { words: words.clone(), zone: zone.clone() });
-                }
-                None::<()>
-            });
-            if change == Change::Now {
-                break;
-            }
-        }
-        false
+        None
     }
 }
 
@@ -264,16 +242,16 @@ impl Space {
         }
     }
 
-    /// The number of the state that a step leads to, or of one that has all its timings.
+    /// The number of the state that a step leads to, or, if it `may_merge`, of one that has all its timings.
     #[inline]
-    pub(super) fn insert(&mut self, step: &Step<'_>, parent: usize) -> usize {
+    pub(super) fn insert(&mut self, step: &Step<'_>, parent: usize, may_merge: bool) -> usize {
         self.key.clear();
         pack(&step.outcome.words, &mut self.key);
         if let Some((untimed, (_, zone))) = self.untimed.as_mut().zip(step.timed) {
             let number = untimed.number(&self.key).0;
             self.key.clear();
             self.key.extend([number as u64].into_iter().chain(zone.words()));
-            if self.merges {
+            if self.merges && may_merge {
                 self.widest.resize_with(untimed.len(), Vec::new);
                 let (widest, own, zone_of) = (&mut self.widest[number], &self.key[1..], |state: u32| {
                     &self.store.get(state as usize)[1..]

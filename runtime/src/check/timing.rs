@@ -33,7 +33,7 @@ pub(super) type Idler = (usize, Nanos);
 
 impl Moves<'_> {
     /// In the order of their deadlines, which count from 1.
-    fn slots(&self, words: &[u32]) -> Vec<Slot> {
+    pub(super) fn slots(&self, words: &[u32]) -> Vec<Slot> {
         let members = &self.system.members;
         let timers = members.iter().zip(words).enumerate().flat_map(|(member, (added, &state))| {
             added
@@ -50,8 +50,7 @@ impl Moves<'_> {
         timers.chain(flights).collect()
     }
 
-    /// The timers whose firings can be passed over; none if that would gain little in the zone.
-    pub(super) fn idlers(&mut self, words: &[u32], zone: Option<&Zone>, has_time_limit: bool) -> Vec<Idler> {
+    pub(super) fn idle_timers(&mut self, words: &[u32]) -> Vec<Idler> {
         let (slots, mut idlers) = (self.slots(words), Vec::new());
         for (deadline, &(member, index)) in
             (1..).zip(&slots).filter(|(_, slot)| slot.0 < self.system.members.len()).collect::<Vec<_>>()
@@ -61,7 +60,11 @@ impl Moves<'_> {
             };
             let keeps_others =
                 effect.origins.iter().enumerate().all(|(at, &it)| at == index || it == Origin::Kept(at));
-            let is_idle = effect.next == words[member] && effect.sent.is_empty() && effect.failure.is_none();
+            // With a timer of no length it passes through other states, in which a timer that is due with it may act.
+            let is_idle = effect.next == words[member]
+                && effect.sent.is_empty()
+                && effect.failure.is_none()
+                && !effect.has_brief_timers;
             if let Some(&Origin::Started(Some(period), _)) =
                 effect.origins.get(index).filter(|_| is_idle && keeps_others)
             {
@@ -73,7 +76,13 @@ impl Moves<'_> {
                 );
             }
         }
-        let count = slots.len() + usize::from(has_time_limit && words[self.width() + 1] == 1);
+        idlers
+    }
+
+    /// Those whose firings can be passed over; none if that would gain little in the zone.
+    pub(super) fn idlers(&mut self, words: &[u32], zone: Option<&Zone>, has_time_limit: bool) -> Vec<Idler> {
+        let mut idlers = self.idle_timers(words);
+        let count = self.slots(words).len() + usize::from(has_time_limit && words[self.width() + 1] == 1);
         let is_far = |deadline: usize, period: Nanos| {
             zone.and_then(|zone| zone.longest(deadline)).is_none_or(|it| it / MANY_PERIODS > period)
         };
@@ -95,6 +104,11 @@ impl Clocks {
         Self { orders, allowed }
     }
 
+    /// The order that has this number.
+    pub(super) fn order(&self, number: u32) -> &[u16] {
+        &self.orders[number]
+    }
+
     /// The timing of an action that leads from `words` to `outcome`, whose word for the order it sets.
     pub(super) fn timing(
         &mut self,
@@ -113,19 +127,20 @@ impl Clocks {
             |deadline: usize| idlers.iter().find(|idler| idler.0 == deadline).map(|idler| idler.1);
         let mut timing =
             Timing { after: idlers.iter().map(|idler| (idler.0, 0, false)).collect(), ..Timing::default() };
-        // A chart's clock moves before it is given anything, so its timers that are due have fired, in their order.
-        let (receiver, fired) = match action {
-            Action::Give(member, Input::Timer(index)) => (Some(member), deadline_of((member, index.into()))),
-            Action::Give(_, Input::Change(_)) => (None, None),
-            Action::Give(member, _) => (Some(member), None),
-            Action::Deliver(link, ..) => (Some(moves.system.links[link].to), None),
-            _ => (None, None),
+        // A chart's clock moves before it is given anything, and that fires all its timers that are due.
+        let (receivers, fired): (Vec<_>, Vec<_>) = match action {
+            Action::Give(_, Input::Change(_)) => Default::default(),
+            Action::Give(member, input) => {
+                let fired = moves.due(&input).iter().filter_map(|&index| deadline_of((member, index.into())));
+                (vec![member], fired.collect())
+            }
+            Action::Deliver(link, ..) => (vec![moves.system.links[link].to], Vec::new()),
+            _ => (idlers.iter().map(|idler| old[idler.0 - 1].0).collect(), Vec::new()),
         };
         for (deadline, slot) in (1..).zip(&old).filter(|&(deadline, _)| period_of(deadline).is_none()) {
-            let is_ahead = fired.is_none_or(|fired| order.get(deadline - 1) < order.get(fired - 1));
-            timing.before.push((deadline, Some(slot.0) == receiver && is_ahead));
+            timing.before.push((deadline, receivers.contains(&slot.0) && !fired.contains(&deadline)));
         }
-        timing.after.extend(fired.map(|fired| (fired, 0, false)));
+        timing.after.extend(fired.iter().map(|&fired| (fired, 0, false)));
         if let Action::Deliver(link, position, _) = action
             && let Some((deadline, (least, most))) =
                 deadline_of((members.len() + link, position)).zip(moves.system.links[link].way.delay)
@@ -140,19 +155,22 @@ impl Clocks {
 
         let mut starts = Vec::new();
         for (word, index) in moves.slots(&outcome.words) {
-            let (deadline, start) =
-                match outcome.origins[word].as_ref().map_or(Origin::Kept(index), |all| all[index]) {
-                    Origin::Kept(index) => {
-                        let deadline = deadline_of((word, index)).expect("what is kept had a deadline");
-                        let place = order.get(deadline - 1).copied().unwrap_or_default();
-                        match period_of(deadline) {
-                            Some(period) => (Deadline::Repeated(deadline, period), (1, deadline as u64)),
-                            None => (Deadline::Kept(deadline), (0, place.into())),
-                        }
+            let (deadline, start) = match outcome.origins[word]
+                .as_ref()
+                .map_or(Origin::Kept(index), |all| all[index])
+            {
+                Origin::Kept(index) => {
+                    let deadline = deadline_of((word, index)).expect("what is kept had a deadline");
+                    let place = order.get(deadline - 1).copied().unwrap_or_default();
+                    match period_of(deadline) {
+                        // Of two that fall due together, the one with the longer period started first.
+                        Some(period) => (Deadline::Repeated(deadline, period), (1, -period, place.into())),
+                        None => (Deadline::Kept(deadline), (0, 0, place.into())),
                     }
-                    Origin::Started(Some(length), count) => (Deadline::New(nanos(length)?), (1, count)),
-                    Origin::Started(None, count) => (Deadline::Resumed, (1, count)),
-                };
+                }
+                Origin::Started(Some(length), count) => (Deadline::New(nanos(length)?), (1, 0, count)),
+                Origin::Started(None, count) => (Deadline::Unknown, (1, 0, count)),
+            };
             timing.deadlines.push(deadline);
             starts.extend(
                 members

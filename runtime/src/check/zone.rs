@@ -35,8 +35,8 @@ pub(super) enum Deadline {
     New(Nanos),
     /// It is this one from before, after some number of these periods. The zone forgets the phase.
     Repeated(usize, Nanos),
-    /// A paused timer goes on, with a time left that the search does not know.
-    Resumed,
+    /// It lies any time after the step, as when a paused timer goes on.
+    Unknown,
 }
 
 /// When a step can be, and what it leaves.
@@ -79,6 +79,23 @@ impl Zone {
         Some(self.bounds[deadline * self.size]).filter(|&bound| bound != UNBOUNDED).map(|bound| bound >> 1)
     }
 
+    /// Whether one deadline can be strictly before another.
+    pub(super) fn may_precede(&self, early: usize, late: usize) -> bool {
+        self.bounds[late * self.size + early] > bound(0, false)
+    }
+
+    pub(super) fn may_coincide(&self, a: usize, b: usize) -> bool {
+        self.bounds[a * self.size + b].min(self.bounds[b * self.size + a]) >= bound(0, false)
+    }
+
+    /// Whether every timing allows a step that comes at a deadline.
+    pub(super) fn is_sure_to_allow(&self, timing: &Timing) -> bool {
+        let is_by = |a: usize, b: usize, is_strict| self.bounds[a * self.size + b] <= bound(0, is_strict);
+        timing.after.iter().all(|&(due, ..)| {
+            timing.before.iter().all(|&(deadline, is_strict)| is_by(due, deadline, is_strict))
+        })
+    }
+
     /// `None` if the step cannot be at any time.
     pub(super) fn after(&self, timing: &Timing) -> Option<Self> {
         let (step, size) = (self.size, self.size + 1);
@@ -107,7 +124,7 @@ impl Zone {
             Deadline::Kept(old) => (old, 0, bound(0, false)),
             Deadline::New(length) => (step, length, bound(length, false)),
             Deadline::Repeated(_, period) => (step, 0, bound(period, false)),
-            Deadline::Resumed => (step, 0, UNBOUNDED),
+            Deadline::Unknown => (step, 0, UNBOUNDED),
         };
         let origins: Vec<_> = [Deadline::New(0)].iter().chain(&timing.deadlines).map(origin).collect();
         let mut bounds = Vec::with_capacity(origins.len().pow(2));

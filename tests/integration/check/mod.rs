@@ -5,6 +5,7 @@ mod kettle;
 mod links;
 mod properties;
 mod reruns;
+mod ties;
 mod time;
 
 use std::time::Duration;

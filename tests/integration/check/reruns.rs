@@ -101,3 +101,26 @@ fn the_usual_answer_of_a_chance_is_the_drawn_one_and_so_a_loop_ends() {
     });
     assert!(reruns.repeat("").is_ok());
 }
+
+#[test]
+fn a_transition_of_weight_0_is_no_choice() {
+    statechart! {
+        #[policy(scaena::chart::Random)]
+        actor Die on () {
+            state Held { #[weight(0.0)] on () => Never; on () => One; on () => Two; }
+            state Never; state One; state Two;
+        }
+    }
+    let seen = std::cell::RefCell::new(Vec::new());
+    let found = Reruns::new(|model| {
+        let die = model.add("die", Die::new());
+        model.kernel().send(die, ());
+        let mut run = Simulation::new(model);
+        run.run()?;
+        seen.borrow_mut().extend(run.actor(die).leaves());
+        Ok(())
+    })
+    .systematic(2);
+    seen.borrow_mut().dedup();
+    assert_eq!((found.failure(), seen.take()), (None, vec![DieState::One, DieState::Two]));
+}

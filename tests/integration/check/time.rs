@@ -114,7 +114,7 @@ fn one_search_holds_ten_milliseconds_and_three_days() {
     let trace = failure(search.never(|state| is_serviced(state) && *state[pump].data()));
     assert_eq!(
         steps(&trace).last().unwrap(),
-        "at 259200 s: pump fires Running => Serviced after DAYS",
+        "at 259200 s: pump fires Running => Serviced after DAYS, due with Running every TICK",
         "{trace}"
     );
     assert!(is_serviced(&search.replay(trace.steps()).unwrap()));
@@ -155,6 +155,12 @@ fn a_counterexample_that_resumes_a_timer_is_not_claimed() {
         search.leads_to_within(seconds(5), is_cooking, |state| !is_cooking(state)),
         "resume a timer",
     );
+    let run = [
+        "at 2 s: oven gets true",
+        "at 3 s: oven gets false",
+        "at 6 s: oven fires Cooking => Done after seconds(5)",
+    ];
+    assert!(search.replay(run).unwrap()[oven].is_in(OvenState::Done));
 }
 
 #[test]
@@ -174,6 +180,56 @@ fn a_timer_that_is_always_restarted_is_no_way_out() {
             if period > 0 { system.search().deadlock_free() } else { system.search().always(|_| true) };
         assert!(verdict.to_string().contains(expected), "{verdict}");
     }
+}
+
+statechart! {
+    /// Its data is its period. It beats from the first event on.
+    chart Heart(Duration) on () emits () {
+        state Still { on () => Beating; }
+        state Beating { entry { cx.emit(()); } every *self => { cx.emit(()); } }
+    }
+}
+
+statechart! {
+    chart Watchdog on () {
+        state Watching { on () => Watching; after seconds(5) => Bitten; }
+        final Bitten;
+    }
+}
+
+#[test]
+fn a_watchdog_is_stuck_just_when_its_beats_can_hold_it_off() {
+    statechart! { chart Ticker on () { state Ticking { every TICK * 7 => {} } } }
+    // Two hearts of 8 s hold it off only at some phases, which no zone holds alone, and two of 11 s at none.
+    for (periods, expected) in [
+        (&[1][..], "fails: nothing more"),
+        (&[5], "holds"),
+        (&[6], "holds"),
+        (&[8, 8], "unknown"),
+        (&[11, 11], "holds"),
+    ] {
+        let mut system = System::new();
+        let dog = system.add("dog", Watchdog::new());
+        for (number, &period) in periods.iter().enumerate() {
+            let heart = system.add(format!("heart{number}"), Heart::new(seconds(period)));
+            system.may_send(heart, [()]);
+            system.connect(heart, dog, |()| Some(()));
+        }
+        if periods == [1] {
+            system.add("ticker", Ticker::new());
+        }
+        let verdict = system.search().ends_only_where(|state| state[dog].is_finished());
+        assert!(verdict.to_string().starts_with(expected), "{periods:?} {verdict}");
+    }
+}
+
+#[test]
+fn a_task_that_cannot_be_worked_out_is_a_failure() {
+    statechart! { chart Job(Vec<u8>) on () tasks u8 -> () { state Working { task self[0]; done => Over; } final Over; } }
+    let mut system = System::new();
+    let job = system.add("job", Job::new(Vec::new()));
+    system.may_reply(job, [()]);
+    assert!(failure(system.search().always(|_| true)).finding().contains("panics"));
 }
 
 #[test]
