@@ -15,6 +15,8 @@ use crate::diagram::sequence::Row;
 
 /// Steps can read alike, as those of one sub-chart in two regions do. So many runs are followed at once.
 const MOST_CANDIDATES: usize = 32;
+/// The longest run that other firings are tried for. The cost grows with the cube of the length.
+const MOST_RETIMED: usize = 30;
 
 /// A run that has been followed so far.
 #[derive(Clone)]
@@ -209,7 +211,7 @@ impl Stepper<'_> {
         mut shows: impl FnMut(&mut Self, &Walk) -> bool,
     ) -> Walk {
         let found = self.walk(actions);
-        if !actions.contains(&Action::Idle) || found.times().is_some() {
+        if !actions.contains(&Action::Idle) || actions.len() > MOST_RETIMED || found.times().is_some() {
             return found;
         }
         let (width, mut guide, mut walks) = (self.moves.width(), self.begin(), vec![self.begin()]);

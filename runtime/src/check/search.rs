@@ -141,9 +141,10 @@ impl System {
 }
 
 impl Search<'_> {
-    /// Lets each running timer fire at any time, and each message take any time. There are then fewer states, and
-    /// an `always`, a `never` or a `leads_to` that holds does so whatever the delays are, if those of no length stay so. What is `reachable`, or gets out of
-    /// a deadlock, may need other delays than yours. `leads_to_within` keeps exact time all the same.
+    /// Lets each running timer fire at any time, and each message take any time. There are then fewer states, and an
+    /// `always`, a `never` or a `leads_to` that holds does so whatever the delays are, if those of no length stay so.
+    /// For `leads_to`, no two timers of a chart may be due together. What is `reachable`, or gets out of a deadlock,
+    /// may need other delays than yours. `leads_to_within` keeps exact time all the same.
     #[must_use]
     pub fn timers_at_any_time(self) -> Self {
         Self { keeps_time: false, ..self }
@@ -360,7 +361,9 @@ fn run<V: Visitor>(
         if prospect == Prospect::Unclear {
             stepper.cut.get_or_insert_with(|| {
                 let state = stepper.moves.state(&node.words);
-                format!("in {state:?} only timers that others restart can change anything, and it is not clear that one gets to fire")
+                format!(
+                    "in {state:?} only timers can change anything, and it is not clear that one gets to do so"
+                )
             });
         }
         let failure = stepper.steps(&node, state.is_none(), |moves, step| {

@@ -48,6 +48,8 @@ pub(super) struct Stepper<'s> {
     pub(super) cut: Option<String>,
     /// A replay may pass over idle timers wherever the search did, whatever its reason was.
     pub(super) is_replaying: bool,
+    /// How often the restarts of timers were too many to follow.
+    pub(super) overflows: usize,
     actions: Vec<Action>,
     outcome: Outcome,
 }
@@ -67,6 +69,7 @@ impl<'s> Stepper<'s> {
             awaits,
             cut,
             is_replaying: false,
+            overflows: 0,
             actions,
             outcome,
         }

@@ -7,10 +7,13 @@ use super::numbering::Numbering;
 use super::part::{Input, Origin};
 use super::space::{Node, Stepper};
 use super::ties::Deadlines;
-use super::zone::{Deadline, Zone};
+use super::timing::{Slot, nanos};
+use super::zone::{Deadline, Nanos, Zone};
 
 /// The zones that restarts are followed through, from one state.
 const MOST_ZONES: usize = 1000;
+/// After so many states have had more, no others are followed. The property cannot be shown to hold by then.
+const MOST_OVERFLOWS: usize = 20;
 
 /// What can come of a state.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,13 +27,13 @@ pub(super) enum Prospect {
 
 /// The zones that steps which change nothing lead to.
 #[derive(Default)]
-struct Restarts {
+struct QuietZones {
     /// For each zone, the next ones. One that is sure to allow a change has none.
     next: Vec<Vec<u32>>,
     may_change: bool,
 }
 
-impl Restarts {
+impl QuietZones {
     fn has_loop(&self) -> bool {
         let mut ends = vec![false; self.next.len()];
         let is_new =
@@ -39,6 +42,40 @@ impl Restarts {
             ends[at] = true;
         }
         !ends[0]
+    }
+}
+
+/// A timer that starts again, with its length if that is known.
+type Restart = (Slot, Option<Nanos>);
+
+/// What the actions of a state do, with time left aside.
+#[derive(Default)]
+struct Survey {
+    /// The firings that change something.
+    ways_out: Vec<(usize, Input)>,
+    /// Each action that changes nothing, with the timers that it restarts.
+    quiet: Vec<(Action, Vec<Restart>)>,
+}
+
+impl Survey {
+    fn is_restarted(&self, timer: Slot) -> bool {
+        self.quiet
+            .iter()
+            .any(|(action, started)| is_forced(*action) && started.iter().any(|it| it.0 == timer))
+    }
+
+    /// Whether `beat`, which is due within `longest` and before `timer`, stays before it whatever happens.
+    fn holds_off(&self, beat: Slot, longest: Option<Nanos>, timer: Slot) -> bool {
+        let length = |started: &[Restart], slot| started.iter().find(|it| it.0 == slot).map(|it| it.1);
+        let periods = self.quiet.iter().filter_map(|(_, started)| length(started, beat));
+        let Some(longest) = periods.chain([longest]).try_fold(0, |most: Nanos, it| Some(most.max(it?)))
+        else {
+            return false;
+        };
+        self.quiet.iter().all(|(_, started)| match length(started, timer) {
+            Some(wait) => wait > Some(longest),
+            None => length(started, beat).is_none(),
+        })
     }
 }
 
@@ -53,72 +90,133 @@ fn is_change(outcome: &Outcome, words: &[u32]) -> bool {
 
 impl Stepper<'_> {
     pub(super) fn prospect(&mut self, node: &Node) -> Prospect {
-        let (words, mut actions, mut outcome) = (&node.words[..], Vec::new(), Outcome::default());
-        let (mut ways_out, mut restarted) = (Vec::new(), Vec::new());
+        let (words, mut actions, mut survey) = (&node.words[..], Vec::new(), Survey::default());
         self.moves.actions(words, &mut actions);
-        let has_all_ties = self.moves.add_ties(words, None, &mut actions).is_ok();
-        for action in actions {
-            if !self.moves.apply(words, action, &mut outcome) {
-                continue;
-            }
-            match (action, is_change(&outcome, words)) {
-                (Action::Give(member, input @ (Input::Timer(_) | Input::Tie(_))), true)
-                    if self.moves.mode.is_timed =>
-                {
-                    ways_out.push((member, input))
-                }
-                (_, true) => return Prospect::Changes,
-                (_, false) if is_forced(action) => {
-                    for (member, origins) in outcome.origins.iter().enumerate() {
-                        let started = (0..)
-                            .zip(origins.iter().flatten())
-                            .filter(|it| matches!(it.1, Origin::Started(..)));
-                        restarted.extend(started.map(|(index, _)| (member, Input::Timer(index))));
-                    }
-                }
-                _ => {}
-            }
-        }
-        if !has_all_ties {
-            return Prospect::Unclear;
-        } else if ways_out.is_empty() {
-            return Prospect::Stuck;
-        } else if ways_out.iter().any(|way| matches!(way.1, Input::Timer(_)) && !restarted.contains(way)) {
+        if self.is_sure_to_change(words, &actions, &mut survey) {
             return Prospect::Changes;
         }
-        let ignored = self.needless_timers(words, &ways_out);
-        if self.restarts(node, &ignored, is_forced).is_some_and(|found| found.may_change && !found.has_loop())
+        // Timers that change nothing one by one may do so in a tie.
+        let mut ties: Vec<_> = survey.quiet.iter().map(|quiet| quiet.0).collect();
+        let has_all_ties = self.moves.add_ties(words, None, &mut ties).is_ok();
+        ties.retain(|action| matches!(action, Action::Give(_, Input::Tie(_))));
+        let is_never_restarted = |survey: &Survey, &(member, input): &(usize, Input)| matches!(input, Input::Timer(index) if !survey.is_restarted((member, index.into())));
+        if self.is_sure_to_change(words, &ties, &mut survey) {
+            return Prospect::Changes;
+        } else if !has_all_ties {
+            return Prospect::Unclear;
+        }
+        self.add_undoing_pairs(words, &mut survey);
+        if survey.ways_out.iter().any(|way| is_never_restarted(&survey, way)) {
+            return Prospect::Changes;
+        } else if survey.ways_out.iter().all(|&way| self.is_held_off(node, &survey, way)) {
+            return Prospect::Stuck;
+        }
+        let ignored = self.needless_timers(words, &survey);
+        if self
+            .quiet_zones(node, &ignored, is_forced)
+            .is_some_and(|found| found.may_change && !found.has_loop())
         {
             Prospect::Changes
-        } else if self.restarts(node, &ignored, |_| true).is_some_and(|found| !found.may_change) {
+        } else if self.quiet_zones(node, &ignored, |_| true).is_some_and(|found| !found.may_change) {
             Prospect::Stuck
         } else {
             Prospect::Unclear
         }
     }
 
-    /// The deadlines of timers that only restart themselves, and that no way out needs in its tie.
-    fn needless_timers(&mut self, words: &[u32], ways_out: &[(usize, Input)]) -> Vec<usize> {
+    /// Whether one of the actions is a change that no timing can prevent. If not, they are all added to the survey.
+    fn is_sure_to_change(&mut self, words: &[u32], actions: &[Action], survey: &mut Survey) -> bool {
+        let mut outcome = Outcome::default();
+        for &action in actions {
+            if !self.moves.apply(words, action, &mut outcome) {
+                continue;
+            }
+            match (action, is_change(&outcome, words)) {
+                (Action::Give(member, input), true)
+                    if action.fires().is_some() && self.moves.mode.is_timed =>
+                {
+                    survey.ways_out.push((member, input))
+                }
+                (_, true) => return true,
+                (_, false) => {
+                    let mut started = Vec::new();
+                    for (word, origins) in outcome.origins.iter().enumerate() {
+                        for (index, origin) in origins.iter().flatten().enumerate() {
+                            if let Origin::Started(length, _) = origin {
+                                started.push(((word, index), length.and_then(|length| nanos(length).ok())));
+                            }
+                        }
+                    }
+                    survey.quiet.push((action, started));
+                }
+            }
+        }
+        false
+    }
+
+    /// Adds the ties in which a second timer undoes the change of a way out.
+    fn add_undoing_pairs(&mut self, words: &[u32], survey: &mut Survey) {
+        let (mut pairs, mut found) = (Vec::new(), Survey::default());
+        for &(member, input) in &survey.ways_out {
+            let Input::Timer(own) = input else { continue };
+            for (_, other) in self
+                .moves
+                .slots(words)
+                .into_iter()
+                .filter(|slot| slot.0 == member && slot.1 != usize::from(own))
+            {
+                for pair in [vec![own, other as u16], vec![other as u16, own]] {
+                    pairs.push(Action::Give(member, Input::Tie(self.moves.ties.number(pair))));
+                }
+            }
+        }
+        self.is_sure_to_change(words, &pairs, &mut found);
+        survey.quiet.extend(found.quiet);
+    }
+
+    /// Whether one other timer is enough to keep a way out from ever firing, as a heartbeat does a watchdog.
+    fn is_held_off(&self, node: &Node, survey: &Survey, (member, input): (usize, Input)) -> bool {
+        let (slots, timer) = (self.moves.slots(&node.words), (member, self.moves.due(&input)[0].into()));
+        let deadlines = || (1..).zip(slots.iter().copied());
+        let Some((late, _)) = deadlines().find(|it| it.1 == timer) else { return false };
+        deadlines().filter(|it| it.1.0 < self.moves.system.members.len()).any(|(early, beat)| {
+            node.zone.must_precede(early, late) && survey.holds_off(beat, node.zone.longest(early), timer)
+        })
+    }
+
+    /// The deadlines of timers that only restart themselves, also in a tie.
+    fn needless_timers(&mut self, words: &[u32], survey: &Survey) -> Vec<usize> {
         let (idlers, slots) = (self.moves.idle_timers(words), self.moves.slots(words));
-        let is_needed = |(member, index): (usize, usize)| {
-            ways_out.iter().filter(|way| way.0 == member).map(|way| self.moves.due(&way.1)).any(|due| {
-                due.contains(&(index as u16)) && !ways_out.contains(&(member, Input::Timer(due[0])))
-            })
+        let undoes = |&(action, _): &(Action, _)| match action {
+            Action::Give(member, input) => {
+                let is_way_out = |&index: &u16| survey.ways_out.contains(&(member, Input::Timer(index)));
+                self.moves.due(&input).iter().any(is_way_out).then_some((member, input))
+            }
+            _ => None,
+        };
+        let ties: Vec<_> =
+            survey.quiet.iter().filter_map(undoes).chain(survey.ways_out.iter().copied()).collect();
+        let is_needed = |(member, index): Slot| {
+            ties.iter().any(|tie| tie.0 == member && self.moves.due(&tie.1).contains(&(index as u16)))
         };
         idlers.iter().map(|idler| idler.0).filter(|deadline| !is_needed(slots[deadline - 1])).collect()
     }
 
     /// `None` if there are too many zones.
-    fn restarts(
+    fn quiet_zones(
         &mut self,
         node: &Node,
         ignored: &[usize],
         is_followed: impl Fn(Action) -> bool,
-    ) -> Option<Restarts> {
+    ) -> Option<QuietZones> {
         let (width, mut words, mut outcome) = (self.moves.width(), node.words.clone(), Outcome::default());
-        let (mut found, mut zones, mut actions) = (Restarts::default(), Numbering::default(), Vec::new());
+        let (mut found, mut zones, mut actions) = (QuietZones::default(), Numbering::default(), Vec::new());
         zones.number((words[width], Vec::from_iter(node.zone.words())));
         while found.next.len() < zones.len() {
+            if zones.len() > MOST_ZONES || self.overflows > MOST_OVERFLOWS {
+                self.overflows += 1;
+                return None;
+            }
             let (order, zone) = &zones[found.next.len() as u32];
             let (zone, mut next, mut is_sure) = (Zone::from_words(zone), Vec::new(), false);
             words[width] = *order;
@@ -143,9 +241,6 @@ impl Stepper<'_> {
                 }
             }
             found.next.push(next.into_iter().filter(|_| !is_sure).map(|zone| zones.number(zone)).collect());
-            if zones.len() > MOST_ZONES {
-                return None;
-            }
         }
         Some(found)
     }

@@ -2,8 +2,7 @@
 //! else comes between them.
 
 use super::moves::{Action, Moves};
-use super::part::Input;
-use super::system::Route;
+use super::part::{Input, Origin};
 use super::zone::Zone;
 
 /// The ways in which other timers may be due with one timer.
@@ -23,13 +22,14 @@ pub(super) struct Deadlines<'a> {
 }
 
 impl Moves<'_> {
-    /// Puts in the place of each firing the ties that can begin with that timer.
+    /// Puts in the place of each firing the ties that can begin with that timer. After an error, some ties are missing.
     pub(super) fn add_ties(
         &mut self,
         words: &[u32],
         deadlines: Option<Deadlines<'_>>,
         actions: &mut Vec<Action>,
     ) -> Result<(), String> {
+        let mut result = Ok(());
         for action in std::mem::take(actions) {
             let Action::Give(member, Input::Timer(first)) = action else {
                 actions.push(action);
@@ -39,15 +39,17 @@ impl Moves<'_> {
                 Some(deadlines) => self.ties_in_time(words, member, first, deadlines),
                 None => self.ties_at_any_time(words[member], member, first),
             };
-            let name = &self.system.members[member].name;
-            let too_many = || format!("the timers of `{name}` can be due together in over {MOST_TIES} ways");
-            for tie in ties.ok_or_else(too_many)? {
+            if ties.is_none() {
+                let name = &self.system.members[member].name;
+                result = Err(format!("the timers of `{name}` can be due together in over {MOST_TIES} ways"));
+            }
+            for tie in ties.unwrap_or_else(|| vec![vec![first]]) {
                 let input =
                     if tie.len() == 1 { Input::Timer(first) } else { Input::Tie(self.ties.number(tie)) };
                 actions.push(Action::Give(member, input));
             }
         }
-        Ok(())
+        result
     }
 
     fn ties_in_time(
@@ -82,20 +84,24 @@ impl Moves<'_> {
         Some(ties)
     }
 
-    /// Firings one by one stand for a tie, unless the first brings an answer or a timer of no length, which a tie puts off.
+    /// Firings one by one reach all that a tie does, unless the first calls another chart or starts a timer of no length.
+    /// In a tie those wait for the other timers.
     fn ties_at_any_time(&mut self, state: u32, member: usize, first: u16) -> Option<Vec<Tie>> {
-        let mut ties = vec![vec![first]];
-        let matters = self.effect(member, state, Input::Timer(first)).is_some_and(|effect| {
-            effect.has_brief_timers
-                || effect.sent.iter().any(|&(route, _)| self.leads_directly(route, member))
-        });
-        if !matters {
+        let (mut ties, effect) = (vec![vec![first]], self.effect(member, state, Input::Timer(first)));
+        let is_direct = |&(route, _): &(usize, u32)| self.system.routes[route].way.is_none();
+        let Some(effect) =
+            effect.filter(|effect| effect.has_brief_timers || effect.sent.iter().any(is_direct))
+        else {
             return Some(ties);
-        }
+        };
+        let may_follow =
+            |index: u16| effect.has_brief_timers || effect.origins.contains(&Origin::Kept(index.into()));
         let running = self.system.members[member].running(state);
         let mut at = 0;
         while let Some(tie) = ties.get(at).cloned() {
-            let others = (0..).zip(running).filter(|(index, it)| !it.is_task && !tie.contains(index));
+            let others = (0..)
+                .zip(running)
+                .filter(|&(index, it)| !it.is_task && may_follow(index) && !tie.contains(&index));
             ties.extend(others.map(|(index, _)| [&tie, &[index][..]].concat()));
             if ties.len() > MOST_TIES {
                 return None;
@@ -103,18 +109,5 @@ impl Moves<'_> {
             at += 1;
         }
         Some(ties)
-    }
-
-    /// Whether what takes this route can reach a chart within the same step.
-    fn leads_directly(&self, route: usize, member: usize) -> bool {
-        let routes = &self.system.routes;
-        let mut reached = Vec::from_iter(routes[route].way.is_none().then_some(routes[route].to));
-        let is_new = |reached: &[usize], it: &Route| {
-            it.way.is_none() && reached.contains(&it.from) && !reached.contains(&it.to)
-        };
-        while let Some(next) = routes.iter().find(|it| is_new(&reached, it)) {
-            reached.push(next.to);
-        }
-        reached.contains(&member)
     }
 }

@@ -14,7 +14,7 @@ use super::zone::{Deadline, LONGEST, Nanos, Timing, Zone};
 const MANY_PERIODS: Nanos = 100;
 
 /// A timer or a message that has a deadline: the word of its chart or link, and its index there.
-type Slot = (usize, usize);
+pub(super) type Slot = (usize, usize);
 
 pub(super) struct Clocks {
     /// For each deadline of a timer, its place in the order in which its chart fires timers that are due together.

@@ -84,6 +84,10 @@ impl Zone {
         self.bounds[late * self.size + early] > bound(0, false)
     }
 
+    pub(super) fn must_precede(&self, early: usize, late: usize) -> bool {
+        self.bounds[early * self.size + late] <= bound(0, true)
+    }
+
     pub(super) fn may_coincide(&self, a: usize, b: usize) -> bool {
         self.bounds[a * self.size + b].min(self.bounds[b * self.size + a]) >= bound(0, false)
     }

@@ -126,6 +126,32 @@ fn a_marked_timer_is_followed_when_another_takes_its_delay() {
 }
 
 #[test]
+fn paused_timers_come_back_unchanged_when_one_of_their_state_has_fired() {
+    statechart! {
+        #[snapshot]
+        chart Oven on () {
+            state Shut {
+                history Back;
+                parallel Cooking {
+                    state Marked { #[resume] after seconds(50) => {} #[resume] #[was(seconds(50))] after seconds(20) => Open; }
+                    state Twins { #[resume] after seconds(30) => Open; #[resume] after seconds(30) => Open; }
+                }
+            }
+            state Open { on () => Back; }
+        }
+    }
+    let mut oven = Oven::new();
+    oven.start().unwrap();
+    for _ in 0..4 {
+        oven.advance_to(oven.next_deadline().unwrap()).unwrap();
+        let mut other = Oven::new();
+        other.restore(oven.snapshot()).unwrap();
+        assert_eq!(other.snapshot(), oven.snapshot());
+        oven.dispatch(()).unwrap();
+    }
+}
+
+#[test]
 fn a_marked_timer_may_move_to_another_state() {
     let moved = upgraded!(waiting(), { state All { #[was(seconds(60))] after seconds(60) => Over; state Waiting; } state Over; });
     assert_eq!(moved.unwrap(), "Some(50) [] {Over}");

@@ -160,19 +160,19 @@ fn a_search_finds_just_the_states_that_an_owner_can_reach() {
 #[test]
 fn a_chart_that_is_left_alone_deadlocks_just_if_it_comes_to_rest() {
     let mut resting = 0;
-    for seed in 0..200 {
+    for seed in 0..1000 {
         let rules = Rules::draw(&mut Rng::with_seed(seed));
         let (mut owner, mut late) = (Owner::new(&rules), BTreeSet::new());
-        for second in 0..400 {
+        for second in 0..120 {
             owner.advance(seconds(second));
-            late.extend((second > 200).then(|| describe(&owner.0, false)));
+            late.extend((second > 60).then(|| describe(&owner.0, false)));
         }
         let verdict = answered(&rules).0.search().deadlock_free();
         let expected = if late.len() == 1 { "fails: nothing more" } else { "holds" };
         assert!(verdict.to_string().starts_with(expected), "seed {seed}: {verdict}");
         resting += usize::from(late.len() == 1);
     }
-    assert!((20..180).contains(&resting), "{resting}");
+    assert!((100..900).contains(&resting), "{resting}");
 }
 
 #[test]
@@ -267,4 +267,23 @@ fn a_counterexample_has_the_ticks_that_its_times_need() {
         assert_eq!(trace.steps().last().unwrap().time(), Some(Duration::from_millis(first + 8)));
         assert!(search.replay(trace.steps()).unwrap()[alarm].is_in(AlarmState::Ringing));
     }
+}
+
+#[test]
+fn a_tie_lets_a_later_output_overtake_also_at_any_time() {
+    statechart! {
+        chart Source(bool) on () emits u8 {
+            state Ready { after seconds(1) => { *self = true; cx.emit(0); } after seconds(1) if *self => { cx.emit(1); } }
+        }
+    }
+    statechart! { chart Sink on u8 { state Waiting { on 0 => InOrder; on 1 => Overtaken; } state InOrder; state Overtaken; } }
+    let mut system = System::new();
+    let (source, echo) = (system.add("source", Source::new(false)), system.add("echo", Echo::new()));
+    let sink = system.add("sink", Sink::new());
+    system.connect(source, echo, |&number| (number == 0).then_some(()));
+    system.connect(echo, sink, |()| Some(0));
+    system.connect(source, sink, |&number| (number == 1).then_some(1));
+    let is_overtaken = |state: &SystemState| state[sink].is_in(SinkState::Overtaken);
+    failure(system.search().never(is_overtaken));
+    failure(system.search().timers_at_any_time().never(is_overtaken));
 }

@@ -203,6 +203,7 @@ fn a_watchdog_is_stuck_just_when_its_beats_can_hold_it_off() {
     // Two hearts of 8 s hold it off only at some phases, which no zone holds alone, and two of 11 s at none.
     for (periods, expected) in [
         (&[1][..], "fails: nothing more"),
+        (&[3, 4], "fails: nothing more"),
         (&[5], "holds"),
         (&[6], "holds"),
         (&[8, 8], "unknown"),

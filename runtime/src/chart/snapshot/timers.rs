@@ -102,7 +102,8 @@ impl<'a, S: State, const PLACES: usize> Pairing<'a, S, PLACES> {
         self.timers_of(saved).find(|&timer| index(timer) == saved.index)
     }
 
-    /// Format 1 knows a timer only by its place.
+    /// Format 1 knows a timer only by its place. A paused timer that is unchanged goes by its place too, since a snapshot
+    /// may lack other timers of a state that is not active, and the later rules would take those for new.
     fn by_place(&mut self) -> Result<(), SnapshotError> {
         for (at, saved) in self.saved.enumerate() {
             let Timer { state, index, written, .. } = saved;
@@ -111,6 +112,9 @@ impl<'a, S: State, const PLACES: usize> Pairing<'a, S, PLACES> {
             }
             match (written, self.in_place_of(saved)) {
                 (None, Some(timer)) => self.pairs[S::TABLE.place(timer)] = Some((timer, at)),
+                (Some(written), Some(timer)) if !self.is_live(timer) && is_same::<S>(written, timer) => {
+                    self.pairs[S::TABLE.place(timer)] = Some((timer, at))
+                }
                 // The timers that remain may each have moved to another place.
                 (None, None) if self.timers_of(saved).next().is_some() => {
                     refuse!("the state `{state}` has no timer {index}")
