@@ -23,7 +23,7 @@ pub enum Tie {
     Policy,
     /// The transitions of a net that are due together and have one priority.
     Conflict,
-    /// The two answers of [`Kernel::chance`], of which the likelier has the index 0.
+    /// The two answers of [`Kernel::chance`], of which the drawn one has the index 0.
     Chance,
 }
 
