@@ -74,15 +74,6 @@ impl Pattern {
         Self(syn::parse_quote!(::core::option::Option::Some(#inner)))
     }
 
-    /// The path that stands before the variants of a type.
-    pub(crate) fn enum_path(event: &Type) -> Option<Path> {
-        enum_path(event)
-    }
-
-    pub(crate) fn can_name_variants_of(event: &Type) -> bool {
-        enum_path(event).is_some()
-    }
-
     /// For each alternative its variant, or `None` for `_`, and whether it matches all of that. `None` if one is
     /// anything else, such as a constant, which might overlap with any other.
     pub(crate) fn variants(&self) -> Option<Vec<(Option<Ident>, bool)>> {
@@ -118,7 +109,8 @@ impl Pattern {
     }
 }
 
-fn enum_path(event: &Type) -> Option<Path> {
+/// The path that stands before the variants of a type.
+pub(crate) fn enum_path(event: &Type) -> Option<Path> {
     match event {
         Type::Group(inner) => enum_path(&inner.elem),
         Type::Paren(inner) => enum_path(&inner.elem),

@@ -87,9 +87,9 @@ pub type ActiveStates = Vec<(usize, &'static str)>;
 
 /// Those of a chart.
 pub fn active_states<C: Chart + 'static>(chart: &C) -> ActiveStates {
-    let active = chart.configuration();
+    let (active, names) = (chart.configuration(), names::<C>());
     let own = C::State::all().filter(|&state| active.is_in(state)).map(Into::into);
-    own.chain(inner_states(chart)).filter_map(|number| Some((number, names::<C>()[number]?))).collect()
+    own.chain(inner_states(chart)).filter_map(|number| Some((number, names[number]?))).collect()
 }
 
 pub(super) fn shares<C: Chart>(model: &Model, chart: ActorId) -> Shares<C::State> {

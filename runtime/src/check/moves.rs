@@ -51,7 +51,8 @@ pub(super) struct Flight {
 pub(super) enum Happening {
     /// The chart, what it was given, by whom, and its state before.
     Call(usize, Input, Option<usize>, u32, Rc<Effect>),
-    Sent(usize, u32, bool),
+    /// The link and the event.
+    Lost(usize, u32),
 }
 
 /// What comes of an action.
@@ -225,13 +226,10 @@ impl<'s> Moves<'s> {
         let effect = (!is_nothing || effect.has_read_clock).then(|| Rc::new(effect));
         // A chart that is alone meets each of its states once, or once for each timing.
         if self.width() > 1 || self.mode.is_timed {
-            match input {
-                Input::Event(event @ ..u64::BITS) if effect.is_none() => {
-                    let ignored = &mut self.ignored[member];
-                    ignored.resize(ignored.len().max(state as usize + 1), 0);
-                    ignored[state as usize] |= 1 << event;
-                }
-                _ => {}
+            if let (Input::Event(event @ ..u64::BITS), None) = (input, &effect) {
+                let ignored = &mut self.ignored[member];
+                ignored.resize(ignored.len().max(state as usize + 1), 0);
+                ignored[state as usize] |= 1 << event;
             }
             self.known[member].insert((state, input), effect.clone());
         }
@@ -346,13 +344,13 @@ impl<'s> Moves<'s> {
             .iter()
             .position(|flight| flight.event == event && (way.loss > 0.0 || flight.is_delivered));
         let twin = twin.filter(|_| self.is_bag(link) && way.repetition > 0.0 && way.capacity.is_none());
-        let is_full = twin.is_none() && flights.len() >= way.capacity.unwrap_or(MOST_IN_FLIGHT);
+        let is_full = twin.is_none()
+            && !self.keeps_all(link)
+            && flights.len() >= way.capacity.unwrap_or(MOST_IN_FLIGHT);
         let new = (Flight { event, is_delivered: false }, Origin::Started(way.delay.map(|delay| delay.1), 0));
         match twin {
             Some(position) => self.change_link(link, outcome, |flights| flights[position] = new),
-            None if !is_full || self.keeps_all(link) => {
-                self.change_link(link, outcome, |flights| flights.push(new))
-            }
+            None if !is_full => self.change_link(link, outcome, |flights| flights.push(new)),
             None if way.capacity.is_some() => {}
             None => {
                 let [from, to] = [from, to].map(|member| &self.system.members[member].name);
@@ -361,8 +359,8 @@ impl<'s> Moves<'s> {
                 ));
             }
         }
-        if self.mode.is_described {
-            outcome.happenings.push(Happening::Sent(link, event, is_full && !self.keeps_all(link)));
+        if self.mode.is_described && is_full {
+            outcome.happenings.push(Happening::Lost(link, event));
         }
     }
 
@@ -385,11 +383,8 @@ impl<'s> Moves<'s> {
         }
         let (flights, origins) = flights.into_iter().unzip();
         outcome.words[word] = self.contents.number(flights);
-        outcome
-            .origins
-            .get_mut(word)
-            .into_iter()
-            .zip([origins])
-            .for_each(|(place, origins)| *place = Some(origins));
+        if let Some(place) = outcome.origins.get_mut(word) {
+            *place = Some(origins);
+        }
     }
 }

@@ -135,13 +135,12 @@ impl Moves<'_> {
                     );
                     marks.extend(&effect.marks);
                 }
-                Happening::Sent(link, event, true) => {
+                Happening::Lost(link, event) => {
                     let Route { from, to, .. } = self.system.links[*link];
                     let text = self.system.members[to].part.event(*event);
                     effects.push(format!("the link is full, and loses {text}"));
                     rows.push(Row::Arrow { from: from + 1, to: to + 1, text, is_lost: true });
                 }
-                Happening::Sent(..) => {}
             }
         }
         let zone = step.timed.map_or(&node.zone, |timed| timed.1).clone();

@@ -11,7 +11,7 @@ use super::paths::Walk;
 use super::space::{Awaits, Limits, Meter, Space, Step, Stepper};
 use super::stuck::Prospect;
 use super::system::{System, SystemState};
-use super::timing::nanos;
+use super::timing::{is_awaited, nanos};
 use super::trace::{Trace, Verdict};
 use super::zone::Nanos;
 use crate::chart::marks::{self, Mark};
@@ -89,7 +89,7 @@ impl<F: Fn(&SystemState<'_>) -> bool> Visitor for Ends<F> {
 
 impl Visitor for Graph {
     fn state(&mut self, moves: &Moves<'_>, words: &[u32]) -> Option<&'static str> {
-        self.add_state(moves, words, words.last() == Some(&1));
+        self.add_state(moves, words, is_awaited(words));
         None
     }
 
@@ -100,7 +100,7 @@ impl Visitor for Graph {
         step: &Step<'_>,
         to: usize,
     ) {
-        if from.is_some() && words.last() == Some(&1) {
+        if from.is_some() && is_awaited(words) {
             self.add_edge(moves, words, step, to);
         }
     }
@@ -127,6 +127,14 @@ impl Visitor for Firsts {
 fn has_timers(tree: &Tree) -> bool {
     (0..tree.table.timers.len()).any(|timer| tree.table.timer_edge(timer as u16).trigger != Trigger::Task)
         || tree.inner.iter().any(|(_, inner)| has_timers(inner))
+}
+
+/// A response is awaited from its cause until it comes.
+fn awaits(
+    cause: impl Fn(&SystemState<'_>) -> bool,
+    response: impl Fn(&SystemState<'_>) -> bool,
+) -> impl Fn(&SystemState<'_>, bool) -> bool {
+    move |state, was_awaited| (was_awaited || cause(state)) && !response(state)
 }
 
 const LATE: &str = "the response is late";
@@ -217,8 +225,7 @@ impl Search<'_> {
         cause: impl Fn(&SystemState<'_>) -> bool,
         response: impl Fn(&SystemState<'_>) -> bool,
     ) -> Verdict {
-        let awaits =
-            |state: &SystemState<'_>, was_awaited: bool| (was_awaited || cause(state)) && !response(state);
+        let awaits = awaits(cause, response);
         let (mode, mut graph) = (Mode { tracks_origins: true, ..self.mode(true) }, Graph::new(fairness));
         let mut stepper = Stepper::new(self.system, mode, Some(&awaits), None);
         let space = match run(&mut stepper, self.limits, &mut graph, &mut self.size) {
@@ -244,8 +251,7 @@ impl Search<'_> {
         cause: impl Fn(&SystemState<'_>) -> bool,
         response: impl Fn(&SystemState<'_>) -> bool,
     ) -> Verdict {
-        let awaits =
-            |state: &SystemState<'_>, was_awaited: bool| (was_awaited || cause(state)) && !response(state);
+        let awaits = awaits(cause, response);
         let allowed = match nanos(time) {
             Ok(allowed) => allowed,
             Err(reason) => return Verdict::Unknown(reason),

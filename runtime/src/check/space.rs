@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::moves::{Action, Mode, Moves, Outcome};
 use super::system::{System, SystemState};
 use super::ties::Deadlines;
-use super::timing::{Clocks, Idler};
+use super::timing::{Clocks, Idler, is_awaited};
 use super::zone::{Nanos, Timing, Zone};
 use crate::collections::{Keys, MAX_STATES, Store};
 
@@ -114,7 +114,7 @@ impl<'s> Stepper<'s> {
                 self.actions.splice(..0, (!idlers.is_empty()).then_some(Action::Idle));
                 self.actions.splice(
                     ..0,
-                    (self.clocks.allowed.is_some() && words[width + 1] == 1).then_some(Action::Overdue),
+                    (self.clocks.allowed.is_some() && is_awaited(words)).then_some(Action::Overdue),
                 );
             }
         }
@@ -125,7 +125,7 @@ impl<'s> Stepper<'s> {
             }
             if let Some(awaits) = self.awaits {
                 outcome.words[width + 1] =
-                    awaits(&self.moves.state(&outcome.words), words[width + 1] == 1).into();
+                    awaits(&self.moves.state(&outcome.words), is_awaited(words)).into();
             }
             let timed = match self
                 .moves

@@ -28,6 +28,11 @@ pub(super) fn nanos(length: Duration) -> Result<Nanos, String> {
     nanos.ok_or_else(|| format!("{length:?} is longer than the 30 years that a search can keep exactly"))
 }
 
+/// Whether a response is awaited in a state.
+pub(super) fn is_awaited(words: &[u32]) -> bool {
+    words.last() == Some(&1)
+}
+
 /// A timer that can fire again and again with no effect: its deadline and its period.
 pub(super) type Idler = (usize, Nanos);
 
@@ -82,7 +87,7 @@ impl Moves<'_> {
     /// Those whose firings can be passed over; none if that would gain little in the zone.
     pub(super) fn idlers(&mut self, words: &[u32], zone: Option<&Zone>, has_time_limit: bool) -> Vec<Idler> {
         let mut idlers = self.idle_timers(words);
-        let count = self.slots(words).len() + usize::from(has_time_limit && words[self.width() + 1] == 1);
+        let count = self.slots(words).len() + usize::from(has_time_limit && is_awaited(words));
         let is_far = |deadline: usize, period: Nanos| {
             zone.and_then(|zone| zone.longest(deadline)).is_none_or(|it| it / MANY_PERIODS > period)
         };
@@ -119,8 +124,7 @@ impl Clocks {
         outcome: &mut Outcome,
     ) -> Result<Timing, String> {
         let (width, members, old) = (moves.width(), &moves.system.members, moves.slots(words));
-        let (order, was_awaited) =
-            (&self.orders[words[width]], self.allowed.is_some() && words[width + 1] == 1);
+        let (order, was_awaited) = (&self.orders[words[width]], self.allowed.is_some() && is_awaited(words));
         let deadline_of = |slot: Slot| old.iter().position(|&other| other == slot).map(|at| at + 1);
         let idlers = if action == Action::Idle { idlers } else { &[] };
         let period_of =
@@ -178,7 +182,7 @@ impl Clocks {
                     .map(|added| (word, added.part.running(outcome.words[word])[index].first, start)),
             );
         }
-        if let Some(allowed) = self.allowed.filter(|_| outcome.words[width + 1] == 1) {
+        if let Some(allowed) = self.allowed.filter(|_| is_awaited(&outcome.words)) {
             timing.deadlines.push(if was_awaited {
                 Deadline::Kept(old.len() + 1)
             } else {

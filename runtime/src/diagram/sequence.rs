@@ -1,10 +1,16 @@
 //! Sequence diagrams, as SVG.
 
-use super::text::{NAME, SMALL, put, xml};
+use super::svg;
+use super::text::{NAME, SMALL, put, shortened, xml};
 
 const ROW: i64 = 26;
 const MARGIN: i64 = 16;
 const LONGEST_TEXT: usize = 60;
+
+const TEXT: &str = svg::TEXT.1;
+const MUTED: &str = svg::MUTED.1;
+const EDGE: &str = svg::EDGE.1;
+const FAINT: &str = "#b8c2cf";
 
 /// One line of a sequence diagram. Columns are counted from 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,21 +25,17 @@ pub(crate) enum Row {
     Divider(String),
 }
 
-fn shortened(text: &str) -> String {
-    let mut short: String = text.chars().take(LONGEST_TEXT).collect();
-    short.extend((short.len() < text.len()).then_some('…'));
-    short
-}
-
 /// Each row has what stands in the margin beside it.
 pub(crate) fn svg(title: &str, columns: &[String], rows: &[(String, Row)]) -> String {
     let width_of = |row: &Row| match row {
-        Row::Arrow { text, .. } | Row::Note(_, text) | Row::State(_, text) => SMALL.width(&shortened(text)),
+        Row::Arrow { text, .. } | Row::Note(_, text) | Row::State(_, text) => {
+            SMALL.width(&shortened(text, LONGEST_TEXT))
+        }
         Row::Divider(_) => 0,
     };
     let widths = columns
         .iter()
-        .map(|name| NAME.width(&shortened(name)))
+        .map(|name| NAME.width(&shortened(name, LONGEST_TEXT)))
         .chain(rows.iter().map(|row| width_of(&row.1)));
     let (pitch, left) = (
         widths.max().unwrap_or(0) + 40,
@@ -58,7 +60,7 @@ pub(crate) fn svg(title: &str, columns: &[String], rows: &[(String, Row)]) -> St
             r#"<text x="{x}" y="{}" font-size="{}" font-weight="bold">{}</text>"#,
             top - 8,
             NAME.size,
-            xml(&shortened(name))
+            xml(&shortened(name, LONGEST_TEXT))
         );
     }
     for ((margin, row), y) in rows.iter().zip((0..).map(|at| MARGIN + ROW * (at + 2) - 8)) {
@@ -69,14 +71,10 @@ pub(crate) fn svg(title: &str, columns: &[String], rows: &[(String, Row)]) -> St
     out + "</svg>\n"
 }
 
-const TEXT: &str = "#1b232e";
-const MUTED: &str = "#5f6b7a";
-const FAINT: &str = "#b8c2cf";
-const EDGE: &str = "#44546a";
-
 fn draw(mut out: &mut String, row: &Row, (x, y): (&dyn Fn(usize) -> i64, i64), (left, width): (i64, i64)) {
     let label = |mut out: &mut String, x: i64, y: i64, text: &str| {
-        let (half, shown) = (SMALL.width(&shortened(text)) / 2 + 3, xml(&shortened(text)));
+        let (half, shown) =
+            (SMALL.width(&shortened(text, LONGEST_TEXT)) / 2 + 3, xml(&shortened(text, LONGEST_TEXT)));
         put!(out, r#"<rect x="{}" y="{}" width="{}" height="13" fill="white"/>"#, x - half, y - 10, 2 * half);
         put!(out, r#"<text x="{x}" y="{y}"><title>{}</title>{shown}</text>"#, xml(text));
     };
@@ -95,7 +93,7 @@ fn draw(mut out: &mut String, row: &Row, (x, y): (&dyn Fn(usize) -> i64, i64), (
         }
         Row::Note(column, text) => label(out, x(*column), y, text),
         Row::State(column, text) => {
-            let (x, half) = (x(*column), SMALL.width(&shortened(text)) / 2 + 8);
+            let (x, half) = (x(*column), SMALL.width(&shortened(text, LONGEST_TEXT)) / 2 + 8);
             put!(
                 out,
                 r##"<rect x="{}" y="{}" width="{}" height="18" rx="6" fill="#eef3fa" stroke="{EDGE}"/>"##,
@@ -107,7 +105,7 @@ fn draw(mut out: &mut String, row: &Row, (x, y): (&dyn Fn(usize) -> i64, i64), (
                 out,
                 r#"<text x="{x}" y="{y}"><title>{}</title>{}</text>"#,
                 xml(text),
-                xml(&shortened(text))
+                xml(&shortened(text, LONGEST_TEXT))
             );
         }
         Row::Divider(text) => {

@@ -12,9 +12,9 @@ const PAPER: Colour = ("paper", "#ffffff");
 const FRAME: Colour = ("frame", "#f6f8fa");
 const NODE: Colour = ("node", "#ffffff");
 const BORDER: Colour = ("border", "#5b6775");
-const EDGE: Colour = ("edge", "#44546a");
-const TEXT: Colour = ("text", "#1b232e");
-const MUTED: Colour = ("muted", "#5f6b7a");
+pub(super) const EDGE: Colour = ("edge", "#44546a");
+pub(super) const TEXT: Colour = ("text", "#1b232e");
+pub(super) const MUTED: Colour = ("muted", "#5f6b7a");
 const HOT: Colour = ("hot", "#ff8a3d");
 
 const CORNER: i64 = 6;

@@ -146,6 +146,11 @@ fn printable(c: char) -> char {
     if c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}') { char::REPLACEMENT_CHARACTER } else { c }
 }
 
+#[cfg(any(feature = "check", feature = "experiment"))]
+pub(crate) fn shortened(text: &str, letters: usize) -> String {
+    text.char_indices().nth(letters).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+}
+
 /// Escapes text for an element or an attribute, in XML or HTML.
 pub(crate) fn xml(text: &str) -> String {
     let mut out = String::with_capacity(text.len());

@@ -175,10 +175,9 @@ impl Emitter<'_> {
         };
         let (argument, generic): (Vec<_>, Vec<_>) = method.extra.iter().cloned().unzip();
         let (kind, result): (Vec<_>, _) = (generic.iter().map(concrete).collect(), concrete(returns));
-        let field = |name, exists| if exists { quote!(&#access self.#name) } else { quote!(&#access ()) };
-        let own_data = field(quote!(data), self.chart.header.data.is_some());
-        let own_locals = field(quote!(locals), self.chart.variable_count() > 0);
-        let own_reply = field(quote!(reply), self.has_tasks());
+        let [own_data, own_locals, own_reply] = ["data", "locals", "reply"]
+            .map(|name| self.field_or_unit(name))
+            .map(|field| quote!(&#access #field));
         // Guards bind whole patterns, and end in a way that the compiler takes for dead code.
         let quiet = access.is_empty().then(|| {
             quote!(#[allow(unused_variables, unused_mut, unreachable_code, unreachable_patterns, irrefutable_let_patterns, unused_labels)])
@@ -247,7 +246,7 @@ impl Emitter<'_> {
     fn hook(&self) -> Option<TokenStream> {
         let Self { root, state, data, .. } = self;
         let hook = self.chart.nodes[ROOT].attributes.on_transition.as_ref()?;
-        let own_data = if self.chart.header.data.is_some() { quote!(self.data) } else { quote!(()) };
+        let own_data = self.field_or_unit("data");
         Some(quote! {
             fn on_transition(&mut self, transition: #root::chart::Transition<#state>) {
                 let hook: fn(&mut #data, #root::chart::Transition<#state>) = #hook;

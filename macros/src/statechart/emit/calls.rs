@@ -75,6 +75,12 @@ impl Emitter<'_> {
             .unwrap_or_default()
     }
 
+    /// A field, or `()` if it is left out.
+    pub(super) fn field_or_unit(&self, wanted: &str) -> TokenStream {
+        let name = self.field_names().find(|name| name.to_string() == wanted);
+        name.map_or(quote!(()), |name| quote!(self.#name))
+    }
+
     pub(super) fn is_generic(&self) -> bool {
         !self.chart.header.generics.params.is_empty()
     }

@@ -1,11 +1,12 @@
 //! Lets `cx.is_in(Idle)` and `cx.raise(Cooked)` leave out the names of their enums.
 
-use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 
 use super::Emitter;
-use crate::pattern::Pattern;
+use crate::pattern::{Pattern, enum_path};
 use crate::statechart::model::Id;
+use crate::tokens::with_stream;
 
 fn is_dot(token: &TokenTree) -> bool {
     matches!(token, TokenTree::Punct(punct) if punct.as_char() == '.')
@@ -41,9 +42,7 @@ impl Emitter<'_> {
                 _ => None,
             };
             if let Some(stream) = own.or(inner) {
-                let mut new = Group::new(group.delimiter(), stream);
-                new.set_span(group.span());
-                (tokens[at], has_changed) = (new.into(), true);
+                (tokens[at], has_changed) = (with_stream(group, stream), true);
             }
         }
         has_changed.then(|| tokens.into_iter().collect())
@@ -82,8 +81,7 @@ impl Emitter<'_> {
             .flatten();
         let event =
             if self.has_event_alias() { &syn::parse_quote!(__Event) } else { &self.chart.header.event };
-        let path = Pattern::enum_path(event)
-            .filter(|_| named.any(|(variant, _)| variant.as_ref() == Some(&name)))?;
+        let path = enum_path(event).filter(|_| named.any(|(variant, _)| variant.as_ref() == Some(&name)))?;
         Some(quote!(#path::#name #payload))
     }
 }

@@ -9,7 +9,7 @@ use quote::{format_ident, quote};
 
 use super::steps::Steps;
 use super::{Emitter, number};
-use crate::pattern::Pattern;
+use crate::pattern::{Pattern, enum_path};
 use crate::statechart::model::{Id, ROOT};
 use crate::statechart::syntax::{Kind, Trigger};
 
@@ -98,9 +98,7 @@ impl Emitter<'_> {
         let patterns = chart.edges.iter().filter_map(|edge| edge.trigger.pattern());
         let mut variants = BTreeMap::new();
         for pattern in patterns.chain(chart.nodes.iter().flat_map(|node| &node.defers)) {
-            let Some(named) =
-                pattern.variants().filter(|_| Pattern::can_name_variants_of(&chart.header.event))
-            else {
+            let Some(named) = pattern.variants().filter(|_| enum_path(&chart.header.event).is_some()) else {
                 return Some(react_by_table());
             };
             variants

@@ -152,15 +152,7 @@ impl Emitter<'_> {
         let (private, state, kinds, kept, deferred) =
             (&self.private, &self.state, self.locals(), self.kept(), self.deferred);
         let (records, places) = (self.records.len(), self.place_count());
-        let fields = [
-            ("active", true),
-            ("records", records > 0),
-            ("timers", places > 0),
-            ("clock", self.has_clock),
-            ("locals", self.chart.variable_count() > 0),
-            ("deferred", deferred > 0),
-        ];
-        let fields = fields.into_iter().filter(|field| field.1).map(|field| format_ident!("{}", field.0));
+        let fields = self.field_names().filter(|name| !["data", "reply"].contains(&&*name.to_string()));
         quote! {
             let memory: #private::Memory<#state, #kinds, #kept, #records, #places, #deferred> = #memory;
             #(chart.#fields = memory.#fields;)*
@@ -169,9 +161,12 @@ impl Emitter<'_> {
 
     /// The data and the hook, as arguments.
     fn mender(&self) -> [TokenStream; 2] {
-        let data = if self.chart.header.data.is_some() { quote!(&self.data) } else { quote!(&()) };
+        let data = self.field_or_unit("data");
         let (private, hook) = (&self.private, self.chart.nodes[ROOT].attributes.mend.as_ref());
-        [data, hook.map_or(quote!(::core::option::Option::None), |hook| quote!(#private::Hook::new(#hook)))]
+        [
+            quote!(&#data),
+            hook.map_or(quote!(::core::option::Option::None), |hook| quote!(#private::Hook::new(#hook))),
+        ]
     }
 
     // A bound with `for` is checked where the method is called, so a chart whose variables are not `Clone` compiles.
@@ -289,7 +284,7 @@ impl Emitter<'_> {
         let (view, assign) = (self.view(&quote!(now)), self.assign(&quote!(memory)));
         let argument = self.chart.header.data.is_some().then(|| quote!(data));
         let timers = self.value("timers");
-        let locals = if self.chart.variable_count() > 0 { quote!(self.locals) } else { quote!(()) };
+        let locals = self.field_or_unit("locals");
         quote! {
             impl #parameters #private::Nest for #own #bounds {
                 fn visit<__Z: #private::Visit>(&self, now: ::core::time::Duration, visitor: __Z) -> __Z::Output {

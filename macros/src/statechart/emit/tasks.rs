@@ -74,8 +74,8 @@ impl Emitter<'_> {
                 }
             }
         };
-        let own_data = if self.chart.header.data.is_some() { quote!(self.data) } else { quote!(()) };
-        let own_locals = if self.chart.variable_count() > 0 { quote!(self.locals) } else { quote!(()) };
+        let own_data = self.field_or_unit("data");
+        let own_locals = self.field_or_unit("locals");
         let on_each = |call: TokenStream| hosts.iter().map(move |&host| self.on_inner(host, &call));
         let types = quote!(::<#task, #reply, _, _, _, _, _, _>);
         let (ask, put) = (on_each(quote!(task #types(task))), on_each(quote!(put_reply #types(task, reply))));

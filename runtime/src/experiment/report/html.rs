@@ -1,6 +1,6 @@
 //! Putting the page together, within a size.
 
-pub(super) use crate::diagram::text::{put, xml};
+pub(super) use crate::diagram::text::{put, shortened, xml};
 
 const LONGEST_TEXT: usize = 2000;
 
@@ -13,10 +13,6 @@ pub(super) fn fill(template: &str, slots: &[(&str, &str)]) -> String {
         page.extend([slots.iter().find(|slot| slot.0 == name).expect("each slot is given").1, rest]);
     }
     page
-}
-
-pub(super) fn shortened(text: &str, letters: usize) -> String {
-    text.char_indices().nth(letters).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
 }
 
 /// Escapes text of any length, such as a message or a command.
